@@ -1,0 +1,5 @@
+/** The workflows of the extension, with the files and modules that they name. The build writes this module. */
+declare module 'wakeflow:packaged' {
+  export const files: Record<string, string>;
+  export const modules: Record<string, object>;
+}

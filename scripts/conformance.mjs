@@ -1,0 +1,75 @@
+import { join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { load } from 'js-yaml';
+import { buildWorkerExtension } from './lib/bundle.mjs';
+import { launchExtension, temporaryFolder } from './lib/launch.mjs';
+import { readJson, readText } from './lib/read-text.mjs';
+
+function readSuites(folder) {
+  const datasets = readJson(join(folder, 'jsonata/datasets.json'));
+  const templates = (templateType) =>
+    readJson(join(folder, templateType, 'cases.json')).map((testCase) => ({
+      templateType,
+      input: datasets[testCase.dataset],
+      ...testCase,
+    }));
+  return {
+    jsonata: templates('jsonata'),
+    jsontemplate: templates('jsontemplate'),
+    workflows: readJson(join(folder, 'workflows/cases.json')),
+    decided: load(readText(join(folder, 'workflows/decided.yaml'))),
+  };
+}
+
+function passes({ output, error }, outcome) {
+  if (outcome.crash || Boolean(error) !== Boolean(outcome.error)) return false;
+  if (!error) return isDeepStrictEqual(outcome.output, output);
+  return Object.entries(error).every(([key, expected]) =>
+    key === 'message'
+      ? outcome.error.message.includes(expected)
+      : isDeepStrictEqual(outcome.error[key], expected),
+  );
+}
+
+function reportCompiledShare(outcomes) {
+  const paths = outcomes.map((outcome) => outcome.path).filter(Boolean);
+  const count = (wanted) => paths.filter((path) => path === wanted).length;
+  const share = ((100 * count('compiled')) / paths.length).toFixed(1);
+  console.log(
+    `  ${count('compiled')} of ${paths.length} valid expressions (${share}%) ran on the compiled path`,
+  );
+  for (const path of new Set(paths))
+    if (path !== 'compiled') console.log(`  ${count(path)} fell back for ${path}`);
+}
+
+async function main(folder) {
+  if (!folder) throw new Error('Usage: npm run conformance -- DIR');
+  const suites = readSuites(resolve(process.env.INIT_CWD ?? '', folder));
+  const built = temporaryFolder();
+  await buildWorkerExtension(built, 'scripts/conformance/worker.js');
+  const extension = await launchExtension(built);
+  let failures = 0;
+  try {
+    for (const [name, cases] of Object.entries(suites)) {
+      const outcomes = [];
+      for (const testCase of cases) outcomes.push(JSON.parse(await extension.send(JSON.stringify(testCase))));
+      const failed = cases.filter((testCase, index) => !passes(testCase, outcomes[index]));
+      for (const testCase of failed) {
+        console.log(`FAILED ${name} ${testCase.id}`);
+        console.log(`  expected ${JSON.stringify({ output: testCase.output, error: testCase.error })}`);
+        console.log(`  got      ${JSON.stringify(outcomes[cases.indexOf(testCase)])}`);
+      }
+      console.log(`${name}: ${cases.length - failed.length} passed, ${failed.length} failed`);
+      if (name === 'jsonata') reportCompiledShare(outcomes);
+      failures += failed.length;
+    }
+  } finally {
+    await extension.close();
+  }
+  return failures === 0 ? 0 : 1;
+}
+
+process.exitCode = await main(process.argv[2]).catch((error) => {
+  console.error(error.message);
+  return 2;
+});

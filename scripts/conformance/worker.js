@@ -1,0 +1,48 @@
+// The extension worker that runs the cases of the compatibility suites.
+import { compileTemplate, ServiceWorkerWorkflowEngine as Engine, LogLevel, logger } from 'wakeflow';
+
+logger.setLogLevel(LogLevel.ERROR);
+
+const FUNCTIONS = {
+  'fn:upper': (text) => text.toUpperCase(),
+  'fn:refuse': () => ({ error: { message: 'refused' } }),
+};
+
+function withFunctions(value) {
+  if (typeof value === 'string') return FUNCTIONS[value] ?? value;
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, withFunctions(member)]));
+}
+
+async function evaluate({ templateType, template, options, input, bindings }, outcome) {
+  const compiled = await compileTemplate(template, { templateType, ...options });
+  outcome.path = compiled.fallback ?? 'compiled';
+  return compiled.evaluate(input, bindings);
+}
+
+async function execute({ files = {}, modules = {}, yaml, workflow, options, stepName, input, bindings }) {
+  Engine.clear();
+  for (const [path, text] of Object.entries(files)) Engine.registerWorkflow(path, text);
+  Engine.registerBindings(withFunctions(modules));
+  const engine = await (yaml
+    ? Engine.createFromYaml(yaml)
+    : Engine.createFromRegisteredWorkflow(workflow, options));
+  return (await (stepName ? engine.getStepExecutor(stepName) : engine).execute(input, bindings)).output;
+}
+
+async function run(testCase) {
+  const outcome = {};
+  try {
+    outcome.output = await (testCase.templateType ? evaluate(testCase, outcome) : execute(testCase));
+  } catch (error) {
+    const fields = Object.keys(testCase.error ?? {}).map((key) => [key, error[key]]);
+    outcome.error = { ...Object.fromEntries(fields), message: error.message };
+  }
+  return JSON.stringify(outcome);
+}
+
+// Cases and outcomes travel as JSON text, which is the form in which they are compared.
+chrome.runtime.onMessage.addListener((json, _sender, respond) => {
+  run(JSON.parse(json)).then(respond, (error) => respond(JSON.stringify({ crash: error.message })));
+  return true;
+});

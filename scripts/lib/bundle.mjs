@@ -1,0 +1,78 @@
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
+import { inRoot } from './root.mjs';
+import { withoutGenerator } from './without-generator.mjs';
+
+const TARGET = ['chrome117', 'firefox128', 'node20'];
+
+const readJson = (name) => JSON.parse(readFileSync(inRoot(name), 'utf8'));
+
+/** The licences of the packages that a bundle holds. */
+function noticesFor(metafile) {
+  const folders = Object.keys(metafile.inputs).map(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0],
+  );
+  const notices = [...new Set(folders.filter(Boolean))].sort().map((folder) => {
+    const { name, version } = readJson(join(folder, 'package.json'));
+    const licence = readdirSync(inRoot(folder)).find((file) => /^licen[sc]e/i.test(file));
+    return `${name} ${version}\n\n${readFileSync(inRoot(folder, licence), 'utf8').trim()}\n`;
+  });
+  return notices.join(`\n${'-'.repeat(80)}\n\n`);
+}
+
+/** The package's code. Its dependencies are bundled, so users install nothing else and run what was tested. */
+export async function buildLibrary(outdir) {
+  const { metafile } = await build({
+    absWorkingDir: inRoot(),
+    entryPoints: ['src/index.ts', 'src/service-worker.ts'],
+    outdir,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    target: TARGET,
+    plugins: [withoutGenerator],
+    metafile: true,
+  });
+  writeFileSync(join(outdir, 'NOTICES.txt'), noticesFor(metafile));
+}
+
+/** Bundles a script whose imports of `wakeflow` get the built package, as a user's would. */
+export function bundleScript(entry, options) {
+  return build({
+    absWorkingDir: inRoot(),
+    entryPoints: [entry],
+    bundle: true,
+    target: TARGET,
+    // The repository's own tsconfig.json would lead those imports to the source.
+    tsconfigRaw: {},
+    logLevel: 'silent',
+    ...options,
+  });
+}
+
+/** An unpacked extension: the project's manifest, with `entry` as its worker. */
+export async function buildWorkerExtension(outdir, entry, { manifest, ...options } = {}) {
+  rmSync(outdir, { recursive: true, force: true });
+  mkdirSync(outdir, { recursive: true });
+  const complete = { ...readJson('manifest.json'), version: readJson('package.json').version, ...manifest };
+  writeFileSync(join(outdir, 'manifest.json'), JSON.stringify(complete, null, 2));
+  await bundleScript(entry, { outfile: join(outdir, 'worker.js'), ...options });
+}
+
+export function exampleWorkflows() {
+  const names = readdirSync(inRoot('workflows')).filter((name) => name.endsWith('.yaml'));
+  return names.map((name) => inRoot('workflows', name));
+}
+
+/** The shipped extension, with these workflows packaged in it. Returns the registry path of each. */
+export async function buildExtension(outdir, workflows) {
+  const collected = collectWorkflows(workflows);
+  await buildWorkerExtension(outdir, 'extension/worker.ts', {
+    minify: true,
+    plugins: [packagedWorkflows(collected)],
+  });
+  writeFileSync(join(outdir, 'NOTICES.txt'), readFileSync(inRoot('dist/lib/NOTICES.txt')));
+  return workflows.map(collected.registryPath);
+}

@@ -1,0 +1,30 @@
+import { accessSync, constants, existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+// Branded Chrome is left out: it ignores the flags that load an unpacked extension.
+const NAMES = ['chromium', 'chromium-browser', 'chrome-for-testing', 'google-chrome-for-testing'];
+
+function isExecutable(path) {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function findOnPath(names) {
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const ending = process.platform === 'win32' ? '.exe' : '';
+  return names.flatMap((name) => folders.map((folder) => join(folder, name + ending))).find(isExecutable);
+}
+
+/** The browser in `CHROME_PATH`, else one on `PATH`, else Playwright's if it has been downloaded. */
+export async function findBrowser() {
+  const chosen = process.env.CHROME_PATH;
+  if (chosen && !isExecutable(chosen)) throw new Error(`CHROME_PATH is "${chosen}", which is not a program`);
+  const installed = chosen || findOnPath(NAMES);
+  if (installed) return installed;
+  const { chromium } = await import('playwright');
+  return existsSync(chromium.executablePath()) ? chromium.executablePath() : undefined;
+}

@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs';
+
+function encodingOf(bytes) {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Reads UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from another. */
+export function readText(path) {
+  let bytes;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new Error(
+      `${path}: ${{ ENOENT: 'no such file', EISDIR: 'this is a folder' }[error.code] ?? error.message}`,
+    );
+  }
+  const encoding = encodingOf(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const line = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0].split('\n').length;
+    throw new Error(
+      `${path}:${line}: the text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
+    );
+  }
+}
+
+export function readJson(path) {
+  const text = readText(path);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = /at position (\d+)/.exec(error.message)?.[1];
+    const line = offset ? `:${text.slice(0, Number(offset)).split('\n').length}` : '';
+    throw new Error(
+      `${path}${line}: ${text.trim() ? `invalid JSON: ${error.message}` : 'the file is empty'}`,
+    );
+  }
+}

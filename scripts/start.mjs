@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { buildExtension, exampleWorkflows } from './lib/bundle.mjs';
+import { launchExtension, temporaryFolder } from './lib/launch.mjs';
+import { collectWorkflows } from './lib/packaged-workflows.mjs';
+import { readJson } from './lib/read-text.mjs';
+import { inRoot } from './lib/root.mjs';
+
+const USAGE = `Usage: npm start -- [WORKFLOW.yaml [INPUT.json]]
+
+Runs the workflow in the extension's service worker, stops the worker, and prints the output as it is
+read back from IndexedDB. Without INPUT, the workflow's sample (WORKFLOW.input.json) is used if it has one.`;
+
+/** Workflows are packaged code, so one that is not an example gets a build of the extension with it inside. */
+async function extensionWith(file) {
+  const examples = exampleWorkflows();
+  if (examples.includes(file))
+    return [inRoot('dist/extension'), collectWorkflows(examples).registryPath(file)];
+  const folder = temporaryFolder();
+  const [workflow] = await buildExtension(folder, [file]);
+  return [folder, workflow];
+}
+
+async function runInWorker(folder, workflow, input) {
+  const extension = await launchExtension(folder);
+  extension.context.on('console', (message) => console.error(message.text()));
+  const call = async (method, params) => {
+    const { success, data, error } = await extension.send({ wakeflow: 1, method, params });
+    if (!success) throw new Error(error.message);
+    return data;
+  };
+  try {
+    const { id } = await call('run', { workflow, input });
+    await extension.stopWorker();
+    console.error(`Ran ${workflow} in the service worker, and stopped the worker. Read back from IndexedDB:`);
+    return await call('get', { id });
+  } finally {
+    await extension.close();
+  }
+}
+
+async function main(args) {
+  if (args.length > 2 || args.some((arg) => arg.startsWith('-'))) {
+    console.error(USAGE);
+    return args.includes('--help') || args.includes('-h') ? 0 : 2;
+  }
+  // npm runs scripts in the package's folder, and says where it was called.
+  const [file = inRoot('workflows/tab-visit.yaml'), inputFile] = args.map((arg) =>
+    resolve(process.env.INIT_CWD ?? '', arg),
+  );
+  const [folder, workflow] = await extensionWith(file);
+  const sample = `${file.replace(/\.\w+$/, '')}.input.json`;
+  const input = inputFile || existsSync(sample) ? readJson(inputFile ?? sample) : undefined;
+
+  const run = await runInWorker(folder, workflow, input);
+  for (const step of run.steps.slice(0, 40)) console.error(`  ${step.status.padEnd(9)} ${step.path}`);
+  if (run.steps.length > 40) console.error(`  and ${run.steps.length - 40} more`);
+  if (run.error)
+    throw new Error(
+      `The run failed in step "${run.error.stepName}": ${run.error.message} (${run.error.code})`,
+    );
+  console.log(JSON.stringify(run.output ?? null, null, 2));
+  return 0;
+}
+
+process.exitCode = await main(process.argv.slice(2)).catch((error) => {
+  console.error(error.message);
+  return 1;
+});

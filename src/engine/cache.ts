@@ -1,0 +1,74 @@
+import type { CompiledWorkflow } from '../steps/compile-workflow.js';
+import { INLINE } from '../workflow/load-workflow.js';
+import { Lookups, type RegisteredFile, registry } from '../workflow/registry.js';
+import type { WorkflowOptions } from '../workflow/types.js';
+import { compileFile, findWorkflow } from './compile.js';
+
+interface Entry {
+  /** The options, flattened when they were used: the caller may change its object later. */
+  settings: unknown[];
+  lookups: Lookups;
+  workflow: Promise<CompiledWorkflow>;
+}
+
+// A program that makes up options or YAML for every call must not fill the memory.
+const MOST_VARIANTS = 8;
+const MOST_KEYS = 500;
+
+const byPath = new Map<string, Entry[]>();
+const byText = new Map<string, Entry[]>();
+
+function flatten(options: WorkflowOptions): unknown[] {
+  const { rootPath, templateType, executor, bindingProvider, bindingsPaths, creationTimeBindings, limits } =
+    options;
+  const settings: unknown[] = [rootPath, templateType, executor, bindingProvider];
+  for (const group of [bindingsPaths, creationTimeBindings, limits]) {
+    const entries = group ? Object.entries(group).flat() : [];
+    settings.push(entries.length, ...entries);
+  }
+  return settings;
+}
+
+function cached(
+  cache: Map<string, Entry[]>,
+  key: string,
+  options: WorkflowOptions,
+  find: (lookups: Lookups) => RegisteredFile,
+) {
+  const settings = flatten(options);
+  const entries = (cache.get(key) ?? []).filter((entry) => entry.lookups.isCurrent());
+  const found = entries.find((entry) =>
+    entry.settings.every((setting, index) => Object.is(setting, settings[index])),
+  );
+  if (found) return found.workflow;
+
+  const lookups = new Lookups(registry);
+  const workflow = compileFile(find(lookups), { ...options }, lookups);
+  cache.set(key, [{ settings, lookups, workflow }, ...entries].slice(0, MOST_VARIANTS));
+  if (cache.size > MOST_KEYS) cache.delete(cache.keys().next().value as string);
+  // A binding provider that failed may succeed next time.
+  workflow.catch(() => cache.set(key, cache.get(key)?.filter((entry) => entry.workflow !== workflow) ?? []));
+  return workflow;
+}
+
+/** Compiles on first use, and again only when a file or module that the workflow looked for has changed. */
+export async function compileRegistered(path: string, options: WorkflowOptions): Promise<CompiledWorkflow> {
+  if (typeof path !== 'string')
+    throw new TypeError(`A workflow is named by its registered path, not by ${typeof path}`);
+  return cached(byPath, path, options, (lookups) => findWorkflow(path, options, lookups));
+}
+
+export async function compileInline(
+  content: string | object,
+  options: WorkflowOptions,
+): Promise<CompiledWorkflow> {
+  if (typeof content === 'string') return cached(byText, content, options, () => ({ path: INLINE, content }));
+  if (Object(content) !== content)
+    throw new TypeError(`A workflow is YAML text or an object, not ${String(content)}`);
+  return compileFile({ path: INLINE, content }, options, new Lookups(registry));
+}
+
+export function clearCache(): void {
+  byPath.clear();
+  byText.clear();
+}

@@ -1,0 +1,43 @@
+import { type CompiledWorkflow, compileWorkflow } from '../steps/compile-workflow.js';
+import { resolveLimits } from '../templates/limits.js';
+import { parseTemplateType, TemplateType } from '../templates/template.js';
+import { WorkflowCreationError } from '../workflow/errors.js';
+import { loadWorkflow } from '../workflow/load-workflow.js';
+import { baseNameOf, folderOf, normalizePath } from '../workflow/paths.js';
+import { Problems } from '../workflow/problems.js';
+import type { Lookups, RegisteredFile } from '../workflow/registry.js';
+import type { WorkflowOptions } from '../workflow/types.js';
+
+/** The registered workflow at `path`, or else at `path` under the `rootPath`. */
+export function findWorkflow(
+  path: string,
+  { rootPath = '' }: WorkflowOptions,
+  lookups: Lookups,
+): RegisteredFile {
+  const file = lookups.file(path, ['', rootPath]);
+  if (file) return file;
+  const message = `The workflow "${path}" is not registered. ${lookups.hint('files', path, [])}`;
+  throw Object.assign(new WorkflowCreationError(message, baseNameOf(path)), { code: 'WORKFLOW_NOT_FOUND' });
+}
+
+/** Reads, checks and compiles a workflow, or throws all its problems. */
+export async function compileFile(file: RegisteredFile, options: WorkflowOptions, lookups: Lookups) {
+  const { rootPath } = options;
+  const templateType = parseTemplateType(options.templateType ?? TemplateType.JSON_TEMPLATE);
+  if (!templateType) {
+    throw new TypeError(`templateType must be "jsonata" or "jsontemplate", not "${options.templateType}"`);
+  }
+  const limits = resolveLimits(options.limits);
+  const problems = new Problems();
+  const definition = loadWorkflow(file, {
+    session: { lookups, problems, limits, includeCount: 0 },
+    templateType,
+    roots: [rootPath === undefined ? folderOf(file.path) : normalizePath(rootPath)],
+    hasChosenRoot: rootPath !== undefined,
+    trail: [],
+  });
+  const workflow =
+    definition && (await compileWorkflow(definition, { lookups, options, limits, parent: {} }));
+  problems.settle();
+  return workflow as CompiledWorkflow;
+}

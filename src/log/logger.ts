@@ -1,0 +1,24 @@
+export const LogLevel = { DEBUG: 0, INFO: 1, WARN: 2, ERROR: 3 } as const;
+export type LogLevel = (typeof LogLevel)[keyof typeof LogLevel];
+
+let threshold: number = LogLevel.INFO;
+
+function writer(level: LogLevel, method: 'debug' | 'info' | 'warn' | 'error') {
+  return (...args: unknown[]): void => {
+    if (level >= threshold) console[method](...args);
+  };
+}
+
+/** Writes to the console. Templates reach it as `$log`, `$debug`, `$info` and `$warn`. */
+export const logger = {
+  setLogLevel(level: LogLevel): void {
+    threshold = level;
+  },
+  getLogLevel: () => threshold as LogLevel,
+  debug: writer(LogLevel.DEBUG, 'debug'),
+  info: writer(LogLevel.INFO, 'info'),
+  warn: writer(LogLevel.WARN, 'warn'),
+  error: writer(LogLevel.ERROR, 'error'),
+  /** Writes whatever the level is. */
+  mustLog: (...args: unknown[]): void => console.log(...args),
+};

@@ -1,0 +1,23 @@
+import type { TemplateText } from '../workflow/definition.js';
+import type { Compiler } from './compiler.js';
+import { type Action, type RunStep, type Scope, SKIPPED } from './scope.js';
+import { compileCondition } from './template.js';
+
+export function withCondition(
+  step: Action,
+  text: TemplateText,
+  otherwise: Action | undefined,
+  compiler: Compiler,
+): Action {
+  const { run: test, callsHost } = compileCondition(text, compiler);
+  const whenTrue = step.run;
+  const whenFalse = otherwise?.run ?? (() => SKIPPED);
+  const branchLater = (verdict: Promise<boolean>, input: unknown, scope: Scope) =>
+    verdict.then((holds) => (holds ? whenTrue : whenFalse)(input, scope));
+  const run: RunStep = (input, scope) => {
+    const verdict = test(input, scope);
+    if (verdict === true) return whenTrue(input, scope);
+    return verdict === false ? whenFalse(input, scope) : branchLater(verdict, input, scope);
+  };
+  return { run, callsHost: callsHost || step.callsHost || otherwise?.callsHost === true };
+}

@@ -1,0 +1,21 @@
+import type { TemplateText } from '../workflow/definition.js';
+import type { Compiler } from './compiler.js';
+import type { Action, RunStep, Scope } from './scope.js';
+import { compileValue } from './template.js';
+
+export function withInputTemplate(
+  step: Action,
+  text: TemplateText,
+  mappings: boolean,
+  compiler: Compiler,
+): Action {
+  const { run: prepare, callsHost } = compileValue(text, compiler, (value) => value, mappings);
+  const runStep = step.run;
+  const runLater = (prepared: Promise<unknown>, scope: Scope) =>
+    prepared.then((input) => runStep(input, scope));
+  const run: RunStep = (input, scope) => {
+    const prepared = prepare(input, scope);
+    return prepared instanceof Promise ? runLater(prepared, scope) : runStep(prepared, scope);
+  };
+  return { run, callsHost: callsHost || step.callsHost };
+}

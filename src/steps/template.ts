@@ -1,0 +1,145 @@
+import type { Eventual } from '../templates/eventual.js';
+import { isTruthy } from '../templates/jsonata/coerce.js';
+import { compileJsonata } from '../templates/jsonata/compile.js';
+import { compileJsonTemplate } from '../templates/jsontemplate/compile.js';
+import { type CompiledTemplate, TemplateType } from '../templates/template.js';
+import { TemplateError } from '../templates/template-error.js';
+import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
+import { isBuiltIn } from '../workflow/built-in-bindings.js';
+import type { TemplateText } from '../workflow/definition.js';
+import { ReturnResultError, StatusError } from '../workflow/errors.js';
+import { type Compiler, INVALID } from './compiler.js';
+import { type Action, afterCommit, type Scope } from './scope.js';
+
+export type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
+
+const LANGUAGES = { [TemplateType.JSONATA]: 'JSONata', [TemplateType.JSON_TEMPLATE]: 'JsonTemplate' };
+
+function isMappingList(text: string): boolean {
+  try {
+    const list = JSON.parse(text);
+    return Array.isArray(list) && list.every(isPlainObject);
+  } catch {
+    return false;
+  }
+}
+
+function compileIn(
+  language: TemplateType,
+  text: string,
+  { limits, bindings }: Compiler,
+  isCondition: boolean,
+) {
+  return language === TemplateType.JSONATA
+    ? compileJsonata(text, { limits, inWorkflow: true, isCondition })
+    : compileJsonTemplate(text, { limits, compileTimeBindings: bindings });
+}
+
+function otherLanguageHint(text: string, compiler: Compiler): string {
+  const other =
+    compiler.templateType === TemplateType.JSONATA ? TemplateType.JSON_TEMPLATE : TemplateType.JSONATA;
+  try {
+    // Without bindings, so that a guess never calls one from `{{ }}`.
+    compileIn(other, text.replace(/\{\{.*?\}\}+/gs, '0'), { ...compiler, bindings: {} }, false);
+    return `. It is valid ${LANGUAGES[other]}: is "templateType: ${other}" missing?`;
+  } catch {
+    return '';
+  }
+}
+
+function compileText(
+  { text, field }: TemplateText,
+  compiler: Compiler,
+  isCondition: boolean,
+  mappings: boolean,
+) {
+  const isMappings = mappings && isMappingList(text);
+  try {
+    if (isMappings) return compileJsonTemplate(text, { limits: compiler.limits, mappings });
+    return compileIn(compiler.templateType, text, compiler, isCondition);
+  } catch (error) {
+    const reason = messageOf(error).replace(/\s+/g, ' ');
+    if (isMappings) return field.error(reason, 0);
+    const { position = 0, token } = error as TemplateError & { token?: unknown };
+    // jsonata gives the position after the token that it could not use.
+    const start =
+      typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
+    return field.error(
+      `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${otherLanguageHint(text, compiler)}`,
+      start,
+    );
+  }
+}
+
+function holdsCode(value: unknown, seen: Set<unknown>): boolean {
+  if (typeof value === 'function') return !isBuiltIn(value);
+  if (typeof value !== 'object' || value === null || seen.has(value)) return false;
+  if (!Array.isArray(value) && !isPlainObject(value)) return true;
+  seen.add(value);
+  return Object.values(value).some((member) => holdsCode(member, seen));
+}
+
+function mayCallHost({ reads }: CompiledTemplate, bindings: Dictionary): boolean {
+  const seen = new Set();
+  return [...(reads ?? Object.keys(bindings))].some(
+    (name) => Object.hasOwn(bindings, name) && holdsCode(bindings[name], seen),
+  );
+}
+
+function recover(error: unknown): unknown {
+  if (error instanceof ReturnResultError) return error.result;
+  if (error instanceof TemplateError && (error as { token?: unknown }).token === 'assert') {
+    throw Object.assign(new StatusError(error.message, 400), { code: error.code });
+  }
+  throw error;
+}
+
+function requireFinite(value: unknown): unknown {
+  if (typeof value !== 'number' || Number.isFinite(value)) return value;
+  throw new TemplateError(
+    `Number out of range: the result is ${value}. Was something divided by zero?`,
+    'D1001',
+  );
+}
+
+function toAction<Value>(
+  template: CompiledTemplate | undefined,
+  compiler: Compiler,
+  finish: (value: unknown) => Value,
+) {
+  if (!template) return INVALID;
+  const evaluate = template.run;
+  const finishLater = (result: Promise<unknown>) => result.then(finish, (error) => finish(recover(error)));
+  const run: RunTemplate<Value> = (input, { bindings }) => {
+    let result: unknown;
+    try {
+      result = evaluate(input, bindings);
+    } catch (error) {
+      result = recover(error);
+    }
+    return result instanceof Promise ? finishLater(result) : finish(result);
+  };
+  const callsHost = mayCallHost(template, compiler.bindings);
+  return { run: callsHost ? afterCommit(run) : run, callsHost };
+}
+
+/** A template that gives a value. `wrap` turns that into what the caller needs. */
+export function compileValue<Value>(
+  text: TemplateText,
+  compiler: Compiler,
+  wrap: (value: unknown) => Value,
+  mappings = false,
+): Action<RunTemplate<Value>> {
+  const finish =
+    compiler.templateType === TemplateType.JSONATA ? (value: unknown) => wrap(requireFinite(value)) : wrap;
+  return toAction(compileText(text, compiler, false, mappings), compiler, finish);
+}
+
+/** A template that decides, by its own language's idea of truth. */
+export function compileCondition(text: TemplateText, compiler: Compiler): Action<RunTemplate<boolean>> {
+  const finish =
+    compiler.templateType === TemplateType.JSONATA
+      ? (value: unknown) => isTruthy(requireFinite(value))
+      : Boolean;
+  return toAction(compileText(text, compiler, true, false), compiler, finish);
+}

@@ -1,0 +1,117 @@
+import { type IDBPDatabase, openDB } from 'idb';
+import { Refusal, storageRefusal } from './refusal.js';
+import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
+
+export interface DatabaseOptions {
+  name: string;
+  durability: 'relaxed' | 'strict';
+  /** Milliseconds without an answer after which the database counts as blocked. */
+  timeout: number;
+}
+
+/** Long work calls `keepWaiting` whenever the database has answered. */
+type Work<Mode extends IDBTransactionMode, Result> = (
+  transaction: Transaction<Mode>,
+  keepWaiting: () => void,
+) => Result | Promise<Result>;
+
+function abort(transaction: { abort(): void }): boolean {
+  try {
+    transaction.abort();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A connection that is opened when it is needed, and again whenever the browser or an upgrade has closed it. */
+export class Database {
+  private readonly options: DatabaseOptions;
+  private connection: Promise<IDBPDatabase<Schema>> | undefined;
+
+  constructor(options: DatabaseOptions) {
+    this.options = options;
+  }
+
+  get name(): string {
+    return this.options.name;
+  }
+
+  /** Resolves once the transaction has committed. If it rejects, nothing was changed. */
+  async transact<Mode extends 'readonly' | 'readwrite', Result>(
+    mode: Mode,
+    work: Work<Mode, Result>,
+  ): Promise<Result> {
+    try {
+      return await this.supervise(await this.begin(mode), work);
+    } catch (error) {
+      throw storageRefusal(error, this.name);
+    }
+  }
+
+  private blocked(): Refusal {
+    const { name, timeout } = this.options;
+    const message = `The database "${name}" did not answer within ${timeout} ms. Does another page or worker hold it?`;
+    return new Refusal('DATABASE_BLOCKED', message);
+  }
+
+  private async begin<Mode extends 'readonly' | 'readwrite'>(
+    mode: Mode,
+    mayReopen = true,
+  ): Promise<Transaction<Mode>> {
+    this.connection ??= this.open();
+    const { connection } = this;
+    try {
+      return (await connection).transaction(STORES, mode, { durability: this.options.durability });
+    } catch (error) {
+      if (this.connection === connection) this.connection = undefined;
+      const wasClosed = error instanceof DOMException && error.name === 'InvalidStateError';
+      if (wasClosed && mayReopen) return this.begin(mode, false);
+      throw error;
+    }
+  }
+
+  private open(): Promise<IDBPDatabase<Schema>> {
+    const { name, timeout } = this.options;
+    return new Promise((resolve, reject) => {
+      const opening = openDB<Schema>(name, MIGRATIONS.length, {
+        upgrade(database, oldVersion, _newVersion, transaction) {
+          for (const migrate of MIGRATIONS.slice(oldVersion)) migrate(database, transaction);
+        },
+        // Makes way for an upgrade or a deletion. `begin` finds the connection closed, as after a termination.
+        blocking: () => close(),
+      });
+      const close = () => void opening.then((database) => database.close(), reject);
+      const timer = setTimeout(() => {
+        reject(this.blocked());
+        close();
+      }, timeout);
+      opening.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
+  }
+
+  private supervise<Mode extends IDBTransactionMode, Result>(
+    transaction: Transaction<Mode>,
+    work: Work<Mode, Result>,
+  ) {
+    return new Promise<Result>((resolve, reject) => {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const keepWaiting = () => {
+        clearTimeout(timer);
+        // One that can no longer be aborted is committing, and its outcome is the truth to report.
+        timer = setTimeout(() => abort(transaction) && reject(this.blocked()), this.options.timeout);
+      };
+      keepWaiting();
+      const working = (async () => work(transaction, keepWaiting))();
+      Promise.all([working, transaction.done])
+        .then(
+          ([result]) => resolve(result),
+          (error) => {
+            abort(transaction);
+            reject(transaction.error ?? error);
+          },
+        )
+        .finally(() => clearTimeout(timer));
+    });
+  }
+}

@@ -1,0 +1,70 @@
+import { logger } from '../log/logger.js';
+import type { Database } from './database.js';
+import { removeRun } from './queries.js';
+
+export interface RetentionPolicy {
+  maxRuns: number;
+  maxAge: number;
+}
+
+const LONGEST_BETWEEN_SWEEPS = 3_600_000;
+/** Other work waits while a sweep holds the stores, so it removes only this many runs at a time. */
+const MOST_IN_SWEEP = 500;
+
+/** Removes the finished runs that are too old or too many, oldest first. */
+export class Retention {
+  private readonly database: Database;
+  private readonly policy: RetentionPolicy;
+  /** Finished runs, as far as this runtime knows. */
+  private count = 0;
+  private sweepAt = 0;
+  private sweeping: Promise<void> | undefined;
+
+  constructor(database: Database, policy: RetentionPolicy) {
+    this.database = database;
+    this.policy = policy;
+  }
+
+  /** Resolves when no sweep is under way. */
+  get settled(): Promise<void> | undefined {
+    return this.sweeping;
+  }
+
+  /** Starts a sweep if one is due. No run waits for it. */
+  noteFinished(added: number): void {
+    this.count += added;
+    if (!this.sweeping && this.isDue()) this.sweeping = this.sweepWhileDue();
+  }
+
+  private isDue(): boolean {
+    // Going 1% over the count spares nearly all runs a transaction of their own.
+    return this.count > this.policy.maxRuns * 1.01 || Date.now() >= this.sweepAt;
+  }
+
+  private async sweepWhileDue(): Promise<void> {
+    try {
+      while ((await this.sweep()) === MOST_IN_SWEEP || this.count > this.policy.maxRuns * 1.01);
+    } catch (error) {
+      logger.warn('Old runs could not be removed:', error);
+    }
+    this.sweeping = undefined;
+  }
+
+  private sweep(): Promise<number> {
+    const { maxRuns, maxAge } = this.policy;
+    const now = Date.now();
+    this.sweepAt = now + Math.min(maxAge, LONGEST_BETWEEN_SWEEPS);
+    return this.database.transact('readwrite', async (transaction) => {
+      const finished = transaction.objectStore('runs').index('keptSince');
+      const [total, expired] = await Promise.all([
+        maxRuns === Infinity ? 0 : finished.count(),
+        finished.count(IDBKeyRange.upperBound(now - maxAge, true)),
+      ]);
+      const excess = Math.min(Math.max(total - maxRuns, expired), MOST_IN_SWEEP);
+      this.count = total - excess;
+      if (excess > 0)
+        await Promise.all((await finished.getAllKeys(null, excess)).map((id) => removeRun(transaction, id)));
+      return excess;
+    });
+  }
+}

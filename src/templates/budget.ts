@@ -1,0 +1,112 @@
+import type { Limits } from './limits.js';
+import { TemplateError } from './template-error.js';
+import { currentTurn, isSliceOver, nextTurn } from './turns.js';
+
+/** Units of work (about one loop iteration each) between two looks at the clock. */
+const CHECK_INTERVAL = 1000;
+
+/** A binding may do anything, so a few calls are enough for a look at the clock. */
+export const HOST_CALL_WORK = 20;
+
+/** Ranges make much from nothing, so together they may hold only this many full arrays. */
+const RANGE_ALLOWANCE = 5;
+
+/** Holds one evaluation to its limits. A short evaluation never reads the clock. */
+export class Budget {
+  readonly limits: Limits;
+  /** The limit that was hit. It is thrown again at every later check, so that nothing can swallow it. */
+  failure: TemplateError | undefined = undefined;
+  private fuel = CHECK_INTERVAL;
+  private shouldPause = false;
+  private spentMs = 0;
+  private checkedAt = 0;
+  private checkedInTurn = -1;
+  private rangeItems = 0;
+
+  constructor(limits: Limits) {
+    this.limits = limits;
+  }
+
+  spend(work: number): void {
+    this.fuel -= work;
+    if (this.fuel < 0) this.checkClock();
+  }
+
+  /** Spends one unit, at a place that can wait. Returns a promise when it is time to let other events in. */
+  pace(): Promise<void> | undefined {
+    this.spend(1);
+    return this.shouldPause ? this.pause() : undefined;
+  }
+
+  checkLength(length: number): void {
+    const { arrayLength } = this.limits;
+    if (length > arrayLength) {
+      this.fail('SIZE_LIMIT', `built an array of more than ${arrayLength} items (limits.arrayLength)`);
+    }
+  }
+
+  spendRange(length: number): void {
+    this.checkLength(length);
+    this.rangeItems += length;
+    const allowed = this.limits.arrayLength * RANGE_ALLOWANCE;
+    if (this.rangeItems > allowed) {
+      this.fail('SIZE_LIMIT', `built ranges of more than ${allowed} items in all (limits.arrayLength)`);
+    }
+    this.spend(length >> 3);
+  }
+
+  checkDepth(depth: number): void {
+    const { callDepth } = this.limits;
+    if (depth > callDepth) {
+      this.fail(
+        'DEPTH_LIMIT',
+        `nested more than ${callDepth} calls (limits.callDepth). Is a recursion endless?`,
+      );
+    }
+  }
+
+  private fail(code: string, what: string): never {
+    this.failure ??= new TemplateError(`The template ${what}`, code);
+    this.fuel = -1;
+    throw this.failure;
+  }
+
+  private checkClock(): void {
+    if (this.failure) throw this.failure;
+    const now = performance.now();
+    // If the event loop ran since the last check, the evaluation was waiting rather than computing.
+    if (currentTurn(now) === this.checkedInTurn) this.spentMs += now - this.checkedAt;
+    const { templateTime } = this.limits;
+    if (this.spentMs > templateTime) {
+      this.fail(
+        'TIME_LIMIT',
+        `ran for more than ${templateTime} ms (limits.templateTime). Is a loop endless?`,
+      );
+    }
+    this.restartClock(now);
+  }
+
+  private restartClock(now: number): void {
+    this.checkedAt = now;
+    this.checkedInTurn = currentTurn(now);
+    this.shouldPause = isSliceOver(now);
+    this.fuel = CHECK_INTERVAL;
+  }
+
+  private async pause(): Promise<void> {
+    await nextTurn();
+    if (this.failure) throw this.failure;
+    this.restartClock(performance.now());
+  }
+}
+
+/** The engine's own stack can end before `limits.callDepth` does; both should read the same to a user. */
+export function explainStackOverflow(error: unknown): unknown {
+  const overflowed = error instanceof Error && /call stack size|too much recursion/.test(error.message);
+  return overflowed
+    ? new TemplateError(
+        'The template nested too deeply for the call stack. Is a recursion endless?',
+        'DEPTH_LIMIT',
+      )
+    : error;
+}

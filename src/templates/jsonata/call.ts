@@ -1,0 +1,89 @@
+import { after } from '../eventual.js';
+import type { Node, NodeOf } from './ast.js';
+import { fail, locate } from './failure.js';
+import type { Evaluate, Frame } from './frame.js';
+import { chain, inOrder, later } from './iterate.js';
+import { invoke, isFunction, Procedure } from './procedure.js';
+import type { Scope } from './scope.js';
+import { collapse } from './sequence.js';
+
+type Invoke = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => unknown;
+
+export const invokeAndCollapse: Invoke = (callee, args, input, frame) =>
+  chain(invoke(callee, args, input, frame), frame, collapse);
+
+/** `piped` is the left side of `~>`, which becomes the first argument. */
+export function compileCall(node: NodeOf<'function'>, scope: Scope, call: Invoke, piped?: Node): Evaluate {
+  const { procedure, position } = node;
+  const name = (procedure.type === 'path' ? (procedure.steps[0] as Node) : procedure).value;
+  const operands = [...(piped ? [piped] : []), ...node.arguments].map((arg) => scope.compile(arg));
+  const findCallee = compileCallee(node, scope, name);
+
+  const rethrow = (error: unknown): never => {
+    throw locate(error, position, name);
+  };
+  const finish = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => {
+    try {
+      const result = call(callee, args, input, frame);
+      return result instanceof Promise ? result.catch(rethrow) : result;
+    } catch (error) {
+      return rethrow(error);
+    }
+  };
+  const finishLater = (callee: unknown, args: Promise<unknown[]>, input: unknown, frame: Frame) =>
+    args.then((values) => finish(callee, values, input, frame));
+  const withCallee = (callee: unknown, input: unknown, frame: Frame) => {
+    const args = inOrder(operands, input, frame, []);
+    return args instanceof Promise
+      ? finishLater(callee, args, input, frame)
+      : finish(callee, args, input, frame);
+  };
+  return (input, frame) => {
+    const callee = findCallee(input, frame);
+    return callee instanceof Promise
+      ? later(callee, withCallee, input, frame)
+      : withCallee(callee, input, frame);
+  };
+}
+
+function compileCallee({ procedure, position }: NodeOf<'function'>, scope: Scope, name: unknown): Evaluate {
+  const evaluate = scope.compile(procedure);
+  if (procedure.type !== 'path' || typeof name !== 'string') return evaluate;
+  // `sum(...)` where `$sum(...)` was meant has an error of its own.
+  const readNamesake = scope.reader(name);
+  const check = (callee: unknown, frame: Frame) =>
+    callee === undefined && readNamesake(frame) ? fail('T1005', { position, token: name }) : callee;
+  return (input, frame) => chain(evaluate(input, frame), frame, check);
+}
+
+class Composition extends Procedure {
+  readonly #first: unknown;
+  readonly #second: unknown;
+
+  constructor(first: unknown, second: unknown) {
+    super();
+    this.#first = first;
+    this.#second = second;
+  }
+
+  get arity(): number {
+    return 1;
+  }
+
+  call(args: unknown[], context: unknown, caller: Frame): unknown {
+    return after(invokeAndCollapse(this.#first, [args[0]], null, caller), (value) =>
+      invoke(this.#second, [value], context, caller),
+    );
+  }
+}
+
+/** The `~>` operator. */
+export function compileApply(node: NodeOf<'apply'>, scope: Scope, call: Invoke): Evaluate {
+  if (node.rhs.type === 'function') return compileCall(node.rhs, scope, call, node.lhs);
+  const operands = [scope.compile(node.lhs), scope.compile(node.rhs)];
+  const apply = ([value, callee]: unknown[], frame: Frame) => {
+    if (!isFunction(callee)) fail('T2006', { position: node.position, value: callee });
+    return isFunction(value) ? new Composition(value, callee) : call(callee, [value], null, frame);
+  };
+  return (input, frame) => chain(inOrder(operands, input, frame, []), frame, apply);
+}

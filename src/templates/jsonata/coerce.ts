@@ -1,0 +1,80 @@
+import type { Budget } from '../budget.js';
+import { type Dictionary, isPlainObject, setField } from '../values.js';
+import { fail } from './failure.js';
+import { isFunction } from './procedure.js';
+
+/** NaN is no number in JSONata, and an infinite one is an error wherever it is used. */
+export function isNumeric(value: unknown): value is number {
+  if (typeof value !== 'number') return false;
+  if (Number.isFinite(value)) return true;
+  return Number.isNaN(value) ? false : fail('D1001', { value });
+}
+
+export function isTruthy(value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  if (typeof value === 'string') return value !== '';
+  if (typeof value === 'number') return isNumeric(value) && value !== 0;
+  if (typeof value !== 'object' || value === null) return false;
+  if (Array.isArray(value)) return value.some(isTruthy);
+  for (const key in value) if (Object.hasOwn(value, key)) return !isFunction(value);
+  return false;
+}
+
+export function isDeepEqual(left: unknown, right: unknown, budget: Budget): boolean {
+  if (left === right) return true;
+  if (typeof left !== 'object' || typeof right !== 'object' || left === null || right === null) return false;
+  budget.spend(1);
+  if (Array.isArray(left) && Array.isArray(right)) {
+    return (
+      left.length === right.length && left.every((item, index) => isDeepEqual(item, right[index], budget))
+    );
+  }
+  if (isFunction(left) || isFunction(right)) return false;
+  const keys = Object.getOwnPropertyNames(left);
+  return (
+    keys.length === Object.getOwnPropertyNames(right).length &&
+    keys.every(
+      (key) =>
+        Object.hasOwn(right, key) &&
+        isDeepEqual((left as Dictionary)[key], (right as Dictionary)[key], budget),
+    )
+  );
+}
+
+/** Hides binary noise such as the tail of 0.1 + 0.2. */
+function roundForText(value: number): number {
+  return Number.isInteger(value) || String(value).length <= 15 ? value : Number(value.toPrecision(15));
+}
+
+export function toText(value: unknown, budget: Budget, indent = 0): string {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number') {
+    return Number.isFinite(value) ? String(roundForText(value)) : fail('D3001', { value });
+  }
+  if (typeof value === 'boolean') return String(value);
+  if (value === undefined || isFunction(value)) return '';
+  const replace = (_key: string, member: unknown) => {
+    budget.spend(1);
+    if (isNumeric(member)) return roundForText(member);
+    return isFunction(member) ? '' : member;
+  };
+  return JSON.stringify(value, replace, indent);
+}
+
+/** The value that writing `toText` and parsing it again would give. */
+export function cloneAsJson(value: unknown, budget: Budget): unknown {
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
+  // Adding zero turns -0 into 0, as JSON does.
+  if (typeof value === 'number') return isNumeric(value) ? roundForText(value) + 0 : null;
+  budget.spend(1);
+  if (Array.isArray(value)) return Array.from(value, (item) => cloneAsJson(item, budget) ?? null);
+  if (!isPlainObject(value) || value.toJSON || isFunction(value)) {
+    return value === undefined ? undefined : JSON.parse(toText({ value }, budget)).value;
+  }
+  const copy: Dictionary = {};
+  for (const key of Object.keys(value)) {
+    const member = cloneAsJson(value[key], budget);
+    if (member !== undefined) setField(copy, key, member);
+  }
+  return copy;
+}

@@ -1,0 +1,161 @@
+import type { Node, NodeOf } from './ast.js';
+import { compileApply, compileCall, invokeAndCollapse } from './call.js';
+import { isTruthy, toText } from './coerce.js';
+import { compileArray, compileObject } from './constructors.js';
+import { compileFilters } from './filter.js';
+import { type Evaluate, type Frame, innerFrame, UNBOUND } from './frame.js';
+import { Matcher } from './functions/matcher.js';
+import { chain, inOrder, later } from './iterate.js';
+import { compileLambda } from './lambda.js';
+import { compileBinary, compileNegation } from './operators.js';
+import { compilePath } from './path.js';
+import { invoke } from './procedure.js';
+import { bindsIn, type Scope } from './scope.js';
+import { selectDescendants, selectField, selectMembers } from './select.js';
+import { collapse, keepSingleton, unwrapInput } from './sequence.js';
+import { compileTransform } from './transform.js';
+import { Unsupported } from './unsupported.js';
+
+/** Compiles a node together with the filters, grouping and `[]` that follow it. */
+export function compileNode(node: Node, scope: Scope): Evaluate {
+  if (node.type === 'path') return compilePath(node, scope);
+  if (!node.predicate && !node.group && !node.keepArray) return compileCore(node, scope, true);
+  if (endsInTailCall(node)) throw new Unsupported('a filter or grouping on a call that ends a function');
+
+  const predicates = node.predicate?.map(({ expr }) => expr);
+  const operations = [
+    predicates && compileFilters(predicates, scope, node.keepArray),
+    node.group && compileObject(node.group, scope),
+    node.keepArray ? keepSingleton : collapse,
+  ].filter((operation) => operation !== undefined);
+  return operations.reduce(
+    (first, next) => (input, frame) => chain(first(input, frame), frame, next),
+    compileCore(node, scope, false),
+  );
+}
+
+function endsInTailCall(node: Node | undefined): boolean {
+  if (node?.type === 'block') return endsInTailCall(node.expressions.at(-1));
+  if (node?.type === 'condition') return endsInTailCall(node.then) || endsInTailCall(node.else);
+  return node?.type === 'lambda' && node.thunk === true;
+}
+
+/** With `collapses` off, a short sequence stays one for the operation that follows to see. */
+function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
+  switch (node.type) {
+    case 'string':
+    case 'number':
+    case 'value': {
+      const { value } = node;
+      return () => value;
+    }
+    case 'regex': {
+      const matcher = new Matcher(node.value, node.position);
+      return () => matcher;
+    }
+    case 'name': {
+      const key = node.value;
+      return collapsing((input, frame) => selectField(input, key, frame), collapses);
+    }
+    case 'wildcard':
+      return collapsing(selectMembers, collapses);
+    case 'descendant':
+      return selectDescendants;
+    case 'variable':
+      return node.value === ''
+        ? collapsing(unwrapInput, collapses)
+        : compileVariable(node.value, scope, collapses);
+    case 'parent':
+      return compileVariable(node.slot.label, scope, collapses);
+    case 'binary':
+      return compileBinary(node, scope);
+    case 'unary':
+      if (node.value === '-') return compileNegation(scope.compile(node.expression), node.position);
+      if (node.value === '[') return compileArray(node.expressions, node.consarray === true, scope);
+      return compileObject(node, scope);
+    case 'condition':
+      return compileCondition(node, scope);
+    case 'template':
+      return compileInterpolation(node, scope);
+    case 'block':
+      return compileBlock(node.expressions, scope);
+    case 'bind':
+      return compileBind(node, scope);
+    case 'function':
+      return compileCall(node, scope, collapses ? invokeAndCollapse : invoke);
+    case 'apply':
+      return compileApply(node, scope, collapses ? invokeAndCollapse : invoke);
+    case 'lambda':
+      return compileLambda(node, scope);
+    case 'transform':
+      return compileTransform(node, scope);
+    case 'partial':
+      throw new Unsupported('partial application');
+    default:
+      throw new Unsupported(`a misplaced ${node.type}`);
+  }
+}
+
+function collapsing(select: Evaluate, collapses: boolean): Evaluate {
+  return collapses ? (input, frame) => collapse(select(input, frame), frame) : select;
+}
+
+function compileVariable(name: string, scope: Scope, collapses: boolean): Evaluate {
+  const read = scope.reader(name);
+  return collapses ? (_input, frame) => collapse(read(frame), frame) : (_input, frame) => read(frame);
+}
+
+function compileCondition(node: NodeOf<'condition'>, scope: Scope): Evaluate {
+  const test = scope.compile(node.condition);
+  const whenTrue = scope.compile(node.then);
+  const whenFalse = node.else ? scope.compile(node.else) : () => undefined;
+  const branch = (verdict: unknown, input: unknown, frame: Frame) =>
+    isTruthy(verdict) ? whenTrue(input, frame) : whenFalse(input, frame);
+  return (input, frame) => {
+    const verdict = test(input, frame);
+    return verdict instanceof Promise ? later(verdict, branch, input, frame) : branch(verdict, input, frame);
+  };
+}
+
+function compileInterpolation(node: NodeOf<'template'>, scope: Scope): Evaluate {
+  const asText = (value: unknown, frame: Frame) => toText(value, frame.run);
+  const parts = node.parts.map((part): Evaluate => {
+    if (typeof part === 'string') return () => part;
+    const evaluate = scope.compile(part.expression);
+    return (input, frame) => chain(evaluate(input, frame), frame, asText);
+  });
+  const join = (texts: unknown[]) => texts.join('');
+  return (input, frame) => chain(inOrder(parts, input, frame, []), frame, join);
+}
+
+function compileBlock(statements: Node[], outer: Scope): Evaluate {
+  const hasVariables = bindsIn(statements).length > 0;
+  const scope = hasVariables ? outer.block(statements) : outer;
+  const evaluators = statements.map((statement) => {
+    const evaluate = scope.compile(statement);
+    if (statement.type === 'bind') scope.markBound(statement.lhs.value);
+    return evaluate;
+  });
+  const run = evaluators.reduceRight<Evaluate | undefined>((rest, first) => {
+    if (!rest) return first;
+    const proceed = (_value: unknown, input: unknown, frame: Frame) => rest(input, frame);
+    return (input, frame) => {
+      const value = first(input, frame);
+      return value instanceof Promise ? later(value, proceed, input, frame) : rest(input, frame);
+    };
+  }, undefined);
+  if (!run) return () => undefined;
+  if (!hasVariables) return run;
+  const unbound = scope.names.map(() => UNBOUND);
+  return (input, frame) => run(input, innerFrame(frame, unbound.slice()));
+}
+
+function compileBind(node: NodeOf<'bind'>, scope: Scope): Evaluate {
+  const slot = scope.slotForBind(node);
+  const evaluate = scope.compile(node.rhs);
+  const store = (value: unknown, frame: Frame) => {
+    frame.slots[slot] = value;
+    return value;
+  };
+  return (input, frame) => chain(evaluate(input, frame), frame, store);
+}

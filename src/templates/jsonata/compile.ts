@@ -1,0 +1,90 @@
+import jsonata from 'jsonata';
+import { adopt } from '../eventual.js';
+import type { Limits } from '../limits.js';
+import type { CompiledTemplate } from '../template.js';
+import { childrenOf, type Node } from './ast.js';
+import { compileNode } from './compile-node.js';
+import { rethrowWithMessage, toError } from './failure.js';
+import { interpret } from './fallback.js';
+import { Evaluation, Frame } from './frame.js';
+import { builtIn, conditionNot } from './functions/library.js';
+import { hoistNamespaceArguments } from './namespace-calls.js';
+import { Procedure, toHostFunction } from './procedure.js';
+import { Scope } from './scope.js';
+import { mark, WRAPPER } from './sequence.js';
+import { Unsupported } from './unsupported.js';
+
+export interface JsonataOptions {
+  limits: Limits;
+  /** In workflows, the arguments of `$namespace.fn(...)` see the caller's context. */
+  inWorkflow?: boolean;
+  /** In conditions, `$not` of something missing is true. */
+  isCondition?: boolean;
+}
+
+export function compileJsonata(source: string, options: JsonataOptions): CompiledTemplate {
+  try {
+    const expression = jsonata(source, { sequence: options.limits.arrayLength });
+    const tree = expression.ast() as Node;
+    if (options.inWorkflow) hoistNamespaceArguments(tree);
+    return compileOrInterpret(expression, tree, options);
+  } catch (error) {
+    throw toError(error);
+  }
+}
+
+function compileOrInterpret(
+  expression: jsonata.Expression,
+  tree: Node,
+  options: JsonataOptions,
+): CompiledTemplate {
+  const variables = variablesIn(tree, new Set());
+  const reads = variables.has('eval') ? undefined : variables;
+  try {
+    if (!reads) throw new Unsupported('$eval');
+    return { run: compileTree(tree, options), reads };
+  } catch (error) {
+    if (!(error instanceof Unsupported)) throw error;
+    const run = interpret(expression, reads, options.limits, options.isCondition === true);
+    return { run, reads, fallback: error.message };
+  }
+}
+
+function variablesIn(node: Node, names: Set<string>): Set<string> {
+  if (node.type === 'variable') names.add(node.value);
+  if (node.type === 'transform') names.add('clone');
+  for (const child of childrenOf(node)) variablesIn(child, names);
+  return names;
+}
+
+function compileTree(tree: Node, { limits, isCondition }: JsonataOptions): CompiledTemplate['run'] {
+  const scope = Scope.root(compileNode, tree);
+  const evaluate = scope.compile(tree);
+  const { names } = scope;
+  const defaults: unknown[] = names.map((name) =>
+    isCondition && name === 'not' ? conditionNot() : builtIn(name),
+  );
+  const inputSlot = names.indexOf('$');
+  const finishLater = (result: Promise<unknown>, frame: Frame) =>
+    result.then((value) => exportValue(value, frame), rethrowWithMessage);
+
+  return (input, bindings) => {
+    const slots = defaults.slice();
+    for (let slot = 0; slot < names.length; slot++) {
+      const name = names[slot] as string;
+      if (Object.hasOwn(bindings, name)) slots[slot] = adopt(bindings[name]);
+    }
+    if (inputSlot >= 0) slots[inputSlot] = input;
+    const frame = new Frame(undefined, slots, new Evaluation(limits), 0, undefined);
+    try {
+      const result = evaluate(Array.isArray(input) ? mark([input], WRAPPER, frame) : input, frame);
+      return result instanceof Promise ? finishLater(result, frame) : exportValue(result, frame);
+    } catch (error) {
+      return rethrowWithMessage(error);
+    }
+  };
+}
+
+function exportValue(value: unknown, frame: Frame): unknown {
+  return value instanceof Procedure ? toHostFunction(value, frame) : value;
+}

@@ -1,0 +1,79 @@
+import type jsonata from 'jsonata';
+import { Budget } from '../budget.js';
+import type { Limits } from '../limits.js';
+import type { CompiledTemplate } from '../template.js';
+import { type Dictionary, isPlainObject, setField } from '../values.js';
+import type { Node } from './ast.js';
+import { toError } from './failure.js';
+import { base64Functions } from './functions/data.js';
+import { ENTRY_HOOK, isFalsy } from './functions/library.js';
+
+const EXIT_HOOK = Symbol.for('jsonata.__evaluate_exit') as unknown as string;
+
+/** jsonata counts nodes in progress, not calls; this many are taken for one call. */
+const NODES_PER_CALL = 10;
+
+/** A name that no template can spell. */
+const BUDGET = ' budget';
+
+interface Environment {
+  base: jsonata.Environment & { depth: number };
+}
+
+/** Copies arrays and plain objects, which also strips the flags and null prototypes of jsonata's results. */
+function copyData(value: unknown, copies: Map<unknown, unknown>): unknown {
+  if (!Array.isArray(value) && !isPlainObject(value)) return value;
+  if (copies.has(value)) return copies.get(value);
+  if (Array.isArray(value)) {
+    const items: unknown[] = [];
+    copies.set(value, items);
+    for (const item of value) items.push(copyData(item, copies));
+    return items;
+  }
+  if (value._jsonata_lambda || value._jsonata_function) return value;
+  const fields: Dictionary = {};
+  copies.set(value, fields);
+  for (const [key, member] of Object.entries(value)) setField(fields, key, copyData(member, copies));
+  return fields;
+}
+
+/** Runs an expression on jsonata's own evaluator, within the same limits and with results of the same form. */
+export function interpret(
+  expression: jsonata.Expression,
+  reads: ReadonlySet<string> | undefined,
+  limits: Limits,
+  isCondition: boolean,
+): CompiledTemplate['run'] {
+  for (const [name, convert] of Object.entries(base64Functions))
+    expression.registerFunction(name, convert, '<s-:s>');
+  if (isCondition) expression.registerFunction('not', isFalsy, '<x-:b>');
+  expression.assign(ENTRY_HOOK, (_node: Node, _input: unknown, { base }: Environment) => {
+    const budget: Budget = base.lookup(BUDGET);
+    budget.checkDepth(base.depth / NODES_PER_CALL);
+    return budget.pace();
+  });
+  expression.assign(EXIT_HOOK, (node: Node, _input: unknown, { base }: Environment, result: unknown) => {
+    if (!Array.isArray(result)) return;
+    const budget: Budget = base.lookup(BUDGET);
+    if (node.type === 'binary') budget.spendRange(result.length);
+    budget.checkLength(result.length);
+    budget.spend(result.length >> 3);
+  });
+
+  return async (input, bindings) => {
+    const budget = new Budget(limits);
+    // jsonata writes to some arrays that it reads. `$context` alone stays live, for `$setContext` changes it.
+    const copies = new Map();
+    const visible: Dictionary = { [BUDGET]: budget };
+    for (const [name, value] of Object.entries(bindings)) {
+      if (!reads || reads.has(name))
+        setField(visible, name, name === 'context' ? value : copyData(value, copies));
+    }
+    try {
+      return copyData(await expression.evaluate(copyData(input, copies), visible), new Map());
+    } catch (error) {
+      if ((error as Dictionary | null)?.code === 'D2015') budget.checkLength(Infinity);
+      throw budget.failure ?? toError(error);
+    }
+  };
+}

@@ -1,0 +1,87 @@
+import type { Eventual } from '../eventual.js';
+import { toArray } from '../values.js';
+import type { Node } from './ast.js';
+import { isNumeric, isTruthy } from './coerce.js';
+import type { Frame } from './frame.js';
+import { chain, collect, later } from './iterate.js';
+import type { Scope } from './scope.js';
+import { NO_MATCH, sequenceOf } from './sequence.js';
+
+export type Filter = (value: unknown, frame: Frame) => unknown;
+
+function resolvePosition(position: number, length: number): number {
+  const whole = Math.floor(position);
+  return whole < 0 ? length + whole : whole;
+}
+
+export function itemAt<T>(items: T[], position: number): T | undefined {
+  return items[resolvePosition(position, items.length)];
+}
+
+/** Keeps the items whose verdict is true or, being a number or a list of numbers, names their position. */
+export function keepMatches<T>(items: T[], verdicts: unknown[]): T[] {
+  const kept: T[] = [];
+  for (let index = 0; index < items.length; index++) {
+    const verdict = verdicts[index];
+    if (verdict === true) {
+      kept.push(items[index] as T);
+    } else if (verdict !== false && verdict !== undefined) {
+      for (let count = timesMatched(verdict, index, items.length); count > 0; count--)
+        kept.push(items[index] as T);
+    }
+  }
+  return kept;
+}
+
+function timesMatched(verdict: unknown, index: number, length: number): number {
+  if (isNumeric(verdict)) return Number(resolvePosition(verdict, length) === index);
+  if (!Array.isArray(verdict) || !verdict.every(isNumeric)) return Number(isTruthy(verdict));
+  return verdict.filter((position) => resolvePosition(position, length) === index).length;
+}
+
+function nameOnePosition(verdicts: unknown[]): boolean {
+  const positions = verdicts.map((verdict) =>
+    typeof verdict === 'number' ? resolvePosition(verdict, verdicts.length) : Number.NaN,
+  );
+  return positions.every((position) => position === positions[0]);
+}
+
+/** A lone match is returned without a sequence around it wherever the two cannot be told apart. */
+function toMatches(kept: unknown[], keepsArray: boolean, frame: Frame): unknown {
+  if (kept.length === 0) return NO_MATCH;
+  const [first] = kept;
+  const isLone = kept.length === 1 && !keepsArray && first !== undefined && !Array.isArray(first);
+  return isLone ? first : sequenceOf(kept, frame);
+}
+
+function compileFilter(predicate: Node, scope: Scope, isChained: boolean, keepsArray: boolean): Filter {
+  if (predicate.type === 'number') {
+    const position = predicate.value as number;
+    return (value, frame) => {
+      const item = itemAt(toArray(value), position);
+      if (item === undefined) return NO_MATCH;
+      return keepsArray && !Array.isArray(item) ? sequenceOf([item], frame) : item;
+    };
+  }
+  const test = scope.compile(predicate);
+  const finish = (verdicts: unknown[], items: unknown[], frame: Frame) => {
+    const kept = keepMatches(items, verdicts);
+    // In `matrix[$row][$column]` the second filter looks inside the row.
+    if (isChained && kept.length === 1 && Array.isArray(kept[0]) && nameOnePosition(verdicts)) return kept[0];
+    return toMatches(kept, keepsArray, frame);
+  };
+  return (value, frame) => {
+    const items = toArray(value);
+    const verdicts: Eventual<unknown[]> = collect(items, test, frame);
+    return verdicts instanceof Promise
+      ? later(verdicts, finish, items, frame)
+      : finish(verdicts, items, frame);
+  };
+}
+
+/** The `[...]` that follow an expression, as one function. Its result is not collapsed. */
+export function compileFilters(predicates: Node[], scope: Scope, keepsArray = false): Filter {
+  return predicates
+    .map((predicate, index) => compileFilter(predicate, scope, index < predicates.length - 1, keepsArray))
+    .reduce((first, second) => (value, frame) => chain(first(value, frame), frame, second));
+}

@@ -1,0 +1,143 @@
+import type { Eventual } from '../eventual.js';
+import type { Frame } from './frame.js';
+
+export type Visit<T> = (item: T, frame: Frame, index: number) => unknown;
+
+/** Evaluates for each item in turn. It is synchronous up to the first item that has to wait. */
+export function collect<T>(items: readonly T[], visit: Visit<T>, frame: Frame): Eventual<unknown[]> {
+  const { run } = frame;
+  const results: unknown[] = [];
+  for (let index = 0; index < items.length; index++) {
+    const pause = run.pace();
+    if (pause) return collectRest(items, visit, frame, results, pause);
+    const result = visit(items[index] as T, frame, index);
+    if (result instanceof Promise)
+      return collectRest(items, visit, frame, results, pushLater(results, result));
+    results.push(result);
+  }
+  return results;
+}
+
+function pushLater(results: unknown[], result: Promise<unknown>): Promise<unknown> {
+  return result.then((value) => results.push(value));
+}
+
+async function collectRest<T>(
+  items: readonly T[],
+  visit: Visit<T>,
+  frame: Frame,
+  results: unknown[],
+  ready: Promise<unknown>,
+): Promise<unknown[]> {
+  await ready;
+  for (let index = results.length; index < items.length; index++) {
+    const pause = frame.run.pace();
+    if (pause) await pause;
+    const result = visit(items[index] as T, frame, index);
+    results.push(result instanceof Promise ? await result : result);
+  }
+  return results;
+}
+
+type Member<T> = (input: T, frame: Frame) => unknown;
+
+/** Evaluates operands from left to right, each when the one before it has its value. */
+export function inOrder<T>(
+  members: Member<T>[],
+  input: T,
+  frame: Frame,
+  values: unknown[],
+): Eventual<unknown[]> {
+  for (let index = values.length; index < members.length; index++) {
+    const value = (members[index] as Member<T>)(input, frame);
+    if (value instanceof Promise) return inOrderLater(members, input, frame, values, value);
+    values.push(value);
+  }
+  return values;
+}
+
+function inOrderLater<T>(
+  members: Member<T>[],
+  input: T,
+  frame: Frame,
+  values: unknown[],
+  next: Promise<unknown>,
+) {
+  return pushLater(values, next).then(() => inOrder(members, input, frame, values));
+}
+
+/**
+ * Evaluates the members of a constructor as jsonata does: all are started, whether an earlier one waits
+ * for a binding or has failed.
+ */
+export function together<T>(members: Member<T>[], input: T, frame: Frame): Eventual<unknown[]> {
+  const { run } = frame;
+  const values: unknown[] = [];
+  for (let index = 0; index < members.length; index++) {
+    const { hostWaits } = run;
+    const value = attempt(members[index] as Member<T>, input, frame);
+    values.push(value);
+    if (value instanceof Promise) return togetherRest(members, input, frame, values, hostWaits);
+  }
+  return values;
+}
+
+function attempt<T>(member: Member<T>, input: T, frame: Frame): unknown {
+  try {
+    return member(input, frame);
+  } catch (error) {
+    if (frame.run.failure || error instanceof RangeError) throw error;
+    return Promise.reject(error);
+  }
+}
+
+const ignore = () => {};
+
+async function togetherRest<T>(
+  members: Member<T>[],
+  input: T,
+  frame: Frame,
+  values: unknown[],
+  waitsBefore: number,
+): Promise<unknown[]> {
+  const { run } = frame;
+  let hostWaits = waitsBefore;
+  while (values.length < members.length) {
+    const last = values.at(-1);
+    if (last instanceof Promise) {
+      const settled = last.catch(ignore);
+      // Only a binding is worth overlapping. Going on after our own pauses would let a recursion fan out.
+      if (hostWaits === run.hostWaits) await settled;
+    }
+    if (run.failure) throw run.failure;
+    hostWaits = run.hostWaits;
+    values.push(attempt(members[values.length] as Member<T>, input, frame));
+  }
+  return Promise.all(values);
+}
+
+/** Applies `next` to a result that may still be on its way, without a closure when it is not. */
+export function chain<T, R>(
+  value: Eventual<T>,
+  frame: Frame,
+  next: (value: T, frame: Frame) => Eventual<R>,
+): Eventual<R> {
+  return value instanceof Promise ? chainLater(value, frame, next) : next(value, frame);
+}
+
+function chainLater<T, R>(value: Promise<T>, frame: Frame, next: (value: T, frame: Frame) => Eventual<R>) {
+  return value.then((settled) => next(settled, frame));
+}
+
+/**
+ * Calls `next(value, a, b)` once the value is there. Hot closures use it instead of an arrow function of
+ * their own, which would make every call allocate its variables on the heap.
+ */
+export function later<T, A, B, R>(
+  value: Promise<T>,
+  next: (value: T, a: A, b: B) => Eventual<R>,
+  a: A,
+  b: B,
+): Promise<R> {
+  return value.then((settled) => next(settled, a, b));
+}

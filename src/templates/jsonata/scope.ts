@@ -1,0 +1,108 @@
+import { childrenOf, type Node, type NodeOf } from './ast.js';
+import { type Evaluate, type Frame, outerFrame, UNBOUND } from './frame.js';
+import { Unsupported } from './unsupported.js';
+
+type Compiler = (node: Node, scope: Scope) => Evaluate;
+
+/** The `:=` nodes that write to the frame in which these statements run. */
+export function bindsIn(statements: Node[]): NodeOf<'bind'>[] {
+  return statements.flatMap((node) => {
+    const isTransparent =
+      isBareOfFilters(node) &&
+      ['bind', 'binary', 'condition', 'function', 'apply', 'lambda'].includes(node.type);
+    if (!isTransparent || (node.type === 'lambda' && !node.thunk)) return [];
+    return [...(node.type === 'bind' ? [node] : []), ...bindsIn(childrenOf(node))];
+  });
+}
+
+function isBareOfFilters(node: Node): boolean {
+  return !node.predicate && !node.group;
+}
+
+/** The compile-time side of a `Frame`: which variable lives in which slot. */
+export class Scope {
+  readonly names: string[];
+  /** Compiles a child node. It is handed down so that the node kinds need not import each other. */
+  private readonly compiler: Compiler;
+  private readonly parent: Scope | undefined;
+  private readonly binds: Node[];
+  private readonly isCall: boolean;
+  /** Variables that certainly have a value in the code that is compiled from now on. */
+  private readonly bound: Set<string>;
+
+  private constructor(
+    compiler: Compiler,
+    parent: Scope | undefined,
+    names: string[],
+    body: Node[],
+    isCall = false,
+  ) {
+    const binds = bindsIn(body);
+    this.compiler = compiler;
+    this.parent = parent;
+    this.binds = binds;
+    this.isCall = isCall;
+    this.bound = new Set(isCall ? names : []);
+    this.names = [...names];
+    for (const { lhs } of binds) if (!this.names.includes(lhs.value)) this.names.push(lhs.value);
+  }
+
+  /** The outermost scope gains a slot for each name that nothing inside defines: bindings and built-ins. */
+  static root(compiler: Compiler, tree: Node): Scope {
+    return new Scope(compiler, undefined, [], [tree]);
+  }
+
+  block(statements: Node[]): Scope {
+    return new Scope(this.compiler, this, [], statements);
+  }
+
+  call(parameters: string[], body: Node): Scope {
+    return new Scope(this.compiler, this, parameters, [body], true);
+  }
+
+  tuple(names: string[]): Scope {
+    return new Scope(this.compiler, this, names, []);
+  }
+
+  compile(node: Node): Evaluate {
+    return this.compiler(node, this);
+  }
+
+  markBound(name: string): void {
+    this.bound.add(name);
+  }
+
+  slotForBind(node: NodeOf<'bind'>): number {
+    // There jsonata's result depends on the order in which its promises happen to settle.
+    if (!this.binds.includes(node)) throw new Unsupported('":=" outside a block, in a path or a constructor');
+    return this.names.lastIndexOf(node.lhs.value);
+  }
+
+  hopsToCall(): number {
+    return this.isCall || !this.parent ? 0 : 1 + this.parent.hopsToCall();
+  }
+
+  /** Reads a binding or built-in, whatever inner scopes have defined. */
+  rootReader(name: string, hops = 0): (frame: Frame) => unknown {
+    return this.parent ? this.parent.rootReader(name, hops + 1) : this.reader(name, hops);
+  }
+
+  reader(name: string, hops = 0): (frame: Frame) => unknown {
+    let slot = this.names.lastIndexOf(name);
+    if (slot < 0 && this.parent) return this.parent.reader(name, hops + 1);
+    if (slot < 0) slot = this.names.push(name) - 1;
+    const read = slotReader(hops, slot);
+    if (!this.parent || this.bound.has(name)) return read;
+    const readOuter = this.parent.reader(name, hops + 1);
+    return (frame) => {
+      const value = read(frame);
+      return value === UNBOUND ? readOuter(frame) : value;
+    };
+  }
+}
+
+function slotReader(hops: number, slot: number): (frame: Frame) => unknown {
+  if (hops === 0) return (frame) => frame.slots[slot];
+  if (hops === 1) return (frame) => (frame.parent as Frame).slots[slot];
+  return (frame) => outerFrame(frame, hops).slots[slot];
+}

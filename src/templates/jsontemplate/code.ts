@@ -1,0 +1,107 @@
+import type { Frame } from './frame.js';
+
+/** A compiled node. `context` is what `.` means there. */
+export type Run = (context: unknown, frame: Frame) => unknown;
+
+// What a node can return in place of a value. Nodes that can do none of it are compiled without any check.
+export const WAITS = 1;
+export const RETURNS = 2;
+export const LEAVES_LOOP = 4;
+
+export interface Code {
+  run: Run;
+  /** Bits of `WAITS`, `RETURNS` and `LEAVES_LOOP`. */
+  interrupts: number;
+  /** Whether it can return `NO_VALUE`. */
+  mayHaveNoValue?: boolean;
+}
+
+/** The result of an assignment or a loop: a sequence of statements keeps the value that it had. */
+export const NO_VALUE = Symbol('no value');
+
+export const plain = (run: Run): Code => ({ run, interrupts: 0 });
+
+export function interruptsOf(codes: (Code | undefined)[]): number {
+  return codes.reduce((bits, code) => bits | (code?.interrupts ?? 0), 0);
+}
+
+/** `return`, `break` or `continue` on its way out, or a `Wait`. */
+export class Interrupt {
+  declare readonly value: unknown;
+
+  constructor(value?: unknown) {
+    this.value = value;
+  }
+}
+
+export const BREAK = new Interrupt();
+export const CONTINUE = new Interrupt();
+
+/** An `await`. Promises are values in this language, so a promise itself cannot say that a node is waiting. */
+export class Wait extends Interrupt {
+  declare readonly resume: (settled: unknown) => unknown;
+
+  constructor(awaited: unknown, resume: (settled: unknown) => unknown) {
+    super(awaited);
+    this.resume = resume;
+  }
+}
+
+/** Hands `next` the outcome once it is no longer waiting, be it a value or an interrupt. */
+export function whenSettled(outcome: unknown, next: (outcome: unknown) => unknown): unknown {
+  if (!(outcome instanceof Wait)) return next(outcome);
+  return new Wait(outcome.value, (settled) => whenSettled(outcome.resume(settled), next));
+}
+
+/** Hands `next` the value, unless a `return`, `break` or `continue` comes instead. */
+export function withValue(outcome: unknown, next: (value: unknown) => unknown): unknown {
+  return whenSettled(outcome, (settled) => (settled instanceof Interrupt ? settled : next(settled)));
+}
+
+/** The value that a function's body ends with. */
+export function resultOf(outcome: unknown): unknown {
+  return outcome instanceof Interrupt ? outcome.value : outcome;
+}
+
+export async function finishWaiting(first: unknown): Promise<unknown> {
+  let outcome = first;
+  while (outcome instanceof Wait) outcome = outcome.resume(await outcome.value);
+  return resultOf(outcome);
+}
+
+/** Runs `first`, then `next` with its value, in the same context. */
+export function followedBy(
+  first: Code,
+  next: (value: unknown, context: unknown, frame: Frame) => unknown,
+  others: (Code | undefined)[] = [],
+): Code {
+  const { run } = first;
+  const interrupts = interruptsOf([first, ...others]);
+  if (!first.interrupts)
+    return { interrupts, run: (context, frame) => next(run(context, frame), context, frame) };
+  const proceed = (outcome: unknown, context: unknown, frame: Frame) =>
+    withValue(outcome, (value) => next(value, context, frame));
+  return {
+    interrupts,
+    run: (context, frame) => {
+      const outcome = run(context, frame);
+      return outcome instanceof Interrupt ? proceed(outcome, context, frame) : next(outcome, context, frame);
+    },
+  };
+}
+
+/** Runs `second` with the value of `first` as its context. */
+export function feed(first: Code, second: Code): Code {
+  const { run: produce } = first;
+  const { run: consume } = second;
+  if (first.interrupts) return followedBy(first, (value, _context, frame) => consume(value, frame), [second]);
+  return { interrupts: second.interrupts, run: (context, frame) => consume(produce(context, frame), frame) };
+}
+
+/** Replaces `NO_VALUE`. */
+export function orElse(code: Code, substitute: (context: unknown) => unknown): Code {
+  if (!code.mayHaveNoValue) return code;
+  return followedBy(code, (value, context) => (value === NO_VALUE ? substitute(context) : value));
+}
+
+export const withoutValue = (code: Code): Code => ({ ...code, mayHaveNoValue: true });

@@ -1,0 +1,95 @@
+import type { Node, NodeOf, PathOptions } from './ast.js';
+import { type Code, Interrupt, withValue } from './code.js';
+import type { Frame } from './frame.js';
+import { compilePart } from './path-parts.js';
+import type { Scope } from './scope.js';
+
+/** Takes what one part matched through the parts after it. Returns nothing, or an `Interrupt`. */
+type Descend = (value: unknown, frame: Frame, matches: unknown[]) => unknown;
+
+const collectMatch: Descend = (value, frame, matches) => frame.run.checkLength(matches.push(value));
+
+/** A path whose every part runs for each item of what the part before matched. It takes the root as its context. */
+export function compileRichPath(node: NodeOf<'path'>, scope: Scope): Code {
+  const { descend, interrupts } = compileFrom(node.parts, node.options ?? {}, scope);
+  const finish = (matches: unknown[]) => (node.returnAsArray || matches.length > 1 ? matches : matches[0]);
+  const finishLater = (outcome: unknown, matches: unknown[]) => withValue(outcome, () => finish(matches));
+  return {
+    interrupts,
+    run: (root, frame) => {
+      const matches: unknown[] = [];
+      const outcome = descend(root, frame, matches);
+      return outcome ? finishLater(outcome, matches) : finish(matches);
+    },
+  };
+}
+
+/** Index filters and `[*]` look at an array as a whole, as does any part after `[]`. */
+function takesWholeArray(part: Node, options: PathOptions): boolean {
+  if (part.type === 'object_filter_expr' && part.filter.type === 'all_filter_expr') return true;
+  return part.type === 'array_filter_expr' || options.toArray === true;
+}
+
+function compileFrom(
+  parts: Node[],
+  options: PathOptions,
+  outer: Scope,
+): { descend: Descend; interrupts: number } {
+  const [part, ...rest] = parts;
+  if (!part) return { descend: collectMatch, interrupts: 0 };
+  const names = [options.item, options.index].filter((name) => name !== undefined);
+  const scope = outer.block(
+    parts.map((later, index) => (index === 0 ? later : hideDefinitions(later))),
+    names,
+  );
+  const slotOf = (name: string | undefined) =>
+    name === undefined ? -1 : (scope.find(name)?.index as number);
+  const itemSlot = slotOf(options.item);
+  const indexSlot = slotOf(options.index);
+  const hasVariables = names.length > 0 || scope.frameOwner === scope;
+  const { run: select, interrupts } = compilePart(part, scope);
+  const { descend: next, interrupts: laterInterrupts } = compileFrom(rest, part.options ?? {}, scope);
+
+  const proceed: Descend = (value, frame, matches) =>
+    value === undefined || value === null ? undefined : next(value, frame, matches);
+  const proceedLater: Descend = (outcome, frame, matches) =>
+    withValue(outcome, (value) => proceed(value, frame, matches));
+  const visit = (item: unknown, index: number, outerFrame: Frame, matches: unknown[]) => {
+    const frame = hasVariables ? scope.enter(outerFrame) : outerFrame;
+    if (itemSlot >= 0) frame.slots[itemSlot] = item;
+    if (indexSlot >= 0) frame.slots[indexSlot] = index;
+    const value = select(item, frame);
+    if (interrupts && value instanceof Interrupt) return proceedLater(value, frame, matches);
+    return value === undefined || value === null ? undefined : next(value, frame, matches);
+  };
+  const resume = (outcome: unknown, items: unknown[], from: number, frame: Frame, matches: unknown[]) =>
+    withValue(outcome, () => visitFrom(items, from, frame, matches));
+  const visitFrom = (items: unknown[], from: number, frame: Frame, matches: unknown[]): unknown => {
+    for (let index = from; index < items.length; index++) {
+      frame.run.spend(1);
+      const outcome = visit(items[index], index, frame, matches);
+      if (outcome) return resume(outcome, items, index + 1, frame, matches);
+    }
+    return undefined;
+  };
+
+  const visitEach: Descend = (value, frame, matches) => {
+    if (Array.isArray(value)) return visitFrom(value, 0, frame, matches);
+    if (value === undefined || value === null) throw new TypeError(`A rich path cannot start from ${value}`);
+    return visit(value, 0, frame, matches);
+  };
+  const visitWhole: Descend = (value, frame, matches) => visit(asList(value), 0, frame, matches);
+  return {
+    descend: takesWholeArray(part, options) ? visitWhole : visitEach,
+    interrupts: interrupts | laterInterrupts,
+  };
+}
+
+/** Later parts have scopes of their own, but a function in one of them can keep this part's variables. */
+function hideDefinitions(part: Node): Node {
+  return { type: 'function_expr', block: true, body: part };
+}
+
+export function asList(value: unknown): unknown {
+  return value === undefined || value === null || Array.isArray(value) ? value : [value];
+}

@@ -1,0 +1,157 @@
+import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
+import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
+import type { Frame } from './frame.js';
+import { globalValue, isGlobal } from './globals.js';
+import { forbid, readMember, requireMember, toKey, writeMember } from './members.js';
+import { type Scope, syntaxError, UNDEFINED_YET, type Variable } from './scope.js';
+import { compileKeys, staticKey } from './simple-path.js';
+
+type Write = (value: unknown, frame: Frame) => void;
+
+/** `member` is the first key after the name; for `$` it tells which binding is read. */
+export function compileName(name: string, scope: Scope, member?: string): Run {
+  if (name === INPUT_ROOT) return (_context, frame) => frame.run.input;
+  if (name === BINDINGS_ROOT) {
+    if (member === undefined) scope.unit.reads = undefined;
+    else scope.unit.reads?.add(member);
+    return (_context, frame) => frame.run.bindings;
+  }
+  // `new a.b()` and the mappings converter give a whole chain as one name.
+  const [first, ...keys] = name.split('.') as [string, ...string[]];
+  if (keys.length > 0) {
+    const read = compileName(first, scope, keys[0]);
+    return (context, frame) => keys.reduce(requireMember, read(context, frame));
+  }
+  const variable = scope.find(name);
+  if (variable) return compileRead(name, variable, scope);
+  if (name === 'this') return (_context, frame) => (frame.self === globalThis ? undefined : frame.self);
+  if (name === 'arguments') return (_context, frame) => frame.args;
+  if (isGlobal(name)) {
+    const value = globalValue(name);
+    return () => value;
+  }
+  return (_context, { run }) => {
+    if (!run.undeclared?.has(name)) throw new ReferenceError(`${name} is not defined`);
+    return run.undeclared.get(name);
+  };
+}
+
+function compileRead(name: string, variable: Variable, scope: Scope): Run {
+  const { home, index, place, isDefined } = variable;
+  if (isDefined && home === scope.frameOwner) {
+    return place === 'args'
+      ? (_context, frame) => frame.args[index]
+      : (_context, frame) => frame.slots[index];
+  }
+  const frameOf = scope.frameOf(home);
+  // A slot can still hold the value of an earlier pass through a loop.
+  const isTooEarly = !isDefined && home.callable === scope.callable;
+  return (_context, frame) => {
+    const value = place === 'args' ? frameOf(frame).args[index] : frameOf(frame).slots[index];
+    if (isTooEarly || value === UNDEFINED_YET)
+      throw new ReferenceError(`Cannot access '${name}' before initialization`);
+    return value;
+  };
+}
+
+function compileWrite(name: string, scope: Scope): Write {
+  const variable = scope.find(name);
+  if (!variable) {
+    if (isGlobal(name)) return () => forbid('change a function or a global');
+    return (value, { run }) => {
+      run.undeclared ??= new Map();
+      run.undeclared.set(name, value);
+    };
+  }
+  const { home, index, place, isConstant, isDefined } = variable;
+  const frameOf = scope.frameOf(home);
+  const requireDefined = isDefined ? undefined : compileRead(name, variable, scope);
+  return (value, frame) => {
+    requireDefined?.(undefined, frame);
+    if (isConstant) throw new TypeError('Assignment to constant variable.');
+    (place === 'args' ? frameOf(frame).args : frameOf(frame).slots)[index] = value;
+  };
+}
+
+export function compileDefinition(node: NodeOf<'definition_expr'>, scope: Scope): Code {
+  if (node.definition !== 'let' && node.definition !== 'const') {
+    throw syntaxError(`Unexpected token "${node.definition}"`);
+  }
+  const value = scope.expression(node.value);
+  const slots = node.vars.map((name) => {
+    const variable = scope.find(name) as Variable;
+    variable.isDefined = true;
+    return variable.index;
+  });
+  const [slot] = slots as [number];
+  const define: Run = (result, frame) => {
+    frame.slots[slot] = result;
+    return result;
+  };
+  const destructure: Run = (source, frame) => {
+    if (source === undefined || source === null) throw new TypeError(`Cannot destructure ${source}`);
+    node.vars.forEach((name, position) => {
+      frame.slots[slots[position] as number] = readMember(source, name);
+    });
+    return source;
+  };
+  return feed(value, plain(node.fromObject ? destructure : define));
+}
+
+export function compileIncrement({ id, op, postfix }: NodeOf<'increment'>, scope: Scope): Code {
+  const read = compileName(id, scope);
+  const write = compileWrite(id, scope);
+  const step = op === '++' ? 1 : -1;
+  return plain((context, frame) => {
+    const before = Number(read(context, frame));
+    write(before + step, frame);
+    return postfix ? before : before + step;
+  });
+}
+
+const COMPOUND: Record<string, (current: number, operand: number) => number> = {
+  '+=': (current, operand) => current + operand,
+  '-=': (current, operand) => current - operand,
+  '*=': (current, operand) => current * operand,
+  '/=': (current, operand) => current / operand,
+};
+
+function isInContext([first, second]: Node[]): boolean {
+  const isName = (part: Node | undefined) => part?.type === 'selector' && part.prop?.type === 'id';
+  return isName(first) && isName(second) && staticKey(first) === 'context';
+}
+
+export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>, scope: Scope): Code {
+  if (path.root === BINDINGS_ROOT && !isInContext(path.parts)) {
+    throw syntaxError('Invalid assignment path: of the bindings, only $.context.name can be assigned to');
+  }
+  const operand = scope.expression(value);
+  const compound = COMPOUND[op];
+  const readRoot = compileName(path.root, scope, staticKey(path.parts[0]));
+  if (path.parts.length === 0) {
+    const write = compileWrite(path.root, scope);
+    const assign: Run = (result, frame) => {
+      write(compound ? compound(readRoot(undefined, frame) as number, result as number) : result, frame);
+      return NO_VALUE;
+    };
+    return withoutValue(feed(operand, plain(assign)));
+  }
+  const keys = compileKeys(path.parts, scope).map((key) => feed(plain(readRoot), key));
+  const assignment = scope.combine([operand, ...keys], ([readOperand, ...readKeys]) => {
+    const readLastKey = readKeys.pop() as Run;
+    return (context, frame) => {
+      const result = (readOperand as Run)(context, frame);
+      let target = readRoot(context, frame);
+      for (const readKey of readKeys) target = requireMember(target, toKey(readKey(context, frame)));
+      const key = toKey(readLastKey(context, frame));
+      writeMember(
+        target,
+        key,
+        compound ? compound(requireMember(target, key) as number, result as number) : result,
+      );
+      if (Array.isArray(target)) frame.run.checkLength(target.length);
+      return NO_VALUE;
+    };
+  });
+  return withoutValue(assignment);
+}

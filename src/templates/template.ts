@@ -1,0 +1,20 @@
+import type { Eventual } from './eventual.js';
+import type { Dictionary } from './values.js';
+
+export const TemplateType = { JSONATA: 'jsonata', JSON_TEMPLATE: 'jsontemplate' } as const;
+export type TemplateType = (typeof TemplateType)[keyof typeof TemplateType];
+
+/** Reads a language's name in any letter case. */
+export function parseTemplateType(name: unknown): TemplateType | undefined {
+  const lowerCase = String(name).toLowerCase();
+  return Object.values(TemplateType).find((type) => type === lowerCase);
+}
+
+/** What either language compiles to. */
+export interface CompiledTemplate {
+  run(input: unknown, bindings: Dictionary): Eventual<unknown>;
+  /** The bindings that it can read; `undefined` when that may be any of them. */
+  reads: ReadonlySet<string> | undefined;
+  /** The construct that makes it run on jsonata's own evaluator, if there is one. */
+  fallback?: string;
+}

@@ -1,0 +1,101 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
+import { logger } from '../log/logger.js';
+import { readMember, toKey } from '../templates/jsontemplate/members.js';
+import { TemplateType } from '../templates/template.js';
+import { type Dictionary, toArray } from '../templates/values.js';
+import { ReturnResultError, StatusError } from './errors.js';
+
+const PATH_SEGMENT = /\[(["'])(.*?)\1\]|[^.[\]]+/g;
+
+/** Reads `a.b[0]["c.d"]`, or a list of keys. A key that exists as it is written comes first. */
+function valueAt(source: unknown, path: unknown): unknown {
+  const text = String(path);
+  const split = () => Array.from(text.matchAll(PATH_SEGMENT), (match) => match[2] ?? match[0]);
+  const keys = Array.isArray(path) ? path : text in Object(source) ? [text] : split();
+  if (keys.length === 0) return undefined;
+  return keys.reduce(
+    (value, key) => (value === undefined || value === null ? undefined : readMember(value, toKey(key))),
+    source,
+  );
+}
+
+function toMilliseconds(timestamp: string | number): number | undefined {
+  return new Date(timestamp).getTime() || undefined;
+}
+
+const COMMON = {
+  debug: logger.debug,
+  info: logger.info,
+  log: logger.info,
+  warn: logger.warn,
+  values: (object: object) => Object.values(object),
+  toArray: (value: unknown) => (value === undefined ? undefined : toArray(value)),
+  containsAll: (wanted: unknown[], list: unknown[]) => wanted.every((item) => list.includes(item)),
+  SHA256: (text: unknown) => (text ? bytesToHex(sha256(new TextEncoder().encode(`${text}`))) : undefined),
+  toMilliseconds,
+
+  toSeconds(timestamp: string | number) {
+    const milliseconds = toMilliseconds(timestamp);
+    return milliseconds && Math.floor(milliseconds / 1000);
+  },
+
+  indexOf(whole: unknown, part: unknown, from?: number) {
+    if (whole === undefined || whole === null) return undefined;
+    if (typeof whole === 'string') return typeof part === 'string' ? whole.indexOf(part, from) : -1;
+    return toArray<unknown>(whole).indexOf(part, from);
+  },
+
+  chunk(items: ArrayLike<unknown> | undefined, size = 1) {
+    const length = Math.trunc(size);
+    const list = length >= 1 ? Array.from(items ?? []) : [];
+    const chunks: unknown[][] = [];
+    for (let start = 0; start < list.length; start += length) chunks.push(list.slice(start, start + length));
+    return chunks;
+  },
+
+  getByPaths(source: unknown, paths: unknown) {
+    if (!source || !paths) return undefined;
+    const found = toArray(paths)
+      .map((path) => valueAt(source, path))
+      .filter(Boolean);
+    return Array.isArray(paths) ? found : found[0];
+  },
+
+  getOneByPaths(source: unknown, paths: unknown) {
+    if (!source || paths === undefined) return undefined;
+    return toArray(paths)
+      .map((path) => valueAt(source, path))
+      .find((value) => value !== undefined && value !== null);
+  },
+
+  doReturn(result: unknown): never {
+    throw new ReturnResultError(result);
+  },
+
+  doThrow(message: string, status = 500): never {
+    throw new StatusError(message, status);
+  },
+
+  assertThrow(value: unknown, error: unknown = 'Assertion failed'): void {
+    if (!value) throw typeof error === 'string' ? new Error(error) : error;
+  },
+};
+
+/** JSONata has functions of these names itself. */
+const JSON_TEMPLATE_ONLY = {
+  error: logger.error,
+  sum(items: ArrayLike<number | undefined> | undefined) {
+    const present = Array.from(items ?? []).filter((item) => item !== undefined);
+    return present.length === 0 ? 0 : present.reduce((total, item) => total + item);
+  },
+};
+
+export function builtInBindings(templateType: TemplateType): Dictionary {
+  return templateType === TemplateType.JSONATA ? COMMON : { ...COMMON, ...JSON_TEMPLATE_ONLY };
+}
+
+/** Built-in bindings change nothing outside the run. */
+export function isBuiltIn(value: unknown): boolean {
+  return [COMMON, JSON_TEMPLATE_ONLY].some((bindings) => Object.values<unknown>(bindings).includes(value));
+}

@@ -1,0 +1,13 @@
+/** Milliseconds, or text like `250ms`, `30s`, `5m`, `2h` or `1d`. */
+export type Duration = number | string;
+
+const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+export const DURATION_FORMS = 'milliseconds, or a duration like 250ms, 30s, 5m, 2h or 1d';
+
+/** Milliseconds; `undefined` if the value is no duration. */
+export function parseDuration(value: unknown): number | undefined {
+  if (typeof value === 'number') return value >= 0 ? value : undefined;
+  const match = typeof value === 'string' ? /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d)?$/.exec(value.trim()) : null;
+  return match ? Number(match[1]) * (UNITS[match[2] ?? 'ms'] as number) : undefined;
+}

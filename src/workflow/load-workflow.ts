@@ -1,0 +1,59 @@
+import { parseTemplateType, TemplateType } from '../templates/template.js';
+import { isRecord } from '../templates/values.js';
+import type { WorkflowDefinition } from './definition.js';
+import { describeValue, type Field } from './field.js';
+import { loadBindingName, loadBindings } from './load-bindings.js';
+import { loadSteps } from './load-step.js';
+import { type Loader, openFile } from './loader.js';
+import { didYouMean, likelyMeant } from './nearest.js';
+import { checkOutputReferences } from './output-references.js';
+import { baseNameOf } from './paths.js';
+import type { RegisteredFile } from './registry.js';
+import { readDocument } from './source.js';
+
+/** What stands for the file of a workflow that was given directly. */
+export const INLINE = '<inline>';
+
+const WORKFLOW_KEYS = ['name', 'description', 'templateType', 'bindings', 'executor', 'steps'];
+
+export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefinition | undefined {
+  const fileName = file.path === INLINE ? undefined : baseNameOf(file.path);
+  const document = openFile(file, readDocument, { workflowName: fileName, steps: [] }, outer.session);
+  if (!document) return undefined;
+  const writtenName = document.get('name').value;
+  const name = writtenName && !isRecord(writtenName) ? String(writtenName) : fileName;
+  const field = document.ownedBy({ workflowName: name, steps: [] });
+  if (field.isPresent && !field.isMapping(WORKFLOW_KEYS)) return undefined;
+
+  const templateType = loadTemplateType(field.get('templateType')) ?? outer.templateType;
+  const loader = { ...outer, templateType, trail: [...outer.trail, file.path] };
+  const stepList = field.get('steps');
+  if (!hasItems(stepList)) stepList.error('Workflow should contain at least one step');
+  const steps = loadSteps(stepList, loader);
+  checkOutputReferences(steps);
+  return {
+    name,
+    file: file.path,
+    field,
+    templateType,
+    roots: loader.roots,
+    bindings: loadBindings(field.get('bindings'), loader.roots),
+    executor: loadBindingName(field.get('executor')),
+    steps,
+  };
+}
+
+export function hasItems(list: Field): boolean {
+  return list.isPresent && (list.value as unknown[]).length !== 0;
+}
+
+function loadTemplateType(field: Field): TemplateType | undefined {
+  if (!field.isPresent) return undefined;
+  const known = parseTemplateType(field.value);
+  if (known) return known;
+  const meant = likelyMeant(String(field.value), Object.values(TemplateType));
+  field.warn(
+    `unknown templateType ${describeValue(field.value)}, so JsonTemplate is used.${didYouMean(meant)}`,
+  );
+  return TemplateType.JSON_TEMPLATE;
+}

@@ -1,0 +1,98 @@
+import { type Dictionary, messageOf } from '../templates/values.js';
+import { builtInBindings } from './built-in-bindings.js';
+import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
+import type { Field } from './field.js';
+import { didYouMean, likelyMeant } from './nearest.js';
+import type { Lookups } from './registry.js';
+import type { WorkflowOptions } from './types.js';
+
+const DEFAULT_MODULE = 'bindings';
+
+export interface BindingSources {
+  lookups: Lookups;
+  options: WorkflowOptions;
+  /** The bindings of the workflow that includes this one. */
+  parent: Dictionary;
+}
+
+type Severity = 'error' | 'warning';
+type ModuleDeclaration = BindingDeclaration & { kind: 'module' };
+
+/** All bindings of a workflow. Later ones win. */
+export async function resolveWorkflowBindings(workflow: WorkflowDefinition, sources: BindingSources) {
+  const { field, roots } = workflow;
+  const fromOptions = (sources.options.bindingsPaths ?? []).map(
+    (path): BindingDeclaration => ({ kind: 'module', field, names: [], path, exportAll: false, roots }),
+  );
+  return {
+    ...builtInBindings(workflow.templateType),
+    ...sources.lookups.module(DEFAULT_MODULE, roots)?.content,
+    ...(await resolveBindings([...fromOptions, ...workflow.bindings], sources, 'error')),
+    ...sources.options.creationTimeBindings,
+  } as Dictionary;
+}
+
+/** `severity` is that of a module that is missing. */
+export async function resolveBindings(
+  declarations: BindingDeclaration[],
+  sources: BindingSources,
+  severity: Severity,
+) {
+  let bindings: Dictionary = {};
+  for (const declaration of declarations) {
+    if (declaration.kind === 'value') {
+      bindings = { ...bindings, [declaration.name]: declaration.value };
+    } else if (declaration.kind === 'parent') {
+      bindings = { ...bindings, ...pick(sources.parent, declaration, 'the including workflow') };
+    } else {
+      bindings = { ...bindings, ...(await importModule(declaration, sources, severity)) };
+    }
+  }
+  return bindings;
+}
+
+function pick(
+  exports: Dictionary,
+  { names, field }: { names: string[]; field: Field },
+  origin: string,
+): Dictionary {
+  const found = names.filter((name) => {
+    if (name in exports) return true;
+    return field.warn(`${origin} has no "${name}".${didYouMean(likelyMeant(name, Object.keys(exports)))}`);
+  });
+  return Object.fromEntries(found.map((name) => [name, exports[name]]));
+}
+
+async function importModule(declaration: ModuleDeclaration, sources: BindingSources, severity: Severity) {
+  const { names, exportAll, field, roots } = declaration;
+  const { lookups, options } = sources;
+  const path = declaration.path ?? DEFAULT_MODULE;
+  const onlyName = names.length === 1 ? names[0] : undefined;
+  let exports = lookups.module(path, roots)?.content as Dictionary | undefined;
+
+  if (onlyName && !declaration.path && !(exports && onlyName in exports)) {
+    const namesake = lookups.module(onlyName, roots)?.content as Dictionary | undefined;
+    if (namesake)
+      return { [onlyName]: !exportAll && Object.hasOwn(namesake, onlyName) ? namesake[onlyName] : namesake };
+  }
+  let refusal = '';
+  try {
+    exports ??= (await options.bindingProvider?.provide(path)) as Dictionary | undefined;
+  } catch (error) {
+    refusal = ` The bindingProvider failed: ${messageOf(error)}`;
+  }
+  if (!exports) {
+    const isGiven =
+      names.length > 0 && names.every((name) => Object.hasOwn(options.creationTimeBindings ?? {}, name));
+    if (isGiven && !declaration.path) return undefined;
+    const wanted = declaration.path ?? onlyName ?? path;
+    return field.report(
+      severity,
+      `Binding not found: ${wanted}. ${lookups.hint('modules', wanted, roots)}${refusal}`,
+    );
+  }
+  if (names.length === 0) return exports;
+  return onlyName && exportAll
+    ? { [onlyName]: exports }
+    : pick(Object(exports), declaration, `the module "${path}"`);
+}
