@@ -4,12 +4,19 @@ export {
   WorkflowEngineFactory,
 } from './engine/engine.js';
 export { LogLevel, logger } from './log/logger.js';
-export type { RuntimeOptions } from './runtime/options.js';
-export type { Run, RunError, RunEvent, RunStep } from './runtime/run.js';
-export { createRuntime, type ListOptions, type Runtime } from './runtime/runtime.js';
+export { createRuntime } from './runtime/runtime.js';
+export type {
+  ListOptions,
+  Run,
+  RunError,
+  RunEvent,
+  RunStep,
+  Runtime,
+  RuntimeOptions,
+} from './runtime/types.js';
 export { chainExecutor } from './steps/executors.js';
-export type { RunStatus } from './store/schema.js';
-export type { HistoryExport } from './store/transfer.js';
+export type { HistoryExport } from './store/export-format.js';
+export type { RunStatus } from './store/status.js';
 export { compileTemplate, type Template, type TemplateOptions } from './templates/compile-template.js';
 export type { Limits } from './templates/limits.js';
 export { TemplateType } from './templates/template.js';

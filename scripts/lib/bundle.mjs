@@ -7,6 +7,11 @@ import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome117', 'firefox128', 'node20'];
 
+const ENTRY_POINTS = ['src/index.ts', 'src/service-worker.ts'];
+
+/** A bundler can drop a whole file more surely than a part of one. Naming these makes esbuild split there. */
+const SEAMS = ['src/templates/compile-template.ts', 'src/engine/engine.ts', 'src/runtime/runtime.ts'];
+
 const readJson = (name) => JSON.parse(readFileSync(inRoot(name), 'utf8'));
 
 /** The licences of the packages that a bundle holds. */
@@ -26,7 +31,7 @@ function noticesFor(metafile) {
 export async function buildLibrary(outdir) {
   const { metafile } = await build({
     absWorkingDir: inRoot(),
-    entryPoints: ['src/index.ts', 'src/service-worker.ts'],
+    entryPoints: [...ENTRY_POINTS, ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` }))],
     outdir,
     bundle: true,
     splitting: true,
@@ -35,6 +40,7 @@ export async function buildLibrary(outdir) {
     plugins: [withoutGenerator],
     metafile: true,
   });
+  rmSync(join(outdir, 'seams'), { recursive: true });
   writeFileSync(join(outdir, 'NOTICES.txt'), noticesFor(metafile));
 }
 

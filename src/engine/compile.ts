@@ -1,6 +1,6 @@
 import { type CompiledWorkflow, compileWorkflow } from '../steps/compile-workflow.js';
 import { resolveLimits } from '../templates/limits.js';
-import { parseTemplateType, TemplateType } from '../templates/template.js';
+import { templateTypeOption } from '../templates/template.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
 import { loadWorkflow } from '../workflow/load-workflow.js';
 import { baseNameOf, folderOf, normalizePath } from '../workflow/paths.js';
@@ -23,10 +23,7 @@ export function findWorkflow(
 /** Reads, checks and compiles a workflow, or throws all its problems. */
 export async function compileFile(file: RegisteredFile, options: WorkflowOptions, lookups: Lookups) {
   const { rootPath } = options;
-  const templateType = parseTemplateType(options.templateType ?? TemplateType.JSON_TEMPLATE);
-  if (!templateType) {
-    throw new TypeError(`templateType must be "jsonata" or "jsontemplate", not "${options.templateType}"`);
-  }
+  const templateType = templateTypeOption(options.templateType);
   const limits = resolveLimits(options.limits);
   const problems = new Problems();
   const definition = loadWorkflow(file, {

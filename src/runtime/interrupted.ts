@@ -1,6 +1,6 @@
 import type { Database } from '../store/database.js';
 import { readHeads, readRun } from '../store/queries.js';
-import { isFinished } from '../store/schema.js';
+import { isFinished } from '../store/status.js';
 import { tryLock } from './run-lock.js';
 
 const INTERRUPTED = {

@@ -1,23 +1,11 @@
 import type { DatabaseOptions } from '../store/database.js';
 import { Refusal } from '../store/refusal.js';
 import type { RetentionPolicy } from '../store/retention.js';
-import { DURATION_FORMS, type Duration, parseDuration } from '../workflow/duration.js';
+import { DURATION_FORMS, parseDuration } from '../workflow/duration.js';
 import { describeValue } from '../workflow/field.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';
 import type { WorkflowOptions } from '../workflow/types.js';
-
-export interface RuntimeOptions {
-  /** The name of the IndexedDB database. `wakeflow` by default. */
-  database?: string;
-  /** How many finished runs are kept (10,000), and for how long (`30d`). `Infinity` lifts either bound. */
-  retention?: { maxRuns?: number; maxAge?: Duration };
-  /** `strict` waits for the disk at every commit, and so survives a power cut too. `relaxed` by default. */
-  durability?: 'relaxed' | 'strict';
-  /** How long to wait for a database that does not answer. `10s` by default. */
-  storageTimeout?: Duration;
-  /** What every workflow is compiled with. */
-  workflowOptions?: WorkflowOptions;
-}
+import type { RuntimeOptions } from './types.js';
 
 /** The longest delay that `setTimeout` can hold. */
 const LONGEST_TIMER = 2 ** 31 - 1;

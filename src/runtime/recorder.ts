@@ -1,12 +1,14 @@
 import type { Journal, StepAddress } from '../steps/scope.js';
-import type { RunStatus, StoredEvent } from '../store/schema.js';
+import type { StoredEvent } from '../store/schema.js';
 import { Snapshot } from '../store/snapshot.js';
+import type { RunStatus } from '../store/status.js';
 import type { Writer } from '../store/writer.js';
 import type { StepExecutionError } from '../workflow/errors.js';
 import type { StepOutput } from '../workflow/types.js';
-import { type Run, toRun } from './run.js';
+import { toRun } from './run.js';
 import { toRunError } from './run-error.js';
 import { tryLock } from './run-lock.js';
+import type { Run } from './types.js';
 
 export interface Storage {
   name: string;

@@ -1,6 +1,6 @@
 import { messageOf } from '../templates/values.js';
 import { type StepExecutionError, statusOf } from '../workflow/errors.js';
-import type { RunError } from './run.js';
+import type { RunError } from './types.js';
 
 /** What the history keeps of an error. */
 export function toRunError(thrown: unknown): RunError {

@@ -1,53 +1,6 @@
-// biome-ignore-all lint/suspicious/noExplicitAny: only the caller knows the shape of its own workflow's data
 import type { StoredRun } from '../store/queries.js';
-import { isFinished, type RunStatus } from '../store/schema.js';
-
-export interface RunError {
-  message: string;
-  /** The language's own code, a limit's, the thrown error's, or `STEP_FAILED`. */
-  code: string;
-  status: number;
-  stepName?: string;
-  childStepName?: string;
-}
-
-/** One execution of a step. Times are milliseconds since 1970. */
-export interface RunStep {
-  name: string;
-  /** Unique in the run: `group/child`, or `loop[3]` for an element. */
-  path: string;
-  status: 'running' | 'completed' | 'skipped' | 'failed';
-  output?: any;
-  error?: RunError;
-  attempts: number;
-  startedAt: number;
-  endedAt?: number;
-}
-
-/** A recorded execution of a workflow. Times are milliseconds since 1970. */
-export interface Run {
-  id: string;
-  /** The workflow's path in the registry. */
-  workflow: string;
-  status: RunStatus;
-  input: any;
-  output?: any;
-  error?: RunError;
-  /** In the order in which they began, each group before its steps. */
-  steps: RunStep[];
-  createdAt: number;
-  startedAt?: number;
-  endedAt?: number;
-}
-
-export interface RunEvent {
-  runId: string;
-  /** Rises from 0 without gaps. */
-  sequence: number;
-  type: string;
-  timestamp: number;
-  payload: Record<string, any>;
-}
+import { isFinished } from '../store/status.js';
+import type { Run, RunError, RunEvent, RunStep } from './types.js';
 
 /** A run is what its events add up to. */
 export function toRun({ id, workflow, status, events }: StoredRun): Run {

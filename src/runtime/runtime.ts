@@ -4,42 +4,18 @@ import { Database } from '../store/database.js';
 import { readHeads, readRun, removeRun, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
-import { isFinished, RUN_STATUSES, type RunStatus } from '../store/schema.js';
 import { Snapshot } from '../store/snapshot.js';
-import { exportHistory, type HistoryExport, importHistory } from '../store/transfer.js';
+import { isFinished, RUN_STATUSES } from '../store/status.js';
+import { exportHistory, importHistory } from '../store/transfer.js';
 import { Writer } from '../store/writer.js';
 import { normalizePath } from '../workflow/paths.js';
 import { failInterruptedRuns } from './interrupted.js';
-import { expect, expectKeys, type RuntimeOptions, resolveOptions } from './options.js';
+import { expect, expectKeys, resolveOptions } from './options.js';
 import { Recorder } from './recorder.js';
-import { type Run, type RunEvent, toEvents, toRun } from './run.js';
+import { toEvents, toRun } from './run.js';
 import { toRunError } from './run-error.js';
 import { newRunId } from './run-id.js';
-
-export interface ListOptions {
-  workflow?: string;
-  status?: RunStatus;
-  /** 50 by default, and 1,000 at most. */
-  limit?: number;
-  /** From the page before. */
-  cursor?: string;
-}
-
-/** Runs registered workflows and keeps their history. A call rejects only where it was refused. */
-export interface Runtime {
-  /** Resolves once the run has ended and is stored, whether it completed or failed. */
-  run(workflow: string, input?: unknown): Promise<Run>;
-  get(id: string): Promise<Run | undefined>;
-  /** Newest first. There is a `cursor` as long as there are more. */
-  list(options?: ListOptions): Promise<{ runs: Run[]; cursor?: string }>;
-  /** The events whose sequence number is greater than `after`. */
-  events(id: string, options?: { after?: number }): Promise<RunEvent[]>;
-  /** Removes a finished run. Resolves to whether there was one. */
-  delete(id: string): Promise<boolean>;
-  export(): Promise<HistoryExport>;
-  /** Takes an export, or its JSON text. Runs that the history has already are skipped. */
-  import(data: HistoryExport | string): Promise<{ imported: number; skipped: number }>;
-}
+import type { Runtime, RuntimeOptions } from './types.js';
 
 const LARGEST_PAGE = 1000;
 
@@ -67,9 +43,10 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
 
   return {
     async run(path, input) {
+      const id = newRunId();
       const stored = new Snapshot(input, 'The input').value;
       const workflow = await compileRegistered(path, settings.workflowOptions);
-      const recorder = new Recorder(newRunId(), workflow.file, stored, storage);
+      const recorder = new Recorder(id, workflow.file, stored, storage);
       let ending: Parameters<Recorder['end']>;
       try {
         // A template may change its input, so it gets a copy of its own.

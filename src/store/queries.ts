@@ -1,4 +1,5 @@
-import type { RunHead, RunStatus, StoredEvent, Transaction } from './schema.js';
+import type { RunHead, StoredEvent, Transaction } from './schema.js';
+import type { RunStatus } from './status.js';
 
 type Reading = Transaction<'readonly' | 'readwrite'>;
 

@@ -1,12 +1,5 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
-
-export const UNFINISHED = ['pending', 'running', 'waiting', 'paused', 'compensating'] as const;
-export const RUN_STATUSES = [...UNFINISHED, 'completed', 'failed', 'cancelled'] as const;
-export type RunStatus = (typeof RUN_STATUSES)[number];
-
-export function isFinished(status: RunStatus): boolean {
-  return !(UNFINISHED as readonly string[]).includes(status);
-}
+import type { RunStatus } from './status.js';
 
 /** An event without its run and sequence number, which follow from where it is stored. */
 export interface StoredEvent {

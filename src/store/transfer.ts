@@ -1,23 +1,13 @@
 import { isRecord, messageOf } from '../templates/values.js';
 import type { Database } from './database.js';
+import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
 import { decode, encode } from './json-codec.js';
 import { type StoredRun, withEvents } from './queries.js';
 import { Refusal } from './refusal.js';
-import { isFinished, RUN_STATUSES, type RunStatus } from './schema.js';
 import { Snapshot } from './snapshot.js';
+import { isFinished, RUN_STATUSES, type RunStatus } from './status.js';
 
-const FORMAT = 'wakeflow';
-const VERSION = 1;
 const PAGE = 500;
-
-/** The whole history, as plain JSON. */
-export interface HistoryExport {
-  format: typeof FORMAT;
-  version: number;
-  exportedAt: number;
-  /** Oldest first. */
-  runs: { id: string; workflow: string; status: RunStatus; events: unknown[] }[];
-}
 
 export async function exportHistory(database: Database): Promise<HistoryExport> {
   const runs = await database.transact('readonly', async (transaction, keepWaiting) => {

@@ -1,7 +1,7 @@
 import { compileJsonata } from './jsonata/compile.js';
 import { compileJsonTemplate, type PathType } from './jsontemplate/compile.js';
 import { type Limits, resolveLimits } from './limits.js';
-import { parseTemplateType, TemplateType } from './template.js';
+import { TemplateType, templateTypeOption } from './template.js';
 
 export interface TemplateOptions {
   /** JsonTemplate unless it says otherwise. */
@@ -24,10 +24,7 @@ export interface Template {
 /** Compiles one JSONata or JsonTemplate template, to be evaluated any number of times. */
 export async function compileTemplate(source: string, options: TemplateOptions = {}): Promise<Template> {
   if (typeof source !== 'string') throw new TypeError(`A template must be a string, not ${typeof source}`);
-  const templateType = parseTemplateType(options.templateType ?? TemplateType.JSON_TEMPLATE);
-  if (!templateType) {
-    throw new TypeError(`templateType must be "jsonata" or "jsontemplate", not "${options.templateType}"`);
-  }
+  const templateType = templateTypeOption(options.templateType);
   const limits = resolveLimits(options.limits);
   const text = source.replace(/^\uFEFF/, '');
   const { run, fallback } =

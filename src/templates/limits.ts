@@ -16,7 +16,7 @@ export interface Limits {
   includes: number;
 }
 
-const DEFAULT_LIMITS: Limits = {
+const DEFAULT_LIMITS: Limits = Object.freeze({
   templateTime: 5000,
   callDepth: 10_000,
   arrayLength: 10_000_000,
@@ -24,7 +24,7 @@ const DEFAULT_LIMITS: Limits = {
   fileDepth: 100,
   yamlAliases: 1000,
   includes: 1000,
-};
+});
 
 export function resolveLimits(chosen: Partial<Limits> | undefined): Limits {
   if (!chosen) return DEFAULT_LIMITS;

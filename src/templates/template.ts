@@ -10,6 +10,13 @@ export function parseTemplateType(name: unknown): TemplateType | undefined {
   return Object.values(TemplateType).find((type) => type === lowerCase);
 }
 
+/** The language that an option names. */
+export function templateTypeOption(name: unknown = TemplateType.JSON_TEMPLATE): TemplateType {
+  const templateType = parseTemplateType(name);
+  if (templateType) return templateType;
+  throw new TypeError(`templateType must be "jsonata" or "jsontemplate", not "${String(name)}"`);
+}
+
 /** What either language compiles to. */
 export interface CompiledTemplate {
   run(input: unknown, bindings: Dictionary): Eventual<unknown>;

@@ -1,8 +1,7 @@
 import { type Dictionary, isRecord } from '../templates/values.js';
 import { didYouMean, likelyMeant } from './nearest.js';
-import type { Key } from './offsets.js';
 import type { Owner, Problems } from './problems.js';
-import type { Source } from './source.js';
+import type { Key, Source } from './source.js';
 
 export function describeValue(value: unknown): string {
   if (Array.isArray(value)) return 'a list';

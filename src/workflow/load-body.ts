@@ -38,13 +38,9 @@ export function loadBody(step: StepFields): Body | undefined {
   const type = step.get('type').oneOf(Object.values(StepType).filter((word) => word !== StepType.Unknown));
   if (type === StepType.Batch) return loadBatchStep(step);
   if (type === StepType.Custom) return loadCustomStep(step);
-  const stepFile = step.field.get('workflowStepPath');
   const [chosen, ...ignored] = Object.keys(BODIES).map(step.get).filter(isWritten);
-  if (isWritten(stepFile) && chosen?.key !== 'steps') {
-    return step.get('steps').isPresent
-      ? stepFile.error('Invalid workflow step configuration: the file has no steps')
-      : undefined;
-  }
+  // A step file that is missing or has no steps has been reported.
+  if (isWritten(step.field.get('workflowStepPath')) && chosen?.key !== 'steps') return undefined;
   if (!chosen) {
     const keys = [...Object.keys(BODIES), 'workflowStepPath'].join(', ');
     return step.field.error(

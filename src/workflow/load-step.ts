@@ -3,6 +3,7 @@ import type { Body, StepDefinition } from './definition.js';
 import type { Field } from './field.js';
 import { loadBody } from './load-body.js';
 import { loadTemplate } from './load-template.js';
+import { hasItems } from './load-workflow.js';
 import { findInclude, type Loader, openFile } from './loader.js';
 import { folderOf } from './paths.js';
 import { readDocument } from './source.js';
@@ -81,7 +82,7 @@ function withStepFile(field: Field, loader: Loader): StepFields {
   const included = file && openFile(file, readDocument, field.owner, loader.session);
   included?.isMapping([...STEP_KEYS.filter((key) => key !== 'workflowStepPath'), 'templateType']);
   const isIncluded = (key: string) => included?.get(key).isPresent === true && !field.get(key).isPresent;
-  if (included && !isIncluded('steps') && !field.get('steps').isPresent) {
+  if (included && !hasItems((isIncluded('steps') ? included : field).get('steps'))) {
     included.error('Invalid workflow step configuration: the file has no steps');
   }
   return {

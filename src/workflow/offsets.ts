@@ -1,6 +1,5 @@
 import { EVENT_ID, type Event, getScalarValue } from 'js-yaml';
-
-export type Key = string | number;
+import type { Key } from './source.js';
 
 /** A node of the document, with its place in the text. */
 interface Mark {

@@ -9,7 +9,9 @@ import {
 } from 'js-yaml';
 import type { Limits } from '../templates/limits.js';
 import { messageOf } from '../templates/values.js';
-import { type Key, offsetOf } from './offsets.js';
+import { offsetOf } from './offsets.js';
+
+export type Key = string | number;
 
 export interface Position {
   line?: number;

@@ -94,8 +94,11 @@ export function childrenOf(node: Node): Node[] {
   ].filter((child) => child !== undefined);
 }
 
-export function contains(node: Node, test: (node: Node) => boolean): boolean {
-  return test(node) || childrenOf(node).some((child) => contains(child, test));
+/** The node and all below it. */
+export function nodesOf(root: Node): Node[] {
+  const nodes = [root];
+  for (const node of nodes) for (const child of childrenOf(node)) nodes.push(child);
+  return nodes;
 }
 
 /** Whether nothing follows the node: no filter, no grouping, no `[]`. */
@@ -105,5 +108,5 @@ export function isBare(node: Node): boolean {
 
 /** Whether evaluating the node more or less often could be noticed. */
 export function hasCalls(node: Node): boolean {
-  return contains(node, ({ type }) => type === 'function' || type === 'apply');
+  return nodesOf(node).some(({ type }) => type === 'function' || type === 'apply');
 }

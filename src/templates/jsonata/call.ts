@@ -71,7 +71,7 @@ class Composition extends Procedure {
   }
 
   call(args: unknown[], context: unknown, caller: Frame): unknown {
-    return after(invokeAndCollapse(this.#first, [args[0]], null, caller), (value) =>
+    return after(invokeAndCollapse(this.#first, [collapse(args[0], caller)], null, caller), (value) =>
       invoke(this.#second, [value], context, caller),
     );
   }

@@ -1,4 +1,4 @@
-import type { Node, NodeOf } from './ast.js';
+import { isBare, type Node, type NodeOf } from './ast.js';
 import { compileApply, compileCall, invokeAndCollapse } from './call.js';
 import { isTruthy, toText } from './coerce.js';
 import { compileArray, compileObject } from './constructors.js';
@@ -6,7 +6,7 @@ import { compileFilters } from './filter.js';
 import { type Evaluate, type Frame, innerFrame, UNBOUND } from './frame.js';
 import { Matcher } from './functions/matcher.js';
 import { chain, inOrder, later } from './iterate.js';
-import { compileLambda } from './lambda.js';
+import { compileLambda, ODD_TAIL_CALL } from './lambda.js';
 import { compileBinary, compileNegation } from './operators.js';
 import { compilePath } from './path.js';
 import { invoke } from './procedure.js';
@@ -19,8 +19,10 @@ import { Unsupported } from './unsupported.js';
 /** Compiles a node together with the filters, grouping and `[]` that follow it. */
 export function compileNode(node: Node, scope: Scope): Evaluate {
   if (node.type === 'path') return compilePath(node, scope);
-  if (!node.predicate && !node.group && !node.keepArray) return compileCore(node, scope, true);
-  if (endsInTailCall(node)) throw new Unsupported('a filter or grouping on a call that ends a function');
+  const isWrappedCall = node.type !== 'function' && node.type !== 'apply' && endsInCall(node);
+  if (!node.predicate && !node.group && !node.keepArray && !isWrappedCall)
+    return compileCore(node, scope, true);
+  if (!isBare(node) && outcomesOf(node).some(isTailCall)) throw new Unsupported(ODD_TAIL_CALL);
 
   const predicates = node.predicate?.map(({ expr }) => expr);
   const operations = [
@@ -34,10 +36,19 @@ export function compileNode(node: Node, scope: Scope): Evaluate {
   );
 }
 
-function endsInTailCall(node: Node | undefined): boolean {
-  if (node?.type === 'block') return endsInTailCall(node.expressions.at(-1));
-  if (node?.type === 'condition') return endsInTailCall(node.then) || endsInTailCall(node.else);
-  return node?.type === 'lambda' && node.thunk === true;
+/** The nodes whose value can become this one's as it is. */
+function outcomesOf(node: Node | undefined): Node[] {
+  if (node?.type === 'block') return outcomesOf(node.expressions.at(-1));
+  if (node?.type === 'condition') return [node.then, node.else].flatMap(outcomesOf);
+  if (node?.type === 'bind') return outcomesOf(node.rhs);
+  return node ? [node] : [];
+}
+
+const isTailCall = (node: Node) => node.type === 'lambda' && node.thunk === true;
+
+/** `$map` can give a sequence inside a sequence, and each block, condition or `:=` around it collapses one more. */
+function endsInCall(node: Node): boolean {
+  return outcomesOf(node).some(({ type }) => type === 'function' || type === 'apply');
 }
 
 /** With `collapses` off, a short sequence stays one for the operation that follows to see. */

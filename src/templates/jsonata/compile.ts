@@ -2,7 +2,7 @@ import jsonata from 'jsonata';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
 import type { CompiledTemplate } from '../template.js';
-import { childrenOf, type Node } from './ast.js';
+import { type Node, nodesOf } from './ast.js';
 import { compileNode } from './compile-node.js';
 import { rethrowWithMessage, toError } from './failure.js';
 import { interpret } from './fallback.js';
@@ -10,6 +10,7 @@ import { Evaluation, Frame } from './frame.js';
 import { builtIn, conditionNot } from './functions/library.js';
 import { hoistNamespaceArguments } from './namespace-calls.js';
 import { Procedure, toHostFunction } from './procedure.js';
+import { repairCopies } from './repair-copies.js';
 import { Scope } from './scope.js';
 import { mark, WRAPPER } from './sequence.js';
 import { Unsupported } from './unsupported.js';
@@ -25,9 +26,10 @@ export interface JsonataOptions {
 export function compileJsonata(source: string, options: JsonataOptions): CompiledTemplate {
   try {
     const expression = jsonata(source, { sequence: options.limits.arrayLength });
-    const tree = expression.ast() as Node;
-    if (options.inWorkflow) hoistNamespaceArguments(tree);
-    return compileOrInterpret(expression, tree, options);
+    const nodes = nodesOf(expression.ast() as Node);
+    repairCopies(nodes);
+    if (options.inWorkflow) hoistNamespaceArguments(nodes);
+    return compileOrInterpret(expression, variablesIn(nodes), options);
   } catch (error) {
     throw toError(error);
   }
@@ -35,14 +37,13 @@ export function compileJsonata(source: string, options: JsonataOptions): Compile
 
 function compileOrInterpret(
   expression: jsonata.Expression,
-  tree: Node,
+  variables: Set<string>,
   options: JsonataOptions,
 ): CompiledTemplate {
-  const variables = variablesIn(tree, new Set());
   const reads = variables.has('eval') ? undefined : variables;
   try {
     if (!reads) throw new Unsupported('$eval');
-    return { run: compileTree(tree, options), reads };
+    return { run: compileTree(expression.ast() as Node, options), reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     const run = interpret(expression, reads, options.limits, options.isCondition === true);
@@ -50,10 +51,12 @@ function compileOrInterpret(
   }
 }
 
-function variablesIn(node: Node, names: Set<string>): Set<string> {
-  if (node.type === 'variable') names.add(node.value);
-  if (node.type === 'transform') names.add('clone');
-  for (const child of childrenOf(node)) variablesIn(child, names);
+function variablesIn(nodes: Node[]): Set<string> {
+  const names = new Set<string>();
+  for (const node of nodes) {
+    if (node.type === 'variable') names.add(node.value);
+    if (node.type === 'transform') names.add('clone');
+  }
   return names;
 }
 

@@ -17,7 +17,7 @@ const NODES_PER_CALL = 10;
 const BUDGET = ' budget';
 
 interface Environment {
-  base: jsonata.Environment & { depth: number };
+  base: jsonata.Environment & { depth: number; createSequence(...items: unknown[]): unknown[] };
 }
 
 /** Copies arrays and plain objects, which also strips the flags and null prototypes of jsonata's results. */
@@ -37,6 +37,17 @@ function copyData(value: unknown, copies: Map<unknown, unknown>): unknown {
   return fields;
 }
 
+/** To limit a sequence's length jsonata gives it a `push` of its own, which `*` would then find in it. */
+function hideLengthCheck(base: Environment['base']): void {
+  const { createSequence } = base;
+  base.createSequence = (...items) => {
+    const sequence = createSequence(...items);
+    return Object.hasOwn(sequence, 'push')
+      ? Object.defineProperty(sequence, 'push', { enumerable: false })
+      : sequence;
+  };
+}
+
 /** Runs an expression on jsonata's own evaluator, within the same limits and with results of the same form. */
 export function interpret(
   expression: jsonata.Expression,
@@ -46,9 +57,11 @@ export function interpret(
 ): CompiledTemplate['run'] {
   for (const [name, convert] of Object.entries(base64Functions))
     expression.registerFunction(name, convert, '<s-:s>');
+  const tree = expression.ast() as Node;
   if (isCondition) expression.registerFunction('not', isFalsy, '<x-:b>');
-  expression.assign(ENTRY_HOOK, (_node: Node, _input: unknown, { base }: Environment) => {
+  expression.assign(ENTRY_HOOK, (node: Node, _input: unknown, { base }: Environment) => {
     const budget: Budget = base.lookup(BUDGET);
+    if (node === tree) hideLengthCheck(base);
     budget.checkDepth(base.depth / NODES_PER_CALL);
     return budget.pace();
   });

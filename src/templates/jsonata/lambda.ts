@@ -1,12 +1,15 @@
 import type { NodeOf, Signature } from './ast.js';
 import { compileCall } from './call.js';
 import { type Evaluate, Frame, outerFrame, UNBOUND } from './frame.js';
+import { takesContext } from './functions/library.js';
 import { invoke, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 import { Unsupported } from './unsupported.js';
 
 /** Calls that share one JavaScript stack. Deeper ones go on from a promise, so recursion cannot overflow it. */
 const CALLS_PER_STACK = 64;
+
+export const ODD_TAIL_CALL = 'a call that ends a function and is filtered, grouped or given only the context';
 
 interface Code {
   arity: number;
@@ -99,7 +102,10 @@ export function compileLambda(node: NodeOf<'lambda'>, scope: Scope): Evaluate {
 
 /** As in jsonata, a tail call has the context of the outer call, and its result is not collapsed. */
 function compileTailCall(call: NodeOf<'function'>, scope: Scope): Evaluate {
-  if (call.group) throw new Unsupported('a filter or grouping on a call that ends a function');
+  const { procedure } = call;
+  const needsContext =
+    call.arguments.length === 0 && procedure.type === 'variable' && takesContext(procedure.value);
+  if (call.group || needsContext) throw new Unsupported(ODD_TAIL_CALL);
   const hops = scope.hopsToCall();
   return compileCall(call, scope, (callee, args, _input, frame) =>
     callee instanceof Lambda

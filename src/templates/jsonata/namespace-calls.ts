@@ -1,14 +1,12 @@
-import { childrenOf, isBare, type Node, type NodeOf } from './ast.js';
+import { isBare, type Node, type NodeOf } from './ast.js';
 
 /**
  * In JSONata `$text.shout(word)` looks for `word` inside `$text`. Where `$text` is a binding, its author
  * means the caller's `word`, so the tree is changed into `($arg := word; $text.shout($arg))`.
  * It is changed in place because jsonata's own evaluator has to see the same tree.
  */
-export function hoistNamespaceArguments(tree: Node): void {
-  const nodes = new Set([tree]);
-  for (const node of nodes) for (const child of childrenOf(node)) nodes.add(child);
-  const local = new Set<unknown>(['', '$', ...[...nodes].flatMap(namesDefinedBy)]);
+export function hoistNamespaceArguments(nodes: Node[]): void {
+  const local = new Set<unknown>(['', '$', ...nodes.flatMap(namesDefinedBy)]);
   const isBinding = (step: Node) => step.type === 'variable' && !local.has(step.value);
   for (const node of nodes) if (node.type === 'path') rewritePath(node, isBinding);
 }

@@ -76,7 +76,9 @@ export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evalu
       if (!isRecord(update) || isFunction(update)) {
         fail('T2011', { position: node.update.position, value: isFunction(update) ? undefined : update });
       }
-      for (const key of Object.keys(update)) setField(match as Dictionary, key, update[key]);
+      // jsonata would put the fields on an array too, where no path or JSON shows them.
+      if (!Array.isArray(match))
+        for (const key of Object.keys(update)) setField(match as Dictionary, key, update[key]);
     }
     const deletions = evaluateDeletions?.(match, frame);
     return deletions instanceof Promise ? later(deletions, remove, match, frame) : remove(deletions, match);

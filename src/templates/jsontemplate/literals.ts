@@ -32,21 +32,30 @@ export function compileList(elements: Node[], scope: Scope): Code {
   const operands = elements.map((element) => scope.expression(element));
   return scope.combine(operands, (runs) => {
     const [first, second] = runs as [Run, Run];
-    if (!spreads.includes(true)) {
+    const hasSpread = spreads.includes(true);
+    if (!hasSpread) {
       if (runs.length === 0) return () => [];
       if (runs.length === 1) return (context, frame) => [first(context, frame)];
       if (runs.length === 2) return (context, frame) => [first(context, frame), second(context, frame)];
     }
     return (context, frame) => {
+      const values = evaluateAll(runs, context, frame);
+      if (!hasSpread) return values;
       const list: unknown[] = [];
-      for (let index = 0; index < runs.length; index++) {
-        const value = (runs[index] as Run)(context, frame);
-        if (spreads[index]) spreadInto(list, value, frame);
-        else list.push(value);
+      for (let index = 0; index < values.length; index++) {
+        if (spreads[index]) spreadInto(list, values[index], frame);
+        else list.push(values[index]);
       }
       return list;
     };
   });
+}
+
+/** As in the original, nothing is spread before every operand has been evaluated. */
+function evaluateAll(runs: Run[], context: unknown, frame: Frame): unknown[] {
+  const values: unknown[] = [];
+  for (let index = 0; index < runs.length; index++) values.push((runs[index] as Run)(context, frame));
+  return values;
 }
 
 function spreadInto(list: unknown[], items: unknown, { run }: Frame): void {
@@ -78,10 +87,11 @@ export function compileObject(properties: Property[], scope: Scope): Code {
       };
     }
     return (context, frame) => {
+      const results = evaluateAll(runs, context, frame);
       const object: Dictionary = {};
       for (let index = 0; index < values.length; index++) {
-        const key = (runs[index * 2] as Run)(context, frame);
-        const value = (values[index] as Run)(context, frame);
+        const key = results[index * 2];
+        const value = results[index * 2 + 1];
         if (spreads[index]) copyFields(object, value, frame);
         else setField(object, String(key), value);
       }

@@ -68,6 +68,10 @@ export function builtIn(name: string): Procedure | undefined {
   return builtIns.get(name);
 }
 
+export function takesContext(name: string): boolean {
+  return libraryDefinition(name)?.signature?.definition.includes('-') ?? false;
+}
+
 /** `$not` for conditions, where the negation of something missing is true. */
 export const isFalsy = (value: unknown) => !isTruthy(value);
 

@@ -18,7 +18,7 @@ export class Matcher extends Procedure {
   }
 
   call([text, from]: unknown[]): unknown {
-    return this.describe(this.#matchFrom(text as string, (from as number) || 0), text as string);
+    return this.describe(this.matchFrom(text as string, (from as number) || 0), text as string);
   }
 
   test(text: string): boolean {
@@ -30,9 +30,9 @@ export class Matcher extends Procedure {
     const matches: RegExpExecArray[] = [];
     if (limit <= 0) return matches;
     for (
-      let match = this.#matchFrom(text, 0);
+      let match = this.matchFrom(text, 0);
       match && matches.length < limit;
-      match = this.#matchAfter(match, text)
+      match = this.matchAfter(match, text)
     ) {
       frame.run.spend(1);
       matches.push(match);
@@ -48,18 +48,18 @@ export class Matcher extends Procedure {
       start: match.index,
       end: endOf(match),
       groups: match.slice(1),
-      next: () => this.describe(this.#matchAfter(match, text), text),
+      next: () => this.describe(this.matchAfter(match, text), text),
     };
   }
 
-  #matchFrom(text: string, from: number): RegExpExecArray | null {
+  matchFrom(text: string, from: number): RegExpExecArray | null {
     this.#pattern.lastIndex = from;
     return this.#pattern.exec(text);
   }
 
-  #matchAfter(previous: RegExpExecArray, text: string): RegExpExecArray | null {
+  matchAfter(previous: RegExpExecArray, text: string): RegExpExecArray | null {
     const from = endOf(previous);
-    const match = from >= text.length ? null : this.#matchFrom(text, from);
+    const match = from >= text.length ? null : this.matchFrom(text, from);
     if (match?.[0] === '') fail('D1004', { position: this.#position, value: this.#pattern.source });
     return match;
   }

@@ -43,8 +43,18 @@ function splice(text: string, matches: RegExpExecArray[], replacements: unknown[
   return result + text.slice(position);
 }
 
-function requireText(value: unknown): string {
-  return typeof value === 'string' ? value : fail('D3012', { value });
+/** Each match is looked for only after the one before it was replaced, so that errors come in jsonata's order. */
+function replaceByCalling(text: string, pattern: Matcher, callee: unknown, limit: number, frame: Frame) {
+  const first = limit > 0 ? pattern.matchFrom(text, 0) : null;
+  const matches = first ? [first] : [];
+  const replaceOne = (match: RegExpExecArray) =>
+    after(invoke(callee, [pattern.describe(match, text)], null, frame), (value) => {
+      if (typeof value !== 'string') fail('D3012', { value });
+      const next = pattern.matchAfter(match, text);
+      if (next && matches.length < limit) matches.push(next);
+      return value;
+    });
+  return after(collect(matches, replaceOne, frame), (replacements) => splice(text, matches, replacements));
 }
 
 /** The functions that take a regular expression. jsonata's own are asynchronous whatever they get. */
@@ -94,13 +104,9 @@ export const patternFunctions: Record<string, Native> = {
       return text.split(pattern).join(replacement);
     }
     if (!(pattern instanceof Matcher && limit >= 0) || replacement === undefined) return USE_LIBRARY;
+    if (typeof replacement !== 'string') return replaceByCalling(text, pattern, replacement, limit, this);
     const matches = pattern.matchAll(text, limit, this);
-    if (typeof replacement === 'string') {
-      const replacements = matches.map((match) => expand(replacement, match));
-      return splice(text, matches, replacements);
-    }
-    const replaceOne = (match: RegExpExecArray, frame: Frame) =>
-      after(invoke(replacement, [pattern.describe(match, text)], null, frame), requireText);
-    return after(collect(matches, replaceOne, this), (replacements) => splice(text, matches, replacements));
+    const replacements = matches.map((match) => expand(replacement, match));
+    return splice(text, matches, replacements);
   },
 };
