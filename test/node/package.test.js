@@ -1,0 +1,66 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { beforeAll, expect, test } from 'vitest';
+import { temporaryFolder } from '../../scripts/lib/launch.mjs';
+import { inRoot } from '../../scripts/lib/root.mjs';
+
+const project = temporaryFolder();
+const run = (command, ...args) =>
+  execFileSync(command, args, { cwd: project, encoding: 'utf8', stdio: 'pipe' });
+
+beforeAll(() => {
+  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+  const archive = run('npm', 'pack', '--ignore-scripts', '--silent', inRoot()).trim().split('\n').at(-1);
+  run('npm', 'install', '--offline', '--no-audit', '--no-fund', `./${archive}`);
+});
+
+async function bundled(contents) {
+  const options = { stdin: { contents, resolveDir: project }, bundle: true, minify: true, write: false };
+  return (await build(options)).outputFiles[0].text;
+}
+
+test('nothing that is built can generate code', () => {
+  const scripts = readdirSync(inRoot('dist'), { recursive: true }).filter((name) => name.endsWith('.js'));
+  expect(scripts).toContain(join('extension', 'worker.js'));
+  for (const name of scripts) {
+    const text = readFileSync(inRoot('dist', name), 'utf8');
+    expect(text.match(/.{0,40}((?<![\w$.])(eval|Function)|}\.constructor)\s*\(.{0,40}/g), name).toBeNull();
+  }
+});
+
+test('the installed package runs both languages where code generation is forbidden', () => {
+  writeFileSync(
+    join(project, 'main.js'),
+    `import { ServiceWorkerWorkflowEngine as Engine } from 'wakeflow/service-worker';
+    for (const [type, template] of [['jsonata', 'a + 1'], ['jsontemplate', '.a + {{ 1 + 1 }}']]) {
+      const engine = await Engine.createFromYaml(JSON.stringify({ templateType: type, steps: [{ name: 'a', template }] }));
+      console.log((await engine.execute({ a: 1 })).output);
+    }`,
+  );
+  expect(run(process.execPath, '--disallow-code-generation-from-strings', 'main.js')).toBe('2\n3\n');
+  expect(readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.')).toEqual(['wakeflow']);
+});
+
+test('its types need nothing else installed', () => {
+  writeFileSync(
+    join(project, 'typed.ts'),
+    `import { createRuntime, type Run } from 'wakeflow';
+    export const run: Run = await createRuntime().run('a.yaml');
+    // @ts-expect-error
+    createRuntime({ durability: 1 });`,
+  );
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023'];
+  const compiler = [inRoot('node_modules/typescript/bin/tsc'), ...flags, 'typed.ts'];
+  expect(spawnSync(process.execPath, compiler, { cwd: project, encoding: 'utf8' })).toMatchObject({
+    stdout: '',
+    status: 0,
+  });
+});
+
+test('a worker that imports only the engine bundles no storage', async () => {
+  const using = (name) => bundled(`import { ${name} } from 'wakeflow'; globalThis.used = ${name};`);
+  expect(await using('createRuntime')).toMatch('indexedDB');
+  expect((await using('ServiceWorkerWorkflowEngine')).match(/indexedDB|IDB[A-Z]\w+/g)).toBeNull();
+});

@@ -1,0 +1,53 @@
+import { playwright } from '@vitest/browser-playwright';
+import { defineConfig } from 'vitest/config';
+import { findBrowser } from './scripts/lib/find-browser.mjs';
+
+const JSON_TEMPLATE = '@rudderstack/json-template-engine';
+
+// SEED and RUNS repeat a property test with other cases, or with more.
+const env = { SEED: process.env.SEED ?? '', RUNS: process.env.RUNS ?? '' };
+const shared = {
+  env,
+  testTimeout: process.env.RUNS ? 0 : 60_000,
+  hookTimeout: 60_000,
+  silent: 'passed-only',
+};
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        // Listed so that Vite does not find them one by one, and reload the page under a test.
+        optimizeDeps: {
+          include: [
+            ...['', '/build/engine.js', '/build/lexer.js', '/build/translator.js'].map(
+              (file) => JSON_TEMPLATE + file,
+            ),
+            ...['jsonata', 'js-yaml', 'idb', 'fast-check', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'],
+          ],
+        },
+        test: {
+          ...shared,
+          name: 'browser',
+          include: ['test/browser/**/*.test.js'],
+          browser: {
+            enabled: true,
+            headless: true,
+            screenshotFailures: false,
+            provider: playwright({ launchOptions: { executablePath: await findBrowser() } }),
+            instances: [{ browser: 'chromium' }],
+          },
+        },
+      },
+      { test: { ...shared, name: 'node', include: ['test/node/**/*.test.js'], sequence: { groupOrder: 1 } } },
+      {
+        test: {
+          ...shared,
+          name: 'worker',
+          include: ['test/worker/**/*.test.js'],
+          sequence: { groupOrder: 2 },
+        },
+      },
+    ],
+  },
+});
