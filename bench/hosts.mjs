@@ -1,0 +1,46 @@
+import { chromium } from 'playwright';
+import { buildWorkerExtension, bundleScript } from '../scripts/lib/bundle.mjs';
+import { findBrowser } from '../scripts/lib/find-browser.mjs';
+import { launchExtension, temporaryFolder } from '../scripts/lib/launch.mjs';
+import { withPeer } from './peer.mjs';
+
+const caller =
+  (send) =>
+  async (...message) => {
+    const { value, error } = await send(message);
+    if (error) throw new Error(error);
+    return value;
+  };
+
+/** A script of `bench/workers` as the worker of an extension, in a new browser. */
+export async function openWorker(script) {
+  const folder = temporaryFolder();
+  await buildWorkerExtension(folder, `bench/workers/${script}`, withPeer);
+  const extension = await launchExtension(folder);
+  return { ...extension, call: caller(extension.send) };
+}
+
+/** The same in a web page, where code may be generated. */
+export async function openPage(script) {
+  const { outputFiles } = await bundleScript(`bench/workers/${script}`, { ...withPeer, write: false });
+  const browser = await chromium.launch({
+    executablePath: await findBrowser(),
+    args: ['--enable-precise-memory-info', '--js-flags=--expose-gc'],
+  });
+  const page = await browser.newPage();
+  await page.addScriptTag({ content: outputFiles[0].text });
+  return {
+    page,
+    call: caller((message) => page.evaluate((sent) => call(sent), message)),
+    close: () => browser.close(),
+  };
+}
+
+export async function using(opening, work) {
+  const host = await opening;
+  try {
+    return await work(host);
+  } finally {
+    await host.close();
+  }
+}

@@ -1,0 +1,24 @@
+import { openWorker, using } from '../hosts.mjs';
+import { printTable } from '../report.mjs';
+
+export const recording = () =>
+  using(openWorker('history.js'), async ({ call }) => {
+    const rows = [];
+    for (const count of [1, 1000]) {
+      const { ours, bare } = await call('record', count);
+      rows.push([count, ours, bare, ours / bare]);
+    }
+    printTable('A recorded five-step run', ['runs at once', 'Wakeflow, ms', 'bare write, ms', 'ratio'], rows);
+  });
+
+export const history = () =>
+  using(openWorker('history.js'), async ({ call }) => {
+    await call('fill', 'small', 1000);
+    for (let stored = 0; stored < 100_000; stored += 5000) await call('fill', 'large', 5000);
+    const rows = [];
+    for (const operation of ['get', 'list', 'run']) {
+      const { small, large } = await call('read', operation);
+      rows.push([`\`${operation}\``, small, large, large / small]);
+    }
+    printTable('As the history grows', ['call', '1,000 runs, ms', '100,000 runs, ms', 'ratio'], rows);
+  });

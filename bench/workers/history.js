@@ -1,0 +1,55 @@
+// Times recorded runs beside bare IndexedDB writes, and reads from a history that grows.
+import { createRuntime, ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
+import { event } from '../data.js';
+import { inTurns, timePerCall } from '../timing.js';
+import { workflowFor } from '../workloads.js';
+import { serve } from './serve.js';
+
+Engine.registerWorkflow('event.yaml', workflowFor('small event', 'jsonata'));
+
+async function bareWriter() {
+  const opening = indexedDB.open('bare');
+  opening.onupgradeneeded = () => opening.result.createObjectStore('runs', { autoIncrement: true });
+  await new Promise((resolve) => opening.addEventListener('success', resolve));
+  return (record, count) =>
+    new Promise((resolve) => {
+      const transaction = opening.result.transaction('runs', 'readwrite', { durability: 'relaxed' });
+      const store = transaction.objectStore('runs');
+      for (let index = 0; index < count; index++) store.put(record);
+      transaction.oncomplete = resolve;
+    });
+}
+
+const runMany = (runtime, count) =>
+  Promise.all(Array.from({ length: count }, () => runtime.run('event.yaml', event)));
+
+const histories = {};
+
+serve({
+  /** The bare side writes all its records in one transaction, without an index. */
+  async record(count) {
+    const runtime = createRuntime({ database: `record-${count}`, retention: { maxRuns: Infinity } });
+    const [record] = await runMany(runtime, 1);
+    if (record.status !== 'completed') throw new Error(record.error.message);
+    const write = await bareWriter();
+    const contestants = { ours: () => runMany(runtime, count), bare: () => write(record, count) };
+    return inTurns(contestants, 11, (call) => timePerCall(call, 150));
+  },
+
+  async fill(name, count) {
+    histories[name] ??= { runtime: createRuntime({ database: name, retention: { maxRuns: 1e6 } }), ids: [] };
+    for (const { id } of await runMany(histories[name].runtime, count)) histories[name].ids.push(id);
+  },
+
+  read(operation) {
+    let next = 0;
+    const someId = (ids) => ids[(next++ * 7919) % ids.length];
+    const calls = {
+      get: ({ runtime, ids }) => runtime.get(someId(ids)),
+      list: ({ runtime, ids }) =>
+        runtime.list({ workflow: 'event.yaml', status: 'completed', cursor: someId(ids.slice(-500)) }),
+      run: ({ runtime }) => runMany(runtime, 1),
+    };
+    return inTurns(histories, 9, (history) => timePerCall(() => calls[operation](history), 60));
+  },
+});
