@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
+import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
@@ -37,7 +38,7 @@ export async function buildLibrary(outdir) {
     splitting: true,
     format: 'esm',
     target: TARGET,
-    plugins: [withoutGenerator],
+    plugins: [withoutGenerator, repeatCopies],
     metafile: true,
   });
   rmSync(join(outdir, 'seams'), { recursive: true });

@@ -30,6 +30,8 @@ export async function launchExtension(folder, { profile = '' } = {}) {
     const page = await context.newPage();
     // Any file of the extension makes a page that can send it messages.
     await page.goto(new URL('manifest.json', worker.url()).href);
+    // A worker that is stopped before it is active is not started again.
+    await page.evaluate(() => navigator.serviceWorker.ready.then(() => {}));
     return {
       context,
       page,

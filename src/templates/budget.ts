@@ -11,11 +11,17 @@ export const HOST_CALL_WORK = 20;
 /** Ranges make much from nothing, so together they may hold only this many full arrays. */
 const RANGE_ALLOWANCE = 5;
 
+/** The work of all evaluations of one template. */
+export interface Usage {
+  work: number;
+}
+
 /** Holds one evaluation to its limits. A short evaluation never reads the clock. */
 export class Budget {
   readonly limits: Limits;
   /** The limit that was hit. It is thrown again at every later check, so that nothing can swallow it. */
   failure: TemplateError | undefined = undefined;
+  private readonly usage: Usage | undefined;
   private fuel = CHECK_INTERVAL;
   private shouldPause = false;
   private spentMs = 0;
@@ -23,8 +29,9 @@ export class Budget {
   private checkedInTurn = -1;
   private rangeItems = 0;
 
-  constructor(limits: Limits) {
+  constructor(limits: Limits, usage?: Usage) {
     this.limits = limits;
+    this.usage = usage;
   }
 
   spend(work: number): void {
@@ -39,10 +46,7 @@ export class Budget {
   }
 
   checkLength(length: number): void {
-    const { arrayLength } = this.limits;
-    if (length > arrayLength) {
-      this.fail('SIZE_LIMIT', `built an array of more than ${arrayLength} items (limits.arrayLength)`);
-    }
+    if (length > this.limits.arrayLength) this.failForLength();
   }
 
   spendRange(length: number): void {
@@ -56,13 +60,23 @@ export class Budget {
   }
 
   checkDepth(depth: number): void {
+    if (depth > this.limits.callDepth) this.failForDepth();
+  }
+
+  // The messages stand apart so that the checks are small enough to be inlined.
+  private failForLength(): never {
+    this.fail(
+      'SIZE_LIMIT',
+      `built an array of more than ${this.limits.arrayLength} items (limits.arrayLength)`,
+    );
+  }
+
+  private failForDepth(): never {
     const { callDepth } = this.limits;
-    if (depth > callDepth) {
-      this.fail(
-        'DEPTH_LIMIT',
-        `nested more than ${callDepth} calls (limits.callDepth). Is a recursion endless?`,
-      );
-    }
+    this.fail(
+      'DEPTH_LIMIT',
+      `nested more than ${callDepth} calls (limits.callDepth). Is a recursion endless?`,
+    );
   }
 
   private fail(code: string, what: string): never {
@@ -73,6 +87,7 @@ export class Budget {
 
   private checkClock(): void {
     if (this.failure) throw this.failure;
+    if (this.usage) this.usage.work += CHECK_INTERVAL - this.fuel;
     const now = performance.now();
     // If the event loop ran since the last check, the evaluation was waiting rather than computing.
     if (currentTurn(now) === this.checkedInTurn) this.spentMs += now - this.checkedAt;

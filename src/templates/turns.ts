@@ -1,5 +1,5 @@
-/** How long work may hold the thread before it lets the worker's other events in. */
-const SLICE_MS = 25;
+/** How long work may hold the thread. An extension's message takes about five turns to be answered. */
+const SLICE_MS = 10;
 
 let turn = 0;
 let turnStartedAt: number | undefined;

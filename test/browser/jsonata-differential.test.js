@@ -17,7 +17,7 @@ const RULES = {
     `count sum max min average string length uppercase trim number boolean not exists keys spread merge reverse
     distinct sort type abs round join clone single`.split(/\s+/),
   test: lines(`
-    <atom>  <literal>  <name> <op> <literal>  <expr>  0  -1  [0, 1]  n > 0  $i  $exists(<name>)  %.n = n  $i > 0`),
+    <atom>  <literal>  <name> <op> <literal>  <expr>  0  -1  [0, 1]  n > 0  $i  $exists(<name>)  %.n = n  $i > 0  $x  $x - 2`),
   step: lines(`
     <name>  <name>  <name>  <name>  *  **  <name>[<test>]  <name>[<test>][<test>]  <name>[]  (<expr>)  [<expr>]
     [<expr>, <expr>]  {"k": <expr>}  $<unary>()  $<unary>(<expr>)  $  $x  <name>#$i  <name>@$x  <name>[<test>]#$i  %`),

@@ -131,3 +131,30 @@ describe('a JsonTemplate cannot leave its box', () => {
     expect(globalThis.leaked).toBeUndefined();
   });
 });
+
+describe('long work lets other events in', () => {
+  // Each goes on until a timer has fired, and so meets the time limit if none can.
+  test.each([
+    ['jsonata', '($wait := function() { $state.isDone ? true : $wait() }; $wait())'],
+    ['jsonata', '$exists($list[$state.isDone or $count($list[$ < 0]) < 0])'],
+    ['jsontemplate', 'for (; !$.state.isDone; ) { 1 }; true'],
+    ['jsontemplate', '$.list{$.state.isDone || $.list{. < 0}}[].length > 0 || $.state.isDone'],
+  ])('%s %s', async (language, source) => {
+    const state = { isDone: false };
+    setTimeout(() => Object.assign(state, { isDone: true }));
+    const list = Array.from({ length: 20_000 }, (_, index) => index + 1);
+    expect(await evaluate(language, source, {}, { state, list })).toBe(true);
+  });
+});
+
+test.each([
+  ['$sum($map(list, function($v, $i) { list[$i] - $v }))', 0],
+  ['$count($distinct([list, list].{ "a": [$], "b": 1 }))', 50_000],
+])('%s does not take the square of its input', async (source, expected) => {
+  let reads = 0;
+  const numbers = Array.from({ length: 50_000 }, (_, index) => index);
+  const list = new Proxy(numbers, {
+    get: (target, key) => (++reads < 5e6 ? target[key] : expect.unreachable()),
+  });
+  expect(await evaluate('jsonata', source, { list })).toBe(expected);
+});

@@ -1,31 +1,48 @@
 import { after } from '../eventual.js';
+import { entry } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import { fail, locate } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
-import { chain, inOrder, later } from './iterate.js';
+import { builtIn } from './functions/library.js';
+import { chain, compileInOrder, inOrder, later } from './iterate.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 import { collapse } from './sequence.js';
 
 type Invoke = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => unknown;
+type Settle = (result: unknown, frame: Frame) => unknown;
 
-export const invokeAndCollapse: Invoke = (callee, args, input, frame) =>
-  chain(invoke(callee, args, input, frame), frame, collapse);
+export const asItIs: Settle = (result) => result;
 
-/** `piped` is the left side of `~>`, which becomes the first argument. */
-export function compileCall(node: NodeOf<'function'>, scope: Scope, call: Invoke, piped?: Node): Evaluate {
+/** `settle` is what becomes of the result. `piped` is the left side of `~>`, which becomes the first argument. */
+export function compileCall(
+  node: NodeOf<'function'>,
+  scope: Scope,
+  settle: Settle,
+  { piped, call = invoke }: { piped?: Node; call?: Invoke } = {},
+): Evaluate {
   const { procedure, position } = node;
   const name = (procedure.type === 'path' ? (procedure.steps[0] as Node) : procedure).value;
-  const operands = [...(piped ? [piped] : []), ...node.arguments].map((arg) => scope.compile(arg));
+  const readArguments = compileInOrder(
+    [...(piped ? [piped] : []), ...node.arguments].map((arg) => scope.compile(arg)),
+  );
   const findCallee = compileCallee(node, scope, name);
+  // A binding can replace a built-in, so this is only what the callee will nearly always be.
+  const expected = procedure.type === 'variable' ? builtIn(procedure.value) : undefined;
+  const callExpected = expected?.run;
 
   const rethrow = (error: unknown): never => {
     throw locate(error, position, name);
   };
+  const settleLater = (result: Promise<unknown>, frame: Frame) =>
+    result.then((value) => settle(value, frame), rethrow);
   const finish = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => {
     try {
-      const result = call(callee, args, input, frame);
-      return result instanceof Promise ? result.catch(rethrow) : result;
+      const result =
+        callExpected && callee === expected && call === invoke
+          ? callExpected(args, input, frame)
+          : call(callee, args, input, frame);
+      return result instanceof Promise ? settleLater(result, frame) : settle(result, frame);
     } catch (error) {
       return rethrow(error);
     }
@@ -33,17 +50,17 @@ export function compileCall(node: NodeOf<'function'>, scope: Scope, call: Invoke
   const finishLater = (callee: unknown, args: Promise<unknown[]>, input: unknown, frame: Frame) =>
     args.then((values) => finish(callee, values, input, frame));
   const withCallee = (callee: unknown, input: unknown, frame: Frame) => {
-    const args = inOrder(operands, input, frame, []);
+    const args = readArguments(input, frame);
     return args instanceof Promise
       ? finishLater(callee, args, input, frame)
       : finish(callee, args, input, frame);
   };
-  return (input, frame) => {
+  return entry((input, frame) => {
     const callee = findCallee(input, frame);
     return callee instanceof Promise
       ? later(callee, withCallee, input, frame)
       : withCallee(callee, input, frame);
-  };
+  });
 }
 
 function compileCallee({ procedure, position }: NodeOf<'function'>, scope: Scope, name: unknown): Evaluate {
@@ -71,19 +88,21 @@ class Composition extends Procedure {
   }
 
   call(args: unknown[], context: unknown, caller: Frame): unknown {
-    return after(invokeAndCollapse(this.#first, [collapse(args[0], caller)], null, caller), (value) =>
-      invoke(this.#second, [value], context, caller),
+    return after(invoke(this.#first, [collapse(args[0], caller)], null, caller), (value) =>
+      invoke(this.#second, [collapse(value, caller)], context, caller),
     );
   }
 }
 
 /** The `~>` operator. */
-export function compileApply(node: NodeOf<'apply'>, scope: Scope, call: Invoke): Evaluate {
-  if (node.rhs.type === 'function') return compileCall(node.rhs, scope, call, node.lhs);
+export function compileApply(node: NodeOf<'apply'>, scope: Scope, settle: Settle): Evaluate {
+  if (node.rhs.type === 'function') return compileCall(node.rhs, scope, settle, { piped: node.lhs });
   const operands = [scope.compile(node.lhs), scope.compile(node.rhs)];
   const apply = ([value, callee]: unknown[], frame: Frame) => {
     if (!isFunction(callee)) fail('T2006', { position: node.position, value: callee });
-    return isFunction(value) ? new Composition(value, callee) : call(callee, [value], null, frame);
+    return isFunction(value)
+      ? new Composition(value, callee)
+      : chain(invoke(callee, [value], null, frame), frame, settle);
   };
   return (input, frame) => chain(inOrder(operands, input, frame, []), frame, apply);
 }

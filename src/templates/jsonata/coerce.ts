@@ -1,5 +1,5 @@
 import type { Budget } from '../budget.js';
-import { type Dictionary, isPlainObject, setField } from '../values.js';
+import { type Dictionary, isPlainObject } from '../values.js';
 import { fail } from './failure.js';
 import { isFunction } from './procedure.js';
 
@@ -11,7 +11,10 @@ export function isNumeric(value: unknown): value is number {
 }
 
 export function isTruthy(value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
+  return typeof value === 'boolean' ? value : countsAsTrue(value);
+}
+
+function countsAsTrue(value: unknown): boolean {
   if (typeof value === 'string') return value !== '';
   if (typeof value === 'number') return isNumeric(value) && value !== 0;
   if (typeof value !== 'object' || value === null) return false;
@@ -21,8 +24,11 @@ export function isTruthy(value: unknown): boolean {
 }
 
 export function isDeepEqual(left: unknown, right: unknown, budget: Budget): boolean {
-  if (left === right) return true;
-  if (typeof left !== 'object' || typeof right !== 'object' || left === null || right === null) return false;
+  return left === right || (typeof left === 'object' && haveEqualMembers(left, right, budget));
+}
+
+function haveEqualMembers(left: object | null, right: unknown, budget: Budget): boolean {
+  if (typeof right !== 'object' || left === null || right === null) return false;
   budget.spend(1);
   if (Array.isArray(left) && Array.isArray(right)) {
     return (
@@ -47,7 +53,10 @@ function roundForText(value: number): number {
 }
 
 export function toText(value: unknown, budget: Budget, indent = 0): string {
-  if (typeof value === 'string') return value;
+  return typeof value === 'string' ? value : convertToText(value, budget, indent);
+}
+
+function convertToText(value: unknown, budget: Budget, indent: number): string {
   if (typeof value === 'number') {
     return Number.isFinite(value) ? String(roundForText(value)) : fail('D3001', { value });
   }
@@ -71,10 +80,13 @@ export function cloneAsJson(value: unknown, budget: Budget): unknown {
   if (!isPlainObject(value) || value.toJSON || isFunction(value)) {
     return value === undefined ? undefined : JSON.parse(toText({ value }, budget)).value;
   }
-  const copy: Dictionary = {};
-  for (const key of Object.keys(value)) {
-    const member = cloneAsJson(value[key], budget);
-    if (member !== undefined) setField(copy, key, member);
+  const copy = { ...value };
+  for (const key in copy) {
+    const member = copy[key];
+    if (typeof member === 'string') continue;
+    const cloned = cloneAsJson(member, budget);
+    if (cloned === undefined) delete copy[key];
+    else if (!Object.is(cloned, member)) copy[key] = cloned;
   }
   return copy;
 }

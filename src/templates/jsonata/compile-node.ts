@@ -1,5 +1,5 @@
 import { isBare, type Node, type NodeOf } from './ast.js';
-import { compileApply, compileCall, invokeAndCollapse } from './call.js';
+import { asItIs, compileApply, compileCall } from './call.js';
 import { isTruthy, toText } from './coerce.js';
 import { compileArray, compileObject } from './constructors.js';
 import { compileFilters } from './filter.js';
@@ -9,9 +9,8 @@ import { chain, inOrder, later } from './iterate.js';
 import { compileLambda, ODD_TAIL_CALL } from './lambda.js';
 import { compileBinary, compileNegation } from './operators.js';
 import { compilePath } from './path.js';
-import { invoke } from './procedure.js';
 import { bindsIn, type Scope } from './scope.js';
-import { selectDescendants, selectField, selectMembers } from './select.js';
+import { compileField, selectDescendants, selectMembers } from './select.js';
 import { collapse, keepSingleton, unwrapInput } from './sequence.js';
 import { compileTransform } from './transform.js';
 import { Unsupported } from './unsupported.js';
@@ -64,10 +63,8 @@ function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
       const matcher = new Matcher(node.value, node.position);
       return () => matcher;
     }
-    case 'name': {
-      const key = node.value;
-      return collapsing((input, frame) => selectField(input, key, frame), collapses);
-    }
+    case 'name':
+      return collapsing(compileField(node.value), collapses);
     case 'wildcard':
       return collapsing(selectMembers, collapses);
     case 'descendant':
@@ -93,9 +90,9 @@ function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
     case 'bind':
       return compileBind(node, scope);
     case 'function':
-      return compileCall(node, scope, collapses ? invokeAndCollapse : invoke);
+      return compileCall(node, scope, collapses ? collapse : asItIs);
     case 'apply':
-      return compileApply(node, scope, collapses ? invokeAndCollapse : invoke);
+      return compileApply(node, scope, collapses ? collapse : asItIs);
     case 'lambda':
       return compileLambda(node, scope);
     case 'transform':

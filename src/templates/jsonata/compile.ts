@@ -1,7 +1,10 @@
 import jsonata from 'jsonata';
+import type { Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
+import { entry } from '../sites.js';
 import type { CompiledTemplate } from '../template.js';
+import { tiered } from '../tiers.js';
 import { type Node, nodesOf } from './ast.js';
 import { compileNode } from './compile-node.js';
 import { rethrowWithMessage, toError } from './failure.js';
@@ -43,7 +46,7 @@ function compileOrInterpret(
   const reads = variables.has('eval') ? undefined : variables;
   try {
     if (!reads) throw new Unsupported('$eval');
-    return { run: compileTree(expression.ast() as Node, options), reads };
+    return { run: tiered((usage) => compileTree(expression.ast() as Node, options, usage)), reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     const run = interpret(expression, reads, options.limits, options.isCondition === true);
@@ -60,9 +63,13 @@ function variablesIn(nodes: Node[]): Set<string> {
   return names;
 }
 
-function compileTree(tree: Node, { limits, isCondition }: JsonataOptions): CompiledTemplate['run'] {
+function compileTree(
+  tree: Node,
+  { limits, isCondition }: JsonataOptions,
+  usage: Usage,
+): CompiledTemplate['run'] {
   const scope = Scope.root(compileNode, tree);
-  const evaluate = scope.compile(tree);
+  const evaluate = entry(scope.compile(tree));
   const { names } = scope;
   const defaults: unknown[] = names.map((name) =>
     isCondition && name === 'not' ? conditionNot() : builtIn(name),
@@ -78,7 +85,7 @@ function compileTree(tree: Node, { limits, isCondition }: JsonataOptions): Compi
       if (Object.hasOwn(bindings, name)) slots[slot] = adopt(bindings[name]);
     }
     if (inputSlot >= 0) slots[inputSlot] = input;
-    const frame = new Frame(undefined, slots, new Evaluation(limits), 0, undefined);
+    const frame = new Frame(undefined, slots, new Evaluation(limits, usage), 0, undefined);
     try {
       const result = evaluate(Array.isArray(input) ? mark([input], WRAPPER, frame) : input, frame);
       return result instanceof Promise ? finishLater(result, frame) : exportValue(result, frame);

@@ -1,14 +1,15 @@
 import { after } from '../eventual.js';
+import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
 import { type Dictionary, setField } from '../values.js';
 import { type Grouping, isBare, type Node } from './ast.js';
 import { fail } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
-import { chain, collect, together } from './iterate.js';
+import { attempt, chain, collect, together, togetherRest } from './iterate.js';
 import type { Scope } from './scope.js';
-import { CONSTRUCTED, mark, pushAll } from './sequence.js';
+import { CONSTRUCTED, holdsArray, mark, pushAll, withoutMissing } from './sequence.js';
 
 export function compileArray(members: Node[], isPathEnd: boolean, scope: Scope): Evaluate {
-  const evaluators = members.map((member) => scope.compile(member));
+  const evaluators = members.map((member) => entry(scope.compile(member)));
   const staysNested = members.map((member) => member.value === '[');
   const build = (values: unknown[], frame: Frame) => {
     const array: unknown[] = [];
@@ -25,9 +26,9 @@ export function compileArray(members: Node[], isPathEnd: boolean, scope: Scope):
 /** The context of a group's value: its only item, or all of them in one flat array. */
 export function mergeItems(items: unknown[], frame: Frame): unknown {
   if (items.length < 2) return items[0];
-  const present = items.filter((item) => item !== undefined);
+  const present = withoutMissing(items);
   if (present.length < 2) return present[0];
-  if (!present.some(Array.isArray)) return present;
+  if (!holdsArray(present)) return present === items ? items.slice() : present;
   const merged: unknown[] = [];
   for (const item of present) {
     if (Array.isArray(item)) pushAll(merged, item, frame);
@@ -36,8 +37,7 @@ export function mergeItems(items: unknown[], frame: Frame): unknown {
   return merged;
 }
 
-function buildObject(keys: string[], values: unknown[]): Dictionary {
-  const object: Dictionary = {};
+function buildObject(keys: string[], values: unknown[], object: Dictionary = {}): Dictionary {
   for (let index = 0; index < keys.length; index++) {
     const value = values[index];
     if (value !== undefined) setField(object, keys[index] as string, value);
@@ -51,9 +51,10 @@ const isReserved = (key: unknown) => key === '_jsonata_lambda' || key === '_json
 export function compileObject(grouping: Grouping, scope: Scope): Evaluate {
   const keys = grouping.lhs.map(([key]) => (key.type === 'string' && isBare(key) ? key.value : undefined));
   const hasFixedKeys = keys.every(
-    (key, index) => key !== undefined && !isReserved(key) && keys.indexOf(key) === index,
+    (key, index) =>
+      key !== undefined && key !== '__proto__' && !isReserved(key) && keys.indexOf(key) === index,
   );
-  if (!hasFixedKeys) {
+  if (!hasFixedKeys || keys.length > MOST_CHAINED) {
     const group = compileGrouping<unknown>(
       grouping,
       scope,
@@ -64,11 +65,35 @@ export function compileObject(grouping: Grouping, scope: Scope): Evaluate {
       group(Array.isArray(input) ? (input.length ? input : [undefined]) : [input], frame);
   }
   const values = grouping.lhs.map(([, value]) => scope.compile(value));
-  const build = (results: unknown[]) => buildObject(keys as string[], results);
-  return (input, frame) => {
-    const context = Array.isArray(input) ? mergeItems(input, frame) : input;
-    return chain(together(values, context, frame), frame, build);
-  };
+  const fill = compileFill(keys as string[], values);
+  return (input, frame) => fill({}, Array.isArray(input) ? mergeItems(input, frame) : input, frame);
+}
+
+/** `together` and `buildObject` in one, with a closure for each field. */
+function compileFill(keys: string[], values: Evaluate[]): Fill<Frame> {
+  const fillLater = (
+    object: Dictionary,
+    index: number,
+    value: unknown,
+    waits: number,
+    context: unknown,
+    frame: Frame,
+  ) =>
+    togetherRest(values.slice(index), context, frame, [value], waits).then((rest) =>
+      buildObject(keys.slice(index), rest, object),
+    );
+  return values.reduceRight<Fill<Frame>>(
+    (next, evaluate, index) => {
+      const write = writer(keys[index] as string, next);
+      return (object, context, frame) => {
+        const { hostWaits } = frame.run;
+        const value = attempt(evaluate, context, frame);
+        if (value instanceof Promise) return fillLater(object, index, value, hostWaits, context, frame);
+        return value === undefined ? next(object, context, frame) : write(object, value, context, frame);
+      };
+    },
+    (object) => object,
+  );
 }
 
 /** Groups items, which may be tuples, by computed keys. */
@@ -79,7 +104,7 @@ export function compileGrouping<T>(
   evaluateValue: (value: Evaluate, items: T[], frame: Frame) => unknown,
 ): (items: T[], frame: Frame) => unknown {
   const pairs = lhs.map(([key, value]) => ({
-    key: adaptKey(scope.compile(key)),
+    key: entry(adaptKey(scope.compile(key))),
     value: scope.compile(value),
   }));
   type Pair = (typeof pairs)[number];

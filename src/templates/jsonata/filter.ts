@@ -1,6 +1,7 @@
 import type { Eventual } from '../eventual.js';
+import { entry } from '../sites.js';
 import { toArray } from '../values.js';
-import type { Node } from './ast.js';
+import { isBare, type Node, nodesOf } from './ast.js';
 import { isNumeric, isTruthy } from './coerce.js';
 import type { Frame } from './frame.js';
 import { chain, collect, later } from './iterate.js';
@@ -54,6 +55,14 @@ function toMatches(kept: unknown[], keepsArray: boolean, frame: Frame): unknown 
   return isLone ? first : sequenceOf(kept, frame);
 }
 
+function ignoresContext(predicate: Node): boolean {
+  return nodesOf(predicate).every(
+    (node) =>
+      isBare(node) &&
+      (node.type === 'variable' ? node.value !== '' : node.type === 'number' || node.type === 'binary'),
+  );
+}
+
 function compileFilter(predicate: Node, scope: Scope, isChained: boolean, keepsArray: boolean): Filter {
   if (predicate.type === 'number') {
     const position = predicate.value as number;
@@ -63,15 +72,22 @@ function compileFilter(predicate: Node, scope: Scope, isChained: boolean, keepsA
       return keepsArray && !Array.isArray(item) ? sequenceOf([item], frame) : item;
     };
   }
-  const test = scope.compile(predicate);
+  const test = entry(scope.compile(predicate));
   const finish = (verdicts: unknown[], items: unknown[], frame: Frame) => {
     const kept = keepMatches(items, verdicts);
     // In `matrix[$row][$column]` the second filter looks inside the row.
     if (isChained && kept.length === 1 && Array.isArray(kept[0]) && nameOnePosition(verdicts)) return kept[0];
     return toMatches(kept, keepsArray, frame);
   };
+  const isFixed = ignoresContext(predicate);
   return (value, frame) => {
     const items = toArray(value);
+    // `list[$i - 1]` need not ask each item.
+    const position = isFixed && items.length > 1 ? test(undefined, frame) : undefined;
+    const item = typeof position === 'number' ? itemAt(items, position) : undefined;
+    if (item !== undefined)
+      return isChained && Array.isArray(item) ? item : toMatches([item], keepsArray, frame);
+    if (position instanceof Promise) position.catch(() => {});
     const verdicts: Eventual<unknown[]> = collect(items, test, frame);
     return verdicts instanceof Promise
       ? later(verdicts, finish, items, frame)

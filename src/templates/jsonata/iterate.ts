@@ -1,19 +1,22 @@
 import type { Eventual } from '../eventual.js';
-import type { Frame } from './frame.js';
+import { entry } from '../sites.js';
+import type { Evaluate, Frame } from './frame.js';
 
 export type Visit<T> = (item: T, frame: Frame, index: number) => unknown;
 
 /** Evaluates for each item in turn. It is synchronous up to the first item that has to wait. */
 export function collect<T>(items: readonly T[], visit: Visit<T>, frame: Frame): Eventual<unknown[]> {
   const { run } = frame;
-  const results: unknown[] = [];
+  const results = new Array<unknown>(items.length);
   for (let index = 0; index < items.length; index++) {
     const pause = run.pace();
-    if (pause) return collectRest(items, visit, frame, results, pause);
+    if (pause) return collectRest(items, visit, frame, results.slice(0, index), pause);
     const result = visit(items[index] as T, frame, index);
-    if (result instanceof Promise)
+    if (result instanceof Promise) {
+      results.length = index;
       return collectRest(items, visit, frame, results, pushLater(results, result));
-    results.push(result);
+    }
+    results[index] = result;
   }
   return results;
 }
@@ -56,6 +59,27 @@ export function inOrder<T>(
   return values;
 }
 
+/** `inOrder` for a fixed list, with the short ones written out. */
+export function compileInOrder(members: Evaluate[]): (input: unknown, frame: Frame) => Eventual<unknown[]> {
+  const [first, second] = members as [Evaluate, Evaluate];
+  if (members.length === 1) {
+    return (input, frame) => {
+      const a = first(input, frame);
+      return a instanceof Promise ? inOrderLater(members, input, frame, [], a) : [a];
+    };
+  }
+  if (members.length === 2) {
+    return (input, frame) => {
+      const a = first(input, frame);
+      if (a instanceof Promise) return inOrderLater(members, input, frame, [], a);
+      const b = second(input, frame);
+      return b instanceof Promise ? inOrderLater(members, input, frame, [a], b) : [a, b];
+    };
+  }
+  const entries = members.map(entry);
+  return (input, frame) => inOrder(entries, input, frame, []);
+}
+
 function inOrderLater<T>(
   members: Member<T>[],
   input: T,
@@ -82,7 +106,7 @@ export function together<T>(members: Member<T>[], input: T, frame: Frame): Event
   return values;
 }
 
-function attempt<T>(member: Member<T>, input: T, frame: Frame): unknown {
+export function attempt<T>(member: Member<T>, input: T, frame: Frame): unknown {
   try {
     return member(input, frame);
   } catch (error) {
@@ -93,7 +117,8 @@ function attempt<T>(member: Member<T>, input: T, frame: Frame): unknown {
 
 const ignore = () => {};
 
-async function togetherRest<T>(
+/** Goes on with `together` from the first value that is a promise. */
+export async function togetherRest<T>(
   members: Member<T>[],
   input: T,
   frame: Frame,

@@ -11,7 +11,11 @@ type Operator = (left: unknown, right: unknown, frame: Frame) => unknown;
 const LONGEST_RANGE = 1e7;
 
 function areNumbers(left: unknown, right: unknown): boolean {
-  if (Number.isFinite(left) && Number.isFinite(right)) return true;
+  return (Number.isFinite(left) && Number.isFinite(right)) || refuseOperands(left, right);
+}
+
+/** Only a missing operand is no error. */
+function refuseOperands(left: unknown, right: unknown): false {
   if (left !== undefined && !isNumeric(left)) fail('T2001', { value: left });
   if (right !== undefined && !isNumeric(right)) fail('T2002', { value: right });
   return false;
@@ -22,13 +26,14 @@ function isOrdered(value: unknown): value is string | number {
 }
 
 function areComparable(left: unknown, right: unknown): boolean {
-  if (
+  const areAlike =
     typeof left === 'number'
       ? typeof right === 'number'
-      : typeof left === 'string' && typeof right === 'string'
-  ) {
-    return true;
-  }
+      : typeof left === 'string' && typeof right === 'string';
+  return areAlike || refuseComparison(left, right);
+}
+
+function refuseComparison(left: unknown, right: unknown): false {
   if ((left !== undefined && !isOrdered(left)) || (right !== undefined && !isOrdered(right))) {
     fail('T2010', { value: isOrdered(left) ? right : left });
   }

@@ -1,14 +1,16 @@
 import { after, type Eventual } from '../eventual.js';
+import { entry } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import { compileObject } from './constructors.js';
+import { withFieldShortcut } from './field-path.js';
 import { compileFilters } from './filter.js';
 import type { Evaluate, Frame } from './frame.js';
 import { chain, collect } from './iterate.js';
 import type { Scope } from './scope.js';
-import { fieldOf, selectField } from './select.js';
 import {
   CONSTRUCTED,
   collapse,
+  holdsArray,
   isSequence,
   KEPT,
   keepSingleton,
@@ -17,6 +19,7 @@ import {
   NO_MATCH,
   pushAll,
   sequenceOf,
+  withoutMissing,
 } from './sequence.js';
 import { compileSort } from './sort.js';
 import { compileTuplePath } from './tuple-path.js';
@@ -48,8 +51,9 @@ export function compilePath(node: NodeOf<'path'>, scope: Scope): Evaluate {
   if (first.consarray) return compileFromConstructor(node, steps, scope, ending, last);
 
   const { many, one } = compileSteps(steps, scope, ending, last) as Tail;
-  if (first.type === 'variable') return one;
-  return (input, frame) => (Array.isArray(input) ? many(input, frame) : one(input, frame));
+  const fromInput: Evaluate = (input, frame) =>
+    Array.isArray(input) ? many(input, frame) : one(input, frame);
+  return withFieldShortcut(node, scope, first.type === 'variable' ? one : fromInput);
 }
 
 function compileEnding(node: NodeOf<'path'>, scope: Scope): Ending {
@@ -75,10 +79,10 @@ function compileTupleTail(node: NodeOf<'path'>, firstTuple: number, scope: Scope
 
 function compileSteps(steps: Node[], scope: Scope, ending: Ending, last: Tail | undefined): Tail | undefined {
   return steps.reduceRight<Tail | undefined>(
-    (next, step) =>
+    (next, step, index) =>
       step.type === 'sort'
         ? compileSortStep(step, scope, ending, next)
-        : compileStep(step, scope, ending, next),
+        : compileStep(step, scope, ending, next, index === 0),
     last,
   );
 }
@@ -110,7 +114,9 @@ function filtersOf(step: Node): Node[] {
   return (step.stages ?? []).flatMap((stage) => (stage.type === 'filter' ? [stage.expr] : []));
 }
 
+/** Owns `results`, and may return it. */
 function flatten(results: unknown[], frame: Frame): unknown[] {
+  if (!holdsArray(results)) return withoutMissing(results);
   const items: unknown[] = [];
   for (let index = 0; index < results.length; index++) {
     const result = results[index];
@@ -131,8 +137,16 @@ function loneArray(results: unknown[], frame: Frame): unknown[] | undefined {
   return lone && !isSequence(lone, frame) ? lone : undefined;
 }
 
-function compileStep(step: Node, scope: Scope, ending: Ending, next: Tail | undefined): Tail {
+function compileStep(
+  step: Node,
+  scope: Scope,
+  ending: Ending,
+  next: Tail | undefined,
+  isFirst: boolean,
+): Tail {
   const evaluate = withFilters(scope.compile(step), step, scope);
+  // A path that can start with an array is mostly given one item, and never loops here.
+  const visit = isFirst && step.type === 'name' ? evaluate : entry(evaluate);
   const { finish, isTransparent } = ending;
 
   const afterMany = next
@@ -149,19 +163,8 @@ function compileStep(step: Node, scope: Scope, ending: Ending, next: Tail | unde
     return isTransparent ? result : afterMany([result], frame);
   };
   const many = (items: unknown[], frame: Frame) =>
-    items.length === 1 ? one(items[0], frame) : chain(collect(items, evaluate, frame), frame, afterMany);
-
-  const key = step.type === 'name' && !step.stages && !step.predicate && !step.group ? step.value : undefined;
-  const one: Evaluate =
-    key === undefined || step.keepArray
-      ? (item, frame) => afterOne(evaluate(item, frame), frame)
-      : (item, frame) => {
-          const isObject = typeof item === 'object' && item !== null && !Array.isArray(item);
-          return afterOne(
-            collapse(isObject ? fieldOf(item, key) : selectField(item, key, frame), frame),
-            frame,
-          );
-        };
+    items.length === 1 ? one(items[0], frame) : chain(collect(items, visit, frame), frame, afterMany);
+  const one: Evaluate = (item, frame) => afterOne(evaluate(item, frame), frame);
   return { many, one };
 }
 

@@ -1,27 +1,26 @@
-import { type Dictionary, isRecord } from '../values.js';
-import type { Frame } from './frame.js';
+import { ownReader } from '../sites.js';
+import { isRecord } from '../values.js';
+import type { Evaluate, Frame } from './frame.js';
 import { isFunction } from './procedure.js';
 import { collapse, pushAll, sequenceOf, unwrapInput } from './sequence.js';
 
-/** An object's own field. Inherited ones are not data. */
-export function fieldOf(record: object, key: string): unknown {
-  const value = (record as Dictionary)[key];
-  return value === undefined || Object.hasOwn(record, key) ? value : undefined;
+type Read = (record: object) => unknown;
+
+export function compileField(key: string): Evaluate {
+  const read = ownReader(key);
+  return (input, frame) => {
+    if (typeof input !== 'object' || input === null) return undefined;
+    return Array.isArray(input) ? sequenceOf(gatherFields(input, read, [], frame), frame) : read(input);
+  };
 }
 
-export function selectField(input: unknown, key: string, frame: Frame): unknown {
-  if (typeof input !== 'object' || input === null) return undefined;
-  if (!Array.isArray(input)) return fieldOf(input, key);
-  return sequenceOf(gatherFields(input, key, [], frame), frame);
-}
-
-function gatherFields(items: unknown[], key: string, found: unknown[], frame: Frame): unknown[] {
+function gatherFields(items: unknown[], read: Read, found: unknown[], frame: Frame): unknown[] {
   frame.run.spend(items.length);
   for (const item of items) {
     if (Array.isArray(item)) {
-      gatherFields(item, key, found, frame);
+      gatherFields(item, read, found, frame);
     } else if (isRecord(item)) {
-      const value = fieldOf(item, key);
+      const value = read(item);
       if (Array.isArray(value)) pushAll(found, value, frame);
       else if (value !== undefined) found.push(value);
     }

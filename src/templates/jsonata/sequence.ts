@@ -90,3 +90,13 @@ export function pushAll(target: unknown[], items: unknown[], frame: Frame): void
   frame.run.spend(items.length >> 3);
   for (let index = 0; index < items.length; index++) target.push(items[index]);
 }
+
+export function holdsArray(items: unknown[]): boolean {
+  for (let index = 0; index < items.length; index++) if (Array.isArray(items[index])) return true;
+  return false;
+}
+
+/** The same array, if nothing is missing from it. */
+export function withoutMissing(items: unknown[]): unknown[] {
+  return items.includes(undefined) ? items.filter((item) => item !== undefined) : items;
+}

@@ -1,4 +1,5 @@
 import { after, type Eventual } from '../eventual.js';
+import { entry } from '../sites.js';
 import { hasCalls, type NodeOf } from './ast.js';
 import { fail } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
@@ -28,7 +29,7 @@ export function compileSort<T>(
   adapt: (key: Evaluate) => (item: T, frame: Frame) => unknown,
 ): Sort<T> {
   const { terms, position } = node;
-  const keys = terms.map((term) => adapt(scope.compile(term.expression)));
+  const keys = terms.map((term) => entry(adapt(scope.compile(term.expression))));
   const descending = terms.map((term) => term.descending);
 
   // Evaluates the keys anew for each comparison, and so calls bindings as often as jsonata does.

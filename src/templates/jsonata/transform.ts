@@ -1,5 +1,6 @@
 import jsonata from 'jsonata';
 import { after } from '../eventual.js';
+import { entry } from '../sites.js';
 import { type Dictionary, isRecord, setField, toArray } from '../values.js';
 import type { Node, NodeOf, Signature } from './ast.js';
 import { fail } from './failure.js';
@@ -59,7 +60,7 @@ export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evalu
   const { position } = node;
   const readClone = scope.rootReader('clone');
   const locateMatches = scope.compile(node.pattern);
-  const evaluateUpdate = scope.compile(node.update);
+  const evaluateUpdate = entry(scope.compile(node.update));
   const evaluateDeletions = node.delete && scope.compile(node.delete);
   const mayEscape = !staysInside(node.pattern);
 

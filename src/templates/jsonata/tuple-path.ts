@@ -1,4 +1,5 @@
 import { after, type Eventual } from '../eventual.js';
+import { entry } from '../sites.js';
 import type { Grouping, Node, NodeOf, Stage } from './ast.js';
 import { compileGrouping, mergeItems } from './constructors.js';
 import { itemAt, keepMatches } from './filter.js';
@@ -13,7 +14,7 @@ import { Unsupported } from './unsupported.js';
 type Tuple = Frame;
 type Operation = (tuples: Tuple[], frame: Frame) => Eventual<Tuple[]>;
 
-const inTuple = (evaluate: Evaluate) => (tuple: Tuple) => evaluate(tuple.context, tuple);
+const inTuple = (evaluate: Evaluate) => entry((tuple: Tuple) => evaluate(tuple.context, tuple));
 
 function namesBoundBy(step: Node): string[] {
   const indexes = (step.stages ?? []).map((stage) => (stage.type === 'index' ? stage.value : undefined));

@@ -1,5 +1,5 @@
-import { HOST_CALL_WORK } from '../budget.js';
-import type { Dictionary } from '../values.js';
+import { type Budget, HOST_CALL_WORK } from '../budget.js';
+import { entry, reader } from '../sites.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type NodeOf } from './ast.js';
 import { type Code, feed, type Run } from './code.js';
 import type { Frame } from './frame.js';
@@ -13,13 +13,15 @@ type Call = (target: unknown, args: unknown[], frame: Frame) => unknown;
 
 /** A native method cannot be stopped half way, so it is charged by the size of what it made. */
 function account(result: unknown, receiver: unknown, { run }: Frame): unknown {
-  const length = Math.max(
-    Array.isArray(result) ? result.length : 0,
-    Array.isArray(receiver) ? receiver.length : 0,
-  );
-  run.checkLength(length);
-  run.spend(HOST_CALL_WORK + Math.min(length >> 4, HOST_CALL_WORK));
+  if (Array.isArray(result)) accountForArray(result, run);
+  if (Array.isArray(receiver)) accountForArray(receiver, run);
+  run.spend(HOST_CALL_WORK);
   return result;
+}
+
+function accountForArray({ length }: unknown[], run: Budget): void {
+  run.checkLength(length);
+  run.spend(Math.min(length >> 4, HOST_CALL_WORK));
 }
 
 function notAFunction(label: string): never {
@@ -28,12 +30,16 @@ function notAFunction(label: string): never {
 
 function compileMethod(name: string, label: string): Call {
   const standard = standardFunction(name);
-  const isGuarded = isHidden(name);
+  const read = isHidden(name) ? (receiver: unknown) => requireMember(receiver, name) : reader(name);
+  const callMissing = (receiver: unknown, argument: unknown) => {
+    requireMember(receiver, name);
+    return standard ? standard(receiver, argument) : notAFunction(label);
+  };
   return (receiver, args, frame) => {
-    const isUnusual = isGuarded || receiver === undefined || receiver === null;
-    const method = isUnusual ? requireMember(receiver, name) : (receiver as Dictionary)[name];
-    if (typeof method === 'function') return account(method.apply(receiver, args), receiver, frame);
-    return standard ? account(standard(receiver, args[0]), receiver, frame) : notAFunction(label);
+    const method = read(receiver);
+    const result =
+      typeof method === 'function' ? method.apply(receiver, args) : callMissing(receiver, args[0]);
+    return account(result, receiver, frame);
   };
 }
 
@@ -57,15 +63,17 @@ export function compileCall({ object, parent, id, args }: NodeOf<'function_call_
     );
     const callIfPresent: Run = (receiver, frame) =>
       receiver === undefined || receiver === null ? receiver : run(receiver, frame);
-    return feed(target, { run: callIfPresent, interrupts });
+    return feed(target, { run: entry(callIfPresent), interrupts });
   }
   const name = parent ?? (id as string).slice('new '.length);
   const method = parent && id;
   const list = compileList(args, scope);
   const readTarget = compileName(name, scope, method);
   const call = method ? compileMethod(method, `${name}.${method}`) : compilePlainCall(name, !parent);
-  return scope.combine([list], ([readArgs]) => (context, frame) => {
-    const values = (readArgs as Run)(context, frame) as unknown[];
-    return call(readTarget(context, frame), values, frame);
-  });
+  return scope.combine([list], ([readArgs]) =>
+    entry((context, frame) => {
+      const values = (readArgs as Run)(context, frame) as unknown[];
+      return call(readTarget(context, frame), values, frame);
+    }),
+  );
 }

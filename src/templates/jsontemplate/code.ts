@@ -37,20 +37,25 @@ export class Interrupt {
 export const BREAK = new Interrupt();
 export const CONTINUE = new Interrupt();
 
+type Continuation = (outcome: unknown) => unknown;
+
 /** An `await`. Promises are values in this language, so a promise itself cannot say that a node is waiting. */
 export class Wait extends Interrupt {
-  declare readonly resume: (settled: unknown) => unknown;
+  /** What is left to do, from the innermost node out. Each node adds its part on the way up. */
+  readonly rest: Continuation[] = [];
+}
 
-  constructor(awaited: unknown, resume: (settled: unknown) => unknown) {
-    super(awaited);
-    this.resume = resume;
-  }
+/** Spends one unit of a loop's work. Returns a `Wait` when it is time to let other events in. */
+export function pace({ run }: Frame, canPause: boolean): Wait | undefined {
+  const pause = canPause ? run.pace() : run.spend(1);
+  return pause ? new Wait(pause) : undefined;
 }
 
 /** Hands `next` the outcome once it is no longer waiting, be it a value or an interrupt. */
-export function whenSettled(outcome: unknown, next: (outcome: unknown) => unknown): unknown {
+export function whenSettled(outcome: unknown, next: Continuation): unknown {
   if (!(outcome instanceof Wait)) return next(outcome);
-  return new Wait(outcome.value, (settled) => whenSettled(outcome.resume(settled), next));
+  outcome.rest.push(next);
+  return outcome;
 }
 
 /** Hands `next` the value, unless a `return`, `break` or `continue` comes instead. */
@@ -64,8 +69,14 @@ export function resultOf(outcome: unknown): unknown {
 }
 
 export async function finishWaiting(first: unknown): Promise<unknown> {
+  const stack: Continuation[] = [];
   let outcome = first;
-  while (outcome instanceof Wait) outcome = outcome.resume(await outcome.value);
+  while (outcome instanceof Wait) {
+    const { rest, value } = outcome;
+    for (let index = rest.length - 1; index >= 0; index--) stack.push(rest[index] as Continuation);
+    outcome = await value;
+    while (stack.length > 0 && !(outcome instanceof Wait)) outcome = (stack.pop() as Continuation)(outcome);
+  }
   return resultOf(outcome);
 }
 

@@ -1,7 +1,9 @@
-import { Budget, explainStackOverflow } from '../budget.js';
+import { Budget, explainStackOverflow, type Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
+import { entry } from '../sites.js';
 import type { CompiledTemplate } from '../template.js';
+import { tiered } from '../tiers.js';
 import { type Dictionary, isRecord, messageOf } from '../values.js';
 import type { Node } from './ast.js';
 import { finishWaiting, Wait } from './code.js';
@@ -24,7 +26,8 @@ export interface JsonTemplateOptions {
 export function compileJsonTemplate(source: string, options: JsonTemplateOptions): CompiledTemplate {
   const { limits, compileTimeBindings, mappings, defaultPathType = mappings ? 'json' : 'simple' } = options;
   const evaluateNow = (expression: Node, bindings: Dictionary) => {
-    const value = compileTree(expression, limits, 'function').run({}, bindings);
+    const scope = new Scope({ compileNode, reads: undefined }, 'function', undefined, [expression]);
+    const value = compileTree(expression, scope, limits)({}, bindings);
     if (value === undefined || typeof value === 'function') {
       throw syntaxError('A {{ }} expression gave no value that can be written into the template');
     }
@@ -37,7 +40,11 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
       { compileTimeBindings, defaultPathType },
       context,
     );
-    return compileTree(tree, limits, 'template');
+    const unit: Unit = { compileNode, reads: new Set() };
+    const run = tiered((usage) =>
+      compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
+    );
+    return { run, reads: unit.reads };
   } catch (error) {
     throw explainStackOverflow(error);
   }
@@ -58,15 +65,13 @@ function rethrow(error: unknown): never {
   throw explainStackOverflow(error);
 }
 
-function compileTree(tree: Node, limits: Limits, kind: 'template' | 'function'): CompiledTemplate {
-  const unit: Unit = { compileNode, reads: new Set() };
-  const scope = new Scope(unit, kind, undefined, [tree]);
-  const { run: body } = compileBody(tree, scope);
+function compileTree(tree: Node, scope: Scope, limits: Limits, usage?: Usage): CompiledTemplate['run'] {
+  const body = entry(compileBody(tree, scope).run);
   const noArguments = Object.freeze([]) as never[];
-  const run = (input: unknown = {}, bindings: Dictionary) => {
+  return (input: unknown = {}, bindings) => {
     const frame = new Frame(
       undefined,
-      new Evaluation(limits, input, bindings),
+      new Evaluation(limits, usage, input, bindings),
       scope.newSlots(),
       noArguments,
       undefined,
@@ -79,5 +84,4 @@ function compileTree(tree: Node, limits: Limits, kind: 'template' | 'function'):
       return rethrow(error);
     }
   };
-  return { run, reads: unit.reads };
 }

@@ -1,3 +1,4 @@
+import { entry, MOST_CHAINED } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import {
   BREAK,
@@ -9,12 +10,12 @@ import {
   LEAVES_LOOP,
   NO_VALUE,
   orElse,
+  pace,
   plain,
   RETURNS,
   type Run,
   resultOf,
   WAITS,
-  Wait,
   whenSettled,
   withoutValue,
   withValue,
@@ -29,8 +30,12 @@ import { type Scope, syntaxError } from './scope.js';
 export function compileStatements(statements: Node[], scope: Scope, threads: boolean): Code {
   const codes = statements.map((statement) => scope.statement(statement, threads));
   if (codes.length === 1) return codes[0] as Code;
-  const runs = codes.map(({ run }) => run);
+  const runs = codes.map(({ run }) => entry(run));
   const interrupts = interruptsOf(codes);
+  const mayHaveNoValue = codes.every((code) => code.mayHaveNoValue);
+  if (!interrupts && !threads && runs.length <= MOST_CHAINED) {
+    return { run: runs.reduce(bothStatements), interrupts, mayHaveNoValue };
+  }
   const resume = (outcome: unknown, from: number, last: unknown, context: unknown, frame: Frame) =>
     withValue(outcome, (value) => runFrom(from, value === NO_VALUE ? last : value, context, frame));
   const runFrom = (from: number, before: unknown, context: unknown, frame: Frame): unknown => {
@@ -45,8 +50,16 @@ export function compileStatements(statements: Node[], scope: Scope, threads: boo
   return {
     run: (context, frame) => runFrom(0, NO_VALUE, context, frame),
     interrupts,
-    mayHaveNoValue: codes.every((code) => code.mayHaveNoValue),
+    mayHaveNoValue,
   };
+}
+
+function bothStatements(first: Run, second: Run): Run {
+  return entry((context, frame) => {
+    const before = first(context, frame);
+    const value = second(context, frame);
+    return value === NO_VALUE ? before : value;
+  });
 }
 
 /** The statements of a function, or of `(a; b)`, which `return` leaves as it would a function. */
@@ -86,36 +99,34 @@ export function compileLoop(node: NodeOf<'loop_expr'>, outer: Scope): Code {
   const update = node.update ? scope.statement(node.update) : plain(() => undefined);
   const test = node.test ? scope.expression(node.test) : plain(() => true);
   const body = scope.statement(node.body);
-  const firstPass = followedBy(
-    test,
-    (goesOn, context, frame) => (goesOn ? body.run(context, frame) : BREAK),
-    [body],
-  );
-  const laterPass = followedBy(update, (_value, context, frame) => firstPass.run(context, frame), [
-    firstPass,
+  const runBody = entry(body.run);
+  const firstPass = followedBy(test, (goesOn, context, frame) => (goesOn ? runBody(context, frame) : BREAK), [
+    body,
   ]);
-  // A function may be called by synchronous code, so only the template's own loops can pause.
-  const canPause = outer.callable.kind === 'template';
+  const runFirstPass = entry(firstPass.run);
+  const laterPass = followedBy(update, (_value, context, frame) => runFirstPass(context, frame), [firstPass]);
+  const runLaterPass = entry(laterPass.run);
+  const { canPause } = outer;
 
   const resume = (outcome: Interrupt, context: unknown, frame: Frame) =>
     whenSettled(outcome, (settled) => {
       if (settled === BREAK) return NO_VALUE;
       return settled instanceof Interrupt && settled !== CONTINUE
         ? settled
-        : loop(laterPass.run, context, frame);
+        : loop(runLaterPass, context, frame);
     });
   const loop = (first: Run, context: unknown, frame: Frame): unknown => {
-    for (let pass = first; ; pass = laterPass.run) {
+    for (let pass = first; ; pass = runLaterPass) {
       const outcome = pass(context, scope.enter(frame));
       if (outcome instanceof Interrupt && outcome !== CONTINUE) {
         frame.run.spend(1);
         return resume(outcome, context, frame);
       }
-      const pause = canPause ? frame.run.pace() : frame.run.spend(1);
-      if (pause) return resume(new Wait(pause, () => undefined), context, frame);
+      const pause = pace(frame, canPause);
+      if (pause) return resume(pause, context, frame);
     }
   };
-  const { run } = followedBy(init, (_value, context, frame) => loop(firstPass.run, context, frame));
+  const { run } = followedBy(init, (_value, context, frame) => loop(runFirstPass, context, frame));
   const interrupts = init.interrupts | (laterPass.interrupts & ~LEAVES_LOOP) | (canPause ? WAITS : 0);
   return withoutValue({ run, interrupts });
 }

@@ -1,4 +1,4 @@
-import { Budget } from '../budget.js';
+import { Budget, type Usage } from '../budget.js';
 import type { Limits } from '../limits.js';
 import type { Dictionary } from '../values.js';
 
@@ -10,8 +10,8 @@ export class Evaluation extends Budget {
   /** Variables that were assigned without `let`. In the original they become globals of the host. */
   undeclared: Map<string, unknown> | undefined = undefined;
 
-  constructor(limits: Limits, input: unknown, bindings: Dictionary) {
-    super(limits);
+  constructor(limits: Limits, usage: Usage | undefined, input: unknown, bindings: Dictionary) {
+    super(limits, usage);
     this.input = input;
     this.bindings = bindings;
   }

@@ -1,3 +1,4 @@
+import { functionMaker } from '../sites.js';
 import type { NodeOf } from './ast.js';
 import { type Code, finishWaiting, plain, type Run } from './code.js';
 import { compileBody } from './control.js';
@@ -38,15 +39,11 @@ export function compileFunction(node: NodeOf<'function_expr'>, outer: Scope): Co
       run.depth--;
     }
   };
-  const create: Run = (context, home) =>
-    function (this: unknown, ...args: unknown[]) {
-      return call(context, home, this, args);
-    };
   const createAsync: Run = (context, home) =>
     async function (this: unknown, ...args: unknown[]) {
       return finishWaiting(call(context, home, this, args));
     };
-  return plain(node.async ? createAsync : create);
+  return plain(node.async ? createAsync : functionMaker(call));
 }
 
 export function compileLambdaArgument({ index }: NodeOf<'lambda_arg'>, scope: Scope): Code {

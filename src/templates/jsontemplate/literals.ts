@@ -1,3 +1,4 @@
+import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
 import { type Dictionary, setField } from '../values.js';
 import type { Node, NodeOf, Property } from './ast.js';
 import { type Code, Interrupt, plain, type Run, withValue } from './code.js';
@@ -38,8 +39,9 @@ export function compileList(elements: Node[], scope: Scope): Code {
       if (runs.length === 1) return (context, frame) => [first(context, frame)];
       if (runs.length === 2) return (context, frame) => [first(context, frame), second(context, frame)];
     }
+    const entries = runs.map(entry);
     return (context, frame) => {
-      const values = evaluateAll(runs, context, frame);
+      const values = evaluateAll(entries, context, frame);
       if (!hasSpread) return values;
       const list: unknown[] = [];
       for (let index = 0; index < values.length; index++) {
@@ -77,17 +79,19 @@ export function compileObject(properties: Property[], scope: Scope): Code {
   const hasFixedKeys = keys.every((key) => typeof key === 'string' && key !== '__proto__');
   return scope.combine(operands, (runs) => {
     const values = runs.filter((_run, index) => index % 2 === 1);
-    if (hasFixedKeys) {
-      return (context, frame) => {
-        const object: Dictionary = {};
-        for (let index = 0; index < values.length; index++) {
-          object[keys[index] as string] = (values[index] as Run)(context, frame);
-        }
-        return object;
-      };
+    if (hasFixedKeys && keys.length <= MOST_CHAINED) {
+      const fill = values.reduceRight<Fill<Frame>>(
+        (next, evaluate, index) => {
+          const write = writer(keys[index] as string, next);
+          return (object, context, frame) => write(object, evaluate(context, frame), context, frame);
+        },
+        (object) => object,
+      );
+      return (context, frame) => fill({}, context, frame);
     }
+    const entries = runs.map(entry);
     return (context, frame) => {
-      const results = evaluateAll(runs, context, frame);
+      const results = evaluateAll(entries, context, frame);
       const object: Dictionary = {};
       for (let index = 0; index < values.length; index++) {
         const key = results[index * 2];

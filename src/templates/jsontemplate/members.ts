@@ -29,7 +29,7 @@ export function forbid(what: string): never {
 
 /** Converts once, so that a key cannot pass the check as one name and be used as another. */
 export function toKey(key: unknown): string | number {
-  return typeof key === 'number' ? key : String(key);
+  return typeof key === 'number' || typeof key === 'string' ? key : String(key);
 }
 
 export function hasOwnMember(target: unknown, key: string | number): boolean {
@@ -38,8 +38,8 @@ export function hasOwnMember(target: unknown, key: string | number): boolean {
 
 /** `target[key]` for a target that is neither `null` nor `undefined`. */
 export function readMember(target: unknown, key: string | number): unknown {
-  if (typeof key === 'number' || !HIDDEN.has(key) || hasOwnMember(target, key))
-    return (target as Dictionary)[key];
+  if (typeof key === 'number') return (target as unknown[])[key];
+  if (!HIDDEN.has(key) || hasOwnMember(target, key)) return (target as Dictionary)[key];
   return key === 'prototype' ? standIns.get(target as object)?.prototype : undefined;
 }
 
@@ -56,7 +56,13 @@ export function requireWritable(target: unknown): void {
   if (typeof target === 'function' || standIns.has(target as object)) forbid('change a function or a global');
 }
 
-export function writeMember(target: unknown, key: string | number, value: unknown): void {
+/** `write` is a faster way to set that key, where the caller has one. */
+export function writeMember(
+  target: unknown,
+  key: string | number,
+  value: unknown,
+  write?: (target: Dictionary, value: unknown) => unknown,
+): void {
   if (typeof target !== 'object' || target === null) {
     requireWritable(target);
     if (target === undefined || target === null) {
@@ -65,7 +71,8 @@ export function writeMember(target: unknown, key: string | number, value: unknow
     return;
   }
   try {
-    setField(target as Dictionary, key as string, value);
+    if (write) write(target as Dictionary, value);
+    else setField(target as Dictionary, key as string, value);
   } catch (error) {
     requireWritable(target);
     // The original's code is not strict: it leaves a frozen object as it is, and goes on.

@@ -100,7 +100,7 @@ export function compileUnary({ op, arg }: NodeOf<'unary_expr'>, scope: Scope): C
   if (build) return scope.combine([operand], ([run]) => build(run as Value));
   if (scope.callable.kind === 'function')
     throw syntaxError('await is only valid in an async function or lambda');
-  const { run } = followedBy(operand, (awaited) => new Wait(awaited, (settled) => settled));
+  const { run } = followedBy(operand, (awaited) => new Wait(awaited));
   return { run, interrupts: operand.interrupts | WAITS };
 }
 

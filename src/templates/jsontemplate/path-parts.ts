@@ -1,9 +1,10 @@
+import { ownReader } from '../sites.js';
 import { type Dictionary, setField } from '../values.js';
 import type { Node, NodeOf } from './ast.js';
 import { type Code, followedBy, orElse, plain, type Run } from './code.js';
 import type { Frame } from './frame.js';
 import { compileList } from './literals.js';
-import { hasOwnMember, toKey } from './members.js';
+import { hasOwnMember, isHidden, toKey } from './members.js';
 import type { Scope } from './scope.js';
 
 const itself = (item: unknown) => item;
@@ -42,7 +43,10 @@ function presentValues(item: unknown): unknown[] {
 function compileChild(key: string | undefined): Run {
   if (!key) return itself;
   if (key === '*') return (item) => presentValues(item).flat();
-  return (item) => (item && hasOwnMember(item, key) ? (item as Dictionary)[key] : undefined);
+  if (isHidden(key))
+    return (item) => (item && hasOwnMember(item, key) ? (item as Dictionary)[key] : undefined);
+  const read = ownReader(key);
+  return (item) => (item ? read(item) : undefined);
 }
 
 /** `..`, breadth first. */
@@ -64,25 +68,33 @@ function compileDescendants(key: string | undefined): Run {
   };
 }
 
+/** `flat` is slow even where it has nothing to do. */
+function flat(list: unknown): unknown[] {
+  const items = list as unknown[];
+  return items.some(Array.isArray) ? items.flat() : items;
+}
+
 function pickFields(keys: unknown, item: unknown): Dictionary {
   const picked: Dictionary = {};
-  for (const key of (keys as unknown[]).flat().map(toKey)) {
+  for (const key of flat(keys).map(toKey)) {
     if (hasOwnMember(item, key)) setField(picked, key as string, (item as Dictionary)[key]);
   }
   return picked;
 }
 
 function omitFields(keys: unknown, item: unknown): Dictionary {
-  const omitted = (keys as unknown[]).flat();
-  const kept = Object.keys(item as object).filter((key) => !omitted.includes(key));
-  return pickFields(kept, item);
+  const omitted = flat(keys);
+  const kept: Dictionary = {};
+  for (const key of Object.keys(item as object)) {
+    if (!omitted.includes(key) && (typeof item === 'object' || !isHidden(key)))
+      setField(kept, key, (item as Dictionary)[key]);
+  }
+  return kept;
 }
 
 function pickItems(selectors: unknown, list: unknown, frame: Frame): unknown {
   const items = list as unknown[];
-  const keys = (selectors as unknown[]).some(Array.isArray)
-    ? (selectors as unknown[]).flat()
-    : (selectors as unknown[]);
+  const keys = flat(selectors);
   const picked: unknown[] = [];
   const pick = (source: unknown, key: string | number) => {
     frame.run.spend(1);

@@ -1,5 +1,6 @@
+import { looper } from '../sites.js';
 import type { Node, NodeOf, PathOptions } from './ast.js';
-import { type Code, Interrupt, withValue } from './code.js';
+import { type Code, Interrupt, pace, WAITS, type Wait, withValue } from './code.js';
 import type { Frame } from './frame.js';
 import { compilePart } from './path-parts.js';
 import type { Scope } from './scope.js';
@@ -50,6 +51,8 @@ function compileFrom(
   const { run: select, interrupts } = compilePart(part, scope);
   const { descend: next, interrupts: laterInterrupts } = compileFrom(rest, part.options ?? {}, scope);
 
+  const { canPause } = scope;
+
   const proceed: Descend = (value, frame, matches) =>
     value === undefined || value === null ? undefined : next(value, frame, matches);
   const proceedLater: Descend = (outcome, frame, matches) =>
@@ -62,16 +65,20 @@ function compileFrom(
     if (interrupts && value instanceof Interrupt) return proceedLater(value, frame, matches);
     return value === undefined || value === null ? undefined : next(value, frame, matches);
   };
-  const resume = (outcome: unknown, items: unknown[], from: number, frame: Frame, matches: unknown[]) =>
-    withValue(outcome, () => visitFrom(items, from, frame, matches));
-  const visitFrom = (items: unknown[], from: number, frame: Frame, matches: unknown[]): unknown => {
-    for (let index = from; index < items.length; index++) {
-      frame.run.spend(1);
-      const outcome = visit(items[index], index, frame, matches);
-      if (outcome) return resume(outcome, items, index + 1, frame, matches);
-    }
-    return undefined;
+  const resume = (
+    outcome: unknown,
+    items: unknown[],
+    from: number,
+    frame: Frame,
+    matches: unknown[],
+  ): unknown => withValue(outcome, () => visitFrom(items, from, frame, matches));
+  const visitAndPace: typeof visit = (item, index, frame, matches) => {
+    const pause = pace(frame, canPause);
+    return pause ? visitLater(pause, item, index, frame, matches) : visit(item, index, frame, matches);
   };
+  const visitLater = (pause: Wait, ...args: Parameters<typeof visit>) =>
+    withValue(pause, () => visit(...args));
+  const visitFrom = looper(visitAndPace, resume);
 
   const visitEach: Descend = (value, frame, matches) => {
     if (Array.isArray(value)) return visitFrom(value, 0, frame, matches);
@@ -81,7 +88,7 @@ function compileFrom(
   const visitWhole: Descend = (value, frame, matches) => visit(asList(value), 0, frame, matches);
   return {
     descend: takesWholeArray(part, options) ? visitWhole : visitEach,
-    interrupts: interrupts | laterInterrupts,
+    interrupts: interrupts | laterInterrupts | (canPause ? WAITS : 0),
   };
 }
 

@@ -63,6 +63,11 @@ export class Scope {
     }
   }
 
+  /** A function may be called by synchronous code, so only the template's own loops can pause. */
+  get canPause(): boolean {
+    return this.callable.kind === 'template';
+  }
+
   declare(name: string, argument?: number): Variable {
     if (this.variables.has(name)) throw syntaxError(`Identifier '${name}' has already been declared`);
     const variable: Variable = {
@@ -92,6 +97,8 @@ export class Scope {
   frameOf(home: Scope): (frame: Frame) => Frame {
     let hops = 0;
     for (let owner = this.frameOwner; owner !== home; owner = (owner.parent as Scope).frameOwner) hops++;
+    if (hops === 0) return (frame) => frame;
+    if (hops === 1) return (frame) => frame.parent as Frame;
     return (frame) => {
       let found = frame;
       for (let hop = 0; hop < hops; hop++) found = found.parent as Frame;

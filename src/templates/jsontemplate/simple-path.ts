@@ -1,10 +1,8 @@
-import type { Dictionary } from '../values.js';
+import { entry, inTurn, reader } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import { type Code, plain, type Run } from './code.js';
 import { isHidden, readMember, toKey } from './members.js';
 import type { Scope } from './scope.js';
-
-type Chain = Record<string, Record<string, Dictionary | undefined> | undefined> | undefined;
 
 export function staticKey(part: Node | undefined): string | undefined {
   const isField = part?.type === 'selector' && part.selector === '.' && part.prop?.value !== '*';
@@ -27,21 +25,16 @@ export function compileKeys(parts: Node[], scope: Scope): Code[] {
 export function compileSimplePath(parts: Node[], scope: Scope): Code {
   const names = parts.map(staticKey);
   if (names.every((name) => name !== undefined && !isHidden(name)))
-    return plain(compileNames(names as string[]));
-  return scope.combine(compileKeys(parts, scope), (readKeys) => (root, frame) => {
-    let value = root;
-    for (const readKey of readKeys) {
-      const key = readKey(root, frame);
-      value = value === undefined || value === null ? undefined : readMember(value, toKey(key));
-    }
-    return value;
-  });
-}
-
-function compileNames(names: string[]): Run {
-  const [first, second, third] = names as [string, string, string];
-  if (names.length === 1) return (root) => (root as Chain)?.[first];
-  if (names.length === 2) return (root) => (root as Chain)?.[first]?.[second];
-  if (names.length === 3) return (root) => (root as Chain)?.[first]?.[second]?.[third];
-  return (root) => names.reduce((value, name) => (value as Chain)?.[name], root);
+    return plain(inTurn((names as string[]).map((name) => reader(name))));
+  return scope.combine(compileKeys(parts, scope), (readKeys) =>
+    readKeys.reduce<Run>(
+      (readOwner, readKey) =>
+        entry((root, frame) => {
+          const owner = readOwner(root, frame);
+          const key = readKey(root, frame);
+          return owner === undefined || owner === null ? undefined : readMember(owner, toKey(key));
+        }),
+      (root) => root,
+    ),
+  );
 }

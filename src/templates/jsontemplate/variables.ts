@@ -1,8 +1,10 @@
+import { reader, writer } from '../sites.js';
+import type { Dictionary } from '../values.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
 import type { Frame } from './frame.js';
 import { globalValue, isGlobal } from './globals.js';
-import { forbid, readMember, requireMember, toKey, writeMember } from './members.js';
+import { forbid, isHidden, readMember, requireMember, toKey, writeMember } from './members.js';
 import { type Scope, syntaxError, UNDEFINED_YET, type Variable } from './scope.js';
 import { compileKeys, staticKey } from './simple-path.js';
 
@@ -121,6 +123,15 @@ function isInContext([first, second]: Node[]): boolean {
   return isName(first) && isName(second) && staticKey(first) === 'context';
 }
 
+function accessorsFor(key: string | undefined) {
+  if (key === undefined || isHidden(key)) return {};
+  const write = writer(key, () => undefined);
+  return {
+    read: reader(key),
+    write: (target: Dictionary, value: unknown) => write(target, value, undefined, undefined),
+  };
+}
+
 export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>, scope: Scope): Code {
   if (path.root === BINDINGS_ROOT && !isInContext(path.parts)) {
     throw syntaxError('Invalid assignment path: of the bindings, only $.context.name can be assigned to');
@@ -139,16 +150,20 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
   const keys = compileKeys(path.parts, scope).map((key) => feed(plain(readRoot), key));
   const assignment = scope.combine([operand, ...keys], ([readOperand, ...readKeys]) => {
     const readLastKey = readKeys.pop() as Run;
+    const readTarget = readKeys.reduce<Run>(
+      (readOwner, readKey) => (context, frame) =>
+        requireMember(readOwner(context, frame), toKey(readKey(context, frame))),
+      readRoot,
+    );
+    const { read, write } = accessorsFor(staticKey(path.parts.at(-1)));
     return (context, frame) => {
       const result = (readOperand as Run)(context, frame);
-      let target = readRoot(context, frame);
-      for (const readKey of readKeys) target = requireMember(target, toKey(readKey(context, frame)));
+      const target = readTarget(context, frame);
       const key = toKey(readLastKey(context, frame));
-      writeMember(
-        target,
-        key,
-        compound ? compound(requireMember(target, key) as number, result as number) : result,
-      );
+      const value = compound
+        ? compound((read?.(target) ?? requireMember(target, key)) as number, result as number)
+        : result;
+      writeMember(target, key, value, write);
       if (Array.isArray(target)) frame.run.checkLength(target.length);
       return NO_VALUE;
     };

@@ -19,6 +19,20 @@ function spread(value: unknown, frame: Frame): unknown {
   return parts.length > 0 ? all : sequenceOf(all, frame);
 }
 
+const OUTLINE_DEPTH = 5;
+
+/** Text that equal values share, and most others do not. */
+function outline(value: unknown, depth: number, frame: Frame): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (depth === 0) return '';
+  const entries = Object.entries(value);
+  frame.run.spend(entries.length);
+  return entries
+    .map(([key, member]) => key + outline(member, depth - 1, frame))
+    .sort()
+    .join();
+}
+
 function extreme(numbers: number[] | undefined, pick: (a: number, b: number) => number): number | undefined {
   return numbers?.length ? numbers.reduce((a, b) => pick(a, b)) : undefined;
 }
@@ -56,9 +70,12 @@ export const dataFunctions: Record<string, Native> = {
   distinct(items: unknown) {
     if (!Array.isArray(items) || items.length < 2) return items;
     const primitives = new Set();
-    const objects: unknown[] = [];
+    const alike = new Map<string, unknown[]>();
     const unique = items.filter((item) => {
       if (typeof item === 'object' && item !== null) {
+        const key = outline(item, OUTLINE_DEPTH, this);
+        const objects = alike.get(key) ?? [];
+        alike.set(key, objects);
         return !objects.some((seen) => isDeepEqual(item, seen, this.run)) && objects.push(item);
       }
       return Number.isNaN(item) || (!primitives.has(item) && primitives.add(item));

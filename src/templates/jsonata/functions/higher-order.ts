@@ -6,7 +6,7 @@ import type { Frame } from '../frame.js';
 import { chain, collect, type Visit } from '../iterate.js';
 import { mergeSort } from '../merge-sort.js';
 import { arityOf, invoke } from '../procedure.js';
-import { sequenceOf } from '../sequence.js';
+import { sequenceOf, withoutMissing } from '../sequence.js';
 import { type Native, USE_LIBRARY } from './native.js';
 
 type List = unknown[] | undefined;
@@ -22,8 +22,7 @@ function callback(callee: unknown, container: unknown, keys?: string[]): Visit<u
 }
 
 function presentResults(results: unknown[], frame: Frame): unknown[] {
-  const present = results.includes(undefined) ? results.filter((result) => result !== undefined) : results;
-  return sequenceOf(present, frame);
+  return sequenceOf(withoutMissing(results), frame);
 }
 
 function visitFields(object: Dictionary | undefined, callee: unknown, frame: Frame): Eventual<unknown[]> {

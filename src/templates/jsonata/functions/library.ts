@@ -15,28 +15,35 @@ export const ENTRY_HOOK = Symbol.for('jsonata.__evaluate_entry') as unknown as s
 const work = (value: unknown) => (Array.isArray(value) || typeof value === 'string' ? value.length >> 3 : 0);
 
 class BuiltIn extends Procedure {
-  readonly #library: Definition['implementation'];
-  readonly #implementation: Native;
-  readonly #signature: SignatureCache;
+  readonly #arity: number;
+  readonly #run: Procedure['call'];
 
-  constructor({ implementation, signature }: Definition, native: Native | undefined) {
+  constructor({ implementation: library, signature }: Definition, native: Native | undefined) {
     super();
-    this.#library = implementation;
-    this.#implementation = native ?? implementation;
-    this.#signature = new SignatureCache(signature as Signature);
+    const implementation = native ?? library;
+    const cache = new SignatureCache(signature as Signature);
+    this.#arity = library.length;
+    this.#run = (args, context, caller) => {
+      const validated = cache.validate(args, context);
+      const result = implementation.apply(caller, validated as never[]);
+      if (result === USE_LIBRARY) return callHost(library, caller, validated, caller);
+      caller.run.spend(1 + work(validated[0]) + work(result));
+      if (Array.isArray(result)) caller.run.checkLength(result.length);
+      return result;
+    };
   }
 
   get arity(): number {
-    return this.#library.length;
+    return this.#arity;
+  }
+
+  /** `call` as a closure of this function alone. */
+  get run(): Procedure['call'] {
+    return this.#run;
   }
 
   call(args: unknown[], context: unknown, caller: Frame): unknown {
-    const validated = this.#signature.validate(args, context);
-    const result = this.#implementation.apply(caller, validated as never[]);
-    if (result === USE_LIBRARY) return callHost(this.#library, caller, validated, caller);
-    caller.run.spend(1 + work(validated[0]) + work(result));
-    if (Array.isArray(result)) caller.run.checkLength(result.length);
-    return result;
+    return this.#run(args, context, caller);
   }
 }
 
@@ -54,9 +61,9 @@ function libraryDefinition(name: string): Definition | undefined {
   return (environment as jsonata.Environment).lookup(name);
 }
 
-const builtIns = new Map<string, Procedure>();
+const builtIns = new Map<string, BuiltIn>();
 
-export function builtIn(name: string): Procedure | undefined {
+export function builtIn(name: string): BuiltIn | undefined {
   if (!builtIns.has(name)) {
     const definition = libraryDefinition(name);
     if (!definition) return undefined;
