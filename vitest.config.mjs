@@ -23,7 +23,16 @@ export default defineConfig({
             ...['', '/build/engine.js', '/build/lexer.js', '/build/translator.js'].map(
               (file) => JSON_TEMPLATE + file,
             ),
-            ...['jsonata', 'js-yaml', 'idb', 'fast-check', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'],
+            ...[
+              'jsonata',
+              'js-yaml',
+              'idb',
+              'fast-check',
+              'croner',
+              '@cfworker/json-schema',
+              '@noble/hashes/sha2.js',
+              '@noble/hashes/utils.js',
+            ],
           ],
         },
         test: {

@@ -6,16 +6,19 @@ export {
 export { LogLevel, logger } from './log/logger.js';
 export { createRuntime } from './runtime/runtime.js';
 export type {
+  ForkOptions,
   ListOptions,
   Run,
-  RunError,
   RunEvent,
   RunStep,
   Runtime,
   RuntimeOptions,
+  ScheduleOptions,
+  StartOptions,
 } from './runtime/types.js';
 export { chainExecutor } from './steps/executors.js';
 export type { HistoryExport } from './store/export-format.js';
+export type { Schedule } from './store/schedule.js';
 export type { RunStatus } from './store/status.js';
 export { compileTemplate, type Template, type TemplateOptions } from './templates/compile-template.js';
 export type { Limits } from './templates/limits.js';
@@ -33,6 +36,8 @@ export {
 } from './workflow/errors.js';
 export {
   type ExecutionBindings,
+  type RunError,
+  type RunInfo,
   type Step,
   type StepExecutor,
   StepExitAction,

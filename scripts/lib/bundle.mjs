@@ -6,7 +6,7 @@ import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
-const TARGET = ['chrome117', 'firefox128', 'node20'];
+const TARGET = ['chrome120', 'firefox128', 'node20'];
 
 const ENTRY_POINTS = ['src/index.ts', 'src/service-worker.ts'];
 
@@ -21,9 +21,12 @@ function noticesFor(metafile) {
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0],
   );
   const notices = [...new Set(folders.filter(Boolean))].sort().map((folder) => {
-    const { name, version } = readJson(join(folder, 'package.json'));
+    const { name, version, license, author } = readJson(join(folder, 'package.json'));
     const licence = readdirSync(inRoot(folder)).find((file) => /^licen[sc]e/i.test(file));
-    return `${name} ${version}\n\n${readFileSync(inRoot(folder, licence), 'utf8').trim()}\n`;
+    const terms = licence
+      ? readFileSync(inRoot(folder, licence), 'utf8').trim()
+      : `${license} licence, by ${author?.name ?? author}. The package ships no text of it.`;
+    return `${name} ${version}\n\n${terms}\n`;
   });
   return notices.join(`\n${'-'.repeat(80)}\n\n`);
 }

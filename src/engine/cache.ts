@@ -1,14 +1,13 @@
-import type { CompiledWorkflow } from '../steps/compile-workflow.js';
 import { INLINE } from '../workflow/load-workflow.js';
 import { Lookups, type RegisteredFile, registry } from '../workflow/registry.js';
 import type { WorkflowOptions } from '../workflow/types.js';
-import { compileFile, findWorkflow } from './compile.js';
+import { compileFile, findWorkflow, type TracedWorkflow } from './compile.js';
 
 interface Entry {
   /** The options, flattened when they were used: the caller may change its object later. */
   settings: unknown[];
   lookups: Lookups;
-  workflow: Promise<CompiledWorkflow>;
+  workflow: Promise<TracedWorkflow>;
 }
 
 // A program that makes up options or YAML for every call must not fill the memory.
@@ -52,7 +51,7 @@ function cached(
 }
 
 /** Compiles on first use, and again only when a file or module that the workflow looked for has changed. */
-export async function compileRegistered(path: string, options: WorkflowOptions): Promise<CompiledWorkflow> {
+export async function compileRegistered(path: string, options: WorkflowOptions): Promise<TracedWorkflow> {
   if (typeof path !== 'string')
     throw new TypeError(`A workflow is named by its registered path, not by ${typeof path}`);
   return cached(byPath, path, options, (lookups) => findWorkflow(path, options, lookups));
@@ -61,7 +60,7 @@ export async function compileRegistered(path: string, options: WorkflowOptions):
 export async function compileInline(
   content: string | object,
   options: WorkflowOptions,
-): Promise<CompiledWorkflow> {
+): Promise<TracedWorkflow> {
   if (typeof content === 'string') return cached(byText, content, options, () => ({ path: INLINE, content }));
   if (Object(content) !== content)
     throw new TypeError(`A workflow is YAML text or an object, not ${String(content)}`);

@@ -20,8 +20,19 @@ export function findWorkflow(
   throw Object.assign(new WorkflowCreationError(message, baseNameOf(path)), { code: 'WORKFLOW_NOT_FOUND' });
 }
 
-/** Reads, checks and compiles a workflow, or throws all its problems. */
-export async function compileFile(file: RegisteredFile, options: WorkflowOptions, lookups: Lookups) {
+/** A compiled workflow, with the way to the files that it was made from. */
+export type TracedWorkflow = CompiledWorkflow & { lookups: Lookups };
+
+/**
+ * Reads, checks and compiles a workflow, or throws all its problems. With `formerBindings` it is the
+ * definition of a run that has begun: there a binding that is missing concerns only the steps that use it.
+ */
+export async function compileFile(
+  file: RegisteredFile,
+  options: WorkflowOptions,
+  lookups: Lookups,
+  formerBindings?: ReadonlySet<string>,
+): Promise<TracedWorkflow> {
   const { rootPath } = options;
   const templateType = templateTypeOption(options.templateType);
   const limits = resolveLimits(options.limits);
@@ -33,8 +44,10 @@ export async function compileFile(file: RegisteredFile, options: WorkflowOptions
     hasChosenRoot: rootPath !== undefined,
     trail: [],
   });
-  const workflow =
-    definition && (await compileWorkflow(definition, { lookups, options, limits, parent: {} }));
-  problems.settle();
-  return workflow as CompiledWorkflow;
+  if (formerBindings) problems.settle();
+  const needs = { bindings: new Set<string>(), signals: [] };
+  const environment = { lookups, options, limits, parent: {}, needs, formerBindings, isRepeated: false };
+  const workflow = definition && (await compileWorkflow(definition, environment));
+  if (!formerBindings) problems.settle();
+  return { ...(workflow as CompiledWorkflow), lookups };
 }

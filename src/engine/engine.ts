@@ -7,7 +7,9 @@ import { clearCache, compileInline, compileRegistered } from './cache.js';
 const engines = new WeakMap<CompiledWorkflow, WorkflowEngine>();
 
 function toEngine(workflow: CompiledWorkflow): WorkflowEngine {
-  const engine = engines.get(workflow) ?? engineOf(workflow);
+  const engine =
+    engines.get(workflow) ??
+    engineOf(workflow, async (input, given) => workflow.run(input, given, undefined));
   engines.set(workflow, engine);
   return engine;
 }

@@ -1,43 +1,24 @@
 import type { DatabaseOptions } from '../store/database.js';
-import { Refusal } from '../store/refusal.js';
 import type { RetentionPolicy } from '../store/retention.js';
-import { DURATION_FORMS, parseDuration } from '../workflow/duration.js';
-import { describeValue } from '../workflow/field.js';
-import { didYouMean, likelyMeant } from '../workflow/nearest.js';
 import type { WorkflowOptions } from '../workflow/types.js';
+import { expect, expectDuration, expectKeys } from './arguments.js';
 import type { RuntimeOptions } from './types.js';
 
 /** The longest delay that `setTimeout` can hold. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-export function expect(isValid: boolean, name: string, expected: string, value: unknown): void {
-  if (!isValid)
-    throw new Refusal('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describeValue(value)}`);
-}
-
-/** A misspelt option would otherwise be a default that the caller does not expect. */
-export function expectKeys(options: object, name: string, known: string[]): void {
-  expect(typeof options === 'object' && options !== null, name, 'an object', options);
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
-  const advice = didYouMean(likelyMeant(unknown, known)) || ` The keys are ${known.join(', ')}.`;
-  throw new Refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
-}
-
-export function expectDuration(value: unknown, name: string): number {
-  const milliseconds = parseDuration(value);
-  expect(milliseconds !== undefined, name, DURATION_FORMS, value);
-  return milliseconds as number;
-}
-
-export function resolveOptions(options: RuntimeOptions): {
+export interface Settings {
+  concurrency: number;
   database: DatabaseOptions;
   retention: RetentionPolicy;
   workflowOptions: WorkflowOptions;
-} {
+}
+
+export function resolveOptions(options: RuntimeOptions): Settings {
   expectKeys(options, 'options', [
     'database',
     'retention',
+    'concurrency',
     'durability',
     'storageTimeout',
     'workflowOptions',
@@ -45,6 +26,7 @@ export function resolveOptions(options: RuntimeOptions): {
   const {
     database = 'wakeflow',
     retention = {},
+    concurrency = Infinity,
     durability = 'relaxed',
     storageTimeout = '10s',
     workflowOptions = {},
@@ -64,7 +46,14 @@ export function resolveOptions(options: RuntimeOptions): {
     'a whole number',
     maxRuns,
   );
+  expect(
+    concurrency === Infinity || (Number.isInteger(concurrency) && concurrency > 0),
+    'concurrency',
+    'a whole number above 0',
+    concurrency,
+  );
   return {
+    concurrency,
     database: {
       name: database,
       durability,

@@ -1,119 +1,190 @@
-import type { Journal, StepAddress } from '../steps/scope.js';
+import { logger } from '../log/logger.js';
+import type { Journal, NoteType, Outcome } from '../steps/journal.js';
+import { type Place, SKIPPED, type StepResult } from '../steps/scope.js';
+import { toRunError } from '../steps/step-errors.js';
+import { copyTree } from '../store/patches.js';
 import type { StoredEvent } from '../store/schema.js';
-import { Snapshot } from '../store/snapshot.js';
-import type { RunStatus } from '../store/status.js';
-import type { Writer } from '../store/writer.js';
-import type { StepExecutionError } from '../workflow/errors.js';
-import type { StepOutput } from '../workflow/types.js';
-import { toRun } from './run.js';
-import { toRunError } from './run-error.js';
-import { tryLock } from './run-lock.js';
-import type { Run } from './types.js';
+import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
+import { type Dictionary, isRecord } from '../templates/values.js';
+import { codedError, StepExecutionError } from '../workflow/errors.js';
+import type { RunError } from '../workflow/types.js';
+import type { Past } from './past.js';
+import type { RunLog } from './run-log.js';
+import { Values } from './values.js';
 
-export interface Storage {
-  name: string;
-  writer: Writer;
+/** A step that was in flight at this many stops in a row is taken for their cause. */
+const MOST_STOPS = 10;
+
+/** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
+const SUSPICIOUS_STOPS = 2;
+
+const NEVER = new Promise<never>(() => {});
+
+function address({ name, path, attempt }: Place): Dictionary {
+  return attempt > 1 ? { name, path, attempt } : { name, path };
 }
 
-/** The journal of one run. It gathers events in memory, and stores them when the runner commits and at the end. */
+/** The error that a run goes on with is made from the stored one, the first time too. */
+function toStepError({ error, cause }: Dictionary): StepExecutionError {
+  const { message, status, stepName, childStepName } = error as RunError;
+  const original =
+    isRecord(cause) && 'name' in cause ? Object.assign(new Error(message), cause) : copyTree(cause);
+  return new StepExecutionError(message, status, { stepName, childStepName, error: original as Error });
+}
+
+/** The journal of one run: it answers from the past, and adds what is new to the log. */
 export class Recorder implements Journal {
-  private readonly id: string;
-  private readonly workflow: string;
-  private readonly storage: Storage;
-  private events: StoredEvent[] = [];
-  private storedCount = 0;
-  /** The latest commit. Once one has failed so do all after it, and the host is not called again. */
-  private committing: Promise<void> | undefined;
-  private hasQueuedCommit = false;
-  private unlock: (() => void) | undefined;
+  readonly values: Values;
+  private readonly log: RunLog;
+  private readonly past: Past;
+  private readonly isAlone: () => boolean;
+  /** Whether a step has ended since the contexts were last compared. */
+  private isContextStale = false;
 
-  constructor(id: string, workflow: string, input: unknown, storage: Storage) {
-    this.id = id;
-    this.workflow = workflow;
-    this.storage = storage;
-    this.add('run.started', { workflow, input });
+  /** `isAlone` says that no other step is under way, whose half-made changes would be stored too. */
+  constructor(log: RunLog, past: Past, isAlone: () => boolean) {
+    this.log = log;
+    this.past = past;
+    this.isAlone = isAlone;
+    this.values = new Values(log);
   }
 
-  started({ name, path }: StepAddress): void {
-    this.add('step.started', { name, path });
+  knows(path: string): boolean {
+    return this.past.steps.has(path);
   }
 
-  finished({ name, path }: StepAddress, result: StepOutput): StepOutput {
-    if (result.skipped) {
-      this.add('step.skipped', { name, path });
-      return result;
-    }
-    const subject = `The output of step "${name}"`;
-    const { value, isAltered } = new Snapshot(result.output, subject);
-    const output = isAltered ? new Snapshot(value, subject).value : result.output;
-    this.add('step.completed', { name, path, output: value });
-    return isAltered ? { ...result, output } : result;
-  }
-
-  failed({ name, path }: StepAddress, error: StepExecutionError): void {
-    this.add('step.failed', { name, path, error: toRunError(error) });
-  }
-
-  commit(): Promise<void> | undefined {
-    if (this.storedCount === this.events.length) return undefined;
-    if (!this.hasQueuedCommit) {
-      this.hasQueuedCommit = true;
-      this.committing = (this.committing ?? this.lock()).then(() => {
-        this.hasQueuedCommit = false;
-        return this.store(this.storedCount === 0 ? 'running' : undefined);
-      });
-    }
-    return this.committing;
-  }
-
-  /** Stores the end of the run. Rejects only if no part of the run could be stored. */
-  async end(status: 'completed' | 'failed', payload: StoredEvent['payload']): Promise<Run> {
-    try {
-      if (this.committing) await this.committing;
-      this.add(`run.${status}`, payload);
-      await this.store(status);
-      return this.toRun(status);
-    } catch (refusal) {
-      const run = this.events.at(-1)?.type === `run.${status}` ? this.toRun(status) : undefined;
-      if (this.storedCount === 0) throw Object.assign(refusal as Error, { run });
-      return await this.endWithout(refusal, run);
-    } finally {
-      this.unlock?.();
-    }
-  }
-
-  /** The history must not show the run as running for ever, and one small event may fit where the rest did not. */
-  private async endWithout(refusal: unknown, run: Run | undefined): Promise<Run> {
-    this.events = this.events.slice(0, this.storedCount);
-    this.add('run.failed', { error: toRunError(refusal) });
-    await this.store('failed').catch(() => {
-      throw Object.assign(refusal as Error, { run });
-    });
-    return this.toRun('failed');
-  }
-
-  private toRun(status: RunStatus): Run {
-    return toRun({ id: this.id, workflow: this.workflow, status, events: this.events });
-  }
-
-  private add(type: string, payload: StoredEvent['payload']): void {
-    this.events.push({ type, timestamp: Date.now(), payload });
-  }
-
-  private async lock(): Promise<void> {
-    this.unlock = await tryLock(this.storage.name, this.id);
-  }
-
-  /** Writes the events that are not stored yet and, with a `status`, the head. */
-  private async store(status: RunStatus | undefined): Promise<void> {
-    const { id, workflow, storedCount: first } = this;
-    const events = this.events.slice(first);
-    const hasEnded = status !== undefined && status !== 'running';
-    const head = status && { id, workflow, status, ...(hasEnded && { keptSince: Date.now() }) };
-    const isWhole = head && hasEnded && first === 0;
-    await this.storage.writer.write(
-      isWhole ? { head: { ...head, events } } : { head, chunk: { runId: id, first, events } },
+  wasInFlight({ path, attempt }: Place): boolean {
+    return (
+      !this.past.steps.get(path)?.isCancelled && this.past.noteAt(path, attempt, 'step.started') !== undefined
     );
-    this.storedCount = first + events.length;
+  }
+
+  revivalsOf({ path }: Place): number {
+    return this.past.steps.get(path)?.revivals ?? 0;
+  }
+
+  outcomeOf({ path }: Place): Outcome | undefined {
+    const order = this.past.steps.get(path)?.outcome;
+    if (order === undefined) return undefined;
+    const { type, payload } = this.log.events[order] as StoredEvent;
+    if (type === 'step.failed') return { error: toStepError(payload) };
+    if (type === 'step.skipped') return { result: SKIPPED, order };
+    const { name: _name, path: _path, ...rest } = payload;
+    return {
+      result: {
+        ...(copyTree({ ...rest, output: undefined }) as StepResult),
+        output: this.values.restore(order, path),
+      },
+      order,
+    };
+  }
+
+  recall({ path, attempt }: Place, type: NoteType): Dictionary | undefined {
+    const sequence = this.past.steps.size > 0 ? this.past.noteAt(path, attempt, type) : undefined;
+    if (sequence === undefined) return undefined;
+    const { payload } = this.log.events[sequence] as StoredEvent;
+    const from = 'input' in payload ? sequence : (payload.inputFrom as number | undefined);
+    if (from === undefined) return payload;
+    const restore = () => this.values.restore(from, `${path} ${type} ${from}`);
+    return Object.defineProperty({ ...payload }, 'input', { get: restore });
+  }
+
+  note(place: Place, type: NoteType, payload: Dictionary): void {
+    this.noteProgress();
+    const { input, ...rest } = payload;
+    const stored = { ...address(place), ...rest };
+    if (type === 'step.started' && place.undoes !== undefined) stored.undoes = place.undoes;
+    const inputFrom = this.values.addressOf(input);
+    const snapshot = 'input' in payload && inputFrom === undefined ? tryToSnapshot(input) : undefined;
+    const isKept = snapshot && !snapshot.isAltered;
+    if (inputFrom !== undefined) stored.inputFrom = inputFrom;
+    if (isKept) stored.input = snapshot.value;
+    const sequence = this.log.add(type, stored);
+    if (isKept) this.values.keep(input, sequence, `${place.path} ${type}`);
+  }
+
+  finished(place: Place, result: StepResult, mayHaveMutated: boolean): Outcome {
+    this.noteProgress();
+    const { name, path } = place;
+    if (result.skipped) return { result, order: this.log.add('step.skipped', { name, path }) };
+    if (mayHaveMutated && !path.includes('[')) this.values.storeMutations();
+    // A group's `outputs` are part of the result only for an element of `loopOverInput`.
+    const { outputs, ...essence } = result;
+    const kept = outputs && path.endsWith(']') ? result : essence;
+    const subject = `The output of step "${name}"`;
+    const { value, isAltered } = new Snapshot(kept.output, subject);
+    const stored = {
+      ...kept,
+      output: value,
+      ...('outputs' in kept && { outputs: new Snapshot(outputs, subject).value }),
+    };
+    const order = this.log.add('step.completed', { name, path, ...stored });
+    const output = isAltered ? copyTree(value) : result.output;
+    this.values.keep(output, order, path);
+    return { result: isAltered ? { ...result, output } : result, order };
+  }
+
+  failed(place: Place, error: StepExecutionError, isHandled: boolean): StepExecutionError {
+    this.isContextStale = true;
+    if (this.isAlone()) this.beforeWrite();
+    const { originalError } = error;
+    const cause =
+      originalError instanceof Error ? errorFields(originalError) : tryToSnapshot(originalError)?.value;
+    const payload = { name: place.name, path: place.path, error: toRunError(error), cause, isHandled };
+    this.log.add('step.failed', payload);
+    return toStepError(payload);
+  }
+
+  cancelled({ name, path, stop }: Place): void {
+    if (stop.reason?.kind !== 'replay' && !this.past.steps.get(path)?.isCancelled)
+      this.log.add('step.cancelled', { name, path });
+  }
+
+  report(place: Place, type: 'step.progress' | 'step.log', payload: Dictionary): void {
+    this.log.add(type, { ...address(place), ...payload }, true);
+  }
+
+  openContext(path: string, context: Dictionary = {}): Dictionary {
+    return this.values.openContext(path, context);
+  }
+
+  closeContext(path: string): void {
+    this.values.closeContext(path);
+  }
+
+  beforeWork(place: Place, callsHost: boolean): Promise<void> | undefined {
+    const { past } = this;
+    if (past.stops > 0) this.refuseCulprit(place);
+    // The execution deals with a commit that fails. Its steps just never go on.
+    return callsHost || past.fruitlessStops >= SUSPICIOUS_STOPS
+      ? this.log.commit()?.catch(() => NEVER)
+      : undefined;
+  }
+
+  /** Stores the changes to the contexts that waited for this commit. */
+  beforeWrite(): void {
+    // No step is to blame for a value that cannot be stored, and the comparison has removed it.
+    while (this.isContextStale) {
+      try {
+        this.values.storeContexts();
+        this.isContextStale = false;
+      } catch (refusal) {
+        logger.warn(refusal);
+      }
+    }
+  }
+
+  private noteProgress(): void {
+    this.isContextStale = !this.isAlone();
+    if (!this.isContextStale) this.values.storeContexts();
+  }
+
+  private refuseCulprit(place: Place): void {
+    const { past } = this;
+    const step = past.steps.get(place.path);
+    const isResumed = step && this.wasInFlight(place);
+    if (Math.max(past.fruitlessStops, isResumed ? past.stops - step.stopsBefore : 0) < MOST_STOPS) return;
+    past.fruitlessStops = SUSPICIOUS_STOPS;
+    throw codedError(`The worker stopped ${MOST_STOPS} times in a row while this step ran`, 'TOO_MANY_STOPS');
   }
 }

@@ -1,14 +1,18 @@
-/**
- * A run that is stored as unfinished is being executed for exactly as long as its lock is held. The browser
- * releases the lock when the worker dies.
- */
-const lockName = (database: string, runId: string) => `wakeflow/${database}/${runId}`;
+export type Unlock = () => void;
 
-/** Resolves to the function that releases the lock, or to nothing if someone else holds it. */
-export function tryLock(database: string, runId: string): Promise<(() => void) | undefined> {
+/**
+ * Only the holder of a run's lock executes it or adds to its events. The browser releases the lock when the
+ * worker dies. `onContended` is called if it has to be waited for.
+ */
+export function lockRun(database: string, runId: string, onContended?: () => void): Promise<Unlock> {
+  const name = `wakeflow/${database}/${runId}`;
   return new Promise((resolve, reject) => {
-    const hold = (lock: Lock | null) =>
-      lock ? new Promise<void>((release) => resolve(release)) : resolve(undefined);
-    navigator.locks.request(lockName(database, runId), { ifAvailable: true }, hold).catch(reject);
+    const hold = () => new Promise<void>((release) => resolve(release));
+    const holdOrWait = (lock: Lock | null) => {
+      if (lock) return hold();
+      onContended?.();
+      return navigator.locks.request(name, hold);
+    };
+    navigator.locks.request(name, { ifAvailable: true }, holdOrWait).catch(reject);
   });
 }

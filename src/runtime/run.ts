@@ -1,53 +1,93 @@
 import type { StoredRun } from '../store/queries.js';
+import type { StoredEvent } from '../store/schema.js';
 import { isFinished } from '../store/status.js';
-import type { Run, RunError, RunEvent, RunStep } from './types.js';
+import type { RunError } from '../workflow/types.js';
+import type { Run, RunEvent, RunStep } from './types.js';
+
+type Apply = (step: RunStep, payload: RunEvent['payload'], timestamp: number) => void;
+
+function end(step: RunStep, status: RunStep['status'], endedAt: number | undefined): void {
+  step.status = status;
+  step.endedAt = endedAt;
+  delete step.waitingFor;
+}
+
+const STEP_EVENTS: Record<string, Apply> = {
+  'step.started'(step, { attempt = 1 }) {
+    step.attempts = Math.max(step.attempts + 1, attempt);
+    step.status = 'running';
+    delete step.waitingFor;
+  },
+  'step.waiting'(step, { name: _name, path: _path, attempt: _attempt, since: _since, ...waitingFor }) {
+    Object.assign(step, { status: 'waiting', waitingFor });
+  },
+  'step.retrying'(step, { error, until }) {
+    Object.assign(step, { status: 'waiting', error, waitingFor: until === undefined ? {} : { until } });
+  },
+  'signal.taken'(step, { by }) {
+    if (by !== undefined) step.signalledBy = by;
+  },
+  'step.progress'(step, { percent }) {
+    step.progress = percent;
+  },
+  'step.completed'(step, { output }, timestamp) {
+    end(step, 'completed', timestamp);
+    step.output = output;
+    delete step.error;
+  },
+  'step.failed'(step, { error }, timestamp) {
+    end(step, 'failed', timestamp);
+    step.error = error;
+  },
+  'step.skipped': (step, _payload, timestamp) => end(step, 'skipped', timestamp),
+  'step.cancelled': (step, _payload, timestamp) => end(step, 'cancelled', timestamp),
+};
+
+const isOpen = ({ status }: RunStep) => status === 'running' || status === 'waiting';
+
+/** A failed run that is resumed tries again the steps that it failed with. */
+function reopen(step: RunStep): void {
+  if (step.status === 'failed') step.attempts++;
+  step.status = 'running';
+  delete step.error;
+  delete step.endedAt;
+}
 
 /** A run is what its events add up to. */
-export function toRun({ id, workflow, status, events }: StoredRun): Run {
-  const run: Run = {
-    id,
-    workflow,
-    status,
-    input: events[0]?.payload.input,
-    steps: [],
-    createdAt: events[0]?.timestamp ?? 0,
-  };
-  const steps = new Map<unknown, RunStep>();
+export function toRun({ id, workflow, status, caller, events }: StoredRun): Run {
+  const [{ payload: start, timestamp: createdAt }] = events as [StoredEvent];
+  const run: Run = { id, workflow, status, input: start.input, steps: [], createdAt };
+  if (caller !== undefined) run.caller = caller;
+  const steps = new Map<string, RunStep>();
+  const fatal: RunStep[] = [];
   for (const { type, timestamp, payload } of events) {
-    if (type.startsWith('step.')) {
-      const { name, path } = payload as { name: string; path: string };
+    const { name, path } = payload as { name: string; path: string };
+    const apply = Object.hasOwn(STEP_EVENTS, type) ? STEP_EVENTS[type] : undefined;
+    if (apply && (type !== 'step.progress' || steps.has(path))) {
       const step = steps.get(path) ?? { name, path, status: 'running', attempts: 0, startedAt: timestamp };
       steps.set(path, step);
       run.startedAt ??= timestamp;
-      applyToStep(step, type, timestamp, payload);
+      apply(step, payload, timestamp);
+      if (type === 'step.failed' && !payload.isHandled) fatal.push(step);
     } else if (type === 'run.completed') {
       run.output = payload.output;
-    } else if (type === 'run.failed') {
+    } else if (type === 'run.resumed' && payload.from !== 'waiting') {
+      delete run.error;
+      if (payload.from === 'failed')
+        for (const step of fatal.splice(0)) if (step.error?.message === payload.message) reopen(step);
+    } else if (type.startsWith('run.') && payload.error) {
       run.error = payload.error as RunError;
     }
   }
   run.steps = [...steps.values()];
-  if (isFinished(status)) run.endedAt = events.at(-1)?.timestamp;
+  if (!isFinished(status)) return run;
+  run.endedAt = events.at(-1)?.timestamp;
   // A run that was cut short takes the steps that were under way with it.
-  if (run.error)
-    for (const step of run.steps) if (step.status === 'running') fail(step, run.error, run.endedAt);
+  for (const step of run.steps) if (isOpen(step)) end(step, 'cancelled', run.endedAt);
   return run;
 }
 
-function fail(step: RunStep, error: RunError, endedAt: number | undefined): void {
-  Object.assign(step, { status: 'failed', error, endedAt });
-}
-
-function applyToStep(step: RunStep, type: string, timestamp: number, payload: Record<string, unknown>): void {
-  if (type === 'step.started') step.attempts++;
-  else if (type === 'step.failed') fail(step, payload.error as RunError, timestamp);
-  else if (type === 'step.skipped') Object.assign(step, { status: 'skipped', endedAt: timestamp });
-  else if (type === 'step.completed')
-    Object.assign(step, { status: 'completed', output: payload.output, endedAt: timestamp });
-}
-
-export function toEvents({ id, events }: StoredRun, after: number): RunEvent[] {
-  return events
-    .map((event, sequence) => ({ runId: id, sequence, ...event }))
-    .filter(({ sequence }) => sequence > after);
+/** `first` is the sequence number of the first of them. */
+export function toEvents(runId: string, events: StoredEvent[], first: number): RunEvent[] {
+  return events.map((event, index) => ({ runId, sequence: first + index, ...event }));
 }

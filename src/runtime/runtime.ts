@@ -1,127 +1,109 @@
-import { compileRegistered } from '../engine/cache.js';
-import { logger } from '../log/logger.js';
-import { Database } from '../store/database.js';
-import { readHeads, readRun, removeRun, withEvents } from '../store/queries.js';
+import { exportHistory } from '../store/export.js';
+import { importHistory } from '../store/import.js';
+import { readHeads, readRun, removeRun, removeUnusedDefinitions, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
-import { Retention } from '../store/retention.js';
 import { Snapshot } from '../store/snapshot.js';
-import { isFinished, RUN_STATUSES } from '../store/status.js';
-import { exportHistory, importHistory } from '../store/transfer.js';
-import { Writer } from '../store/writer.js';
-import { normalizePath } from '../workflow/paths.js';
-import { failInterruptedRuns } from './interrupted.js';
-import { expect, expectKeys, resolveOptions } from './options.js';
-import { Recorder } from './recorder.js';
-import { toEvents, toRun } from './run.js';
-import { toRunError } from './run-error.js';
-import { newRunId } from './run-id.js';
+import { isFinished } from '../store/status.js';
+import { expect, expectId, readAfterOption, readListOptions } from './arguments.js';
+import { Core } from './core.js';
+import { resolveOptions } from './options.js';
+import { toRun } from './run.js';
+import { faultOfSchedule, setSchedule } from './schedules.js';
 import type { Runtime, RuntimeOptions } from './types.js';
+import { notFound, readAfter, watchAll, watchRun } from './watch.js';
 
-const LARGEST_PAGE = 1000;
-
-const expectId = (id: unknown) => expect(typeof id === 'string', 'id', "a run's id", id);
-
-/** Call it in the worker's first synchronous turn. */
+/** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
 export function createRuntime(options: RuntimeOptions = {}): Runtime {
-  const settings = resolveOptions(options);
-  const database = new Database(settings.database);
-  const storage = { name: database.name, writer: new Writer(database) };
-  const retention = new Retention(database, settings.retention);
-  const recover = () =>
-    failInterruptedRuns(database).catch((error) =>
-      logger.warn('Interrupted runs could not be looked for:', error),
-    );
-  let recovery = recover();
-
-  /** Readers see neither a run that nobody executes any more, nor one that is being removed. */
-  const whenTidy = () => Promise.all([recovery, retention.settled]);
-  const read = async (id: string) => {
-    expectId(id);
-    await whenTidy();
-    return database.transact('readonly', (transaction) => readRun(transaction, id));
+  const core = new Core(resolveOptions(options));
+  const { services, residents, retention, dispatcher } = core;
+  const { database, changes } = services;
+  /** Readers do not see a run that retention is removing. */
+  const read: typeof database.transact = async (mode, work) => {
+    await retention.settled;
+    return database.transact(mode, work);
   };
+  const command = (kind: 'cancel' | 'pause' | 'resume') => async (id: string) =>
+    residents.send(expectId(id), { kind, id: crypto.randomUUID() });
 
   return {
-    async run(path, input) {
-      const id = newRunId();
-      const stored = new Snapshot(input, 'The input').value;
-      const workflow = await compileRegistered(path, settings.workflowOptions);
-      const recorder = new Recorder(id, workflow.file, stored, storage);
-      let ending: Parameters<Recorder['end']>;
-      try {
-        // A template may change its input, so it gets a copy of its own.
-        const { output } = await workflow.run(
-          new Snapshot(stored, 'The input').value,
-          undefined,
-          recorder,
-          '',
-        );
-        ending = ['completed', { output: new Snapshot(output, 'The output').value }];
-      } catch (error) {
-        ending = ['failed', { error: toRunError(error) }];
-      }
-      const run = await recorder.end(...ending);
-      retention.noteFinished(1);
-      return run;
+    start: (workflow, input, startOptions) => core.start(workflow, input, startOptions),
+    run: (workflow, input, startOptions) => core.run(workflow, input, startOptions),
+    result: async (id) => core.result(expectId(id)),
+    fork: async (id, forkOptions) => core.fork(expectId(id), forkOptions),
+    cancel: command('cancel'),
+    pause: command('pause'),
+    resume: command('resume'),
+
+    async signal(id, signal, given) {
+      expect(typeof signal === 'string', 'name', "a signal's name", signal);
+      const payload = new Snapshot(given, 'The payload').value;
+      await residents.send(expectId(id), { kind: 'signal', id: crypto.randomUUID(), signal, payload });
     },
 
     async get(id) {
-      const stored = await read(id);
+      expectId(id);
+      const stored = await read('readonly', (transaction) => readRun(transaction, id));
       return stored && toRun(stored);
     },
 
     async list(listOptions = {}) {
-      expectKeys(listOptions, 'options', ['workflow', 'status', 'limit', 'cursor']);
-      const { workflow, status, limit = 50, cursor } = listOptions;
-      expect(workflow === undefined || typeof workflow === 'string', 'workflow', 'a path', workflow);
-      expect(
-        status === undefined || RUN_STATUSES.includes(status),
-        'status',
-        `one of ${RUN_STATUSES.join(', ')}`,
-        status,
-      );
-      expect(Number.isInteger(limit) && limit > 0, 'limit', 'a whole number above 0', limit);
-      expect(typeof (cursor ?? '') === 'string', 'cursor', 'the cursor of an earlier page', cursor);
-      const size = Math.min(limit, LARGEST_PAGE);
-      await whenTidy();
-      return database.transact('readonly', async (transaction) => {
-        const filter = { workflow: workflow && normalizePath(workflow), status };
-        const heads = await readHeads(transaction, filter, size + 1, cursor || undefined);
+      const { filter, size } = readListOptions(listOptions);
+      return read('readonly', async (transaction) => {
+        const heads = await readHeads(transaction, filter, size + 1);
         const page = await Promise.all(heads.slice(0, size).map((head) => withEvents(transaction, head)));
         return { runs: page.map(toRun), ...(heads.length > size && { cursor: page.at(-1)?.id }) };
       });
     },
 
-    async events(id, { after = -1 } = {}) {
-      expect(typeof after === 'number', 'after', 'a sequence number', after);
-      const stored = await read(id);
-      if (!stored) throw new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
-      return toEvents(stored, after);
+    async events(id, eventOptions) {
+      const found = await readAfter(database, expectId(id), readAfterOption(eventOptions));
+      if (!found) throw notFound(id);
+      return found.items;
     },
+
+    watch: (id, watchOptions) =>
+      id === undefined
+        ? watchAll(database, changes)
+        : watchRun(database, changes, expectId(id), readAfterOption(watchOptions)),
 
     async delete(id) {
       expectId(id);
-      await whenTidy();
-      return database.transact('readwrite', async (transaction) => {
+      return read('readwrite', async (transaction) => {
         const head = await transaction.objectStore('runs').get(id);
         if (!head) return false;
         if (!isFinished(head.status))
-          throw new Refusal('RUN_ACTIVE', `The run "${id}" is still ${head.status}`);
+          throw new Refusal('RUN_ACTIVE', `The run "${id}" is still ${head.status}. Cancel it first.`);
         await removeRun(transaction, id);
+        await removeUnusedDefinitions(transaction);
         return true;
       });
     },
 
     async export() {
-      await whenTidy();
+      await retention.settled;
       return exportHistory(database);
     },
 
     async import(data) {
-      const counts = await importHistory(database, data);
-      recovery = recover();
+      const counts = await importHistory(database, data, faultOfSchedule);
       retention.noteFinished(counts.imported);
+      await dispatcher.poll();
       return counts;
+    },
+
+    schedules: {
+      set: (schedule) => setSchedule(services, schedule),
+      list: () =>
+        database.transact('readonly', (transaction) => transaction.objectStore('schedules').getAll()),
+      async delete(id) {
+        expect(typeof id === 'string', 'id', "a schedule's id", id);
+        const existed = await database.transact('readwrite', async (transaction) => {
+          const store = transaction.objectStore('schedules');
+          return (await Promise.all([store.count(id), store.delete(id)]))[0] > 0;
+        });
+        await dispatcher.poll();
+        return existed;
+      },
     },
   };
 }

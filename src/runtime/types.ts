@@ -1,26 +1,24 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: only the caller knows the shape of its own workflow's data
 import type { HistoryExport } from '../store/export-format.js';
-import type { RunStatus } from '../store/status.js';
+import type { Schedule } from '../store/schedule.js';
+import type { Priority, RunStatus } from '../store/status.js';
 import type { Duration } from '../workflow/duration.js';
-import type { WorkflowOptions } from '../workflow/types.js';
-
-export interface RunError {
-  message: string;
-  /** The language's own code, a limit's, the thrown error's, or `STEP_FAILED`. */
-  code: string;
-  status: number;
-  stepName?: string;
-  childStepName?: string;
-}
+import type { RunError, SignalRequest, WorkflowOptions } from '../workflow/types.js';
 
 /** One execution of a step. Times are milliseconds since 1970. */
 export interface RunStep {
   name: string;
-  /** Unique in the run: `group/child`, or `loop[3]` for an element. */
+  /** Unique in the run: `group/child`, `loop[3]` for an element, `charge!refund` for a compensation. */
   path: string;
-  status: 'running' | 'completed' | 'skipped' | 'failed';
+  status: 'running' | 'waiting' | 'completed' | 'skipped' | 'failed' | 'cancelled';
   output?: any;
   error?: RunError;
+  /** While it waits: for a signal, until a time, or both. With neither, it waits for `resume`. */
+  waitingFor?: Partial<SignalRequest> & { until?: number };
+  /** The caller whose signal it took, unless that was the application itself. */
+  signalledBy?: string;
+  /** The latest `$run.progress`. */
+  progress?: number;
   attempts: number;
   startedAt: number;
   endedAt?: number;
@@ -32,8 +30,11 @@ export interface Run {
   /** The workflow's path in the registry. */
   workflow: string;
   status: RunStatus;
+  /** The origin or extension that started it, unless that was the application itself. */
+  caller?: string;
   input: any;
   output?: any;
+  /** Why it failed, was cancelled, is compensating or has paused itself. */
   error?: RunError;
   /** In the order in which they began, each group before its steps. */
   steps: RunStep[];
@@ -56,6 +57,8 @@ export interface RuntimeOptions {
   database?: string;
   /** How many finished runs are kept (10,000), and for how long (`30d`). `Infinity` lifts either bound. */
   retention?: { maxRuns?: number; maxAge?: Duration };
+  /** How many runs work at once. Those that wait do not count. No limit by default. */
+  concurrency?: number;
   /** `strict` waits for the disk at every commit, and so survives a power cut too. `relaxed` by default. */
   durability?: 'relaxed' | 'strict';
   /** How long to wait for a database that does not answer. `10s` by default. */
@@ -67,24 +70,81 @@ export interface RuntimeOptions {
 export interface ListOptions {
   workflow?: string;
   status?: RunStatus;
+  /** Bounds on the time of creation. `until` is exclusive. */
+  since?: Time;
+  until?: Time;
   /** 50 by default, and 1,000 at most. */
   limit?: number;
   /** From the page before. */
   cursor?: string;
 }
 
-/** Runs registered workflows and keeps their history. A call rejects only where it was refused. */
+export interface StartOptions {
+  /** The same key gives the same run, for as long as that is kept. With another workflow or input it is refused. */
+  idempotencyKey?: string;
+  delay?: Duration;
+  /** Orders the runs that wait for `concurrency`. `normal` by default. */
+  priority?: Priority;
+}
+
+export interface ForkOptions {
+  /** A step's name or path. It and all after it run again. */
+  fromStep: string;
+  input?: unknown;
+}
+
+export interface ScheduleOptions {
+  id: string;
+  workflow: string;
+  input?: unknown;
+  /** Five fields, or six with the seconds first. */
+  cron?: string;
+  every?: Duration;
+  at?: Time;
+  /** For `cron`, like `Europe/Berlin`. */
+  timezone?: string;
+  /** Without it, a schedule stays as it is, and a new one is active. */
+  active?: boolean;
+}
+
+/** Milliseconds since 1970, a date, or ISO 8601 text. */
+type Time = number | Date | string;
+
+/** Runs registered workflows, and keeps their history. A call rejects only where it was refused. */
 export interface Runtime {
-  /** Resolves once the run has ended and is stored, whether it completed or failed. */
-  run(workflow: string, input?: unknown): Promise<Run>;
+  /** Resolves once the run is stored. From then on it ends, however often the worker stops. */
+  start(workflow: string, input?: unknown, options?: StartOptions): Promise<Run>;
+  /** Resolves once the run has ended, whether it completed, failed or was cancelled. */
+  result(id: string): Promise<Run>;
+  /** `start`, then `result`. */
+  run(workflow: string, input?: unknown, options?: StartOptions): Promise<Run>;
   get(id: string): Promise<Run | undefined>;
   /** Newest first. There is a `cursor` as long as there are more. */
   list(options?: ListOptions): Promise<{ runs: Run[]; cursor?: string }>;
   /** The events whose sequence number is greater than `after`. */
   events(id: string, options?: { after?: number }): Promise<RunEvent[]>;
+  /** A run's events after `after`, until it ends. Without an id, the events of all runs from now on. */
+  watch(id?: string, options?: { after?: number }): AsyncIterable<RunEvent>;
+  /** Hands a payload to the `waitFor` of that name, now or when the run gets there. */
+  signal(id: string, name: string, payload?: unknown): Promise<void>;
+  /** Aborts the steps under way, and compensates those that finished. */
+  cancel(id: string): Promise<void>;
+  /** The steps under way finish, and no other starts. */
+  pause(id: string): Promise<void>;
+  /** Goes on with a paused run, or with a failed one that was not compensated. */
+  resume(id: string): Promise<void>;
+  /** Starts a run that reuses this one's results before a step. */
+  fork(id: string, options: ForkOptions): Promise<Run>;
   /** Removes a finished run. Resolves to whether there was one. */
   delete(id: string): Promise<boolean>;
   export(): Promise<HistoryExport>;
   /** Takes an export, or its JSON text. Runs that the history has already are skipped. */
   import(data: HistoryExport | string): Promise<{ imported: number; skipped: number }>;
+  schedules: {
+    /** Adds or changes a schedule. It is safe to call at every start of the worker. */
+    set(schedule: ScheduleOptions): Promise<Schedule>;
+    list(): Promise<Schedule[]>;
+    /** Resolves to whether there was one. */
+    delete(id: string): Promise<boolean>;
+  };
 }

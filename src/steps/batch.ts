@@ -1,12 +1,14 @@
 import { adopt, after, type Eventual } from '../templates/eventual.js';
-import type { BatchDefinition, BindingName } from '../workflow/definition.js';
+import type { BatchDefinition, NameAt } from '../workflow/definition.js';
 import { BatchError } from '../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../workflow/types.js';
-import { type Compiler, INVALID, namedBinding } from './compiler.js';
+import { type Compiler, withBinding } from './compiler.js';
 import { withCondition } from './condition.js';
 import { settle, startAll } from './elements.js';
-import { type Action, afterCommit, type RunStep, type Scope } from './scope.js';
+import { moved } from './place.js';
+import { type Action, type RunStep, type Scope, traitsOf } from './scope.js';
 import { compileValue } from './template.js';
+import { asWork, HOST_CODE } from './work.js';
 
 interface Batch {
   key: unknown;
@@ -78,19 +80,25 @@ function batchStep(makeBatches: (items: unknown[], scope: Scope) => unknown): Ru
 export function compileBatches(definitions: BatchDefinition[], compiler: Compiler): Action {
   const selectors = definitions.map(({ filter, map }) => {
     const wrap = (output: unknown) => ({ output });
-    const mapper: Action = map ? compileValue(map, compiler, wrap) : { run: wrap, callsHost: false };
+    const mapper: Action = map ? compileValue(map, compiler, wrap) : { run: wrap, traits: 0 };
     return filter ? withCondition(mapper, filter, undefined, compiler) : mapper;
   });
-  const run = batchStep((items, scope) => {
+  const run = batchStep((items, outer) => {
+    // A filter is no step: the start that is recorded for this place is not its own.
+    const scope = moved(outer, { journal: undefined });
     const failures: unknown[] = [];
     const noteFailure = (error: unknown) => {
       failures.push(error);
       return {};
     };
-    const selections = startAll(selectors.length, (position): Eventual<StepOutput[]> => {
-      const { run: select } = selectors[position] as Action;
-      return startAll(items.length, (index) => settle(select, items[index], scope, noteFailure));
-    });
+    const selections = startAll(
+      selectors.length,
+      (position): Eventual<StepOutput[]> => {
+        const { run: select } = selectors[position] as Action;
+        return startAll(items.length, (index) => settle(select, items[index], scope, noteFailure), scope);
+      },
+      scope,
+    );
     return after(selections, (results) => {
       if (failures.length > 0) throw failures[0];
       return definitions.flatMap((definition, position) =>
@@ -98,15 +106,21 @@ export function compileBatches(definitions: BatchDefinition[], compiler: Compile
       );
     });
   });
-  return { run, callsHost: selectors.some((selector) => selector.callsHost) };
+  return { run, traits: traitsOf(...selectors) };
 }
 
-export function compileBatchExecutor(name: BindingName, compiler: Compiler): Action {
+export function compileBatchExecutor(name: NameAt, compiler: Compiler): Action {
   type Executor = { execute(items: unknown[], bindings: ExecutionBindings): unknown };
-  const executor = namedBinding<Executor>(name, compiler, 'Invalid batch executor', 'execute');
-  if (!executor) return INVALID;
-  return {
-    callsHost: true,
-    run: afterCommit(batchStep((items, { bindings }) => adopt(executor.execute(items, bindings)))),
-  };
+  return withBinding(
+    name,
+    compiler,
+    { complaint: 'Invalid batch executor', method: 'execute' },
+    (executor: Executor) => {
+      const { run, traits } = asWork(
+        (items, bindings) => adopt(executor.execute(items as unknown[], bindings)),
+        HOST_CODE,
+      );
+      return { run: batchStep(run), traits };
+    },
+  );
 }

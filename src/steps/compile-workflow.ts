@@ -1,14 +1,29 @@
-import type { Eventual } from '../templates/eventual.js';
+import { after, type Eventual } from '../templates/eventual.js';
 import type { Dictionary } from '../templates/values.js';
 import type { WorkflowDefinition } from '../workflow/definition.js';
+import { WorkflowExecutionError } from '../workflow/errors.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';
-import type { WorkflowEngine, WorkflowExecutor, WorkflowOutput } from '../workflow/types.js';
-import { compileSteps } from './compile-step.js';
-import { type CompiledStep, type Compiler, namedBinding } from './compiler.js';
-import { chainExecutor, engineOf } from './executors.js';
-import { executionBindings, type Journal } from './scope.js';
+import type { WorkflowExecutor, WorkflowOutput } from '../workflow/types.js';
+import { runAftermath, undoAll } from './compensate.js';
+import { compileStep, compileSteps } from './compile-step.js';
+import { type CompiledStep, type Compiler, type Needs, withBinding } from './compiler.js';
+import { settle } from './elements.js';
+import { chainExecutor, delegateTo } from './executors.js';
+import { placeInMemory, placeOf, prefixOf } from './place.js';
+import { withSchemas } from './schemas.js';
+import {
+  type Action,
+  COMPENSATES,
+  executionBindings,
+  HAS_EFFECTS,
+  NEEDS_PLACE,
+  type Place,
+  type Scope,
+  traitsOf,
+} from './scope.js';
 import { compileSequence } from './sequence.js';
-import { workflowError } from './step-errors.js';
+import { toRunError, workflowError } from './step-errors.js';
+import { Interruption } from './stop.js';
 
 export interface CompiledWorkflow {
   name: string | undefined;
@@ -16,17 +31,30 @@ export interface CompiledWorkflow {
   file: string;
   bindings: Dictionary;
   steps: CompiledStep[];
-  callsHost: boolean;
-  /** Fails only with a `WorkflowExecutionError`. `path` is that of the step which includes this workflow. */
-  run(
-    input: unknown,
-    given: Dictionary | undefined,
-    journal: Journal | undefined,
-    path: string,
-  ): Eventual<WorkflowOutput>;
+  traits: number;
+  needs: Needs;
+  /**
+   * Fails only with a `WorkflowExecutionError` or an `Interruption`. `place` is that of a recorded run, or
+   * of the step which includes this workflow.
+   */
+  run(input: unknown, given: Dictionary | undefined, place: Place | undefined): Eventual<WorkflowOutput>;
 }
 
-type Environment = Omit<Compiler, 'templateType' | 'bindings' | 'groups'>;
+type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups'>;
+
+/** Compensates, if this is the whole run and not a step of it, and then runs `onFailure`. */
+async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | undefined): Promise<never> {
+  const { run, path, stop } = placeOf(scope);
+  const isRoot = path === '';
+  const error = toRunError(thrown);
+  const compensations = isRoot ? run.saga.take() : [];
+  const handler = thrown instanceof Interruption ? undefined : onFailure;
+  if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(error);
+  await undoAll(compensations, error);
+  if (handler)
+    await runAftermath(handler, scope.bindings.originalInput, scope, error, isRoot ? undefined : stop);
+  throw thrown;
+}
 
 export async function compileWorkflow(
   definition: WorkflowDefinition,
@@ -34,53 +62,48 @@ export async function compileWorkflow(
 ): Promise<CompiledWorkflow> {
   const { name, file, templateType } = definition;
   const bindings = await resolveWorkflowBindings(definition, environment);
-  const compiler = { ...environment, templateType, bindings, groups: [] };
+  const compiler = { ...environment, file, templateType, bindings, groups: [] };
   const steps = await compileSteps(definition.steps, compiler);
-  const executor = definition.executor
-    ? namedBinding<WorkflowExecutor>(definition.executor, compiler, 'Workflow executor not found', 'execute')
-    : environment.options.executor;
+  const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
 
-  if (executor && executor !== chainExecutor) {
-    const workflow: CompiledWorkflow = {
-      name,
-      file,
-      bindings,
-      steps,
-      callsHost: true,
-      run: (input, given, journal, path) =>
-        delegate(executor, engineOf(workflow, journal, path), input, given, journal),
-    };
-    return workflow;
-  }
-  const runSteps = compileSequence(steps, executor === chainExecutor, (error, step) =>
-    workflowError(error, name, step),
-  );
+  const compileWith = (executor: WorkflowExecutor | undefined): Action => {
+    if (executor && executor !== chainExecutor) return delegateTo(executor, { name, bindings, steps });
+    const isChained = definition.isChained || executor === chainExecutor;
+    return compileSequence(steps, isChained, compiler.limits, (error, step) =>
+      workflowError(error, name, step),
+    );
+  };
+  const body = definition.executor
+    ? withBinding(
+        definition.executor,
+        compiler,
+        { complaint: 'Workflow executor not found', method: 'execute' },
+        compileWith,
+      )
+    : compileWith(environment.options.executor);
+  const runBody = withSchemas(body, definition).run;
+  const traits = traitsOf(body, onFailure) | (onFailure ? HAS_EFFECTS | NEEDS_PLACE : 0);
+
+  const fail = (thrown: unknown, scope: Scope) => {
+    const error = thrown instanceof WorkflowExecutionError ? thrown : workflowError(thrown, name);
+    if (onFailure || traits & COMPENSATES) return unwind(error, scope, onFailure);
+    throw error;
+  };
   // With these keys in place, each execution's copy has its final shape from the start.
   const blank = executionBindings(bindings, undefined);
-  return {
-    name,
-    file,
-    bindings,
-    steps,
-    callsHost: steps.some((step) => step.callsHost),
-    run(input, given, journal, path) {
-      const own = executionBindings(blank, input, given);
-      return runSteps(input, { bindings: own, siblings: own.outputs, journal, path });
-    },
+  const run: CompiledWorkflow['run'] = (input, given, outer) => {
+    const place = outer ?? (traits & NEEDS_PLACE ? placeInMemory() : undefined);
+    const journal = place?.journal;
+    const owner = journal ? prefixOf(place) : '';
+    const own = executionBindings(blank, input, given, journal?.openContext(owner));
+    const scope = { bindings: own, siblings: own.outputs, place };
+    const result = settle(runBody, input, scope, (thrown) => fail(thrown, scope));
+    // A compensation can use the context after the workflow has ended.
+    if (!journal || traits & COMPENSATES) return result;
+    return after(result, (settled) => {
+      journal.closeContext(owner);
+      return settled;
+    });
   };
-}
-
-async function delegate(
-  executor: WorkflowExecutor,
-  engine: WorkflowEngine,
-  input: unknown,
-  given: Dictionary | undefined,
-  journal: Journal | undefined,
-): Promise<WorkflowOutput> {
-  try {
-    await journal?.commit();
-    return (await executor.execute(engine, input, given)) ?? {};
-  } catch (error) {
-    throw workflowError(error, engine.getName());
-  }
+  return { name, file, bindings, steps, traits, needs: environment.needs, run };
 }

@@ -1,45 +1,74 @@
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../templates/values.js';
-import type { BindingName, StepDefinition } from '../workflow/definition.js';
+import type { NameAt, StepDefinition } from '../workflow/definition.js';
+import type { Field } from '../workflow/field.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';
 import type { BindingSources } from '../workflow/resolve-bindings.js';
-import type { Action } from './scope.js';
+import type { SignalRequest } from '../workflow/types.js';
+import { placeOf } from './place.js';
+import { type Action, HAS_EFFECTS, NEEDS_PLACE, type Scope } from './scope.js';
 
 export interface CompiledStep extends Action {
   definition: StepDefinition;
 }
 
+/** What a workflow and all that it includes ask of the world. Compiling fills it. */
+export interface Needs {
+  /** The bindings that its templates read, each as `file:name`. */
+  bindings: Set<string>;
+  signals: { request: SignalRequest; isRepeated: boolean }[];
+}
+
 /** What a step is compiled with. */
 export interface Compiler extends BindingSources {
   limits: Limits;
+  needs: Needs;
+  /** When a stored definition is compiled again: the `bindings` that it needed at first. */
+  formerBindings: ReadonlySet<string> | undefined;
+  file: string;
   templateType: TemplateType;
   bindings: Dictionary;
   /** The names of the groups around the step, outermost first. */
   groups: string[];
+  /** Whether the step can run more than once in a run. */
+  isRepeated: boolean;
 }
 
-/** Stands in for what could not be compiled. Its problem is reported, so the workflow never runs. */
-export const INVALID: Action<() => never> = {
-  callsHost: false,
-  run() {
-    throw new Error('An invalid workflow was run');
-  },
-};
+/**
+ * Stands in for what could not be compiled. A new workflow with one is refused. A run that began before
+ * the binding went away gets as far as here, and pauses.
+ */
+export function unavailable(message: string): Action<(input: unknown, scope: Scope) => Promise<never>> {
+  const run = (_input: unknown, scope: Scope) => {
+    const { run: state, stop, name } = placeOf(scope);
+    stop.throwIfAborted();
+    return state.supervisor.standStill(
+      { message, code: 'BINDING_MISSING', status: 500, stepName: name },
+      stop,
+    );
+  };
+  return { run, traits: HAS_EFFECTS | NEEDS_PLACE };
+}
 
-/** The binding that a step names. With `method`, it has to be an object with that method, else a function. */
-export function namedBinding<Found>(
-  { name, field }: BindingName,
+export function refuse(field: Field, message: string, inside?: number) {
+  field.error(message, inside);
+  return unavailable(message);
+}
+
+/** Compiles with the binding that a step names. With `method`, that is an object with such a method, else a function. */
+export function withBinding<Found, Compiled>(
+  { name, field }: NameAt,
   { bindings }: Compiler,
-  complaint: string,
-  method?: string,
+  { complaint, method }: { complaint: string; method?: string },
+  compile: (found: Found) => Compiled,
 ) {
   const found = Object.hasOwn(bindings, name) ? bindings[name] : undefined;
   if (typeof (method ? (found as Dictionary | undefined)?.[method] : found) === 'function')
-    return found as Found;
+    return compile(found as Found);
   const reason =
     found === undefined
       ? `No binding has that name.${didYouMean(likelyMeant(name, Object.keys(bindings)))}`
       : `That binding ${method ? `has no ${method}() method` : 'is not a function'}.`;
-  return field.error(`${complaint}: ${name}. ${reason}`);
+  return refuse(field, `${complaint}: ${name}. ${reason}`);
 }

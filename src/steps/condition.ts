@@ -1,6 +1,7 @@
 import type { TemplateText } from '../workflow/definition.js';
 import type { Compiler } from './compiler.js';
-import { type Action, type RunStep, type Scope, SKIPPED } from './scope.js';
+import { startOf } from './recorded.js';
+import { type Action, type RunStep, type Scope, SKIPPED, traitsOf } from './scope.js';
 import { compileCondition } from './template.js';
 
 export function withCondition(
@@ -9,15 +10,17 @@ export function withCondition(
   otherwise: Action | undefined,
   compiler: Compiler,
 ): Action {
-  const { run: test, callsHost } = compileCondition(text, compiler);
+  const condition = compileCondition(text, compiler);
+  const test = condition.run;
   const whenTrue = step.run;
   const whenFalse = otherwise?.run ?? (() => SKIPPED);
   const branchLater = (verdict: Promise<boolean>, input: unknown, scope: Scope) =>
     verdict.then((holds) => (holds ? whenTrue : whenFalse)(input, scope));
   const run: RunStep = (input, scope) => {
-    const verdict = test(input, scope);
+    const start = startOf(scope);
+    const verdict = start ? !start.isElse : test(input, scope);
     if (verdict === true) return whenTrue(input, scope);
     return verdict === false ? whenFalse(input, scope) : branchLater(verdict, input, scope);
   };
-  return { run, callsHost: callsHost || step.callsHost || otherwise?.callsHost === true };
+  return { run, traits: traitsOf(condition, step, otherwise) };
 }

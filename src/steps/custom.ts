@@ -1,44 +1,40 @@
 import { adopt, after } from '../templates/eventual.js';
 import { messageOf } from '../templates/values.js';
-import type { Body, StepDefinition } from '../workflow/definition.js';
+import type { BodyOf, StepDefinition } from '../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../workflow/types.js';
-import { type Compiler, INVALID, namedBinding } from './compiler.js';
-import { type Action, afterCommit } from './scope.js';
-
-type CustomBody = Body & { kind: 'custom' };
+import { type Compiler, refuse, withBinding } from './compiler.js';
+import type { Action } from './scope.js';
+import { asWork, HOST_CODE } from './work.js';
 
 interface Executor {
   execute(input: unknown, bindings: ExecutionBindings, params: unknown): unknown;
 }
 
-async function findExecutor({ role, binding }: CustomBody, step: Step, compiler: Compiler) {
-  const complaint = `Invalid custom step ${role}`;
-  if (role === 'executor') return namedBinding<Executor>(binding, compiler, complaint, 'execute');
-  const provider = namedBinding<{ provide(step: Step): Promise<Executor> }>(
-    binding,
-    compiler,
-    complaint,
-    'provide',
-  );
-  if (!provider) return undefined;
-  try {
-    const executor = await provider.provide(step);
-    if (typeof executor?.execute === 'function') return executor;
-    return binding.field.error(`${complaint}: ${binding.name}. What it provided has no execute() method.`);
-  } catch (error) {
-    return binding.field.error(`the provider "${binding.name}" failed: ${messageOf(error)}`);
-  }
-}
-
-export async function compileCustom(
-  body: CustomBody,
+export function compileCustom(
+  { role, binding }: BodyOf<'custom'>,
   { written }: StepDefinition,
   compiler: Compiler,
-): Promise<Action> {
-  const executor = await findExecutor(body, written, compiler);
-  if (!executor) return INVALID;
-  const run = afterCommit((input, { bindings }) =>
-    after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
-  );
-  return { run, callsHost: true };
+): Action | Promise<Action> {
+  const complaint = `Invalid custom step ${role}`;
+  const fromExecutor = (executor: Executor): Action =>
+    asWork(
+      (input, bindings) =>
+        after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
+      HOST_CODE,
+    );
+  const fromProvider = async (provider: { provide(step: Step): Promise<Executor> }) => {
+    try {
+      const executor = await provider.provide(written);
+      if (typeof executor?.execute === 'function') return fromExecutor(executor);
+      return refuse(
+        binding.field,
+        `${complaint}: ${binding.name}. What it provided has no execute() method.`,
+      );
+    } catch (error) {
+      return refuse(binding.field, `the provider "${binding.name}" failed: ${messageOf(error)}`);
+    }
+  };
+  return role === 'executor'
+    ? withBinding(binding, compiler, { complaint, method: 'execute' }, fromExecutor)
+    : withBinding(binding, compiler, { complaint, method: 'provide' }, fromProvider);
 }

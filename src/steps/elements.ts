@@ -1,8 +1,19 @@
 import type { Eventual } from '../templates/eventual.js';
-import { isSliceOver, nextTurn } from '../templates/turns.js';
+import { isSliceOver } from '../templates/turns.js';
+import { moved } from './place.js';
+import { HAS_EFFECTS, type Scope } from './scope.js';
+import { yieldTurn } from './work.js';
 
 /** Elements between two looks at the clock. */
 const STRIDE = 16;
+
+export const isTimeToYield = (index: number) =>
+  index % STRIDE === STRIDE - 1 && isSliceOver(performance.now());
+
+/** A loop without effects is recorded as one step, however long it is. */
+export function inLoop(scope: Scope, traits: number): Scope {
+  return scope.place?.journal && !(traits & HAS_EFFECTS) ? moved(scope, { journal: undefined }) : scope;
+}
 
 /**
  * Starts the work for every element in order, without waiting for those that are asynchronous, and lets
@@ -11,6 +22,7 @@ const STRIDE = 16;
 export function startAll<Result>(
   count: number,
   start: (index: number) => Eventual<Result>,
+  scope: Scope,
 ): Eventual<Result[]> {
   const results: Eventual<Result>[] = [];
   let isWaiting = false;
@@ -19,7 +31,7 @@ export function startAll<Result>(
       const result = start(index);
       if (result instanceof Promise) isWaiting = true;
       results.push(result);
-      if (index % STRIDE === STRIDE - 1 && isSliceOver(performance.now())) return nextTurn().then(proceed);
+      if (isTimeToYield(index)) return yieldTurn(scope).then(proceed);
     }
     return isWaiting ? Promise.all(results) : (results as Result[]);
   };
@@ -31,7 +43,7 @@ export function settle<A, B, Result>(
   action: (a: A, b: B) => Eventual<Result>,
   a: A,
   b: B,
-  onFailure: (error: unknown) => Result,
+  onFailure: (error: unknown) => Eventual<Result>,
 ): Eventual<Result> {
   try {
     const result = action(a, b);

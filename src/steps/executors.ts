@@ -1,27 +1,41 @@
+import { resolveLimits } from '../templates/limits.js';
 import type { StepDefinition } from '../workflow/definition.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
 import type { CompiledWorkflow } from './compile-workflow.js';
 import type { CompiledStep } from './compiler.js';
-import { scopeOf } from './recorded.js';
-import { executionBindings, type Journal } from './scope.js';
+import { childScope, placeInMemory, placeOf, prefixOf } from './place.js';
+import { type Action, executionBindings, NEEDS_PLACE, type Place, type RunStep, traitsOf } from './scope.js';
 import { compileSequence } from './sequence.js';
 import { workflowError } from './step-errors.js';
+import { HOST_CODE } from './work.js';
+
+type Steps = Pick<CompiledWorkflow, 'name' | 'bindings' | 'steps'>;
 
 /** A compiled workflow as programs and custom executors see it. */
-export function engineOf(workflow: CompiledWorkflow, journal?: Journal, path = ''): WorkflowEngine {
-  const toExecutor = ({ definition, run }: CompiledStep): StepExecutor => {
-    let executions = 0;
+export function engineOf(workflow: Steps, execute: WorkflowEngine['execute'], place?: Place): WorkflowEngine {
+  const contexts = new WeakSet<object>();
+  const toExecutor = ({ definition, run, traits }: CompiledStep): StepExecutor => {
+    const { name } = definition;
+    let visits = 0;
     return {
-      getStepName: () => definition.name,
+      getStepName: () => name,
       getStep: () => definition.written,
       async execute(input, given) {
         const bindings = given?.outputs
           ? (given as ExecutionBindings)
           : executionBindings(workflow.bindings, input, given);
+        // The executor makes the context itself, so the journal meets it only here.
+        if (place?.journal && given?.context && !contexts.has(given.context)) {
+          contexts.add(place.journal.openContext(prefixOf(place), given.context));
+        }
+        const scope = {
+          bindings,
+          siblings: bindings.outputs,
+          place: place ?? (traits & NEEDS_PLACE ? placeInMemory() : undefined),
+        };
         // A custom executor may run a step more than once, and each execution needs a path of its own.
-        const label = executions++ === 0 ? definition.name : `${definition.name}#${executions}`;
-        return run(input, scopeOf(label, { bindings, siblings: bindings.outputs, journal, path }));
+        return run(input, childScope(scope, name, ++visits === 1 ? name : `${name}~${visits}`));
       },
     };
   };
@@ -37,8 +51,23 @@ export function engineOf(workflow: CompiledWorkflow, journal?: Journal, path = '
         throw new Error(`${stepName} was not found.${didYouMean(likelyMeant(String(stepName), names))}`);
       return found;
     },
-    execute: async (input, bindings) => workflow.run(input, bindings, journal, path),
+    execute,
   };
+}
+
+/** Leaves the order of the steps to a custom executor. A replay calls it again, and its steps answer from the past. */
+export function delegateTo(executor: WorkflowExecutor, workflow: Steps): Action {
+  const run: RunStep = async (input, scope) => {
+    const place = placeOf(scope);
+    const { outputs, context, setContext, originalInput, ...all } = scope.bindings;
+    const given = Object.fromEntries(
+      Object.entries(all).filter(([key, value]) => value !== workflow.bindings[key]),
+    );
+    const engine: WorkflowEngine = engineOf(workflow, (...args) => executor.execute(engine, ...args), place);
+    if (!place.stop.reason) await place.journal?.beforeWork(place, true);
+    return (await executor.execute(engine, input, given)) ?? {};
+  };
+  return { run, traits: traitsOf(...workflow.steps) | HOST_CODE };
 }
 
 /** Gives each step the output of the one before it as its input. */
@@ -47,15 +76,14 @@ export const chainExecutor: WorkflowExecutor = {
   async execute(engine, input, given) {
     const steps = engine.getStepExecutors().map(
       (executor): CompiledStep => ({
-        definition: executor.getStep() as unknown as StepDefinition,
-        callsHost: true,
+        definition: { ...executor.getStep(), else: undefined } as unknown as StepDefinition,
+        traits: HOST_CODE,
         run: async (stepInput, { bindings }) => executor.execute(stepInput, bindings),
       }),
     );
     const bindings = executionBindings(engine.getBindings(), input, given);
-    const runSteps = compileSequence(steps, true, (error, step) =>
-      workflowError(error, engine.getName(), step),
-    );
-    return runSteps(input, { bindings, siblings: bindings.outputs, journal: undefined, path: '' });
+    const blame = (error: unknown, step: string) => workflowError(error, engine.getName(), step);
+    const { run } = compileSequence(steps, true, resolveLimits(undefined), blame);
+    return run(input, { bindings, siblings: bindings.outputs, place: undefined });
   },
 };

@@ -2,7 +2,7 @@ import type { WorkflowDefinition } from '../workflow/definition.js';
 import { compileWorkflow } from './compile-workflow.js';
 import type { Compiler } from './compiler.js';
 import { settle } from './elements.js';
-import type { Action, Scope } from './scope.js';
+import { type Action, HAS_GROUP, type Scope } from './scope.js';
 import { stepError } from './step-errors.js';
 
 /** Another workflow as a step. It gets the step's input and nothing else: its `$context` and `$outputs` are its own. */
@@ -12,10 +12,12 @@ export async function compileExternal(
   compiler: Compiler,
 ): Promise<Action> {
   const workflow = await compileWorkflow(definition, { ...compiler, parent: compiler.bindings });
-  const runWorkflow = (input: unknown, { journal, path }: Scope) =>
-    workflow.run(input, undefined, journal, path);
+  const runWorkflow = (input: unknown, { place }: Scope) => workflow.run(input, undefined, place);
   const rethrow = (error: unknown) => {
     throw stepError(error, name);
   };
-  return { callsHost: workflow.callsHost, run: (input, scope) => settle(runWorkflow, input, scope, rethrow) };
+  return {
+    traits: workflow.traits & ~HAS_GROUP,
+    run: (input, scope) => settle(runWorkflow, input, scope, rethrow),
+  };
 }

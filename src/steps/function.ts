@@ -1,10 +1,11 @@
 import { adopt, after } from '../templates/eventual.js';
 import { isPlainObject, isRecord, messageOf } from '../templates/values.js';
-import type { BindingName } from '../workflow/definition.js';
+import type { NameAt } from '../workflow/definition.js';
 import { StatusError, statusOf } from '../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../workflow/types.js';
-import { type Compiler, INVALID, namedBinding } from './compiler.js';
-import { type Action, afterCommit, SKIPPED } from './scope.js';
+import { type Compiler, withBinding } from './compiler.js';
+import { type Action, SKIPPED } from './scope.js';
+import { asWork, HOST_CODE } from './work.js';
 
 type StepFunction = (input: unknown, bindings: ExecutionBindings) => unknown;
 
@@ -28,11 +29,8 @@ function interpret(result: unknown): StepOutput {
     : { output: result.output };
 }
 
-export function compileFunction(name: BindingName, compiler: Compiler): Action {
-  const call = namedBinding<StepFunction>(name, compiler, 'Invalid functionName');
-  if (!call) return INVALID;
-  return {
-    callsHost: true,
-    run: afterCommit((input, { bindings }) => after(adopt(call(input, bindings)), interpret)),
-  };
+export function compileFunction(name: NameAt, compiler: Compiler): Action {
+  return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) =>
+    asWork((input, bindings) => after(adopt(call(input, bindings)), interpret), HOST_CODE),
+  );
 }

@@ -1,20 +1,15 @@
 import type { Dictionary } from '../templates/values.js';
-import type { Body } from '../workflow/definition.js';
-import type { StepExecutionError } from '../workflow/errors.js';
+import type { BodyOf } from '../workflow/definition.js';
 import { resolveBindings } from '../workflow/resolve-bindings.js';
 import type { ExecutionBindings } from '../workflow/types.js';
 import { compileSteps } from './compile-step.js';
 import type { Compiler } from './compiler.js';
-import type { Action, RunStep } from './scope.js';
+import { type Action, HAS_GROUP, type RunStep } from './scope.js';
 import { compileSequence } from './sequence.js';
-import { stepError } from './step-errors.js';
+import { parentError } from './step-errors.js';
 
 /** `steps` inside a step. While it runs, `$outputs.<group>` holds the outputs of its steps. */
-export async function compileGroup(
-  body: Body & { kind: 'group' },
-  name: string,
-  outer: Compiler,
-): Promise<Action> {
+export async function compileGroup(body: BodyOf<'group'>, name: string, outer: Compiler): Promise<Action> {
   // The original ignores a group's bindings, so workflows that name a missing module there do run.
   const declared = await resolveBindings(body.bindings, outer, 'warning');
   const own = Object.entries(declared).filter(
@@ -26,8 +21,8 @@ export async function compileGroup(
     groups: [...outer.groups, name],
   };
   const steps = await compileSteps(body.steps, compiler);
-  const runSteps = compileSequence(steps, false, (error, child) =>
-    stepError(error, name, (error as StepExecutionError).childStepName ?? child),
+  const { run: runSteps, traits } = compileSequence(steps, body.isChained, outer.limits, (error, child) =>
+    parentError(error, name, child),
   );
 
   // What the caller of `execute` bound differs from what the workflow did, and still wins.
@@ -35,15 +30,14 @@ export async function compileGroup(
     const notOverridden = own.filter(([key]) => Object.is(bindings[key], outer.bindings[key]));
     return { ...bindings, ...Object.fromEntries(notOverridden) };
   };
-  const run: RunStep = (input, { bindings, siblings, journal, path }) => {
+  const run: RunStep = (input, { bindings, siblings, place }) => {
     const outputs: Dictionary = {};
     siblings[name] = outputs;
     return runSteps(input, {
       bindings: own.length > 0 ? withOwn(bindings) : bindings,
       siblings: outputs,
-      journal,
-      path,
+      place,
     });
   };
-  return { run, callsHost: steps.some((step) => step.callsHost) };
+  return { run, traits: traits | HAS_GROUP };
 }

@@ -1,5 +1,6 @@
 import type { TemplateText } from '../workflow/definition.js';
 import type { Compiler } from './compiler.js';
+import { startOf } from './recorded.js';
 import type { Action, RunStep, Scope } from './scope.js';
 import { compileValue } from './template.js';
 
@@ -9,13 +10,14 @@ export function withInputTemplate(
   mappings: boolean,
   compiler: Compiler,
 ): Action {
-  const { run: prepare, callsHost } = compileValue(text, compiler, (value) => value, mappings);
+  const { run: prepare, traits } = compileValue(text, compiler, (value) => value, mappings);
   const runStep = step.run;
   const runLater = (prepared: Promise<unknown>, scope: Scope) =>
     prepared.then((input) => runStep(input, scope));
   const run: RunStep = (input, scope) => {
-    const prepared = prepare(input, scope);
+    const start = startOf(scope);
+    const prepared = start && 'input' in start ? start.input : prepare(input, scope);
     return prepared instanceof Promise ? runLater(prepared, scope) : runStep(prepared, scope);
   };
-  return { run, callsHost: callsHost || step.callsHost };
+  return { run, traits: traits | step.traits };
 }

@@ -1,49 +1,72 @@
 import { after } from '../templates/eventual.js';
 import type { StepDefinition } from '../workflow/definition.js';
 import { StepExecutionError } from '../workflow/errors.js';
-import type { StepOutput } from '../workflow/types.js';
+import { withAttempts } from './attempts.js';
 import type { Compiler } from './compiler.js';
 import { withCondition } from './condition.js';
-import { settle, startAll } from './elements.js';
+import { inLoop, settle, startAll } from './elements.js';
+import { passScope } from './place.js';
 import { announced, recorded } from './recorded.js';
-import type { Action, RunStep, Scope } from './scope.js';
-import { stepError } from './step-errors.js';
+import {
+  type Action,
+  HAS_EFFECTS,
+  HAS_GROUP,
+  isolate,
+  NEEDS_PLACE,
+  type RunStep,
+  type StepResult,
+} from './scope.js';
+import { namedError } from './step-errors.js';
+import { Interruption } from './stop.js';
+import { withTimeout } from './timeout.js';
 
-/** Elements run side by side, so each needs a `$outputs` of its own to write a group's outputs to. */
-function isolate(scope: Scope, groups: string[]): Scope {
-  const outputs = { ...scope.bindings.outputs };
-  let siblings = outputs;
-  for (const name of groups) siblings = siblings[name] = { ...siblings[name] };
-  return { ...scope, bindings: { ...scope.bindings, outputs }, siblings };
+/** An element's failure is its result and never the loop's, so `timeout` and `retry` are the element's too. */
+function compileElement(
+  body: Action,
+  { name, loopCondition, timeout, retry }: StepDefinition,
+  compiler: Compiler,
+): Action {
+  if (!loopCondition && timeout === undefined && !retry && !(body.traits & HAS_EFFECTS)) return body;
+  let element = announced(body);
+  if (loopCondition) element = withCondition(element, loopCondition, undefined, compiler);
+  if (timeout !== undefined) element = withTimeout(element, timeout);
+  if (retry) element = withAttempts(element, retry, false, compiler);
+  return { run: recorded(element, name, { isHandled: true }), traits: element.traits };
 }
 
-/** `loopOverInput`: the body runs for each element, and an element's failure is its result. */
+/** `loopOverInput`: the body runs for each element, side by side. */
 export function withLoop(body: Action, step: StepDefinition, compiler: Compiler): Action {
-  const { name, loopCondition } = step;
-  const guard = (action: Action) =>
-    loopCondition ? withCondition(action, loopCondition, undefined, compiler) : action;
-  const { run: runRecorded, callsHost } = guard(announced(body, name));
-  const runBare = loopCondition ? runRecorded : body.run;
-  const runElement: RunStep = callsHost ? recorded(runRecorded, name) : runBare;
-  const isGroup = step.body?.kind === 'group';
+  const { name } = step;
+  const { run: runElement, traits } = compileElement(body, step, compiler);
 
-  const toResult = (thrown: unknown): StepOutput => {
-    const error = thrown instanceof StepExecutionError && callsHost ? thrown : stepError(thrown, name);
-    return {
-      error: { message: error.message, status: error.status, error, originalError: error.originalError },
-    };
-  };
   const run: RunStep = (input, outer) => {
-    if (!Array.isArray(input)) {
+    if (!Array.isArray(input))
       throw new StepExecutionError('loopOverInput requires array input', 400, { stepName: name });
-    }
-    // A loop without effects is recorded as one step, however long it is.
-    const shared = outer.journal && !callsHost ? { ...outer, journal: undefined } : outer;
-    const results = startAll(input.length, (index) => {
-      const scope = shared.journal ? { ...shared, path: `${shared.path}[${index}]` } : shared;
-      return settle(runElement, input[index], isGroup ? isolate(scope, compiler.groups) : scope, toResult);
+    let interruption: Interruption | undefined;
+    const toResult = (thrown: unknown): StepResult => {
+      const error = namedError(thrown, name);
+      if (!(error instanceof Interruption)) {
+        return {
+          error: { message: error.message, status: error.status, error, originalError: error.originalError },
+        };
+      }
+      interruption = error;
+      return {};
+    };
+    const shared = inLoop(outer, traits);
+    const start = (index: number) => {
+      const scope = traits & (HAS_EFFECTS | NEEDS_PLACE) ? passScope(shared, index, 'index') : shared;
+      return settle(
+        runElement,
+        input[index],
+        traits & HAS_GROUP ? isolate(scope, compiler.groups) : scope,
+        toResult,
+      );
+    };
+    return after(startAll(input.length, start, outer), (output) => {
+      if (interruption) throw interruption;
+      return { output };
     });
-    return after(results, (output) => ({ output }));
   };
-  return { run, callsHost };
+  return { run, traits };
 }

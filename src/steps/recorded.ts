@@ -1,40 +1,116 @@
-import { after } from '../templates/eventual.js';
-import { StepExecutionError } from '../workflow/errors.js';
+import { after, type Eventual } from '../templates/eventual.js';
+import type { Dictionary } from '../templates/values.js';
 import { settle } from './elements.js';
-import type { Action, Journal, RunStep, Scope } from './scope.js';
-import { stepError } from './step-errors.js';
+import type { Journal, NoteType, Outcome } from './journal.js';
+import { moved, placeOf } from './place.js';
+import {
+  type Action,
+  COMPENSATES,
+  HAS_GROUP,
+  MUTATES,
+  type Place,
+  type RunStep,
+  type Scope,
+  type StepResult,
+} from './scope.js';
+import { namedError } from './step-errors.js';
+import { Interruption, Stop } from './stop.js';
 
-/** Tells the journal that a step's condition has let it start. */
-export function announced(step: Action, name: string): Action {
-  const runStep = step.run;
-  const run: RunStep = (input, scope) => {
-    scope.journal?.started({ name, path: scope.path });
-    return runStep(input, scope);
-  };
-  return { ...step, run };
+const ignore = () => undefined;
+
+let over: Stop | undefined;
+
+/**
+ * Goes once more through a step that has ended, if the run needs what it left outside its result:
+ * compensations, and a group's outputs. It is stopped from the start, so only its recorded past takes place.
+ */
+export function revisit({ run, traits }: Action, input: unknown, scope: Scope): Eventual<unknown> {
+  if (!(traits & (COMPENSATES | HAS_GROUP))) return undefined;
+  over ??= new Stop();
+  over.abort(new Interruption('The step has ended', 'replay'));
+  return settle<unknown, Scope, unknown>(run, input, moved(scope, { stop: over }), ignore);
 }
 
-/** Names the step in its errors, and tells the journal how it ended. The scope's path is already the step's. */
-export function recorded(runStep: RunStep, name: string): RunStep {
-  const named = (thrown: unknown) =>
-    thrown instanceof StepExecutionError ? thrown : stepError(thrown, name);
+/** What the step decided before a stop, or else what it decides now. */
+export function once<Note extends Dictionary>(place: Place, type: NoteType, decide: () => Note): Note {
+  const known = place.journal?.recall(place, type);
+  if (known) return known as Note;
+  place.stop.throwIfAborted();
+  const note = decide();
+  place.journal?.note(place, type, note);
+  return note;
+}
+
+export interface Recording {
+  /** Whether the run goes on if the step fails. */
+  isHandled: boolean;
+  /** Hears of a step that has ended well, now or in the recorded past. */
+  onFinished?(result: StepResult, order: number | undefined, scope: Scope): void;
+}
+
+/** Names the step in its errors, and records how it ended. The scope's place is already the step's. */
+export function recorded(step: Action, name: string, { isHandled, onFinished }: Recording): RunStep {
+  const runStep = step.run;
+  const mutates = (step.traits & MUTATES) !== 0;
   const rethrow = (thrown: unknown) => {
-    throw named(thrown);
+    throw namedError(thrown, name);
   };
-  const runWithJournal = (input: unknown, scope: Scope, journal: Journal) => {
-    const address = { name, path: scope.path };
-    const runAndRecord = () => after(runStep(input, scope), (result) => journal.finished(address, result));
-    return settle(runAndRecord, input, scope, (thrown) => {
-      const error = named(thrown);
-      journal.failed(address, error);
+  const conclude = (outcome: Outcome, scope: Scope) => {
+    if ('error' in outcome) throw outcome.error;
+    onFinished?.(outcome.result, outcome.order, scope);
+    return outcome.result;
+  };
+
+  const runAndRecord = (input: unknown, scope: Scope, journal: Journal): Eventual<StepResult> => {
+    const place = placeOf(scope);
+    const finish = () => after(runStep(input, scope), (result) => journal.finished(place, result, mutates));
+    const outcome = settle(finish, input, scope, (thrown): Outcome => {
+      const error = namedError(thrown, name);
+      if (!(error instanceof Interruption)) return { error: journal.failed(place, error, isHandled) };
+      journal.cancelled(place);
       throw error;
     });
+    return after(outcome, (settled) => conclude(settled, scope));
   };
-  return (input, scope) =>
-    scope.journal ? runWithJournal(input, scope, scope.journal) : settle(runStep, input, scope, rethrow);
+  const runWithJournal = (input: unknown, scope: Scope, journal: Journal) => {
+    const place = placeOf(scope);
+    const past = journal.outcomeOf(place);
+    if (past) return after(revisit(step, input, scope), () => conclude(past, scope));
+    if (journal.knows(place.path)) return runAndRecord(input, scope, journal);
+    place.stop.throwIfAborted();
+    return after(place.run.supervisor.gate(place.stop), () => runAndRecord(input, scope, journal));
+  };
+  const runInMemory: RunStep = (input, scope) => {
+    placeOf(scope).stop.throwIfAborted();
+    const result = settle(runStep, input, scope, rethrow);
+    if (!onFinished) return result;
+    return after(result, (settled) => {
+      onFinished(settled, undefined, scope);
+      return settled;
+    });
+  };
+  return (input, scope) => {
+    const { place } = scope;
+    if (!place) return settle(runStep, input, scope, rethrow);
+    return place.journal ? runWithJournal(input, scope, place.journal) : runInMemory(input, scope);
+  };
 }
 
-/** The scope for a step inside the one that `scope` belongs to. */
-export function scopeOf(name: string, scope: Scope): Scope {
-  return scope.journal ? { ...scope, path: scope.path ? `${scope.path}/${name}` : name } : scope;
+/** Records that a step's condition has let it start, and with which input. */
+export function announced(step: Action, keepsInput = false, isElse = false): Action {
+  const runStep = step.run;
+  const announce = (input: unknown, place: Place) => {
+    if (place.journal) once(place, 'step.started', () => (isElse ? { isElse } : { input }));
+    if (keepsInput && place.undo) place.undo.input = input;
+  };
+  const run: RunStep = (input, scope) => {
+    if (scope.place) announce(input, scope.place);
+    return runStep(input, scope);
+  };
+  return { traits: step.traits, run };
+}
+
+/** How the step had started when the run was stopped, if it had. */
+export function startOf({ place }: Scope): Dictionary | undefined {
+  return place?.journal?.recall(place, 'step.started');
 }

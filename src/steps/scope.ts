@@ -1,22 +1,35 @@
 import type { Eventual } from '../templates/eventual.js';
 import { type Dictionary, setField } from '../templates/values.js';
-import type { StepExecutionError } from '../workflow/errors.js';
-import type { ExecutionBindings, StepOutput } from '../workflow/types.js';
+import type { ExecutionBindings, RunError, StepOutput } from '../workflow/types.js';
+import type { Journal, Supervisor } from './journal.js';
+import type { Saga } from './saga.js';
+import type { Stop } from './stop.js';
 
-/** One execution of a step. Its path is unique in the run: `group/loop[3]/step`. */
-export interface StepAddress {
-  name: string;
-  path: string;
+/** What all steps of a run share. */
+export interface RunState {
+  id: string;
+  journal: Journal | undefined;
+  supervisor: Supervisor;
+  saga: Saga;
 }
 
-/** What a recorded run hands the runner. Without one, steps run in memory and leave no trace. */
-export interface Journal {
-  started(step: StepAddress): void;
-  /** Returns the result that the run goes on with, which is the one that is stored. */
-  finished(step: StepAddress, result: StepOutput): StepOutput;
-  failed(step: StepAddress, error: StepExecutionError): void;
-  /** Stores all that has happened. The runner waits for it before it calls the host. */
-  commit(): Eventual<void>;
+/** One execution of a step. */
+export interface Place {
+  run: RunState;
+  /** The run's journal, except inside a loop without effects, which is recorded as one step. */
+  journal: Journal | undefined;
+  stop: Stop;
+  name: string;
+  /** Unique in the run: `group#2/loop[3]/step~2!undo` has an attempt, an element, a second visit and a compensation. */
+  path: string;
+  attempt: number;
+  index: number | undefined;
+  iteration: number | undefined;
+  error: RunError | undefined;
+  /** For a compensation itself: the path of the step that it undoes. */
+  undoes?: string;
+  /** Inside a step with `compensate`: where its input is kept. */
+  undo: { input?: unknown } | undefined;
 }
 
 /** Where a step runs. */
@@ -24,25 +37,48 @@ export interface Scope {
   bindings: ExecutionBindings;
   /** Where the outputs of this list of steps go: `$outputs`, or a group's part of it. */
   siblings: Dictionary;
-  journal: Journal | undefined;
-  /** What the paths of this list's steps start with. It is kept up only for a journal. */
-  path: string;
+  /** Kept up only for a journal, or if some step `NEEDS_PLACE`. */
+  place: Place | undefined;
 }
 
-export type RunStep = (input: unknown, scope: Scope) => Eventual<StepOutput>;
+export interface StepResult extends StepOutput {
+  /** The sibling to continue at. */
+  goto?: string;
+  /** Set by a branch that ends the list of steps that its owner is in. */
+  returns?: boolean;
+}
+
+export type RunStep = (input: unknown, scope: Scope) => Eventual<StepResult>;
+
+/** It calls code that is not the workflow's own, or waits, so each execution of it has to be recorded. */
+export const HAS_EFFECTS = 1;
+export const NEEDS_PLACE = 2;
+/** It writes to `$outputs`. */
+export const HAS_GROUP = 4;
+export const COMPENSATES = 8;
+/** It may change in place the values that it is given. */
+export const MUTATES = 16;
 
 /** A compiled step, or a part of one. */
 export interface Action<Run = RunStep> {
   run: Run;
-  /** Whether it may call code that is not the workflow's own, and so have effects. */
-  callsHost: boolean;
+  /** The bits above that hold for it or for anything inside. */
+  traits: number;
 }
 
-export const SKIPPED: StepOutput = Object.freeze({ skipped: true });
+export function traitsOf(...actions: ({ traits: number } | undefined)[]): number {
+  return actions.reduce((bits, action) => bits | (action?.traits ?? 0), 0);
+}
+
+export const SKIPPED: StepResult = Object.freeze({ skipped: true });
 
 /** The bindings for one execution of a workflow. */
-export function executionBindings(base: Dictionary, input: unknown, given?: Dictionary): ExecutionBindings {
-  const context: Dictionary = {};
+export function executionBindings(
+  base: Dictionary,
+  input: unknown,
+  given?: Dictionary,
+  context: Dictionary = {},
+): ExecutionBindings {
   const bindings = (given ? { ...base, ...given } : { ...base }) as ExecutionBindings;
   bindings.outputs = {};
   bindings.context = context;
@@ -51,12 +87,10 @@ export function executionBindings(base: Dictionary, input: unknown, given?: Dict
   return bindings;
 }
 
-/** Makes a call to the host wait until the run's past is stored. */
-export function afterCommit<Result>(call: (input: unknown, scope: Scope) => Eventual<Result>): typeof call {
-  const callLater = (stored: Promise<void>, input: unknown, scope: Scope) =>
-    stored.then(() => call(input, scope));
-  return (input, scope) => {
-    const stored = scope.journal?.commit();
-    return stored ? callLater(stored, input, scope) : call(input, scope);
-  };
+/** Steps that run side by side each need a `$outputs` of their own to write to. */
+export function isolate(scope: Scope, groups: string[]): Scope {
+  const outputs = { ...scope.bindings.outputs };
+  let siblings = outputs;
+  for (const name of groups) siblings = siblings[name] = { ...siblings[name] };
+  return { bindings: { ...scope.bindings, outputs }, siblings, place: scope.place };
 }

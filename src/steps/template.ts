@@ -8,8 +8,9 @@ import { type Dictionary, isPlainObject, messageOf } from '../templates/values.j
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { TemplateText } from '../workflow/definition.js';
 import { ReturnResultError, StatusError } from '../workflow/errors.js';
-import { type Compiler, INVALID } from './compiler.js';
-import { type Action, afterCommit, type Scope } from './scope.js';
+import { type Compiler, refuse, unavailable } from './compiler.js';
+import { type Action, HAS_EFFECTS, MUTATES, NEEDS_PLACE, type Scope } from './scope.js';
+import { asWork } from './work.js';
 
 export type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
@@ -59,12 +60,13 @@ function compileText(
     return compileIn(compiler.templateType, text, compiler, isCondition);
   } catch (error) {
     const reason = messageOf(error).replace(/\s+/g, ' ');
-    if (isMappings) return field.error(reason, 0);
+    if (isMappings) return refuse(field, reason, 0);
     const { position = 0, token } = error as TemplateError & { token?: unknown };
     // jsonata gives the position after the token that it could not use.
     const start =
       typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
-    return field.error(
+    return refuse(
+      field,
       `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${otherLanguageHint(text, compiler)}`,
       start,
     );
@@ -102,15 +104,24 @@ function requireFinite(value: unknown): unknown {
   );
 }
 
+/** Notes the bindings that a template reads, and says which it read when the run began but cannot any more. */
+function lostBinding({ reads }: CompiledTemplate, { file, bindings, needs, formerBindings }: Compiler) {
+  const names = [...(reads ?? [])];
+  for (const name of names) if (Object.hasOwn(bindings, name)) needs.bindings.add(`${file}:${name}`);
+  return names.find((name) => !Object.hasOwn(bindings, name) && formerBindings?.has(`${file}:${name}`));
+}
+
 function toAction<Value>(
-  template: CompiledTemplate | undefined,
+  template: CompiledTemplate | Action<RunTemplate<never>>,
   compiler: Compiler,
   finish: (value: unknown) => Value,
 ) {
-  if (!template) return INVALID;
-  const evaluate = template.run;
+  if ('traits' in template) return template;
+  const lost = lostBinding(template, compiler);
+  if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
+  const { run: evaluate, reads, mutates } = template;
   const finishLater = (result: Promise<unknown>) => result.then(finish, (error) => finish(recover(error)));
-  const run: RunTemplate<Value> = (input, { bindings }) => {
+  const run = (input: unknown, bindings: Dictionary) => {
     let result: unknown;
     try {
       result = evaluate(input, bindings);
@@ -119,8 +130,13 @@ function toAction<Value>(
     }
     return result instanceof Promise ? finishLater(result) : finish(result);
   };
-  const callsHost = mayCallHost(template, compiler.bindings);
-  return { run: callsHost ? afterCommit(run) : run, callsHost };
+  const readsRun = !reads || reads.has('run');
+  return asWork(
+    run,
+    (mayCallHost(template, compiler.bindings) ? HAS_EFFECTS : 0) |
+      (readsRun ? NEEDS_PLACE : 0) |
+      (mutates ? MUTATES : 0),
+  );
 }
 
 /** A template that gives a value. `wrap` turns that into what the caller needs. */

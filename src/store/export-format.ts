@@ -10,4 +10,6 @@ export interface HistoryExport {
   exportedAt: number;
   /** Oldest first. */
   runs: { id: string; workflow: string; status: RunStatus; events: unknown[] }[];
+  definitions: unknown[];
+  schedules: unknown[];
 }

@@ -3,30 +3,31 @@ import type { RunStatus } from './status.js';
 
 type Reading = Transaction<'readonly' | 'readwrite'>;
 
-export interface StoredRun {
-  id: string;
-  workflow: string;
-  status: RunStatus;
-  events: StoredEvent[];
-}
+export type StoredRun = RunHead & { events: StoredEvent[] };
 
 export interface Filter {
   workflow?: string;
   status?: RunStatus;
+  /** Bounds on the id. The upper one is exclusive. */
+  from?: string;
+  before?: string;
 }
 
 /** Greater than any id, since arrays sort after text. */
 const AFTER_ALL: never[] = [];
 
-const chunksOf = (runId: string) => IDBKeyRange.bound([runId, 0], [runId, Infinity]);
+export const chunksOf = (runId: string, first = 0) => IDBKeyRange.bound([runId, first], [runId, Infinity]);
 
-export async function withEvents(
-  transaction: Reading,
-  { id, workflow, status, events }: RunHead,
-): Promise<StoredRun> {
-  if (events) return { id, workflow, status, events };
-  const chunks = await transaction.objectStore('chunks').getAll(chunksOf(id));
-  return { id, workflow, status, events: chunks.flatMap((chunk) => chunk.events) };
+/** The events of a run from the sequence number `first` on. */
+export async function readEvents(transaction: Reading, head: RunHead, first = 0): Promise<StoredEvent[]> {
+  if (head.events) return head.events.slice(first);
+  const chunks = await transaction.objectStore('chunks').getAll(chunksOf(head.id, first));
+  const events = chunks.flatMap((chunk) => chunk.events);
+  return events.slice(events.length - ((chunks.at(-1)?.last ?? 0) + 1 - first));
+}
+
+export async function withEvents(transaction: Reading, head: RunHead): Promise<StoredRun> {
+  return { ...head, events: await readEvents(transaction, head) };
 }
 
 export async function readRun(transaction: Reading, id: string): Promise<StoredRun | undefined> {
@@ -34,20 +35,22 @@ export async function readRun(transaction: Reading, id: string): Promise<StoredR
   return head && withEvents(transaction, head);
 }
 
-/** Up to `count` runs, newest first, from those older than the run `before`. */
+/** Up to `count` runs, newest first. */
 export async function readHeads(
   transaction: Reading,
-  { workflow, status }: Filter,
+  { workflow, status, from = '', before }: Filter,
   count: number,
-  before?: string,
 ) {
+  if (before !== undefined && before <= from) return [];
   const runs = transaction.objectStore('runs');
   const prefix = [workflow, status].filter((part) => part !== undefined);
   const index = workflow === undefined ? 'status' : status === undefined ? 'workflow' : 'workflowStatus';
   const end = before ?? AFTER_ALL;
   let cursor = await (prefix.length === 0
-    ? runs.openCursor(IDBKeyRange.upperBound(end, true), 'prev')
-    : runs.index(index).openCursor(IDBKeyRange.bound(prefix, [...prefix, end], false, true), 'prev'));
+    ? runs.openCursor(IDBKeyRange.bound(from, end, false, true), 'prev')
+    : runs
+        .index(index)
+        .openCursor(IDBKeyRange.bound([...prefix, from], [...prefix, end], false, true), 'prev'));
   const heads: RunHead[] = [];
   while (cursor && heads.push(cursor.value) < count) cursor = await cursor.continue();
   return heads;
@@ -58,4 +61,21 @@ export function removeRun(transaction: Transaction<'readwrite'>, id: string): Pr
     transaction.objectStore('runs').delete(id),
     transaction.objectStore('chunks').delete(chunksOf(id)),
   ]);
+}
+
+export async function removeUnusedDefinitions(transaction: Transaction<'readwrite'>): Promise<void> {
+  const definitions = transaction.objectStore('definitions');
+  const users = transaction.objectStore('runs').index('definition');
+  const removeIfUnused = async (hash: string) => (await users.getKey(hash)) ?? definitions.delete(hash);
+  await Promise.all((await definitions.getAllKeys()).map(removeIfUnused));
+}
+
+/** The earliest time after `now` at which a run or a schedule is due. */
+export async function readNextDue(transaction: Reading, now: number): Promise<number> {
+  const later = IDBKeyRange.lowerBound(now, true);
+  const cursors = await Promise.all([
+    transaction.objectStore('runs').index('dueAt').openKeyCursor(later),
+    transaction.objectStore('schedules').index('nextAt').openKeyCursor(later),
+  ]);
+  return Math.min(...cursors.map((cursor) => cursor?.key ?? Infinity));
 }

@@ -1,6 +1,6 @@
 import { logger } from '../log/logger.js';
 import type { Database } from './database.js';
-import { removeRun } from './queries.js';
+import { removeRun, removeUnusedDefinitions } from './queries.js';
 
 export interface RetentionPolicy {
   maxRuns: number;
@@ -64,6 +64,7 @@ export class Retention {
       this.count = total - excess;
       if (excess > 0)
         await Promise.all((await finished.getAllKeys(null, excess)).map((id) => removeRun(transaction, id)));
+      await removeUnusedDefinitions(transaction);
       return excess;
     });
   }

@@ -1,5 +1,6 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
-import type { RunStatus } from './status.js';
+import type { Schedule } from './schedule.js';
+import type { Priority, RunStatus } from './status.js';
 
 /** An event without its run and sequence number, which follow from where it is stored. */
 export interface StoredEvent {
@@ -14,6 +15,15 @@ export interface RunHead {
   id: string;
   workflow: string;
   status: RunStatus;
+  /** The hash of its definition. */
+  definition?: string;
+  priority?: Priority;
+  /** Who started it, if that was not the application itself. */
+  caller?: string;
+  /** Its caller and idempotency key. */
+  key?: [string, string];
+  /** When it needs a worker: 0 for now. It has none if it has ended, is paused or waits only for a signal. */
+  dueAt?: number;
   /** When the run ended or was imported. An unfinished run has none, so retention never sees it. */
   keptSince?: number;
   /** All events of a run that was stored in one write. Otherwise they are in chunks. */
@@ -23,9 +33,19 @@ export interface RunHead {
 /** The events of one commit. A commit adds a chunk, and never rewrites an earlier one. */
 export interface Chunk {
   runId: string;
-  /** The sequence number of its first event. */
-  first: number;
+  /** The sequence number of its last event. */
+  last: number;
   events: StoredEvent[];
+}
+
+/** The files that a run began with, which it keeps when the application is updated. */
+export interface StoredDefinition {
+  hash: string;
+  /** The workflow's own file comes first. */
+  files: { path: string; content: string | object }[];
+  /** The bindings that its templates read. */
+  bindings: string[];
+  options: { templateType?: string; rootPath?: string };
 }
 
 export interface Schema extends DBSchema {
@@ -37,12 +57,17 @@ export interface Schema extends DBSchema {
       status: [string, string];
       workflowStatus: [string, string, string];
       keptSince: number;
+      dueAt: number;
+      key: [string, string];
+      definition: string;
     };
   };
   chunks: { key: [string, number]; value: Chunk };
+  definitions: { key: string; value: StoredDefinition };
+  schedules: { key: string; value: Schedule; indexes: { nextAt: number } };
 }
 
-export const STORES: StoreNames<Schema>[] = ['runs', 'chunks'];
+export const STORES: StoreNames<Schema>[] = ['runs', 'chunks', 'definitions', 'schedules'];
 
 export type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<
   Schema,
@@ -61,6 +86,11 @@ export const MIGRATIONS: ((
     runs.createIndex('status', ['status', 'id']);
     runs.createIndex('workflowStatus', ['workflow', 'status', 'id']);
     runs.createIndex('keptSince', 'keptSince');
-    database.createObjectStore('chunks', { keyPath: ['runId', 'first'] });
+    runs.createIndex('dueAt', 'dueAt');
+    runs.createIndex('key', 'key', { unique: true });
+    runs.createIndex('definition', 'definition');
+    database.createObjectStore('chunks', { keyPath: ['runId', 'last'] });
+    database.createObjectStore('definitions', { keyPath: 'hash' });
+    database.createObjectStore('schedules', { keyPath: 'id' }).createIndex('nextAt', 'nextAt');
   },
 ];

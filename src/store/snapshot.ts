@@ -105,3 +105,12 @@ export class Snapshot {
     return this.copyFields(value as Dictionary, depth);
   }
 }
+
+/** For a value that the history can do without. */
+export function tryToSnapshot(value: unknown): Snapshot | undefined {
+  try {
+    return new Snapshot(value, '');
+  } catch {
+    return undefined;
+  }
+}

@@ -5,3 +5,7 @@ export type RunStatus = (typeof RUN_STATUSES)[number];
 export function isFinished(status: RunStatus): boolean {
   return !(UNFINISHED as readonly string[]).includes(status);
 }
+
+/** Most urgent first. */
+export const PRIORITIES = ['critical', 'high', 'normal', 'low'] as const;
+export type Priority = (typeof PRIORITIES)[number];

@@ -1,22 +1,65 @@
 import { unwrap } from 'idb';
 import type { Database } from './database.js';
+import { chunksOf } from './queries.js';
 import { Refusal } from './refusal.js';
-import type { Chunk, RunHead } from './schema.js';
+import type { Chunk, RunHead, StoredDefinition, Transaction } from './schema.js';
 
 /** What one run has to store. It is written whole or not at all. */
 export interface Commit {
   head?: RunHead;
   chunk?: Chunk;
+  /** Written unless the database has it. */
+  definition?: StoredDefinition;
+  /** Whether the events that are stored for the run give way to these. */
+  replaces?: boolean;
+  /** For a new run: nothing is written if another has its `key`. */
+  claimsKey?: boolean;
 }
 
 interface Waiting {
   commit: Commit;
-  resolve(): void;
+  resolve(isWritten: boolean): void;
   reject(error: unknown): void;
 }
 
 /** Keeps the time that a transaction holds the thread short. */
 const MOST_IN_TRANSACTION = 500;
+
+/** Makes the requests for these commits. The set that it returns fills with those whose key was taken. */
+export function writeCommits(transaction: Transaction<'readwrite'>, commits: Commit[]): Set<Commit> {
+  // The transaction's outcome is all that matters, so the requests need no promises.
+  const raw: IDBTransaction = unwrap(transaction);
+  const [runs, chunks, definitions] = [
+    raw.objectStore('runs'),
+    raw.objectStore('chunks'),
+    raw.objectStore('definitions'),
+  ];
+  const duplicates = new Set<Commit>();
+  const addChunk = ({ chunk }: Commit) => chunk && chunks.add(chunk);
+  for (const definition of new Set(commits.map((commit) => commit.definition))) {
+    if (!definition) continue;
+    const lookup = definitions.getKey(definition.hash);
+    lookup.onsuccess = () => lookup.result ?? definitions.put(definition);
+  }
+  for (const commit of commits) {
+    const { head, replaces, claimsKey } = commit;
+    if (head && replaces) chunks.delete(chunksOf(head.id));
+    if (!claimsKey) {
+      if (head) runs.put(head);
+      addChunk(commit);
+      continue;
+    }
+    const request = runs.add(head);
+    request.onsuccess = () => addChunk(commit);
+    request.onerror = (event) => {
+      if (request.error?.name !== 'ConstraintError') return;
+      event.preventDefault();
+      event.stopPropagation();
+      duplicates.add(commit);
+    };
+  }
+  return duplicates;
+}
 
 /** Writes commits in order. Those that arrive while a transaction is under way share the next one. */
 export class Writer {
@@ -28,7 +71,8 @@ export class Writer {
     this.database = database;
   }
 
-  write(commit: Commit): Promise<void> {
+  /** Resolves to false if the commit claims a key that is taken. */
+  write(commit: Commit): Promise<boolean> {
     return new Promise((resolve, reject) => {
       this.queue.push({ commit, resolve, reject });
       if (!this.isWriting) void this.drain();
@@ -48,16 +92,13 @@ export class Writer {
 
   private async attempt(take: () => Waiting[], mayRetry: boolean): Promise<void> {
     try {
-      await this.database.transact('readwrite', (transaction) => {
-        // The transaction's outcome is all that matters, so the requests need no promises.
-        const raw: IDBTransaction = unwrap(transaction);
-        const [runs, chunks] = [raw.objectStore('runs'), raw.objectStore('chunks')];
-        for (const { commit } of take()) {
-          if (commit.head) runs.put(commit.head);
-          if (commit.chunk) chunks.add(commit.chunk);
-        }
-      });
-      for (const { resolve } of take()) resolve();
+      const duplicates = await this.database.transact('readwrite', (transaction) =>
+        writeCommits(
+          transaction,
+          take().map(({ commit }) => commit),
+        ),
+      );
+      for (const { commit, resolve } of take()) resolve(!duplicates.has(commit));
     } catch (error) {
       const isHopeless =
         error instanceof Refusal && ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW'].includes(error.code);

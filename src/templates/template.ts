@@ -22,6 +22,8 @@ export interface CompiledTemplate {
   run(input: unknown, bindings: Dictionary): Eventual<unknown>;
   /** The bindings that it can read; `undefined` when that may be any of them. */
   reads: ReadonlySet<string> | undefined;
+  /** Whether it may change in place a value that it was given, other than `$.context`. */
+  mutates?: boolean;
   /** The construct that makes it run on jsonata's own evaluator, if there is one. */
   fallback?: string;
 }

@@ -1,9 +1,10 @@
 import type { TemplateType } from '../templates/template.js';
 import type { Field } from './field.js';
-import type { Step, StepExitAction } from './types.js';
+import type { SchemaCheck } from './json-schema.js';
+import type { SignalRequest, Step, StepExitAction } from './types.js';
 
 /** A workflow with its files resolved and its shape checked. Its fields let later stages report a place. */
-export interface WorkflowDefinition {
+export interface WorkflowDefinition extends Schemas {
   name: string | undefined;
   file: string;
   field: Field;
@@ -11,8 +12,15 @@ export interface WorkflowDefinition {
   /** The folders that its paths are resolved against, before the registry's root. */
   roots: string[];
   bindings: BindingDeclaration[];
-  executor: BindingName | undefined;
+  executor: NameAt | undefined;
   steps: StepDefinition[];
+  isChained: boolean;
+  onFailure: StepDefinition | undefined;
+}
+
+export interface Schemas {
+  inputSchema: SchemaCheck | undefined;
+  outputSchema: SchemaCheck | undefined;
 }
 
 export type BindingDeclaration = { field: Field } & (
@@ -21,8 +29,8 @@ export type BindingDeclaration = { field: Field } & (
   | { kind: 'module'; names: string[]; path: string | undefined; exportAll: boolean; roots: string[] }
 );
 
-/** A place where a workflow names one of its bindings. */
-export interface BindingName {
+/** A place where a workflow names a binding or a step. */
+export interface NameAt {
   name: string;
   field: Field;
 }
@@ -40,18 +48,59 @@ export interface BatchDefinition {
   maxSize: number;
 }
 
+export interface Retry {
+  attempts: number;
+  backoff: 'fixed' | 'linear' | 'exponential';
+  delay: number;
+  maxDelay: number;
+  when: TemplateText | undefined;
+}
+
+export interface Reminder {
+  after: number;
+  step: StepDefinition;
+}
+
 export type Body =
   | { kind: 'identity' }
   | { kind: 'template'; template: TemplateText }
-  | { kind: 'function'; function: BindingName }
+  | { kind: 'function'; function: NameAt }
   | { kind: 'external'; workflow: WorkflowDefinition }
-  | { kind: 'group'; steps: StepDefinition[]; bindings: BindingDeclaration[]; isFromFile: boolean }
+  | {
+      kind: 'group';
+      steps: StepDefinition[];
+      bindings: BindingDeclaration[];
+      isFromFile: boolean;
+      isChained: boolean;
+    }
   | { kind: 'batches'; batches: BatchDefinition[] }
-  | { kind: 'batchExecutor'; executor: BindingName }
-  | { kind: 'custom'; role: 'executor' | 'provider'; binding: BindingName };
+  | { kind: 'batchExecutor'; executor: NameAt }
+  | { kind: 'custom'; role: 'executor' | 'provider'; binding: NameAt }
+  | { kind: 'parallel'; steps: StepDefinition[] }
+  | {
+      kind: 'switch';
+      on: TemplateText;
+      cases: Map<string, StepDefinition>;
+      otherwise: StepDefinition | undefined;
+    }
+  | { kind: 'foreach'; items: TemplateText | undefined; concurrency: number; step: StepDefinition }
+  | {
+      kind: 'repeat';
+      test: TemplateText | undefined;
+      goesOnIf: boolean;
+      max: number | undefined;
+      step: StepDefinition;
+    }
+  | { kind: 'goto'; target: NameAt }
+  | { kind: 'sleep'; duration: number }
+  | { kind: 'sleepUntil'; until: TemplateText }
+  | { kind: 'waitFor'; request: SignalRequest; timeout: number | undefined; reminders: Reminder[] };
 
-export interface StepDefinition {
+export type BodyOf<Kind extends Body['kind']> = Body & { kind: Kind };
+
+export interface StepDefinition extends Schemas {
   name: string;
+  field: Field;
   /** What custom executors and providers are shown. */
   written: Step;
   /** Missing if the step is invalid; the problem has been reported. */
@@ -63,6 +112,11 @@ export interface StepDefinition {
   loopOverInput: boolean;
   loopCondition: TemplateText | undefined;
   onComplete: StepExitAction | undefined;
-  onError: StepExitAction | undefined;
+  onError: Step['onError'];
+  retry: Retry | undefined;
+  timeout: number | undefined;
+  compensate: StepDefinition | undefined;
+  commits: boolean;
+  dependsOn: NameAt[];
   debug: boolean;
 }

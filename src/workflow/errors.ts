@@ -27,6 +27,11 @@ export class StatusError extends Error {
   }
 }
 
+/** An error of a step that the runner itself fails. */
+export function codedError(message: string, code: string, status = 500): StatusError {
+  return Object.assign(new StatusError(message, status), { code });
+}
+
 export class StepCreationError extends StatusError {
   override name = 'StepCreationError';
   stepName?: string;

@@ -1,4 +1,5 @@
 import { type Dictionary, isRecord } from '../templates/values.js';
+import { DURATION_FORMS, parseDuration } from './duration.js';
 import { didYouMean, likelyMeant } from './nearest.js';
 import type { Owner, Problems } from './problems.js';
 import type { Key, Source } from './source.js';
@@ -95,6 +96,18 @@ export class Field {
   count(): number | undefined {
     const value = typeof this.value === 'string' ? Number(this.value) : this.value;
     return typeof value === 'number' && value >= 0 ? value : this.mustBe('a number that is not negative');
+  }
+
+  positiveInteger(): number | undefined {
+    const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
+    return value === Infinity || (Number.isInteger(value) && value > 0)
+      ? value
+      : this.mustBe('a whole number above 0');
+  }
+
+  duration(): number | undefined {
+    const milliseconds = parseDuration(this.value);
+    return Number.isFinite(milliseconds) ? milliseconds : this.mustBe(DURATION_FORMS);
   }
 
   oneOf<Word extends string>(words: readonly Word[]): Word | undefined {

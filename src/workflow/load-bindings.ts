@@ -1,22 +1,23 @@
-import type { BindingDeclaration, BindingName } from './definition.js';
+import type { BindingDeclaration, NameAt } from './definition.js';
 import type { Field } from './field.js';
+import { KEYS } from './keys.js';
 
-const BINDING_KEYS = ['name', 'description', 'path', 'exportAll', 'value', 'fromParent'];
-
-export function loadBindingName(field: Field): BindingName | undefined {
+export function loadName(field: Field): NameAt | undefined {
   const name = field.text();
   return name === undefined ? undefined : { name, field };
 }
 
+/** One name, or a list of them. */
+export function loadNames(field: Field): NameAt[] {
+  return (Array.isArray(field.value) ? field.list() : [field]).flatMap((item) => loadName(item) ?? []);
+}
+
 export function loadBindings(list: Field, roots: string[]): BindingDeclaration[] {
-  return list.list().flatMap((field) => (field.isMapping(BINDING_KEYS) && loadBinding(field, roots)) || []);
+  return list.list().flatMap((field) => (field.isMapping(KEYS.binding) && loadBinding(field, roots)) || []);
 }
 
 function loadBinding(field: Field, roots: string[]): BindingDeclaration | undefined {
-  const nameField = field.get('name');
-  const names = (Array.isArray(nameField.value) ? nameField.list() : [nameField]).flatMap(
-    (name) => name.text() ?? [],
-  );
+  const names = loadNames(field.get('name')).map(({ name }) => name);
   const { value } = field.get('value');
   if (field.get('fromParent').flag()) {
     return names.length > 0

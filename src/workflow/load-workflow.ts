@@ -2,7 +2,10 @@ import { parseTemplateType, TemplateType } from '../templates/template.js';
 import { isRecord } from '../templates/values.js';
 import type { WorkflowDefinition } from './definition.js';
 import { describeValue, type Field } from './field.js';
-import { loadBindingName, loadBindings } from './load-bindings.js';
+import { loadSchema } from './json-schema.js';
+import { KEYS } from './keys.js';
+import { loadBindings, loadName } from './load-bindings.js';
+import { loadLoneStep } from './load-control.js';
 import { loadSteps } from './load-step.js';
 import { type Loader, openFile } from './loader.js';
 import { didYouMean, likelyMeant } from './nearest.js';
@@ -14,8 +17,6 @@ import { readDocument } from './source.js';
 /** What stands for the file of a workflow that was given directly. */
 export const INLINE = '<inline>';
 
-const WORKFLOW_KEYS = ['name', 'description', 'templateType', 'bindings', 'executor', 'steps'];
-
 export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefinition | undefined {
   const fileName = file.path === INLINE ? undefined : baseNameOf(file.path);
   const document = openFile(file, readDocument, { workflowName: fileName, steps: [] }, outer.session);
@@ -23,14 +24,15 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
   const writtenName = document.get('name').value;
   const name = writtenName && !isRecord(writtenName) ? String(writtenName) : fileName;
   const field = document.ownedBy({ workflowName: name, steps: [] });
-  if (field.isPresent && !field.isMapping(WORKFLOW_KEYS)) return undefined;
+  if (field.isPresent && !field.isMapping(KEYS.workflow)) return undefined;
 
   const templateType = loadTemplateType(field.get('templateType')) ?? outer.templateType;
   const loader = { ...outer, templateType, trail: [...outer.trail, file.path] };
   const stepList = field.get('steps');
   if (!hasItems(stepList)) stepList.error('Workflow should contain at least one step');
   const steps = loadSteps(stepList, loader);
-  checkOutputReferences(steps);
+  const onFailure = loadLoneStep(field.get('onFailure'), 'onFailure', loader);
+  checkOutputReferences(steps, onFailure);
   return {
     name,
     file: file.path,
@@ -38,8 +40,12 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
     templateType,
     roots: loader.roots,
     bindings: loadBindings(field.get('bindings'), loader.roots),
-    executor: loadBindingName(field.get('executor')),
+    executor: loadName(field.get('executor')),
     steps,
+    isChained: field.get('chain').flag(),
+    onFailure,
+    inputSchema: loadSchema(field.get('inputSchema')),
+    outputSchema: loadSchema(field.get('outputSchema')),
   };
 }
 

@@ -12,9 +12,13 @@ export type RegisteredModule = Registered<object>;
 /** Files and modules by path. A worker has no file system, so everything that a workflow names is here. */
 export class Registry {
   readonly files = new Map<string, RegisteredFile>();
-  readonly modules = new Map<string, RegisteredModule>();
+  readonly modules: Map<string, RegisteredModule>;
   /** Rises with every change. */
   version = 0;
+
+  constructor(modules = new Map<string, RegisteredModule>()) {
+    this.modules = modules;
+  }
 
   addFile(name: string, content: string | object): void {
     const path = checkedPath(name);
@@ -89,6 +93,12 @@ export class Lookups {
     return found === undefined
       ? `No ${kind} is registered.`
       : `The nearest registered ${kind} is "${found}".`;
+  }
+
+  /** The files that were found. */
+  get files(): RegisteredFile[] {
+    const found = this.answers.filter(([shelf, , answer]) => shelf === 'files' && answer);
+    return [...new Set(found.map(([, , answer]) => answer as RegisteredFile))];
   }
 
   /** Whether the registry would still give the same answers. */

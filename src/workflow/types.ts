@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: programs written for RudderStack's typings rely on `any` here
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
+import type { Duration } from './duration.js';
 import type { StepExecutionError } from './errors.js';
 
 export const StepType = {
@@ -36,7 +37,7 @@ export interface Step {
   loopOverInput?: boolean;
   loopCondition?: TemplateText;
   onComplete?: StepExitAction;
-  onError?: StepExitAction;
+  onError?: StepExitAction | 'pause';
   debug?: boolean;
   identity?: boolean;
   template?: TemplateText | object[];
@@ -59,6 +60,70 @@ export interface Step {
   executor?: string;
   provider?: string;
   params?: Record<string, any>;
+  chain?: boolean;
+  inputSchema?: JsonSchema;
+  outputSchema?: JsonSchema;
+  retry?: {
+    attempts?: number;
+    backoff?: 'fixed' | 'linear' | 'exponential';
+    delay?: Duration;
+    maxDelay?: Duration;
+    when?: TemplateText;
+  };
+  timeout?: Duration;
+  compensate?: LoneStep;
+  commit?: boolean;
+  parallel?: Step[];
+  dependsOn?: string | string[];
+  switch?: { on: TemplateText; cases: Record<string, LoneStep>; default?: LoneStep };
+  foreach?: { items?: TemplateText; concurrency?: number; step: LoneStep };
+  repeat?: { while?: TemplateText; until?: TemplateText; max?: number; step: LoneStep };
+  goto?: string;
+  sleep?: Duration | { until: TemplateText };
+  waitFor?: SignalRequest & { timeout?: Duration; reminders?: { after: Duration; step: LoneStep }[] };
+}
+
+/** A step that is not in a list needs no name. */
+type LoneStep = Partial<Step>;
+type JsonSchema = object | boolean;
+
+/** What a `waitFor` step asks for. */
+export interface SignalRequest {
+  signal: string;
+  prompt?: string;
+  schema?: JsonSchema;
+  /** What the payload's `action` may be. */
+  actions?: string[];
+  /** A caller from outside the extension needs one of them. */
+  roles?: string[];
+}
+
+export interface RunError {
+  message: string;
+  /** The language's own code, a limit's, the thrown error's, or `STEP_FAILED`. */
+  code: string;
+  status: number;
+  stepName?: string;
+  childStepName?: string;
+}
+
+/** `$run`: what a step knows about its own execution. */
+export interface RunInfo {
+  readonly id: string;
+  readonly step: string;
+  /** From 1. */
+  readonly attempt: number;
+  /** The same on every attempt, and different for each run, step, element and iteration. */
+  readonly key: string;
+  /** The position of the element, from 0. */
+  readonly index: number | undefined;
+  /** The pass through a `repeat`, or the visit to a step that `goto` leads back to, from 1. */
+  readonly iteration: number | undefined;
+  /** Why the attempt before failed, or why the run is being undone. */
+  readonly error: RunError | undefined;
+  readonly signal: AbortSignal;
+  progress(percent: number): void;
+  log(...values: unknown[]): void;
 }
 
 /** A workflow as it is written. */
@@ -69,6 +134,10 @@ export interface Workflow {
   bindings?: Binding[];
   executor?: string;
   steps: Step[];
+  chain?: boolean;
+  inputSchema?: JsonSchema;
+  outputSchema?: JsonSchema;
+  onFailure?: LoneStep;
 }
 
 export interface WorkflowOptions {

@@ -1,5 +1,6 @@
 import { onTestFinished, vi } from 'vitest';
 import { createRuntime } from '../../src/index.ts';
+import { Engine } from './engine.js';
 
 export const newDatabase = () => `test-${crypto.randomUUID()}`;
 
@@ -20,3 +21,23 @@ export function spy(object, method) {
   onTestFinished(() => watcher.mockRestore());
   return watcher;
 }
+
+/** Registers a workflow under a new path. */
+export function register(workflow, bindings) {
+  const folder = crypto.randomUUID();
+  Engine.registerWorkflow(`${folder}/main.yaml`, workflow);
+  if (bindings) Engine.registerModule(`${folder}/bindings`, bindings);
+  return `${folder}/main.yaml`;
+}
+
+/** The run, once `isReached` holds for it or it has that status. */
+export function reaches(runtime, id, isReached) {
+  const look = async () => {
+    const run = await runtime.get(id);
+    if (typeof isReached === 'string' ? run.status === isReached : isReached(run)) return run;
+    throw new Error(`The run is ${run.status}: ${JSON.stringify(run)}`);
+  };
+  return vi.waitFor(look, { timeout: 10_000, interval: 10 });
+}
+
+export const delay = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -11,6 +11,9 @@ import { compileName } from './variables.js';
 
 type Call = (target: unknown, args: unknown[], frame: Frame) => unknown;
 
+const MUTATORS =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|assign|add|delete|clear|set\w*)$/;
+
 /** A native method cannot be stopped half way, so it is charged by the size of what it made. */
 function account(result: unknown, receiver: unknown, { run }: Frame): unknown {
   if (Array.isArray(result)) accountForArray(result, run);
@@ -51,6 +54,7 @@ function compilePlainCall(label: string, constructs: boolean): Call {
 }
 
 export function compileCall({ object, parent, id, args }: NodeOf<'function_call_expr'>, scope: Scope): Code {
+  if (MUTATORS.test(id ?? '')) scope.unit.mutates = true;
   if (object) {
     const target = scope.expression(object);
     const call = id ? compileMethod(id, `.${id}`) : compilePlainCall('The value', false);

@@ -44,7 +44,7 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
     const run = tiered((usage) =>
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
-    return { run, reads: unit.reads };
+    return { run, reads: unit.reads, mutates: unit.mutates };
   } catch (error) {
     throw explainStackOverflow(error);
   }

@@ -23,6 +23,7 @@ export interface Unit {
   compileNode(node: Node, scope: Scope, threads: boolean): Code;
   /** The bindings that the template names; `undefined` once it has used `$` as a whole. */
   reads: Set<string> | undefined;
+  mutates?: boolean;
 }
 
 type Kind = 'template' | 'function' | 'async function' | 'block';

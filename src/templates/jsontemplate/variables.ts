@@ -147,6 +147,7 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
     };
     return withoutValue(feed(operand, plain(assign)));
   }
+  if (path.root !== BINDINGS_ROOT) scope.unit.mutates = true;
   const keys = compileKeys(path.parts, scope).map((key) => feed(plain(readRoot), key));
   const assignment = scope.combine([operand, ...keys], ([readOperand, ...readKeys]) => {
     const readLastKey = readKeys.pop() as Run;

@@ -1,0 +1,78 @@
+import { parseTime, TIME_FORMS } from '../steps/sleep.js';
+import type { Filter } from '../store/queries.js';
+import { Refusal } from '../store/refusal.js';
+import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
+import { DURATION_FORMS, parseDuration } from '../workflow/duration.js';
+import { describeValue } from '../workflow/field.js';
+import { didYouMean, likelyMeant } from '../workflow/nearest.js';
+import { normalizePath } from '../workflow/paths.js';
+import { firstIdAt } from './run-id.js';
+import type { ListOptions, StartOptions } from './types.js';
+
+const LARGEST_PAGE = 1000;
+
+export function expect(isValid: boolean, name: string, expected: string, value: unknown): void {
+  if (!isValid)
+    throw new Refusal('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describeValue(value)}`);
+}
+
+/** A misspelt option would otherwise be a default that the caller does not expect. */
+export function expectKeys(options: object, name: string, known: string[]): void {
+  expect(typeof options === 'object' && options !== null, name, 'an object', options);
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown === undefined) return;
+  const advice = didYouMean(likelyMeant(unknown, known)) || ` The keys are ${known.join(', ')}.`;
+  throw new Refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
+}
+
+export function expectDuration(value: unknown, name: string): number {
+  const milliseconds = parseDuration(value);
+  expect(milliseconds !== undefined, name, DURATION_FORMS, value);
+  return milliseconds as number;
+}
+
+export function expectId(id: unknown): string {
+  expect(typeof id === 'string', 'id', "a run's id", id);
+  return id as string;
+}
+
+function expectOneOf(value: unknown, name: string, words: readonly unknown[]): void {
+  expect(value === undefined || words.includes(value), name, `one of ${words.join(', ')}`, value);
+}
+
+export function readStartOptions(options: StartOptions) {
+  expectKeys(options, 'options', ['idempotencyKey', 'delay', 'priority']);
+  const { idempotencyKey, priority } = options;
+  const isKey = idempotencyKey === undefined || (typeof idempotencyKey === 'string' && idempotencyKey !== '');
+  expect(isKey, 'idempotencyKey', 'text', idempotencyKey);
+  expectOneOf(priority, 'priority', PRIORITIES);
+  const delay = expectDuration(options.delay ?? 0, 'delay');
+  expect(delay < Infinity, 'delay', 'finite', delay);
+  return { idempotencyKey, priority, delay };
+}
+
+export function readAfterOption(options: { after?: number } | undefined): number {
+  expectKeys(options ?? {}, 'options', ['after']);
+  const after = options?.after ?? -1;
+  expect(Number.isFinite(after), 'after', 'a sequence number', after);
+  return after;
+}
+
+function idAt(value: unknown, name: string): string | undefined {
+  if (value === undefined) return undefined;
+  const time = parseTime(value);
+  expect(time !== undefined, name, TIME_FORMS, value);
+  return firstIdAt(time as number);
+}
+
+export function readListOptions(options: ListOptions): { filter: Filter; size: number } {
+  expectKeys(options, 'options', ['workflow', 'status', 'since', 'until', 'limit', 'cursor']);
+  const { workflow, status, limit = 50, cursor } = options;
+  expect(workflow === undefined || typeof workflow === 'string', 'workflow', 'a path', workflow);
+  expectOneOf(status, 'status', RUN_STATUSES);
+  expect(Number.isInteger(limit) && limit > 0, 'limit', 'a whole number above 0', limit);
+  expect(typeof (cursor ?? '') === 'string', 'cursor', 'the cursor of an earlier page', cursor);
+  const [from, until] = [idAt(options.since, 'since'), idAt(options.until, 'until')];
+  const filter = { workflow: workflow && normalizePath(workflow), status, from, before: cursor || until };
+  return { filter, size: Math.min(limit, LARGEST_PAGE) };
+}

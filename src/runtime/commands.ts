@@ -1,0 +1,92 @@
+import { Refusal } from '../store/refusal.js';
+import { isFinished } from '../store/status.js';
+import type { Execution } from './execution.js';
+import type { Signal } from './mailbox.js';
+
+/** What a caller wants of a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
+export type Command = { id: string } & (
+  | { kind: 'cancel' | 'pause' | 'resume' }
+  | ({ kind: 'signal' } & Signal)
+);
+
+/** How far back a repeated command is looked for. It is repeated within moments, or by a caller that has reconnected. */
+const RECENT_EVENTS = 5000;
+
+function wasObeyed({ log }: Execution, { id }: Command): boolean {
+  return log.events.slice(-RECENT_EVENTS).some(({ payload }) => payload.command === id || payload.id === id);
+}
+
+function refuseIfFinished({ log: { head } }: Execution): void {
+  if (isFinished(head.status))
+    throw new Refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
+}
+
+/** For a run that is not executing: it is due now, or when its delay is over. */
+function makeDue({ log }: Execution): void {
+  log.setState('pending', Number(log.events[0]?.payload.startAt ?? 0));
+}
+
+async function signal(
+  execution: Execution,
+  { kind: _kind, ...sent }: Command & { kind: 'signal' },
+): Promise<void> {
+  const { log, mailbox, activity } = execution;
+  refuseIfFinished(execution);
+  if (!mailbox.accept(sent)) return;
+  if (!execution.isLaunched && !activity.isPaused) {
+    if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
+    if (log.head.dueAt !== 0) makeDue(execution);
+  }
+  await Promise.resolve(log.commit()).finally(() => mailbox.answered(sent.signal));
+}
+
+async function cancel(execution: Execution, command: string): Promise<void> {
+  const { log, past, activity } = execution;
+  if (log.head.status === 'cancelled' || (past.isCancelled && !activity.isPaused)) return;
+  refuseIfFinished(execution);
+  // What has failed is being undone already.
+  if (activity.isUnwinding) return resume(execution, command);
+  log.add('run.cancelling', { command });
+  const stored = log.commit();
+  execution.cancel();
+  await stored;
+  // The caller is to find the run cancelled, or compensating.
+  while (!execution.isClosing && !activity.isUnwinding) {
+    await Promise.race([execution.closed, new Promise((resolve) => setTimeout(resolve, 10))]);
+  }
+}
+
+function pause(execution: Execution, command: string): void {
+  refuseIfFinished(execution);
+  if (!execution.activity.isPaused) execution.supervisor.pause(undefined, command);
+}
+
+function resume(execution: Execution, command: string): void {
+  const { log, past, activity, supervisor } = execution;
+  const { id, status } = log.head;
+  if (status === 'failed') {
+    if (past.isCompensated)
+      throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Fork it, or run it again.`);
+    past.read(log.add('run.resumed', { from: status, command, message: log.toRun().error?.message }));
+    activity.isUnwinding = false;
+    makeDue(execution);
+    return;
+  }
+  refuseIfFinished(execution);
+  if (status !== 'paused') return;
+  log.add('run.resumed', { from: status, command });
+  supervisor.openGates();
+  if (execution.isLaunched && !(supervisor.isStale && activity.isIdle)) activity.update();
+  else makeDue(execution);
+}
+
+/** Resolves once the command's effect is stored. */
+export function obey(execution: Execution, command: Command): Promise<void> {
+  return execution.during(async () => {
+    if (!wasObeyed(execution, command)) {
+      if (command.kind === 'signal') await signal(execution, command);
+      else await { cancel, pause, resume }[command.kind](execution, command.id);
+    }
+    await execution.log.commit();
+  });
+}

@@ -1,0 +1,107 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
+import { compileRegistered } from '../engine/cache.js';
+import { compileFile, type TracedWorkflow } from '../engine/compile.js';
+import type { StoredDefinition } from '../store/schema.js';
+import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { Lookups, type RegisteredFile, Registry, registry } from '../workflow/registry.js';
+import type { WorkflowOptions } from '../workflow/types.js';
+
+/** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
+const LIVE = '$wakeflow.live';
+
+function mapMembers(container: object, change: (member: unknown, key: string | number) => unknown): object {
+  if (Array.isArray(container)) return container.map(change);
+  return Object.fromEntries(Object.entries(container).map(([key, member]) => [key, change(member, key)]));
+}
+
+function withoutCode(value: unknown, around: unknown[] = []): unknown {
+  if (Object(value) !== value) return typeof value === 'symbol' || typeof value === 'bigint' ? LIVE : value;
+  if ((!Array.isArray(value) && !isPlainObject(value)) || around.includes(value)) return LIVE;
+  return mapMembers(value, (member) => withoutCode(member, [...around, value]));
+}
+
+function withCode(stored: unknown, current: unknown): unknown {
+  if (stored === LIVE) return current;
+  if (Object(stored) !== stored) return stored;
+  return mapMembers(stored as object, (member, key) => {
+    const name = (member as Dictionary | null)?.name;
+    const isNamed = Array.isArray(current) && name !== undefined;
+    return withCode(
+      member,
+      isNamed ? current.find((item) => item?.name === name) : (current as Dictionary | undefined)?.[key],
+    );
+  });
+}
+
+export interface Definition {
+  workflow: TracedWorkflow;
+  stored: StoredDefinition;
+}
+
+/** The way between compiled workflows and the form in which runs keep them. */
+export class Definitions {
+  private readonly options: WorkflowOptions;
+  private readonly stored = new WeakMap<TracedWorkflow, Definition>();
+  /** Earlier definitions by hash, as compiled with the modules of `compiledAt`. */
+  private readonly former = new Map<string, Promise<TracedWorkflow>>();
+  private compiledAt = -1;
+
+  constructor(options: WorkflowOptions) {
+    this.options = options;
+  }
+
+  /** The workflow that is registered at this path. */
+  async current(path: string): Promise<Definition> {
+    const workflow = await compileRegistered(path, this.options);
+    const definition = this.stored.get(workflow) ?? { workflow, stored: this.describe(workflow) };
+    this.stored.set(workflow, definition);
+    return definition;
+  }
+
+  /** The workflow as it was when a run began, with the modules that are registered now. */
+  async compile(stored: StoredDefinition): Promise<TracedWorkflow> {
+    const [entry] = stored.files as [RegisteredFile];
+    const current = await this.current(entry.path).catch(() => undefined);
+    if (current?.stored.hash === stored.hash) return current.workflow;
+    // A binding provider can answer otherwise at any time.
+    if (this.compiledAt !== registry.version || this.options.bindingProvider) this.former.clear();
+    this.compiledAt = registry.version;
+    const workflow = this.former.get(stored.hash) ?? this.compileFormer(stored);
+    this.former.set(stored.hash, workflow);
+    return workflow;
+  }
+
+  private compileFormer({ files, bindings, options }: StoredDefinition): Promise<TracedWorkflow> {
+    const then = new Registry(registry.modules);
+    for (const { path, content } of files)
+      then.addFile(path, withCode(content, registry.files.get(path)?.content) as object);
+    const [entry] = then.files.values();
+    const { templateType, rootPath } = options as WorkflowOptions;
+    return compileFile(
+      entry as RegisteredFile,
+      { ...this.options, templateType, rootPath },
+      new Lookups(then),
+      new Set(bindings),
+    );
+  }
+
+  private describe({ lookups, needs }: TracedWorkflow): StoredDefinition {
+    const { templateType, rootPath } = this.options;
+    const contents = {
+      files: lookups.files.map(({ path, content }) => ({
+        path,
+        content: withoutCode(content) as string | object,
+      })),
+      bindings: [...needs.bindings],
+      options: {
+        ...(templateType !== undefined && { templateType }),
+        ...(rootPath !== undefined && { rootPath }),
+      },
+    };
+    return {
+      hash: bytesToHex(sha256(new TextEncoder().encode(JSON.stringify(contents))).slice(0, 16)),
+      ...contents,
+    };
+  }
+}

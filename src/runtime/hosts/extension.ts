@@ -1,0 +1,73 @@
+import { logger } from '../../log/logger.js';
+import type { Host } from './host.js';
+
+/** The soonest that Chrome fires an alarm of a packed extension. It is also how long an idle worker lives. */
+const SOONEST_MS = 30_000;
+const PING_MS = 20_000;
+/** An earlier alarm would only wake the worker for nothing, but one this close is not worth replacing. */
+const CLOSE_ENOUGH_MS = 1000;
+
+const alarmTimeFor = (due: number) => (due > Date.now() ? due : Date.now() + SOONEST_MS);
+
+/** Any call of an extension API restarts the worker's idle time. */
+function keepAliveByCalls(): Host['keepAlive'] {
+  let timer: ReturnType<typeof setInterval> | undefined;
+  let pingedAt = Date.now();
+  const ping = () => {
+    pingedAt = Date.now();
+    void chrome.runtime.getPlatformInfo?.();
+  };
+  return (isWanted) => {
+    clearInterval(timer);
+    if (!isWanted) return;
+    if (Date.now() - pingedAt > (SOONEST_MS - PING_MS) / 2) ping();
+    timer = setInterval(ping, PING_MS);
+  };
+}
+
+/** Adds its listeners at once. */
+export function extensionHost(database: string, onWake: () => void): Host {
+  const name = `wakeflow/${database}`;
+  const { alarms, runtime } = chrome;
+  alarms?.onAlarm.addListener((alarm) => alarm.name === name && onWake());
+  // An update clears alarms, and a restart may. Having these listeners makes the browser start the worker then.
+  runtime.onStartup?.addListener(onWake);
+  runtime.onInstalled?.addListener(onWake);
+
+  let hasWarned = false;
+  const warn = (reason: unknown) => {
+    if (!hasWarned) logger.warn('Runs will resume only when something else wakes the worker.', reason);
+    hasWarned = true;
+    return false;
+  };
+  const adjust = async (wanted: number, mayPutOff: boolean): Promise<boolean> => {
+    if (!alarms) return wanted < Infinity && warn('Add the "alarms" permission to the manifest.');
+    const set = (await alarms.get(name))?.scheduledTime ?? Infinity;
+    // An alarm that is made anew at every start never fires, so one that will do is left alone.
+    const isTooEarly = mayPutOff && set < wanted - CLOSE_ENOUGH_MS;
+    if (set <= wanted && !isTooEarly) return false;
+    // It repeats, so that a worker which dies before setting the next one is woken again.
+    if (wanted < Infinity) await alarms.create(name, { when: wanted, periodInMinutes: SOONEST_MS / 60_000 });
+    else await alarms.clear(name);
+    return isTooEarly;
+  };
+
+  let adjusting = Promise.resolve(false);
+  const inTurn = (work: () => Promise<boolean>) => (adjusting = adjusting.then(work).catch(warn));
+  /** The requests that come while one is under way are served as one. */
+  let next: Promise<boolean> | undefined;
+  let earliest = Infinity;
+  return {
+    wakeAt: (time) => inTurn(() => adjust(alarmTimeFor(time), time > Date.now())),
+    async wakeBy(time) {
+      earliest = Math.min(earliest, alarmTimeFor(time));
+      next ??= inTurn(() => {
+        const wanted = earliest;
+        [next, earliest] = [undefined, Infinity];
+        return adjust(wanted, false);
+      });
+      await next;
+    },
+    keepAlive: keepAliveByCalls(),
+  };
+}

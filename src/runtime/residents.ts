@@ -1,0 +1,143 @@
+import { logger } from '../log/logger.js';
+import type { CompiledWorkflow } from '../steps/compile-workflow.js';
+import { toRunError } from '../steps/step-errors.js';
+import { withEvents } from '../store/queries.js';
+import type { Priority } from '../store/status.js';
+import type { RunError } from '../workflow/types.js';
+import { CommandRelay } from './command-relay.js';
+import { type Command, obey } from './commands.js';
+import type { Definition } from './definitions.js';
+import { Execution } from './execution.js';
+import type { NewRun } from './new-run.js';
+import { lockRun, type Unlock } from './run-lock.js';
+import { RunLog } from './run-log.js';
+import type { Services } from './services.js';
+import { notFound } from './watch.js';
+
+interface Opening {
+  ready: Promise<Execution>;
+  /** Resolves if another runtime holds the run. */
+  contended: Promise<void>;
+}
+
+/** The runs that this runtime holds, or is about to. */
+export class Residents {
+  private readonly services: Services;
+  private readonly onLeft: (log: RunLog, refusal: unknown) => void;
+  private readonly relay: CommandRelay;
+  private readonly executions = new Map<string, Execution>();
+  private readonly openings = new Map<string, Opening>();
+  private readonly queued = new Set<string>();
+
+  constructor(services: Services, onLeft: (log: RunLog, refusal: unknown) => void) {
+    this.services = services;
+    this.onLeft = onLeft;
+    this.relay = new CommandRelay(services.database.name, (id, command) => {
+      const execution = this.executions.get(id);
+      return execution && !execution.isClosing ? obey(execution, command) : undefined;
+    });
+  }
+
+  has(id: string): boolean {
+    return this.executions.has(id) || this.openings.has(id) || this.queued.has(id);
+  }
+
+  /** Executes a run that is not stored yet, so that a pure one takes a single write. Resolves when it leaves memory. */
+  executeNew(run: NewRun, { workflow, stored }: Definition): Promise<{ log: RunLog; refusal: unknown }> {
+    const { store, slots } = this.services;
+    const log = new RunLog(run, false, store, stored);
+    return new Promise((resolve) => {
+      this.admit(log, workflow, undefined, (refusal) => resolve({ log, refusal })).proceed(slots.take());
+    });
+  }
+
+  /** Executes a stored run when its turn comes. If another runtime holds it, this one takes over when that lets go. */
+  async pursue(id: string, priority: Priority | undefined): Promise<void> {
+    if (this.queued.has(id)) return;
+    this.queued.add(id);
+    const slot = await this.services.slots.acquire(priority);
+    this.queued.delete(id);
+    try {
+      const { ready, contended } = this.open(id);
+      const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
+      if (isContended) slot();
+      (await ready).proceed(isContended ? undefined : slot);
+    } catch (error) {
+      slot();
+      if ((error as { code?: string }).code !== 'RUN_NOT_FOUND')
+        logger.warn(`The run ${id} could not be loaded:`, error);
+    }
+  }
+
+  async send(id: string, command: Command): Promise<void> {
+    for (;;) {
+      const { ready, contended } = this.open(id);
+      const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
+      if (isContended && (await this.relay.ask(id, command, ready))) {
+        ready.then(
+          (execution) => execution.proceed(),
+          () => {},
+        );
+        return;
+      }
+      const execution = await ready;
+      if (!execution.isClosing) return obey(execution, command);
+      await execution.closed;
+    }
+  }
+
+  private open(id: string): Opening {
+    const execution = this.executions.get(id);
+    if (execution) return { ready: Promise.resolve(execution), contended: new Promise(() => {}) };
+    let opening = this.openings.get(id);
+    if (!opening) {
+      let onContended = () => {};
+      const contended = new Promise<void>((resolve) => (onContended = resolve));
+      const ready = lockRun(this.services.database.name, id, onContended).then((unlock) =>
+        this.load(id, unlock),
+      );
+      opening = { ready: ready.finally(() => this.openings.delete(id)), contended };
+      this.openings.set(id, opening);
+    }
+    return opening;
+  }
+
+  private async load(id: string, unlock: Unlock): Promise<Execution> {
+    const { database, definitions, store } = this.services;
+    try {
+      const [run, stored] = await database.transact('readonly', async (transaction) => {
+        const head = await transaction.objectStore('runs').get(id);
+        if (!head) throw notFound(id);
+        return Promise.all([
+          withEvents(transaction, head),
+          transaction.objectStore('definitions').get(head.definition ?? ''),
+        ]);
+      });
+      const compiling = stored
+        ? definitions.compile(stored)
+        : definitions.current(run.workflow).then(({ workflow }) => workflow);
+      return this.admit(new RunLog(run, true, store, stored), await compiling.catch(toRunError), unlock);
+    } catch (error) {
+      unlock();
+      throw error;
+    }
+  }
+
+  private admit(
+    log: RunLog,
+    workflow: CompiledWorkflow | RunError,
+    unlock: Unlock | undefined,
+    then?: (refusal: unknown) => void,
+  ) {
+    const { database, slots } = this.services;
+    const lock = () => lockRun(database.name, log.head.id);
+    const onClosed = (refusal: unknown) => {
+      this.executions.delete(log.head.id);
+      this.onLeft(log, refusal);
+      then?.(refusal);
+    };
+    const execution = new Execution(log, workflow, { slots, unlock, lock, onClosed });
+    this.executions.set(log.head.id, execution);
+    return execution;
+  }
+}

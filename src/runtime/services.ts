@@ -1,0 +1,18 @@
+import type { Database } from '../store/database.js';
+import type { Changes } from './changes.js';
+import type { Definitions } from './definitions.js';
+import type { Host } from './hosts/host.js';
+import type { Store } from './run-log.js';
+import type { Slots } from './slots.js';
+
+/** What the parts of one runtime share. */
+export interface Services {
+  database: Database;
+  definitions: Definitions;
+  changes: Changes;
+  slots: Slots;
+  host: Host;
+  store: Store;
+  /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
+  expectWork(time: number | undefined): Promise<void>;
+}

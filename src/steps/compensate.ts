@@ -1,0 +1,65 @@
+import { logger } from '../log/logger.js';
+import type { StepDefinition } from '../workflow/definition.js';
+import type { RunError } from '../workflow/types.js';
+import type { CompiledStep } from './compiler.js';
+import { moved, placeOf } from './place.js';
+import { recorded } from './recorded.js';
+import {
+  type Action,
+  COMPENSATES,
+  HAS_EFFECTS,
+  isolate,
+  NEEDS_PLACE,
+  type Scope,
+  type StepResult,
+  traitsOf,
+} from './scope.js';
+import { Interruption, Stop } from './stop.js';
+
+/** Runs a step that deals with a failure. If it fails too, that is recorded and changes nothing. */
+export async function runAftermath(
+  step: CompiledStep,
+  input: unknown,
+  scope: Scope,
+  error: RunError,
+  stop = new Stop(),
+) {
+  const { name } = step.definition;
+  const path = `${placeOf(scope).path}!${name}`;
+  try {
+    await step.run(input, moved(scope, { name, path, attempt: 1, error, stop, undo: undefined }));
+  } catch (failure) {
+    if (!(failure instanceof Interruption)) logger.warn(`The step "${path}" failed:`, failure);
+  }
+}
+
+export async function undoAll(
+  compensations: ((error: RunError) => Promise<unknown>)[],
+  error: RunError,
+): Promise<void> {
+  for (const undo of compensations) await undo(error);
+}
+
+/** `recorded` for a step with `compensate` or `commit`. */
+export function recordedInSaga(
+  step: Action,
+  { name, commits }: StepDefinition,
+  compensation: CompiledStep | undefined,
+  groups: string[],
+  isHandled: boolean,
+): Action {
+  const traits = traitsOf(step, compensation) | COMPENSATES | NEEDS_PLACE | HAS_EFFECTS;
+  const onFinished = ({ skipped, output }: StepResult, order: number | undefined, scope: Scope) => {
+    const { run, path, undo } = placeOf(scope);
+    if (skipped) return;
+    // Without an input it was the else step that ran.
+    if (compensation && undo && 'input' in undo) {
+      const asItWas = isolate(moved(scope, { undoes: path }), groups);
+      asItWas.siblings[name] = output;
+      run.saga.add(path, order, (error) => runAftermath(compensation, undo.input, asItWas, error));
+    }
+    if (commits) run.saga.commit(order);
+  };
+  const run = recorded({ run: step.run, traits }, name, { isHandled, onFinished });
+  return { traits, run: compensation ? (input, scope) => run(input, moved(scope, { undo: {} })) : run };
+}

@@ -1,0 +1,34 @@
+import { codedError } from '../workflow/errors.js';
+import type { Supervisor } from './journal.js';
+import { callAt } from './timer.js';
+
+const nothing = () => undefined;
+
+function needsRuntime(what: string): never {
+  throw codedError(
+    `${what} needs a recorded run. Use createRuntime().run() instead of engine.execute().`,
+    'NEEDS_RUNTIME',
+    400,
+  );
+}
+
+/** The supervisor of `engine.execute`, which can wait for a time and for nothing else. */
+export const IN_MEMORY: Supervisor = {
+  busy: () => nothing,
+  sleepUntil: (time, stop) =>
+    new Promise((resolve, reject) => {
+      const cancel = callAt(time, () => {
+        unlisten();
+        resolve();
+      });
+      const unlisten = stop.onAbort((reason) => {
+        cancel();
+        reject(reason);
+      });
+    }),
+  receive: () => needsRuntime('waitFor'),
+  gate: nothing,
+  pause: ({ message }) => needsRuntime(`The step failed (${message}), and "onError: pause"`),
+  standStill: ({ message }) => Promise.reject(new Error(message)),
+  unwinding: nothing,
+};

@@ -1,0 +1,75 @@
+import { after, type Eventual } from '../templates/eventual.js';
+import type { Dictionary } from '../templates/values.js';
+import { prerequisitesOf } from '../workflow/check-flow.js';
+import type { BodyOf } from '../workflow/definition.js';
+import { undoAll } from './compensate.js';
+import type { CompiledStep, Compiler } from './compiler.js';
+import { settle } from './elements.js';
+import { compileInnerStep } from './inner-step.js';
+import { childPath, placeOf } from './place.js';
+import { type Action, isolate, NEEDS_PLACE, type RunStep, type Scope, traitsOf } from './scope.js';
+import { toRunError } from './step-errors.js';
+import { Team } from './team.js';
+
+type Member = CompiledStep & { prerequisites: string[] };
+
+function whenAll(tasks: Eventual<unknown>[]): Eventual<unknown> {
+  return tasks.some((task) => task instanceof Promise) ? Promise.all(tasks) : undefined;
+}
+
+/** What has finished is undone at once, since a `retry` or `onError` may let the run go on. */
+function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
+  const place = placeOf(scope);
+  const compensations = place.stop.reason ? [] : place.run.saga.take(childPath(place, ''));
+  if (compensations.length === 0) throw error;
+  return undoAll(compensations, toRunError(error)).then(() => Promise.reject(error));
+}
+
+export async function compileParallel(
+  { steps }: BodyOf<'parallel'>,
+  name: string,
+  compiler: Compiler,
+): Promise<Action> {
+  const members = new Map<string, Member>();
+  for (const definition of steps) {
+    const prerequisites = [...prerequisitesOf(definition, steps)];
+    members.set(definition.name, { ...(await compileInnerStep(definition, name, compiler)), prerequisites });
+  }
+
+  const runAll: RunStep = (input, outer) => {
+    const team = new Team(outer);
+    const outputs = new Map<string, unknown>();
+    const outputsOf = (names: string[]): Dictionary =>
+      Object.fromEntries(names.filter((key) => outputs.has(key)).map((key) => [key, outputs.get(key)]));
+    // A step sees only what it depends on: what else has finished is a matter of chance.
+    const scopeFor = ({ prerequisites }: Member) => {
+      if (prerequisites.length === 0) return team.scope;
+      const scope = isolate(team.scope, compiler.groups);
+      Object.assign(scope.siblings, { [name]: outputsOf(prerequisites) }, outputsOf(prerequisites));
+      return scope;
+    };
+    const runMember = (member: Member) =>
+      after(member.run(input, scopeFor(member)), ({ skipped, output }) => {
+        if (!skipped) outputs.set(member.definition.name, output);
+      });
+    const tasks = new Map<string, Eventual<void>>();
+    const start = (key: string): Eventual<void> => {
+      if (tasks.has(key)) return tasks.get(key);
+      const member = members.get(key) as Member;
+      const ready = whenAll(member.definition.dependsOn.map((dependency) => start(dependency.name)));
+      tasks.set(
+        key,
+        after(ready, () => settle(runMember, member, undefined, team.fail)),
+      );
+      return tasks.get(key);
+    };
+    return after(whenAll([...members.keys()].map(start)), () => {
+      team.disband();
+      return { output: outputsOf([...members.keys()]) };
+    });
+  };
+  return {
+    run: (input, scope) => settle(runAll, input, scope, (error) => undoAndRethrow(error, scope)),
+    traits: traitsOf(...members.values()) | NEEDS_PLACE,
+  };
+}

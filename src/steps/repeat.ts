@@ -1,0 +1,56 @@
+import { after, type Eventual } from '../templates/eventual.js';
+import { isSliceOver } from '../templates/turns.js';
+import type { BodyOf } from '../workflow/definition.js';
+import { codedError } from '../workflow/errors.js';
+import type { Compiler } from './compiler.js';
+import { inLoop } from './elements.js';
+import { compileInnerStep } from './inner-step.js';
+import { childPath, passScope, placeOf } from './place.js';
+import { type Action, NEEDS_PLACE, type RunStep, traitsOf } from './scope.js';
+import { compileCondition } from './template.js';
+import { yieldTurn } from './work.js';
+
+export async function compileRepeat(
+  body: BodyOf<'repeat'>,
+  name: string,
+  compiler: Compiler,
+): Promise<Action> {
+  const step = await compileInnerStep(body.step, name, { ...compiler, isRepeated: true });
+  const test = body.test && compileCondition(body.test, compiler);
+  const max = body.max ?? compiler.limits.iterations;
+  const traits = traitsOf(step, test) | NEEDS_PLACE;
+
+  const run: RunStep = (input, outer) => {
+    const scope = inLoop(outer, traits);
+    let value = input;
+    let iteration = 0;
+    const decide = (): Eventual<boolean> => {
+      if (!test) return iteration < max;
+      const next = placeOf(passScope(scope, iteration + 1, 'iteration'));
+      if (next.journal?.knows(childPath(next, body.step.name))) return true;
+      return after(test.run(value, passScope(scope, iteration, 'iteration')), (verdict) => {
+        if (verdict !== body.goesOnIf) return false;
+        if (iteration < max) return true;
+        throw codedError(
+          `repeat has not ended after ${max} passes (${body.max ? 'max' : 'limits.iterations; max sets another bound'})`,
+          'LOOP_LIMIT',
+        );
+      });
+    };
+    /** Resolves to whether another pass follows. */
+    const pass = () =>
+      after(step.run(value, passScope(scope, ++iteration, 'iteration')), ({ skipped, output }) => {
+        if (!skipped) value = output;
+        const goesOn = decide();
+        return goesOn === true && isSliceOver(performance.now()) ? yieldTurn(scope).then(() => true) : goesOn;
+      });
+    const finishLater = async (first: Promise<boolean>) => {
+      for (let goesOn = await first; goesOn; ) goesOn = await pass();
+      return { output: value };
+    };
+    let goesOn: Eventual<boolean> = true;
+    while (goesOn === true) goesOn = pass();
+    return goesOn ? finishLater(goesOn) : { output: value };
+  };
+  return { run, traits };
+}

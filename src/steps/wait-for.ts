@@ -1,0 +1,66 @@
+import type { BodyOf } from '../workflow/definition.js';
+import { compileStep } from './compile-step.js';
+import type { CompiledStep, Compiler } from './compiler.js';
+import { childPath, childScope, placeOf } from './place.js';
+import { once } from './recorded.js';
+import {
+  type Action,
+  HAS_EFFECTS,
+  isolate,
+  NEEDS_PLACE,
+  type RunStep,
+  type Scope,
+  traitsOf,
+} from './scope.js';
+import { Interruption, Stop } from './stop.js';
+import { timeoutError } from './timeout.js';
+
+const ignore = () => undefined;
+
+export async function compileWaitFor(
+  { request, timeout, reminders }: BodyOf<'waitFor'>,
+  compiler: Compiler,
+): Promise<Action> {
+  compiler.needs.signals.push({ request, isRepeated: compiler.isRepeated });
+  const steps: (CompiledStep & { after: number; label: string })[] = [];
+  for (const { after, step } of reminders) {
+    const label = `${step.name}[${steps.length}]`;
+    steps.push({ ...(await compileStep(step, compiler, true)), after, label });
+  }
+
+  /** A reminder that has begun runs to its end. One that fails does not end the wait. */
+  const remind = (input: unknown, scope: Scope, since: number, waiting: Stop) =>
+    steps.map(async ({ after, label, definition, run }) => {
+      const place = placeOf(scope);
+      if (!place.journal?.knows(childPath(place, label)))
+        await place.run.supervisor.sleepUntil(since + after, waiting);
+      await run(input, childScope(isolate(scope, compiler.groups), definition.name, label));
+    });
+
+  const run: RunStep = async (input, scope) => {
+    const place = placeOf(scope);
+    const { supervisor } = place.run;
+    const { since, until } = once(place, 'step.waiting', () => {
+      const now = Date.now();
+      return { ...request, since: now, ...(timeout !== undefined && { until: now + timeout }) };
+    });
+    const waiting = new Stop();
+    const unlisten = place.stop.onAbort((reason) => waiting.abort(reason));
+    const expire = () => {
+      throw timeoutError(`No signal "${request.signal}" came within ${timeout} ms`);
+    };
+    const endings = [supervisor.receive(place, waiting)];
+    if (until !== undefined) endings.push(supervisor.sleepUntil(until, waiting).then(expire));
+    const reminded = Promise.all(
+      remind(input, scope, since, waiting).map((reminder) => reminder.catch(ignore)),
+    );
+    try {
+      return { output: await Promise.race(endings) };
+    } finally {
+      unlisten();
+      waiting.abort(new Interruption('The wait has ended'));
+      await reminded;
+    }
+  };
+  return { run, traits: traitsOf(...steps) | HAS_EFFECTS | NEEDS_PLACE };
+}

@@ -1,0 +1,18 @@
+/** Starts runs by the clock. It has exactly one of `cron`, `every` and `at`. Times are milliseconds since 1970. */
+export interface Schedule {
+  id: string;
+  workflow: string;
+  input?: unknown;
+  /** Five fields, or six with the seconds first. */
+  cron?: string;
+  /** Milliseconds. */
+  every?: number;
+  at?: number;
+  /** For `cron`, like `Europe/Berlin`. Without it, the browser's own. */
+  timezone?: string;
+  active: boolean;
+  /** Missing if it is not active, or has no tick left. */
+  nextAt?: number;
+  lastAt?: number;
+  lastRunId?: string;
+}
