@@ -2,11 +2,21 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { findBrowser } from '../scripts/lib/find-browser.mjs';
 import { growth, responsiveness } from './sections/growth.mjs';
-import { history, recording } from './sections/history.mjs';
+import { checkpoints, history, recording } from './sections/history.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
 
-const SECTIONS = { jsonata, jsontemplate, start, size, recording, history, growth, responsiveness };
+const SECTIONS = {
+  jsonata,
+  jsontemplate,
+  start,
+  size,
+  recording,
+  history,
+  checkpoints,
+  growth,
+  responsiveness,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 if (!chosen.every((name) => Object.hasOwn(SECTIONS, name))) {

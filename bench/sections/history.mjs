@@ -22,3 +22,30 @@ export const history = () =>
     }
     printTable('As the history grows', ['call', '1,000 runs, ms', '100,000 runs, ms', 'ratio'], rows);
   });
+
+export const checkpoints = () =>
+  using(openWorker('history.js'), async ({ call }) => {
+    const rows = [];
+    await call('loop', 2000, 2);
+    for (const concurrency of [1, 100]) {
+      const [small, large] = [
+        await call('loop', 10_000, concurrency),
+        await call('loop', 100_000, concurrency),
+      ];
+      rows.push([
+        concurrency,
+        small.time,
+        large.time / small.time,
+        small.bytes / 1e6,
+        large.bytes / small.bytes,
+      ]);
+    }
+    const header = [
+      'concurrency',
+      '10,000, ms',
+      '100,000, as a factor',
+      '10,000, MB of JSON',
+      '100,000, as a factor',
+    ];
+    printTable('A durable foreach that calls the host for each element', header, rows);
+  });

@@ -23,6 +23,22 @@ async function bareWriter() {
 const runMany = (runtime, count) =>
   Promise.all(Array.from({ length: count }, () => runtime.run('event.yaml', event)));
 
+/** Keeps what IndexedDB is given, until the function that it returns is called. */
+function recordWrites() {
+  const { add, put } = IDBObjectStore.prototype;
+  const records = [];
+  const recording = (write) =>
+    function (record) {
+      records.push(record);
+      return write.call(this, record);
+    };
+  Object.assign(IDBObjectStore.prototype, { add: recording(add), put: recording(put) });
+  return () => {
+    Object.assign(IDBObjectStore.prototype, { add, put });
+    return records;
+  };
+}
+
 const histories = {};
 
 serve({
@@ -34,6 +50,23 @@ serve({
     const write = await bareWriter();
     const contestants = { ours: () => runMany(runtime, count), bare: () => write(record, count) };
     return inTurns(contestants, 11, (call) => timePerCall(call, 150));
+  },
+
+  /** One run of `count` elements, each of which calls the host. */
+  async loop(count, concurrency) {
+    const step = { template: '$.context.sum = ($.context.sum ?? 0) + await $.send(^); ^' };
+    Engine.registerWorkflow('loop.yaml', { steps: [{ name: 'each', foreach: { concurrency, step } }] });
+    const workflowOptions = { creationTimeBindings: { send: async (item) => item } };
+    const runtime = createRuntime({ database: `loop-${count}-${concurrency}`, workflowOptions });
+    const written = recordWrites();
+    const start = performance.now();
+    const { output } = await runtime.run(
+      'loop.yaml',
+      Array.from({ length: count }, (_, index) => index),
+    );
+    const time = performance.now() - start;
+    if (output.length !== count) throw new Error('The loop did not end');
+    return { time, bytes: written().reduce((sum, record) => sum + JSON.stringify(record).length, 0) };
   },
 
   async fill(name, count) {

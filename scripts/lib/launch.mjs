@@ -40,6 +40,13 @@ export async function launchExtension(folder, { profile = '' } = {}) {
         page.evaluate((json) => chrome.runtime.sendMessage(JSON.parse(json)), JSON.stringify(message)),
       stopWorker: () => stopWorkers(page),
       close: () => context.close(),
+      async kill() {
+        const session = await context.browser().newBrowserCDPSession();
+        const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+        const closed = context.waitForEvent('close');
+        for (const { id } of processInfo) process.kill(id, 'SIGKILL');
+        await closed;
+      },
     };
   } catch (error) {
     await context.close();

@@ -1,7 +1,9 @@
 import { load } from 'js-yaml';
 import { beforeEach, expect, test } from 'vitest';
 import { compileTemplate } from '../../src/index.ts';
+import * as services from '../../workflows/demo-services.js';
 import { Engine, registeredOutput } from '../support/engine.js';
+import { newRuntime, reaches } from '../support/runtime.js';
 
 const byName = (found) =>
   Object.fromEntries(Object.entries(found).map(([path, value]) => [path.split('workflows/')[1], value]));
@@ -12,6 +14,7 @@ const inputs = byName(import.meta.glob('../../workflows/*.json', { import: 'defa
 
 beforeEach(() => {
   for (const [path, text] of Object.entries(files)) Engine.registerWorkflow(path, text);
+  Engine.registerModule('demo-services.js', services);
 });
 
 const sampleOutput = (name) => registeredOutput(`${name}.yaml`, inputs[`${name}.input.json`]);
@@ -61,6 +64,38 @@ test('har-by-host', async () => {
   ]);
   await expect(registeredOutput('har-by-host.yaml', {})).rejects.toThrow('not a HAR file');
 });
+
+test('order-saga', async () => {
+  const runtime = newRuntime();
+  const order = inputs['order-saga.input.json'];
+  const [sent, undone] = await Promise.all(
+    [order, { ...order, country: 'AQ' }].map((input) => runtime.run('order-saga.yaml', input)),
+  );
+  expect(sent).toMatchObject({ status: 'completed', output: { total: 68 } });
+  expect(undone.steps.filter(({ path }) => path.includes('!')).map(({ name }) => name)).toEqual([
+    'refund',
+    'release',
+    'release',
+    'apologise',
+  ]);
+});
+
+test('document-review', async () => {
+  const runtime = newRuntime();
+  const { id } = await runtime.start('document-review.yaml', inputs['document-review.input.json']);
+  const answers = [
+    ['decision', { action: 'rework' }],
+    ['revision', { text: 'Better.' }],
+    ['decision', { action: 'approve' }],
+  ];
+  for (const [signal, payload] of answers) {
+    await reaches(runtime, id, ({ steps }) => steps.at(-1)?.waitingFor?.signal === signal);
+    await runtime.signal(id, signal, payload);
+  }
+  expect((await runtime.result(id)).output).toMatchObject({ published: true, text: 'Better.' });
+});
+
+test('scheduled-sync', async () => expect(await sampleOutput('scheduled-sync')).toEqual({ saved: 6 }));
 
 test('every JSONata template of the examples runs on the compiled path', async () => {
   const templatesIn = (node) =>

@@ -1,0 +1,150 @@
+// Stops a real worker again and again under load, and checks each run against the effects that a server counted.
+import { spawn } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { startEffectServer } from '../test/support/effect-server.js';
+import { buildWorkerExtension } from './lib/bundle.mjs';
+import { findBrowser } from './lib/find-browser.mjs';
+import { launchExtension, temporaryFolder } from './lib/launch.mjs';
+
+const STOPS = Number(process.argv[2] ?? 200);
+const RUNS_PER_STOP = 3;
+
+const ORDER = `
+steps:
+  - { name: reserve, functionName: effect, compensate: { name: release, functionName: effect } }
+  - name: checks
+    parallel: [{ name: fraud, functionName: effect }, { name: stock, functionName: effect }]
+  - name: lines
+    foreach:
+      items: '[1, 2, 3, 4]'
+      concurrency: 2
+      step: { name: line, template: 'await $.effect(^, $); $.context.total = ($.context.total ?? 0) + ^; ^' }
+  - { name: nap, sleep: 20ms }
+  - { name: charge, functionName: effect, retry: { attempts: 2, delay: 10ms }, compensate: { name: refund, functionName: effect } }
+  - { name: ship, functionName: effect }
+  - { name: receipt, template: '[$.outputs.lines, $.context.total]' }`;
+
+const IDLE = `
+steps:
+  - { name: first, functionName: effect }
+  - { name: long, inputTemplate: 45000, functionName: dawdle }
+  - { name: second, functionName: effect }
+  - { name: nap, sleep: 50s }
+  - { name: third, functionName: effect }`;
+
+const failsToShip = (order) => order % 4 === 0;
+
+function expectedEffects(order) {
+  const lines = [0, 1, 2, 3].map((index) => `lines[${index}]/line`);
+  const undone = failsToShip(order) ? ['charge!refund', 'reserve!release'] : [];
+  return ['reserve', 'checks/fraud', 'checks/stock', ...lines, 'charge', 'ship', ...undone].sort();
+}
+
+async function withExtensionFolder(workflows, start, decide, work) {
+  const server = await startEffectServer(decide);
+  const folder = temporaryFolder();
+  await buildWorkerExtension(folder, 'test/fixtures/durable-worker.js', server.options(workflows, start));
+  return work(folder, server.effects).finally(server.close);
+}
+
+/** An attempt may be repeated only by a later worker, and only if no worker had stored its end before that one began. */
+function faultsOf(run, events, effects) {
+  const faults = [];
+  const ending = failsToShip(run.input) ? ['failed', undefined] : ['completed', [[1, 2, 3, 4], 10]];
+  if (!isDeepStrictEqual([run.status, run.output], ending))
+    faults.push(`ended as ${run.status} with ${JSON.stringify(run.output ?? run.error)}`);
+  const steps = [...new Set(effects.map(({ step }) => step))].sort();
+  if (!isDeepStrictEqual(steps, expectedEffects(run.input))) faults.push(`had the effects ${steps}`);
+  const calls = effects.map(({ step, attempt, worker }) => `${step} ${attempt} ${worker}`);
+  if (new Set(calls).size < calls.length) faults.push('called a step twice in one worker');
+  const ends = events.filter(({ type }) => type === 'step.completed' || type === 'step.failed');
+  if (new Set(ends.map(({ payload }) => payload.path)).size < ends.length)
+    faults.push('finished a step twice');
+  if (events.some(({ sequence }, index) => sequence !== index)) faults.push('has a gap in its events');
+  return faults.map((fault) => `run ${run.id} ${fault}`);
+}
+
+async function decide({ step, attempt, input }) {
+  await sleep(Math.random() * 30);
+  if ((step === 'charge' && attempt === 1) || (step === 'ship' && failsToShip(input)))
+    throw new Error('refused');
+  return step;
+}
+
+async function stopUnderLoad(folder, effects) {
+  const extension = await launchExtension(folder);
+  const call = async (...message) => {
+    const { value, error } = await extension.send(message);
+    if (error) throw new Error(error.message);
+    return value;
+  };
+  try {
+    const ids = [];
+    for (let stop = 0; stop < STOPS; stop++) {
+      for (let count = 0; count < RUNS_PER_STOP; count++)
+        ids.push((await call('start', 'order', ids.length)).id);
+      await sleep(Math.random() * 200);
+      await extension.stopWorker();
+    }
+    const faults = [];
+    let interruptions = 0;
+    for (const id of ids) {
+      const [run, events] = [await call('result', id), await call('events', id)];
+      faults.push(
+        ...faultsOf(
+          run,
+          events,
+          effects.filter((effect) => effect.id === id),
+        ),
+      );
+      interruptions += events.filter(({ type }) => type === 'run.interrupted').length;
+    }
+    const distinct = new Set(effects.map(({ key, attempt }) => `${key} ${attempt}`)).size;
+    const workers = new Set(effects.map(({ worker }) => worker)).size;
+    console.log(
+      `${STOPS} stops; ${workers} workers had effects; ${ids.length} runs were interrupted ${interruptions} times in all`,
+    );
+    console.log(
+      `${distinct} attempts reached the server, and ${effects.length - distinct} calls repeated one that was in flight`,
+    );
+    return faults;
+  } finally {
+    await extension.close();
+  }
+}
+
+/** A debugger keeps a worker alive, so this browser has none, and only the server sees what happens. */
+async function stopByIdling(folder, effects) {
+  const flags = [
+    '--headless',
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  if (process.getuid?.() === 0) flags.push('--no-sandbox');
+  const browser = spawn(
+    await findBrowser(),
+    [...flags, `--user-data-dir=${temporaryFolder()}`, `--load-extension=${folder}`, 'about:blank'],
+    { stdio: 'ignore' },
+  );
+  for (let seconds = 0; seconds < 180 && effects.length < 3; seconds++) await sleep(1000);
+  await new Promise((resolve) => browser.on('exit', resolve).kill());
+  const [first, second, third] = effects.map(({ worker }) => worker);
+  if (effects.length !== 3)
+    return [`without a debugger, the effects were ${effects.map(({ step }) => step)}`];
+  if (first !== second) return ['the worker was not kept alive during a step'];
+  if (second === third) return ['the worker was kept alive during a sleep'];
+  console.log(
+    'Without a debugger: one worker lived through a step of 45 s, Chrome stopped it in a sleep of 50 s, and another ended the run',
+  );
+  return [];
+}
+
+const faults = [
+  ...(await withExtensionFolder({ order: ORDER }, '', decide, stopUnderLoad)),
+  ...(await withExtensionFolder({ idle: IDLE }, 'idle', ({ step }) => step, stopByIdling)),
+];
+console.log([...faults, `${faults.length} faults`].join('\n'));
+process.exitCode = faults.length > 0 ? 1 : 0;
