@@ -50,7 +50,7 @@ export async function size() {
       stdin,
       write: false,
     });
-    return [label, gzipSync(outputFiles[0].contents).length / 1000];
+    return [label, (gzipSync(outputFiles[0].contents).length / 1000).toFixed(1)];
   };
   printTable(
     'Minified and gzipped',

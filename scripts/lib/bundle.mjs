@@ -4,6 +4,8 @@ import { build } from 'esbuild';
 import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
+import { shakeableYaml } from './shakeable-yaml.mjs';
+import { shortParserNames } from './short-parser-names.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
@@ -41,8 +43,9 @@ export async function buildLibrary(outdir) {
     splitting: true,
     format: 'esm',
     target: TARGET,
-    plugins: [withoutGenerator, repeatCopies],
+    plugins: [withoutGenerator, repeatCopies, shakeableYaml],
     metafile: true,
+    ...shortParserNames(),
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
   writeFileSync(join(outdir, 'NOTICES.txt'), noticesFor(metafile));

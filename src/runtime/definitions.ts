@@ -1,9 +1,8 @@
-import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex } from '@noble/hashes/utils.js';
 import { compileRegistered } from '../engine/cache.js';
 import { compileFile, type TracedWorkflow } from '../engine/compile.js';
 import type { StoredDefinition } from '../store/schema.js';
 import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { sha256 } from '../workflow/built-in-bindings.js';
 import { Lookups, type RegisteredFile, Registry, registry } from '../workflow/registry.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 
@@ -100,7 +99,7 @@ export class Definitions {
       },
     };
     return {
-      hash: bytesToHex(sha256(new TextEncoder().encode(JSON.stringify(contents))).slice(0, 16)),
+      hash: sha256(JSON.stringify(contents)).slice(0, 32),
       ...contents,
     };
   }

@@ -1,5 +1,4 @@
-import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex } from '@noble/hashes/utils.js';
+import { createHash } from 'sha256-uint8array';
 import { logger } from '../log/logger.js';
 import { readMember, toKey } from '../templates/jsontemplate/members.js';
 import { TemplateType } from '../templates/template.js';
@@ -24,6 +23,10 @@ function toMilliseconds(timestamp: string | number): number | undefined {
   return new Date(timestamp).getTime() || undefined;
 }
 
+export function sha256(text: string): string {
+  return createHash().update(new TextEncoder().encode(text)).digest('hex');
+}
+
 const COMMON = {
   debug: logger.debug,
   info: logger.info,
@@ -32,7 +35,7 @@ const COMMON = {
   values: (object: object) => Object.values(object),
   toArray: (value: unknown) => (value === undefined ? undefined : toArray(value)),
   containsAll: (wanted: unknown[], list: unknown[]) => wanted.every((item) => list.includes(item)),
-  SHA256: (text: unknown) => (text ? bytesToHex(sha256(new TextEncoder().encode(`${text}`))) : undefined),
+  SHA256: (text: unknown) => (text ? sha256(`${text}`) : undefined),
   toMilliseconds,
 
   toSeconds(timestamp: string | number) {
