@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { buildExtension, buildLibrary, exampleWorkflows } from './scripts/lib/bundle.mjs';
+import { buildLibrary, buildNodeTools } from './scripts/lib/bundle.mjs';
 import { inRoot } from './scripts/lib/root.mjs';
 
 rmSync(inRoot('dist'), { recursive: true, force: true });
-await buildLibrary(inRoot('dist/lib'));
+await Promise.all([buildLibrary(inRoot('dist/lib')), buildNodeTools(inRoot('dist/node'))]);
 execFileSync(
   process.execPath,
   [inRoot('node_modules/typescript/bin/tsc'), '-p', inRoot('tsconfig.types.json')],
@@ -12,4 +12,7 @@ execFileSync(
     stdio: 'inherit',
   },
 );
+// This imports what has just been built.
+const { buildExtension, exampleWorkflows } = await import('./scripts/lib/shipped-extension.mjs');
 await buildExtension(inRoot('dist/extension'), exampleWorkflows());
+await buildExtension(inRoot('dist/firefox'), exampleWorkflows(), 'firefox');

@@ -1,6 +1,6 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
-import { findBrowser } from './scripts/lib/find-browser.mjs';
+import { findBrowser } from './dist/node/tools.js';
 
 const JSON_TEMPLATE = '@rudderstack/json-template-engine';
 
@@ -42,7 +42,7 @@ export default defineConfig({
             enabled: true,
             headless: true,
             screenshotFailures: false,
-            provider: playwright({ launchOptions: { executablePath: await findBrowser() } }),
+            provider: playwright({ launchOptions: { executablePath: findBrowser() } }),
             instances: [{ browser: 'chromium' }],
           },
         },

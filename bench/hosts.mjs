@@ -1,13 +1,14 @@
 import { chromium } from 'playwright';
+import { launchExtension } from '../dist/node/testing.js';
+import { findBrowser, temporaryFolder } from '../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from '../scripts/lib/bundle.mjs';
-import { findBrowser } from '../scripts/lib/find-browser.mjs';
-import { launchExtension, temporaryFolder } from '../scripts/lib/launch.mjs';
+import { send } from '../scripts/lib/send.mjs';
 import { withPeer } from './peer.mjs';
 
 const caller =
-  (send) =>
+  (deliver) =>
   async (...message) => {
-    const { value, error } = await send(message);
+    const { value, error } = await deliver(message);
     if (error) throw new Error(error);
     return value;
   };
@@ -17,14 +18,14 @@ export async function openWorker(script) {
   const folder = temporaryFolder();
   await buildWorkerExtension(folder, `bench/workers/${script}`, withPeer);
   const extension = await launchExtension(folder);
-  return { ...extension, call: caller(extension.send) };
+  return { ...extension, call: caller((message) => send(extension, message)) };
 }
 
 /** The same in a web page, where code may be generated. */
 export async function openPage(script) {
   const { outputFiles } = await bundleScript(`bench/workers/${script}`, { ...withPeer, write: false });
   const browser = await chromium.launch({
-    executablePath: await findBrowser(),
+    executablePath: findBrowser(),
     args: ['--enable-precise-memory-info', '--js-flags=--expose-gc'],
   });
   const page = await browser.newPage();

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { findBrowser } from '../scripts/lib/find-browser.mjs';
+import { findBrowser } from '../dist/node/tools.js';
 import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
@@ -23,6 +23,6 @@ if (!chosen.every((name) => Object.hasOwn(SECTIONS, name))) {
   console.error(`Usage: npm run bench -- [${Object.keys(SECTIONS).join(' | ')}]...`);
   process.exit(2);
 }
-const browser = execFileSync(await findBrowser(), ['--version'], { encoding: 'utf8', stdio: 'pipe' }).trim();
+const browser = execFileSync(findBrowser(), ['--version'], { encoding: 'utf8', stdio: 'pipe' }).trim();
 console.log(`${browser}; ${cpus().length} cores of ${cpus()[0].model}`);
 for (const name of chosen) await SECTIONS[name]();

@@ -1,9 +1,10 @@
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { load } from 'js-yaml';
+import { launchExtension } from '../dist/node/testing.js';
+import { readJson, readText, temporaryFolder } from '../dist/node/tools.js';
 import { buildWorkerExtension } from './lib/bundle.mjs';
-import { launchExtension, temporaryFolder } from './lib/launch.mjs';
-import { readJson, readText } from './lib/read-text.mjs';
+import { send } from './lib/send.mjs';
 
 function readSuites(folder) {
   const datasets = readJson(join(folder, 'jsonata/datasets.json'));
@@ -52,7 +53,8 @@ async function main(folder) {
   try {
     for (const [name, cases] of Object.entries(suites)) {
       const outcomes = [];
-      for (const testCase of cases) outcomes.push(JSON.parse(await extension.send(JSON.stringify(testCase))));
+      for (const testCase of cases)
+        outcomes.push(JSON.parse(await send(extension, JSON.stringify(testCase))));
       const failed = cases.filter((testCase, index) => !passes(testCase, outcomes[index]));
       for (const testCase of failed) {
         console.log(`FAILED ${name} ${testCase.id}`);

@@ -2,10 +2,11 @@
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { launchExtension } from '../dist/node/testing.js';
+import { findBrowser, temporaryFolder } from '../dist/node/tools.js';
 import { startEffectServer } from '../test/support/effect-server.js';
 import { buildWorkerExtension } from './lib/bundle.mjs';
-import { findBrowser } from './lib/find-browser.mjs';
-import { launchExtension, temporaryFolder } from './lib/launch.mjs';
+import { send } from './lib/send.mjs';
 
 const STOPS = Number(process.argv[2] ?? 200);
 const RUNS_PER_STOP = 3;
@@ -75,7 +76,7 @@ async function decide({ step, attempt, input }) {
 async function stopUnderLoad(folder, effects) {
   const extension = await launchExtension(folder);
   const call = async (...message) => {
-    const { value, error } = await extension.send(message);
+    const { value, error } = await send(extension, message);
     if (error) throw new Error(error.message);
     return value;
   };
@@ -125,7 +126,7 @@ async function stopByIdling(folder, effects) {
   ];
   if (process.getuid?.() === 0) flags.push('--no-sandbox');
   const browser = spawn(
-    await findBrowser(),
+    findBrowser(),
     [...flags, `--user-data-dir=${temporaryFolder()}`, `--load-extension=${folder}`, 'about:blank'],
     { stdio: 'ignore' },
   );

@@ -1,15 +1,17 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { buildExtension, exampleWorkflows } from './lib/bundle.mjs';
-import { launchExtension, temporaryFolder } from './lib/launch.mjs';
+import { launchExtension } from '../dist/node/testing.js';
+import { readJson, temporaryFolder } from '../dist/node/tools.js';
 import { collectWorkflows } from './lib/packaged-workflows.mjs';
-import { readJson } from './lib/read-text.mjs';
 import { inRoot } from './lib/root.mjs';
+import { buildExtension, exampleWorkflows } from './lib/shipped-extension.mjs';
 
 const USAGE = `Usage: npm start -- [WORKFLOW.yaml [INPUT.json]]
 
 Runs the workflow in the extension's service worker, stops the worker, and prints the output as it is
 read back from IndexedDB. Without INPUT, the workflow's sample (WORKFLOW.input.json) is used if it has one.`;
+
+const LONGEST_WAIT_MS = 600_000;
 
 /** Workflows are packaged code, so one that is not an example gets a build of the extension with it inside. */
 async function extensionWith(file) {
@@ -24,16 +26,20 @@ async function extensionWith(file) {
 async function runInWorker(folder, workflow, input) {
   const extension = await launchExtension(folder);
   extension.context.on('console', (message) => console.error(message.text()));
-  const call = async (method, params) => {
-    const { success, data, error } = await extension.send({ wakeflow: 1, method, params });
-    if (!success) throw new Error(error.message);
-    return data;
-  };
+  const { client } = extension;
   try {
-    const { id } = await call('run', { workflow, input });
+    const { id } = await client.start(workflow, input);
+    for await (const { type, payload } of client.watch(id)) {
+      // Nobody is here to send a signal or to resume.
+      if (
+        type === 'run.paused' ||
+        (type === 'run.waiting' && !(payload.until < Date.now() + LONGEST_WAIT_MS))
+      )
+        break;
+    }
     await extension.stopWorker();
     console.error(`Ran ${workflow} in the service worker, and stopped the worker. Read back from IndexedDB:`);
-    return await call('get', { id });
+    return await client.get(id);
   } finally {
     await extension.close();
   }
@@ -59,6 +65,10 @@ async function main(args) {
     throw new Error(
       `The run failed in step "${run.error.stepName}": ${run.error.message} (${run.error.code})`,
     );
+  if (run.status !== 'completed') {
+    const waits = run.steps.filter((step) => step.waitingFor).map((step) => JSON.stringify(step.waitingFor));
+    throw new Error(`The run is ${run.status}, for ${waits.join(' and ')}`);
+  }
   console.log(JSON.stringify(run.output ?? null, null, 2));
   return 0;
 }

@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
 import { shakeableYaml } from './shakeable-yaml.mjs';
@@ -9,6 +8,8 @@ import { shortParserNames } from './short-parser-names.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
+
+const COMMON = { absWorkingDir: inRoot(), bundle: true, format: 'esm', target: TARGET };
 
 const ENTRY_POINTS = ['src/index.ts', 'src/service-worker.ts'];
 
@@ -36,19 +37,22 @@ function noticesFor(metafile) {
 /** The package's code. Its dependencies are bundled, so users install nothing else and run what was tested. */
 export async function buildLibrary(outdir) {
   const { metafile } = await build({
-    absWorkingDir: inRoot(),
+    ...COMMON,
     entryPoints: [...ENTRY_POINTS, ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` }))],
     outdir,
-    bundle: true,
     splitting: true,
-    format: 'esm',
-    target: TARGET,
     plugins: [withoutGenerator, repeatCopies, shakeableYaml],
     metafile: true,
     ...shortParserNames(),
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
+  await build({ ...COMMON, entryPoints: ['src/client.ts'], outdir });
   writeFileSync(join(outdir, 'NOTICES.txt'), noticesFor(metafile));
+}
+
+export function buildNodeTools(outdir) {
+  const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts'];
+  return build({ ...COMMON, entryPoints, outdir, platform: 'node', splitting: true });
 }
 
 /** Bundles a script whose imports of `wakeflow` get the built package, as a user's would. */
@@ -65,27 +69,28 @@ export function bundleScript(entry, options) {
   });
 }
 
+/** Firefox runs the same script as an event page, and no page can connect to it from outside. */
+function forFirefox({ background, externally_connectable, minimum_chrome_version, ...manifest }) {
+  const gecko = {
+    id: '@wakeflow',
+    strict_min_version: '142.0',
+    data_collection_permissions: { required: ['none'] },
+  };
+  return {
+    ...manifest,
+    background: { scripts: [background.service_worker] },
+    browser_specific_settings: { gecko },
+  };
+}
+
 /** An unpacked extension: the project's manifest, with `entry` as its worker. */
-export async function buildWorkerExtension(outdir, entry, { manifest, ...options } = {}) {
+export async function buildWorkerExtension(outdir, entry, { manifest, browser, ...options } = {}) {
   rmSync(outdir, { recursive: true, force: true });
   mkdirSync(outdir, { recursive: true });
   const complete = { ...readJson('manifest.json'), version: readJson('package.json').version, ...manifest };
-  writeFileSync(join(outdir, 'manifest.json'), JSON.stringify(complete, null, 2));
+  writeFileSync(
+    join(outdir, 'manifest.json'),
+    JSON.stringify(browser === 'firefox' ? forFirefox(complete) : complete, null, 2),
+  );
   await bundleScript(entry, { outfile: join(outdir, 'worker.js'), ...options });
-}
-
-export function exampleWorkflows() {
-  const names = readdirSync(inRoot('workflows')).filter((name) => name.endsWith('.yaml'));
-  return names.map((name) => inRoot('workflows', name));
-}
-
-/** The shipped extension, with these workflows packaged in it. Returns the registry path of each. */
-export async function buildExtension(outdir, workflows) {
-  const collected = collectWorkflows(workflows);
-  await buildWorkerExtension(outdir, 'extension/worker.ts', {
-    minify: true,
-    plugins: [packagedWorkflows(collected)],
-  });
-  writeFileSync(join(outdir, 'NOTICES.txt'), readFileSync(inRoot('dist/lib/NOTICES.txt')));
-  return workflows.map(collected.registryPath);
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { CORE_SCHEMA, load, mergeTag } from 'js-yaml';
-import { readText } from './read-text.mjs';
+import { readText } from '../../dist/node/tools.js';
 
 const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', '/index.ts'];
 

@@ -44,8 +44,6 @@ async function cancel(execution: Execution, command: string): Promise<void> {
   const { log, past, activity } = execution;
   if (log.head.status === 'cancelled' || (past.isCancelled && !activity.isPaused)) return;
   refuseIfFinished(execution);
-  // What has failed is being undone already.
-  if (activity.isUnwinding) return resume(execution, command);
   log.add('run.cancelling', { command });
   const stored = log.commit();
   execution.cancel();
@@ -66,8 +64,8 @@ function resume(execution: Execution, command: string): void {
   const { id, status } = log.head;
   if (status === 'failed') {
     if (past.isCompensated)
-      throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Fork it, or run it again.`);
-    past.read(log.add('run.resumed', { from: status, command, message: log.toRun().error?.message }));
+      throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
+    past.read(log.add('run.resumed', { from: status, command }));
     activity.isUnwinding = false;
     makeDue(execution);
     return;

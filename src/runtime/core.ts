@@ -1,18 +1,19 @@
 import { Database } from '../store/database.js';
 import { isSame } from '../store/patches.js';
-import { readRun, withEvents } from '../store/queries.js';
+import { readHeads, readRun, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
 import type { StoredDefinition } from '../store/schema.js';
 import { Snapshot } from '../store/snapshot.js';
 import { isFinished } from '../store/status.js';
 import { Writer } from '../store/writer.js';
-import { expect, expectKeys, readStartOptions } from './arguments.js';
+import { expect, expectKeys, readListOptions, readStartOptions } from './arguments.js';
 import { Changes } from './changes.js';
 import { Definitions } from './definitions.js';
 import { Dispatcher } from './dispatcher.js';
 import { eventsBefore } from './fork.js';
 import { findHost } from './hosts/find-host.js';
+import type { Signal } from './mailbox.js';
 import { type NewRun, newRun, toCommit } from './new-run.js';
 import type { Settings } from './options.js';
 import { Residents } from './residents.js';
@@ -20,14 +21,29 @@ import { toRun } from './run.js';
 import { newRunId } from './run-id.js';
 import type { Services } from './services.js';
 import { Slots } from './slots.js';
-import type { ForkOptions, Run, StartOptions } from './types.js';
+import type { ForkOptions, ListOptions, Run, Runtime, StartOptions } from './types.js';
 import { notFound, resultOf } from './watch.js';
 
 /** The alarm is put off or removed this long after the runs have settled, and not once for each. */
 const SETTLE_MS = 1000;
 const AFTER_REFUSAL_MS = 5000;
 
-/** Joins the parts of a runtime, and makes its runs. `caller` is whoever asks from outside the application. */
+/** Where a call comes from, if it came as a message. */
+interface Origin {
+  /** Missing for the application itself. */
+  caller?: string;
+  /** A message that is sent again has to find the same run. */
+  requestId?: string;
+  signal?: AbortSignal;
+}
+
+/** Each caller has its own keys. */
+function keyFor(idempotencyKey: string | undefined, { caller = '', requestId }: Origin): NewRun['key'] {
+  if (idempotencyKey !== undefined) return [caller, idempotencyKey];
+  return requestId === undefined ? undefined : [`${caller} request`, requestId];
+}
+
+/** Joins the parts of a runtime, and makes its runs. */
 export class Core {
   readonly services: Services;
   readonly residents: Residents;
@@ -46,6 +62,7 @@ export class Core {
     this.services = {
       database,
       host,
+      retention: this.retention,
       changes,
       definitions: new Definitions(settings.workflowOptions),
       slots: new Slots(settings.concurrency, host.keepAlive),
@@ -62,10 +79,9 @@ export class Core {
         if (isDueSooner || change.dueAt) await this.services.expectWork(change.dueAt);
       },
     };
-    this.residents = new Residents(this.services, ({ head, isStored }, refusal) => {
-      if (refusal) this.dispatcher.pollBy(isStored ? Date.now() + AFTER_REFUSAL_MS : Infinity);
-      else this.dispatcher.pollBy(head.dueAt ?? Infinity);
-    });
+    this.residents = new Residents(this.services, (dueAt = Infinity, needsRetry) =>
+      this.dispatcher.pollBy(needsRetry ? Date.now() + AFTER_REFUSAL_MS : dueAt),
+    );
     this.dispatcher = new Dispatcher(this.services, this.residents);
     void this.dispatcher.poll();
   }
@@ -74,29 +90,55 @@ export class Core {
     path: string,
     input: unknown,
     options: StartOptions | undefined,
-    caller?: string,
+    origin: Origin = {},
   ): Promise<Run> {
-    const { run, definition } = await this.prepare(path, input, options, caller);
+    const { run, definition } = await this.prepare(path, input, options, origin);
     return this.enqueue(run, definition.stored);
   }
 
-  async run(path: string, input: unknown, options: StartOptions | undefined, caller?: string): Promise<Run> {
-    const { run, definition } = await this.prepare(path, input, options, caller);
+  async run(
+    path: string,
+    input: unknown,
+    options: StartOptions | undefined,
+    origin: Origin = {},
+  ): Promise<Run> {
+    const { run, definition } = await this.prepare(path, input, options, origin);
     if (run.key || run.dueAt !== 0 || !this.services.slots.isFree) {
       const started = await this.enqueue(run, definition.stored);
-      return isFinished(started.status) ? started : this.result(started.id);
+      return isFinished(started.status) ? started : this.result(started.id, origin.signal);
     }
     const { log, refusal } = await this.residents.executeNew(run, definition);
     if (refusal && !log.isStored) throw refusal;
-    return !refusal && isFinished(log.head.status) ? log.toRun() : this.result(run.id);
+    return !refusal && isFinished(log.head.status) ? log.toRun() : this.result(run.id, origin.signal);
   }
 
-  result(id: string): Promise<Run> {
-    return resultOf(this.services.database, this.services.changes, id);
+  result(id: string, signal?: AbortSignal): Promise<Run> {
+    return resultOf(this.services.database, this.services.changes, id, signal);
   }
 
-  /** `key` makes a repeated call find the same fork. */
-  async fork(id: string, options: ForkOptions, key?: NewRun['key']): Promise<Run> {
+  async list(options: ListOptions, caller?: string): ReturnType<Runtime['list']> {
+    const { filter, size } = readListOptions(options);
+    await this.retention.settled;
+    return this.services.database.transact('readonly', async (transaction) => {
+      const heads = await readHeads(transaction, { ...filter, caller }, size + 1);
+      const page = await Promise.all(heads.slice(0, size).map((head) => withEvents(transaction, head)));
+      return { runs: page.map(toRun), ...(heads.length > size && { cursor: page.at(-1)?.id }) };
+    });
+  }
+
+  async signal(
+    id: string,
+    signal: string,
+    given: unknown,
+    sender: Pick<Signal, 'id' | 'by' | 'roles'>,
+  ): Promise<void> {
+    expect(typeof signal === 'string', 'name', "a signal's name", signal);
+    const payload = new Snapshot(given, 'The payload').value;
+    await this.residents.send(id, { kind: 'signal', signal, payload, ...sender });
+  }
+
+  async fork(id: string, options: ForkOptions, origin: Origin = {}): Promise<Run> {
+    const key = keyFor(undefined, origin);
     expectKeys(options, 'options', ['fromStep', 'input']);
     expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
     const { database, definitions } = this.services;
@@ -122,17 +164,13 @@ export class Core {
     return this.enqueue({ ...run, events: [...run.events, ...reused] }, stored);
   }
 
-  private async prepare(
-    path: string,
-    given: unknown,
-    options: StartOptions | undefined,
-    caller: string | undefined,
-  ) {
+  private async prepare(path: string, given: unknown, options: StartOptions | undefined, origin: Origin) {
     const id = newRunId();
     const { idempotencyKey, delay, priority } = readStartOptions(options ?? {});
     const input = new Snapshot(given, 'The input').value;
     const definition = await this.services.definitions.current(path);
-    const key: NewRun['key'] = idempotencyKey === undefined ? undefined : [caller ?? '', idempotencyKey];
+    const { caller } = origin;
+    const key = keyFor(idempotencyKey, origin);
     const head = {
       id,
       workflow: definition.workflow.file,
@@ -172,4 +210,13 @@ export class Core {
       `The idempotencyKey "${key?.[1]}" belongs to the run ${twin.id}, which has ${other}`,
     );
   }
+}
+
+export const cores = new WeakMap<Runtime, Core>();
+
+/** What the `serve` functions need beyond the public methods. */
+export function coreOf(runtime: Runtime): Core {
+  const core = cores.get(runtime);
+  expect(core !== undefined, 'runtime', 'what createRuntime() returned', runtime);
+  return core as Core;
 }

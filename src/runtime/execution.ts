@@ -127,7 +127,6 @@ export class Execution {
       const output = await ('needs' in workflow
         ? this.execute(workflow)
         : this.supervisor.standStill(workflow, this.stop));
-      if (activity.isPaused) await this.supervisor.gate(this.stop);
       await this.end('completed', { output });
     } catch (error) {
       if (activity.isPaused) await this.supervisor.gate(this.stop)?.catch(() => {});
@@ -162,7 +161,9 @@ export class Execution {
     [this.hasFailedToStore, this.isClosing] = [true, true];
     this.log.close();
     this.activity.close();
-    const isFull = refusal instanceof Refusal && refusal.code === 'QUOTA_EXCEEDED';
+    // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
+    const isFull =
+      refusal instanceof Refusal && refusal.code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
     const hasEnded =
       isFull &&
       (await this.log.endWithoutUnstored({ error: toRunError(refusal) }).then(

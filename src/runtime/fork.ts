@@ -27,6 +27,12 @@ export function eventsBefore(
       `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
     );
   }
+  const ended = new Set(
+    events
+      .slice(0, cut)
+      .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
+      .map(({ payload }) => payload.path),
+  );
   const reused: StoredEvent[] = [];
   const addresses = new Map<unknown, number>([[0, 0]]);
   events.slice(0, cut).forEach((event, sequence) => {
@@ -36,6 +42,9 @@ export function eventsBefore(
     const renumbered = { ...payload };
     if (type === 'value.changed') renumbered.of = addresses.get(payload.of);
     if ('inputFrom' in payload) renumbered.inputFrom = addresses.get(payload.inputFrom);
+    // The steps around `fromStep` have to work out their input anew.
+    if (!keepsInput && (type === 'step.started' || type === 'step.expanded') && !ended.has(payload.path))
+      renumbered.isOutdated = true;
     addresses.set(sequence, reused.push({ ...event, payload: renumbered }));
   });
   return [...reused, { type: 'run.forked', timestamp: Date.now(), payload: { from: id, fromStep } }];

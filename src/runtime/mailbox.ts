@@ -77,7 +77,7 @@ export class Mailbox {
       this.kept.delete(id);
       this.taken.set(`${path} ${payload.attempt ?? 1}`, payload.payload);
     }
-    if (type === 'step.failed' && this.open.has(path))
+    if ((type === 'step.failed' || type === 'step.cancelled') && this.open.has(path))
       this.missed.push(this.open.get(path)?.signal as string);
     if (ENDINGS.includes(type)) this.open.delete(path);
     if (type === 'run.forked') this.open.clear();

@@ -23,9 +23,6 @@ const NOTES = [
 
 const noteKey = (path: string, attempt: number, type: string) => `${path} ${attempt} ${type}`;
 
-/** A compensation or an `onFailure`, or a step inside one. */
-const isAftermath = (path: string) => path.includes('!');
-
 /** An index of a run's events, for its replay. */
 export class Past {
   readonly steps = new Map<string, StepRecord>();
@@ -35,8 +32,8 @@ export class Past {
   fruitlessStops = 0;
   isCancelled = false;
   isUnwinding = false;
-  /** Whether steps were undone for the run's latest failure. */
-  isCompensated = false;
+  /** The paths of the steps whose compensation has begun. */
+  private readonly undone: string[] = [];
   private readonly notes = new Map<string, number>();
   private readonly events: StoredEvent[];
 
@@ -47,6 +44,13 @@ export class Past {
 
   noteAt(path: string, attempt: number, type: string): number | undefined {
     return this.notes.get(noteKey(path, attempt, type));
+  }
+
+  /** Whether going on from the failed step would build on a step that has been undone. */
+  get isCompensated(): boolean {
+    const prefixesOf = (path: string) => [...path.matchAll(/[/[]/g)].map(({ index }) => path.slice(0, index));
+    // A `parallel` undoes its steps even where the run goes on, or tries again.
+    return this.undone.some((path) => !prefixesOf(path).some((prefix) => this.isLeftBehind(prefix)));
   }
 
   /** Takes in one more event. */
@@ -78,8 +82,16 @@ export class Past {
     else this.notes.set(noteKey(path, attempt, type), sequence);
     if (type !== 'step.started') return;
     step.stopsBefore = this.stops;
-    if (payload.undoes) this.isCompensated = true;
-    else if (!isAftermath(path)) this.isCompensated = false;
+    if (payload.undoes) this.undone.push(payload.undoes as string);
+  }
+
+  /** Whether this step, or this attempt of it, has failed and the run went on. */
+  private isLeftBehind(prefix: string): boolean {
+    const [path = '', attempt = 1] = prefix.split(/#(\d+)$/);
+    const ending = this.events[this.steps.get(path)?.outcome ?? -1];
+    return (
+      ending?.payload.isHandled === true || this.noteAt(path, Number(attempt), 'step.retrying') !== undefined
+    );
   }
 
   /** Forgets the failures that ended the run, and the deadlines of the steps that they cut short. */

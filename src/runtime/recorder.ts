@@ -83,6 +83,7 @@ export class Recorder implements Journal {
     const sequence = this.past.steps.size > 0 ? this.past.noteAt(path, attempt, type) : undefined;
     if (sequence === undefined) return undefined;
     const { payload } = this.log.events[sequence] as StoredEvent;
+    if (payload.isOutdated) return { isElse: payload.isElse };
     const from = 'input' in payload ? sequence : (payload.inputFrom as number | undefined);
     if (from === undefined) return payload;
     const restore = () => this.values.restore(from, `${path} ${type} ${from}`);

@@ -23,13 +23,13 @@ interface Opening {
 /** The runs that this runtime holds, or is about to. */
 export class Residents {
   private readonly services: Services;
-  private readonly onLeft: (log: RunLog, refusal: unknown) => void;
+  private readonly onLeft: (dueAt: number | undefined, needsRetry: boolean) => void;
   private readonly relay: CommandRelay;
   private readonly executions = new Map<string, Execution>();
   private readonly openings = new Map<string, Opening>();
   private readonly queued = new Set<string>();
 
-  constructor(services: Services, onLeft: (log: RunLog, refusal: unknown) => void) {
+  constructor(services: Services, onLeft: (dueAt: number | undefined, needsRetry: boolean) => void) {
     this.services = services;
     this.onLeft = onLeft;
     this.relay = new CommandRelay(services.database.name, (id, command) => {
@@ -64,8 +64,9 @@ export class Residents {
       (await ready).proceed(isContended ? undefined : slot);
     } catch (error) {
       slot();
-      if ((error as { code?: string }).code !== 'RUN_NOT_FOUND')
-        logger.warn(`The run ${id} could not be loaded:`, error);
+      if ((error as { code?: string }).code === 'RUN_NOT_FOUND') return;
+      logger.warn(`The run ${id} could not be loaded, and will be tried again:`, error);
+      this.onLeft(undefined, true);
     }
   }
 
@@ -73,16 +74,25 @@ export class Residents {
     for (;;) {
       const { ready, contended } = this.open(id);
       const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
-      if (isContended && (await this.relay.ask(id, command, ready))) {
-        ready.then(
-          (execution) => execution.proceed(),
-          () => {},
-        );
-        return;
-      }
+      if (isContended && (await this.askHolder(id, command, ready))) return;
       const execution = await ready;
       if (!execution.isClosing) return obey(execution, command);
       await execution.closed;
+    }
+  }
+
+  /** The lock has been asked for, and comes sooner or later. Unless this call still needs it, the run goes its own way then. */
+  private async askHolder(id: string, command: Command, ready: Promise<Execution>): Promise<boolean> {
+    let isAnswered = true;
+    try {
+      isAnswered = await this.relay.ask(id, command, ready);
+      return isAnswered;
+    } finally {
+      if (isAnswered)
+        ready.then(
+          (execution) => execution.proceed(),
+          () => this.onLeft(undefined, true),
+        );
     }
   }
 
@@ -133,7 +143,7 @@ export class Residents {
     const lock = () => lockRun(database.name, log.head.id);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
-      this.onLeft(log, refusal);
+      this.onLeft(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
       then?.(refusal);
     };
     const execution = new Execution(log, workflow, { slots, unlock, lock, onClosed });

@@ -58,6 +58,10 @@ export class RunLog {
     return this.stored !== undefined;
   }
 
+  get storedStatus(): RunStatus | undefined {
+    return this.stored?.status;
+  }
+
   /** Returns the event's sequence number. A run that may yet be one write is not written for it, unless it is `urgent`. */
   add(type: string, payload: StoredEvent['payload'], isUrgent = false): number {
     if (this.isClosed) return -1;

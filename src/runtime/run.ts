@@ -43,6 +43,9 @@ const STEP_EVENTS: Record<string, Apply> = {
   'step.cancelled': (step, _payload, timestamp) => end(step, 'cancelled', timestamp),
 };
 
+const isInside = (inner: string, outer: string) =>
+  inner.startsWith(outer) && '/[#'.includes(inner.charAt(outer.length));
+
 const isOpen = ({ status }: RunStep) => status === 'running' || status === 'waiting';
 
 /** A failed run that is resumed tries again the steps that it failed with. */
@@ -59,7 +62,7 @@ export function toRun({ id, workflow, status, caller, events }: StoredRun): Run 
   const run: Run = { id, workflow, status, input: start.input, steps: [], createdAt };
   if (caller !== undefined) run.caller = caller;
   const steps = new Map<string, RunStep>();
-  const fatal: RunStep[] = [];
+  let fatal: RunStep[] = [];
   for (const { type, timestamp, payload } of events) {
     const { name, path } = payload as { name: string; path: string };
     const apply = Object.hasOwn(STEP_EVENTS, type) ? STEP_EVENTS[type] : undefined;
@@ -69,12 +72,14 @@ export function toRun({ id, workflow, status, caller, events }: StoredRun): Run 
       run.startedAt ??= timestamp;
       apply(step, payload, timestamp);
       if (type === 'step.failed' && !payload.isHandled) fatal.push(step);
+      // The failures inside it are then no longer what the run could fail with.
+      const goesOn = type === 'step.retrying' || type === 'step.completed' || payload.isHandled;
+      if (goesOn && fatal.length > 0) fatal = fatal.filter((inner) => !isInside(inner.path, path));
     } else if (type === 'run.completed') {
       run.output = payload.output;
     } else if (type === 'run.resumed' && payload.from !== 'waiting') {
       delete run.error;
-      if (payload.from === 'failed')
-        for (const step of fatal.splice(0)) if (step.error?.message === payload.message) reopen(step);
+      if (payload.from === 'failed') fatal.splice(0).forEach(reopen);
     } else if (type.startsWith('run.') && payload.error) {
       run.error = payload.error as RunError;
     }

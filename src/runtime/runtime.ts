@@ -1,11 +1,10 @@
 import { exportHistory } from '../store/export.js';
 import { importHistory } from '../store/import.js';
-import { readHeads, readRun, removeRun, removeUnusedDefinitions, withEvents } from '../store/queries.js';
+import { readRun, removeRun, removeUnusedDefinitions } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
-import { Snapshot } from '../store/snapshot.js';
 import { isFinished } from '../store/status.js';
-import { expect, expectId, readAfterOption, readListOptions } from './arguments.js';
-import { Core } from './core.js';
+import { expect, expectId, readAfterOption } from './arguments.js';
+import { Core, cores } from './core.js';
 import { resolveOptions } from './options.js';
 import { toRun } from './run.js';
 import { faultOfSchedule, setSchedule } from './schedules.js';
@@ -25,7 +24,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
   const command = (kind: 'cancel' | 'pause' | 'resume') => async (id: string) =>
     residents.send(expectId(id), { kind, id: crypto.randomUUID() });
 
-  return {
+  const runtime: Runtime = {
     start: (workflow, input, startOptions) => core.start(workflow, input, startOptions),
     run: (workflow, input, startOptions) => core.run(workflow, input, startOptions),
     result: async (id) => core.result(expectId(id)),
@@ -34,11 +33,8 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     pause: command('pause'),
     resume: command('resume'),
 
-    async signal(id, signal, given) {
-      expect(typeof signal === 'string', 'name', "a signal's name", signal);
-      const payload = new Snapshot(given, 'The payload').value;
-      await residents.send(expectId(id), { kind: 'signal', id: crypto.randomUUID(), signal, payload });
-    },
+    signal: async (id, name, payload) =>
+      core.signal(expectId(id), name, payload, { id: crypto.randomUUID() }),
 
     async get(id) {
       expectId(id);
@@ -46,14 +42,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       return stored && toRun(stored);
     },
 
-    async list(listOptions = {}) {
-      const { filter, size } = readListOptions(listOptions);
-      return read('readonly', async (transaction) => {
-        const heads = await readHeads(transaction, filter, size + 1);
-        const page = await Promise.all(heads.slice(0, size).map((head) => withEvents(transaction, head)));
-        return { runs: page.map(toRun), ...(heads.length > size && { cursor: page.at(-1)?.id }) };
-      });
-    },
+    list: (listOptions = {}) => core.list(listOptions),
 
     async events(id, eventOptions) {
       const found = await readAfter(database, expectId(id), readAfterOption(eventOptions));
@@ -106,4 +95,6 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       },
     },
   };
+  cores.set(runtime, core);
+  return runtime;
 }

@@ -114,7 +114,7 @@ function failed(run: NewRun, error: unknown): NewRun {
 
 /** Stores the run for a schedule that is due, and moves the schedule on, in one transaction. */
 export async function tick(
-  { database, definitions, changes }: Services,
+  { database, definitions, changes, retention }: Services,
   { id, workflow, nextAt }: Schedule,
 ): Promise<void> {
   const definition = await definitions.current(workflow).then(
@@ -140,4 +140,5 @@ export async function tick(
     return stored;
   });
   if (change) changes.publish(change);
+  if (change?.status === 'failed') retention.noteFinished(1);
 }

@@ -1,4 +1,5 @@
 import type { Database } from '../store/database.js';
+import type { Retention } from '../store/retention.js';
 import type { Changes } from './changes.js';
 import type { Definitions } from './definitions.js';
 import type { Host } from './hosts/host.js';
@@ -12,6 +13,7 @@ export interface Services {
   changes: Changes;
   slots: Slots;
   host: Host;
+  retention: Retention;
   store: Store;
   /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
   expectWork(time: number | undefined): Promise<void>;

@@ -52,6 +52,13 @@ export class RunSupervisor implements Supervisor {
     this.activity.update();
   }
 
+  withdrawPause(): void {
+    if (!this.activity.isPaused) return;
+    this.log.add('run.resumed', { from: 'paused' });
+    this.openGates();
+    this.activity.update();
+  }
+
   openGates(): void {
     this.activity.isPaused = false;
     for (const open of this.gates) open();

@@ -1,13 +1,15 @@
 import type { Database } from '../store/database.js';
-import { readEvents, withEvents } from '../store/queries.js';
+import { findRecentEvents, readEvents, readHeads, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
-import { isFinished } from '../store/status.js';
+import type { RunHead } from '../store/schema.js';
+import { isFinished, UNFINISHED } from '../store/status.js';
 import type { Change, Changes } from './changes.js';
 import { toEvents, toRun } from './run.js';
 import type { Run, RunEvent } from './types.js';
 
 /** A runtime can die between a commit and the news of it, so whoever waits looks again this often. */
 const RECHECK_MS = 5000;
+const MOST_FAILED_READS = 10;
 
 export function notFound(id: string): Refusal {
   return new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
@@ -92,22 +94,76 @@ export function watchRun(
   });
 }
 
-export function watchAll(database: Database, changes: Changes): AsyncIterableIterator<RunEvent> {
-  const readChange = async ({ id, first, last }: Change) =>
-    (await readAfter(database, id, first - 1))?.items.slice(0, last + 1 - first) ?? [];
-  return follow(changes, undefined, async (unread) => {
-    const spans = new Map<string, Change>();
-    for (const change of unread)
-      spans.set(change.id, { ...change, first: spans.get(change.id)?.first ?? change.first });
-    return { items: (await Promise.all([...spans.values()].map(readChange))).flat(), isOver: false };
+/** The next events of a run, as soon as there are any or it has ended. */
+export async function nextEvents(
+  database: Database,
+  changes: Changes,
+  id: string,
+  after: number,
+  signal: AbortSignal,
+) {
+  const batches = follow(changes, id, async () => {
+    const found = await readAfter(database, id, after);
+    if (!found) throw notFound(id);
+    return { items: found.items.length > 0 || found.isOver ? [found] : [], isOver: false };
+  });
+  signal.addEventListener('abort', () => batches.return?.());
+  for await (const batch of batches) return batch;
+  throw signal.reason;
+}
+
+/** The events that these commits stored. */
+export async function readChanged(database: Database, unread: Change[]): Promise<RunEvent[]> {
+  const spans = new Map<string, Change>();
+  for (const change of unread)
+    spans.set(change.id, { ...change, first: spans.get(change.id)?.first ?? change.first });
+  if (spans.size === 0) return [];
+  return database.transact('readonly', async (transaction) => {
+    const read = async ({ id, first, last }: Change) => {
+      const head = await transaction.objectStore('runs').get(id);
+      return head
+        ? toEvents(id, await readEvents(transaction, head, first), first).slice(0, last + 1 - first)
+        : [];
+    };
+    return (await Promise.all([...spans.values()].map(read))).flat();
   });
 }
 
+/** The events of all runs from that time on. A fork's copies of earlier events count with its start. */
+export function readSince(database: Database, time: number): Promise<RunEvent[]> {
+  return database.transact('readonly', async (transaction) => {
+    const heads = await Promise.all([
+      transaction.objectStore('runs').index('keptSince').getAll(IDBKeyRange.lowerBound(time)),
+      ...UNFINISHED.map((status) => readHeads(transaction, { status }, Infinity)),
+    ]);
+    const read = async (head: RunHead) => {
+      const first = await findRecentEvents(transaction, head, time);
+      const events = toEvents(head.id, await readEvents(transaction, head, first), first);
+      const start = events.findIndex(({ timestamp }) => timestamp >= time);
+      return start < 0 ? [] : events.slice(start);
+    };
+    return (await Promise.all(heads.flat().map(read))).flat();
+  });
+}
+
+export function watchAll(database: Database, changes: Changes): AsyncIterableIterator<RunEvent> {
+  return follow(changes, undefined, async (unread) => ({
+    items: await readChanged(database, unread),
+    isOver: false,
+  }));
+}
+
 /** Resolves once the run has ended. */
-export function resultOf(database: Database, changes: Changes, id: string): Promise<Run> {
+export function resultOf(
+  database: Database,
+  changes: Changes,
+  id: string,
+  signal?: AbortSignal,
+): Promise<Run> {
   return new Promise<Run>((resolve, reject) => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isSettled = false;
+    let failures = 0;
     const settle = (finish: () => void) => {
       isSettled = true;
       clearTimeout(timer);
@@ -125,13 +181,17 @@ export function resultOf(database: Database, changes: Changes, id: string): Prom
         if (run) settle(() => resolve(toRun(run)));
         else if (!isSettled) timer = setTimeout(look, RECHECK_MS);
       } catch (error) {
-        settle(() => reject(error));
+        // The run goes on once the database works again, and a caller that is refused would start another.
+        if ((error as Refusal).code === 'RUN_NOT_FOUND' || ++failures > MOST_FAILED_READS)
+          settle(() => reject(error));
+        else if (!isSettled) timer = setTimeout(look, 1000);
       }
     };
     const unsubscribe = changes.subscribe(id, ({ status }, ended) => {
       if (ended) settle(() => resolve(ended()));
       else if (isFinished(status)) void look();
     });
+    signal?.addEventListener('abort', () => settle(() => reject(signal.reason)));
     void look();
   });
 }

@@ -64,7 +64,11 @@ export function withAttempts(
       const scope = moved(outer, { attempt, error: verdict.error });
       if (verdict.until === undefined) failures = 0;
       else await sleepUntil(verdict.until, placeOf(scope));
-      await run.supervisor.gate(stop);
+      await run.supervisor.gate(stop)?.catch((interruption) => {
+        // The step that paused the run is no longer wanted, and nobody will resume it.
+        if (failures === 0) run.supervisor.withdrawPause();
+        throw interruption;
+      });
       const past = recall(scope);
       try {
         if (!past) return await step.run(input, scope);

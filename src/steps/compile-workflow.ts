@@ -18,7 +18,9 @@ import {
   HAS_EFFECTS,
   NEEDS_PLACE,
   type Place,
+  type RunStep,
   type Scope,
+  type StepResult,
   traitsOf,
 } from './scope.js';
 import { compileSequence } from './sequence.js';
@@ -42,6 +44,14 @@ export interface CompiledWorkflow {
 
 type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups'>;
 
+/** A run that is paused or cancelled during its last step does not complete. */
+function conclude(result: StepResult, { run, stop }: Place): Eventual<StepResult> {
+  return after(run.supervisor.gate(stop), () => {
+    stop.throwIfAborted();
+    return result;
+  });
+}
+
 /** Compensates, if this is the whole run and not a step of it, and then runs `onFailure`. */
 async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | undefined): Promise<never> {
   const { run, path, stop } = placeOf(scope);
@@ -51,8 +61,7 @@ async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | u
   const handler = thrown instanceof Interruption ? undefined : onFailure;
   if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(error);
   await undoAll(compensations, error);
-  if (handler)
-    await runAftermath(handler, scope.bindings.originalInput, scope, error, isRoot ? undefined : stop);
+  if (handler) await runAftermath(handler, scope.bindings.originalInput, scope, error, stop);
   throw thrown;
 }
 
@@ -81,7 +90,13 @@ export async function compileWorkflow(
         compileWith,
       )
     : compileWith(environment.options.executor);
-  const runBody = withSchemas(body, definition).run;
+  const runSteps = withSchemas(body, definition).run;
+  const runBody: RunStep = (input, scope) => {
+    const result = runSteps(input, scope);
+    return scope.place?.journal && scope.place.path === ''
+      ? after(result, (settled) => conclude(settled, placeOf(scope)))
+      : result;
+  };
   const traits = traitsOf(body, onFailure) | (onFailure ? HAS_EFFECTS | NEEDS_PLACE : 0);
 
   const fail = (thrown: unknown, scope: Scope) => {

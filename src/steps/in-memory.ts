@@ -28,6 +28,7 @@ export const IN_MEMORY: Supervisor = {
     }),
   receive: () => needsRuntime('waitFor'),
   gate: nothing,
+  withdrawPause: nothing,
   pause: ({ message }) => needsRuntime(`The step failed (${message}), and "onError: pause"`),
   standStill: ({ message }) => Promise.reject(new Error(message)),
   unwinding: nothing,

@@ -51,6 +51,7 @@ export interface Supervisor {
   /** Something to wait for, if the run is paused. */
   gate(stop: Stop): Promise<void> | undefined;
   pause(error: RunError): void;
+  withdrawPause(): void;
   /** Pauses the run until it can be compiled anew, because this step cannot run. */
   standStill(error: RunError, stop: Stop): Promise<never>;
   /** The run has failed or was cancelled, and now runs the steps that deal with that. */

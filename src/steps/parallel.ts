@@ -9,6 +9,7 @@ import { compileInnerStep } from './inner-step.js';
 import { childPath, placeOf } from './place.js';
 import { type Action, isolate, NEEDS_PLACE, type RunStep, type Scope, traitsOf } from './scope.js';
 import { toRunError } from './step-errors.js';
+import { Interruption } from './stop.js';
 import { Team } from './team.js';
 
 type Member = CompiledStep & { prerequisites: string[] };
@@ -20,9 +21,18 @@ function whenAll(tasks: Eventual<unknown>[]): Eventual<unknown> {
 /** What has finished is undone at once, since a `retry` or `onError` may let the run go on. */
 function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
   const place = placeOf(scope);
-  const compensations = place.stop.reason ? [] : place.run.saga.take(childPath(place, ''));
-  if (compensations.length === 0) throw error;
-  return undoAll(compensations, toRunError(error)).then(() => Promise.reject(error));
+  const { reason } = place.stop;
+  // Whoever has stopped this step undoes the rest, so its failure counts as that stop.
+  if (error instanceof Interruption) throw error;
+  if (reason && reason.kind !== 'replay') throw reason;
+  const prefix = childPath(place, '');
+  const markUndone = place.run.saga.expectUndoing(prefix);
+  const compensations = place.run.saga.take(prefix);
+  // In a replay they have run already.
+  return undoAll(reason ? [] : compensations, toRunError(error)).then(() => {
+    markUndone();
+    throw error;
+  });
 }
 
 export async function compileParallel(

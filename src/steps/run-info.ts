@@ -9,7 +9,7 @@ function runInfo(place: Place): RunInfo {
     id: run.id,
     step: name,
     attempt: place.attempt + (place.journal?.revivalsOf(place) ?? 0),
-    key: `${run.id}/${path.replace(/#\d+/g, '')}`,
+    key: `${run.id}/${run.saga.keyOf(path)}`,
     index,
     iteration,
     error,

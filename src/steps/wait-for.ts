@@ -1,7 +1,7 @@
 import type { BodyOf } from '../workflow/definition.js';
 import { compileStep } from './compile-step.js';
 import type { CompiledStep, Compiler } from './compiler.js';
-import { childPath, childScope, placeOf } from './place.js';
+import { childPath, childScope, moved, placeOf } from './place.js';
 import { once } from './recorded.js';
 import {
   type Action,
@@ -28,13 +28,16 @@ export async function compileWaitFor(
     steps.push({ ...(await compileStep(step, compiler, true)), after, label });
   }
 
-  /** A reminder that has begun runs to its end. One that fails does not end the wait. */
+  /** A reminder is aborted when the wait ends. One that fails does not end the wait. */
   const remind = (input: unknown, scope: Scope, since: number, waiting: Stop) =>
     steps.map(async ({ after, label, definition, run }) => {
       const place = placeOf(scope);
       if (!place.journal?.knows(childPath(place, label)))
         await place.run.supervisor.sleepUntil(since + after, waiting);
-      await run(input, childScope(isolate(scope, compiler.groups), definition.name, label));
+      await run(
+        input,
+        childScope(isolate(moved(scope, { stop: waiting }), compiler.groups), definition.name, label),
+      );
     });
 
   const run: RunStep = async (input, scope) => {

@@ -1,6 +1,6 @@
 import type { Database } from './database.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
-import { encode } from './json-codec.js';
+import { toJson } from './json-codec.js';
 import { type StoredRun, withEvents } from './queries.js';
 
 const PAGE = 500;
@@ -20,8 +20,6 @@ export async function exportHistory(database: Database): Promise<HistoryExport> 
     const schedules = await transaction.objectStore('schedules').getAll();
     return { runs: runs.map(({ keptSince: _local, ...run }) => run), definitions, schedules };
   });
-  const reading: Promise<unknown>[] = [];
-  const encoded = encode(contents, reading) as Pick<HistoryExport, keyof typeof contents>;
-  await Promise.all(reading);
+  const encoded = (await toJson(contents)) as Pick<HistoryExport, keyof typeof contents>;
   return { format: FORMAT, version: VERSION, exportedAt: Date.now(), ...encoded };
 }

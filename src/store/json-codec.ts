@@ -3,9 +3,7 @@ import { type Dictionary, isPlainObject } from '../templates/values.js';
 /** The key that marks a value which JSON has no form for. */
 const TAG = '$wakeflow';
 
-const VIEWS =
-  `Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float16Array
-  Float32Array Float64Array BigInt64Array BigUint64Array DataView`.split(/\s+/);
+const VIEW = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 
 const tagged = (type: string, value?: unknown) =>
   value === undefined ? { [TAG]: type } : { [TAG]: type, value };
@@ -21,38 +19,64 @@ function toBase64(bytes: Uint8Array): string {
 const fromBase64 = (text: unknown) =>
   Uint8Array.from(atob(text as string), (char) => char.charCodeAt(0)).buffer;
 
-/** Turns a snapshot into JSON that `decode` turns back. The bytes of blobs follow: wait for `reading`. */
-export function encode(value: unknown, reading: Promise<unknown>[]): unknown {
-  const inner = (member: unknown) => encode(member, reading);
-  if (value === undefined) return tagged('undefined');
-  if (typeof value === 'bigint') return tagged('BigInt', String(value));
-  if (Object.is(value, -0)) return tagged('Number', '-0');
-  if (typeof value === 'number' && !Number.isFinite(value)) return tagged('Number', String(value));
-  if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(inner);
-  if (value instanceof Date) return tagged('Date', value.toJSON());
-  if (value instanceof RegExp) return tagged('RegExp', [value.source, value.flags]);
-  if (value instanceof Map) return tagged('Map', inner([...value]));
-  if (value instanceof Set) return tagged('Set', inner([...value]));
-  if (value instanceof ArrayBuffer) return tagged('ArrayBuffer', toBase64(new Uint8Array(value)));
-  if (ArrayBuffer.isView(value)) {
-    return tagged(
-      value.constructor.name,
-      toBase64(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)),
-    );
-  }
-  if (value instanceof Blob) {
-    const blob = {
-      type: value.type,
-      ...(value instanceof File && { name: value.name, lastModified: value.lastModified }),
+/** Deeper than this, a value is taken to hold itself. */
+const DEEPEST = 520;
+
+/**
+ * Turns a value into JSON that `decode` turns back, or rejects with the path of what has no such form.
+ * `dropsUndefined` is for readers that do not decode: a field without a value is then left out.
+ */
+export async function toJson(root: unknown, { dropsUndefined = false } = {}): Promise<unknown> {
+  const reading: Promise<unknown>[] = [];
+  const path: unknown[] = [];
+  const refuse = (what: string) => {
+    throw new Error(`at ${path.slice(0, 20).join('.')} it holds ${what}`);
+  };
+  const inner = (member: unknown, key: unknown) => {
+    if (path.push(key) > DEEPEST) refuse('a reference to itself');
+    const json = encode(member);
+    path.pop();
+    return json;
+  };
+  const encodeBlob = (blob: Blob) => {
+    const fields = {
+      type: blob.type,
+      ...(blob instanceof File && { name: blob.name, lastModified: blob.lastModified }),
     };
     reading.push(
-      value.arrayBuffer().then((bytes) => Object.assign(blob, { bytes: toBase64(new Uint8Array(bytes)) })),
+      blob.arrayBuffer().then((bytes) => Object.assign(fields, { bytes: toBase64(new Uint8Array(bytes)) })),
     );
-    return tagged('Blob', blob);
-  }
-  const entries = Object.entries(value).map(([key, member]) => [key, inner(member)]);
-  return Object.hasOwn(value, TAG) ? tagged('Object', entries) : Object.fromEntries(entries);
+    return tagged('Blob', fields);
+  };
+  const encodeFields = (fields: Dictionary) => {
+    const kept = Object.entries(fields).filter(([, member]) => !dropsUndefined || member !== undefined);
+    const entries = kept.map(([key, member]) => [key, inner(member, key)]);
+    return Object.hasOwn(fields, TAG) ? tagged('Object', entries) : Object.fromEntries(entries);
+  };
+  const encode = (value: unknown): unknown => {
+    if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
+    if (value === undefined) return tagged('undefined');
+    if (Object.is(value, -0)) return tagged('Number', '-0');
+    if (typeof value === 'number') return Number.isFinite(value) ? value : tagged('Number', String(value));
+    if (typeof value === 'bigint') return tagged('BigInt', String(value));
+    if (Array.isArray(value)) return Array.from(value, inner);
+    if (isPlainObject(value)) return encodeFields(value);
+    if (value instanceof Date) return tagged('Date', value.toJSON());
+    if (value instanceof RegExp) return tagged('RegExp', [value.source, value.flags]);
+    if (value instanceof Map || value instanceof Set)
+      return tagged(value instanceof Map ? 'Map' : 'Set', encode([...value]));
+    if (value instanceof ArrayBuffer) return tagged('ArrayBuffer', toBase64(new Uint8Array(value)));
+    if (ArrayBuffer.isView(value)) {
+      return tagged(
+        Reflect.get(value, Symbol.toStringTag),
+        toBase64(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)),
+      );
+    }
+    return value instanceof Blob ? encodeBlob(value) : refuse(`a ${Object(value).constructor?.name}`);
+  };
+  const json = encode(root);
+  await Promise.all(reading);
+  return json;
 }
 
 const DECODERS: Record<string, (value: never) => unknown> = {
@@ -77,7 +101,7 @@ export function decode(json: unknown): unknown {
   if (!Object.hasOwn(json, TAG))
     return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, decode(value)]));
   const type = String(json[TAG]);
-  if (VIEWS.includes(type))
+  if (VIEW.test(type))
     return Reflect.construct((globalThis as Dictionary)[type] as typeof DataView, [fromBase64(json.value)]);
   if (!Object.hasOwn(DECODERS, type)) throw new Error(`"${type}" is no kind of value`);
   return DECODERS[type]?.(decode(json.value) as never);

@@ -8,6 +8,7 @@ export type StoredRun = RunHead & { events: StoredEvent[] };
 export interface Filter {
   workflow?: string;
   status?: RunStatus;
+  caller?: string;
   /** Bounds on the id. The upper one is exclusive. */
   from?: string;
   before?: string;
@@ -38,22 +39,35 @@ export async function readRun(transaction: Reading, id: string): Promise<StoredR
 /** Up to `count` runs, newest first. */
 export async function readHeads(
   transaction: Reading,
-  { workflow, status, from = '', before }: Filter,
+  { workflow, status, caller, from = '', before }: Filter,
   count: number,
 ) {
   if (before !== undefined && before <= from) return [];
   const runs = transaction.objectStore('runs');
-  const prefix = [workflow, status].filter((part) => part !== undefined);
-  const index = workflow === undefined ? 'status' : status === undefined ? 'workflow' : 'workflowStatus';
+  const prefix = caller === undefined ? [workflow, status].filter((part) => part !== undefined) : [caller];
+  const byKind = workflow === undefined ? 'status' : status === undefined ? 'workflow' : 'workflowStatus';
   const end = before ?? AFTER_ALL;
   let cursor = await (prefix.length === 0
     ? runs.openCursor(IDBKeyRange.bound(from, end, false, true), 'prev')
     : runs
-        .index(index)
+        .index(caller === undefined ? byKind : 'caller')
         .openCursor(IDBKeyRange.bound([...prefix, from], [...prefix, end], false, true), 'prev'));
   const heads: RunHead[] = [];
-  while (cursor && heads.push(cursor.value) < count) cursor = await cursor.continue();
+  for (; cursor; cursor = await cursor.continue()) {
+    const head = cursor.value;
+    const matches = head.workflow === (workflow ?? head.workflow) && head.status === (status ?? head.status);
+    if (matches && heads.push(head) === count) break;
+  }
   return heads;
+}
+
+/** The sequence number from which a run's events may have that timestamp or a later one. */
+export async function findRecentEvents(transaction: Reading, head: RunHead, time: number): Promise<number> {
+  let cursor = head.events
+    ? null
+    : await transaction.objectStore('chunks').openCursor(chunksOf(head.id), 'prev');
+  while (cursor && (cursor.value.events.at(-1)?.timestamp ?? 0) >= time) cursor = await cursor.continue();
+  return cursor ? cursor.value.last + 1 : 0;
 }
 
 export function removeRun(transaction: Transaction<'readwrite'>, id: string): Promise<unknown> {

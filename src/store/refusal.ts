@@ -1,31 +1,41 @@
 import { messageOf } from '../templates/values.js';
 
-export type RefusalCode =
-  | 'INVALID_ARGUMENT'
-  | 'INVALID_EXPORT'
-  | 'NOT_STORABLE'
-  | 'RUN_ACTIVE'
-  | 'RUN_NOT_FOUND'
-  | 'RUN_FINISHED'
-  | 'RUN_COMPENSATED'
-  | 'STEP_NOT_FOUND'
-  | 'IDEMPOTENCY_CONFLICT'
-  | 'INVALID_SIGNAL'
-  | 'SIGNAL_NOT_WANTED'
-  | 'FORBIDDEN'
-  | 'QUOTA_EXCEEDED'
-  | 'DATABASE_BLOCKED'
-  | 'DATABASE_TOO_NEW'
-  | 'DATABASE_FAILED';
+/** Each reason for a refusal, with the HTTP status that says the same. */
+const STATUSES = {
+  INVALID_ARGUMENT: 400,
+  INVALID_EXPORT: 400,
+  INVALID_MESSAGE: 400,
+  INVALID_SIGNAL: 400,
+  NOT_STORABLE: 400,
+  FORBIDDEN: 403,
+  RUN_NOT_FOUND: 404,
+  STEP_NOT_FOUND: 404,
+  UNKNOWN_METHOD: 404,
+  IDEMPOTENCY_CONFLICT: 409,
+  RUN_ACTIVE: 409,
+  RUN_COMPENSATED: 409,
+  RUN_FINISHED: 409,
+  SIGNAL_NOT_WANTED: 409,
+  TOO_LARGE: 413,
+  RATE_LIMITED: 429,
+  DATABASE_FAILED: 500,
+  DATABASE_TOO_NEW: 500,
+  DATABASE_BLOCKED: 503,
+  QUOTA_EXCEEDED: 507,
+};
+
+export type RefusalCode = keyof typeof STATUSES;
 
 /** Why the runtime did not do what it was asked. Programs tell the reasons apart by `code`. */
 export class Refusal extends Error {
   override name = 'WakeflowError';
   readonly code: RefusalCode;
+  readonly status: number;
 
   constructor(code: RefusalCode, message: string, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
+    this.status = STATUSES[code];
   }
 }
 

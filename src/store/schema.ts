@@ -20,7 +20,7 @@ export interface RunHead {
   priority?: Priority;
   /** Who started it, if that was not the application itself. */
   caller?: string;
-  /** Its caller and idempotency key. */
+  /** Whose key it is, and the key. */
   key?: [string, string];
   /** When it needs a worker: 0 for now. It has none if it has ended, is paused or waits only for a signal. */
   dueAt?: number;
@@ -56,6 +56,7 @@ export interface Schema extends DBSchema {
       workflow: [string, string];
       status: [string, string];
       workflowStatus: [string, string, string];
+      caller: [string, string];
       keptSince: number;
       dueAt: number;
       key: [string, string];
@@ -85,6 +86,7 @@ export const MIGRATIONS: ((
     runs.createIndex('workflow', ['workflow', 'id']);
     runs.createIndex('status', ['status', 'id']);
     runs.createIndex('workflowStatus', ['workflow', 'status', 'id']);
+    runs.createIndex('caller', ['caller', 'id']);
     runs.createIndex('keptSince', 'keptSince');
     runs.createIndex('dueAt', 'dueAt');
     runs.createIndex('key', 'key', { unique: true });

@@ -75,7 +75,11 @@ const workflows = (mayFail) =>
 function live(database, isCut = () => false) {
   const effects = [];
   const effect = async (input, { run }) => {
-    if (!isCut()) effects.push({ key: run.key.slice(run.id.length + 1), input: JSON.stringify(input) });
+    if (!isCut())
+      effects.push({
+        key: run.key.slice(run.id.length + 1).replace(/\+\d+$/, ''),
+        input: JSON.stringify(input),
+      });
     await delay(0);
     return { output: `${run.step} ${JSON.stringify(input)?.length}` };
   };

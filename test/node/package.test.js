@@ -1,9 +1,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
-import { temporaryFolder } from '../../scripts/lib/launch.mjs';
+import { temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
 const project = temporaryFolder();
@@ -63,4 +64,9 @@ test('a worker that imports only the engine bundles no storage', async () => {
   const using = (name) => bundled(`import { ${name} } from 'wakeflow'; globalThis.used = ${name};`);
   expect(await using('createRuntime')).toMatch('indexedDB');
   expect((await using('ServiceWorkerWorkflowEngine')).match(/indexedDB|IDB[A-Z]\w+/g)).toBeNull();
+});
+
+test('the client is under 4 kB gzipped', async () => {
+  const code = await bundled("import * as client from 'wakeflow/client'; globalThis.used = client;");
+  expect(gzipSync(code).length).toBeLessThan(4000);
 });

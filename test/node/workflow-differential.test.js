@@ -5,7 +5,7 @@ import * as original from '@rudderstack/workflow-engine';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as ours from '../../dist/lib/index.js';
-import { temporaryFolder } from '../../scripts/lib/launch.mjs';
+import { temporaryFolder } from '../../dist/node/tools.js';
 import { canonical, seeded } from '../support/property.js';
 
 const FILES = {

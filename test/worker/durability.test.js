@@ -25,7 +25,7 @@ const KINDS = {
     {
       name: 'wait',
       onError: 'continue',
-      waitFor: { signal: 'go', timeout: 1500, reminders: [{ after: 0, step: { steps: trio } }] },
+      waitFor: { signal: 'go', timeout: 4000, reminders: [{ after: 0, step: { steps: trio } }] },
     },
   ],
   compensation: [
@@ -124,8 +124,7 @@ test('the alarm follows what is stored, and a new start does not put it off', as
 
 test('runs go on after the browser was killed', async () => {
   const [running, waits] = [await startAndHold('foreach'), await startAndWait('waiting')];
-  await extension.kill();
-  await extension.launch();
+  await extension.restartBrowser();
   await eventually(() => expect(stepsOf(running)).toHaveLength(7));
   await call('signal', waits, 'go');
   await call('result', waits);

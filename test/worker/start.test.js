@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { temporaryFolder } from '../../scripts/lib/launch.mjs';
+import { temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
 function start(files, ...args) {

@@ -1,42 +1,43 @@
 import { readFileSync } from 'node:fs';
+import { messageOf } from '../templates/values.js';
 
-function encodingOf(bytes) {
-  const [first, second] = bytes;
+function encodingOf(bytes: Uint8Array): string {
+  const [first = -1, second = -1] = bytes;
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
   return 'utf-8';
 }
 
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from another. */
-export function readText(path) {
-  let bytes;
+export function readText(path: string): string {
+  let bytes: Uint8Array;
   try {
     bytes = readFileSync(path);
   } catch (error) {
     throw new Error(
-      `${path}: ${{ ENOENT: 'no such file', EISDIR: 'this is a folder' }[error.code] ?? error.message}`,
+      `${path}: ${{ ENOENT: 'no such file', EISDIR: 'this is a folder' }[String((error as NodeJS.ErrnoException).code)] ?? messageOf(error)}`,
     );
   }
   const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const line = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0].split('\n').length;
+    const line = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0]?.split('\n').length;
     throw new Error(
       `${path}:${line}: the text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
     );
   }
 }
 
-export function readJson(path) {
+export function readJson(path: string): unknown {
   const text = readText(path);
   try {
     return JSON.parse(text);
   } catch (error) {
-    const offset = /at position (\d+)/.exec(error.message)?.[1];
+    const offset = /at position (\d+)/.exec(messageOf(error))?.[1];
     const line = offset ? `:${text.slice(0, Number(offset)).split('\n').length}` : '';
     throw new Error(
-      `${path}${line}: ${text.trim() ? `invalid JSON: ${error.message}` : 'the file is empty'}`,
+      `${path}${line}: ${text.trim() ? `invalid JSON: ${messageOf(error)}` : 'the file is empty'}`,
     );
   }
 }

@@ -1,0 +1,7 @@
+export type { CallOptions, Client } from './messaging/client-types.js';
+export { relayPage } from './messaging/page/relay.js';
+export { connectExtension, connectPage, connectServiceWorker } from './messaging/page/routes.js';
+export { WakeflowError } from './messaging/wakeflow-error.js';
+export type { Run, RunEvent, RunStep } from './runtime/types.js';
+export type { RunStatus } from './store/status.js';
+export type { RunError } from './workflow/types.js';

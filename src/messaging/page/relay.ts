@@ -1,0 +1,37 @@
+import { decode, toJson } from '../../store/json-codec.js';
+import { isRequest, type Reply, type Request, toWireError } from '../protocol.js';
+import { routeToExtension } from './routes.js';
+
+/** A page's plain message can hold more than JSON, which is all that the way to the worker carries. */
+async function forward(request: Request): Promise<Reply> {
+  const { send, missing } = routeToExtension();
+  if (request.encoded) return send(request);
+  const params = (await toJson(request.params ?? {}).catch((error: Error) => {
+    throw Object.assign(error, { code: 'NOT_STORABLE', status: 400 });
+  })) as Request['params'];
+  const reply = await send({ ...request, params, encoded: true });
+  if ('success' in reply) return reply.success ? { ...reply, data: decode(reply.data) } : reply;
+  if (request.hold !== undefined) return reply;
+  const [code, message] =
+    reply.state === 'lost' ? ['CONNECTION_LOST', 'The worker was stopped'] : ['NO_LISTENER', missing];
+  return { success: false, error: { code, message, status: 503 } };
+}
+
+/**
+ * In a content script: passes this page's messages to the worker, which treats them as from the page's origin.
+ * Returns the function that stops it.
+ */
+export function relayPage(): () => void {
+  const listener = async ({ data, source, origin, ports: [port] }: MessageEvent) => {
+    // A frame or an opener would otherwise speak with this page's rights.
+    if (source !== window || origin !== window.origin || !isRequest(data)) return;
+    const outcome = await forward(data).catch(
+      (error): Reply => ({ success: false, error: toWireError(error) }),
+    );
+    const reply = data.requestId === undefined ? outcome : { ...outcome, requestId: data.requestId };
+    if (port) port.postMessage(reply);
+    else window.postMessage(reply, '/');
+  };
+  window.addEventListener('message', listener);
+  return () => window.removeEventListener('message', listener);
+}

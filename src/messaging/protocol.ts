@@ -1,0 +1,45 @@
+import type { Dictionary } from '../templates/values.js';
+
+/** A message to the worker. Without the client it needs only `wakeflow`, `method` and `params`. */
+export interface Request {
+  wakeflow: 1;
+  /** Without one, the message asks again for the answer to `requestId`. */
+  method?: string;
+  params?: Dictionary;
+  /** Makes the call take effect once, however often it is sent. The reply repeats it. */
+  requestId?: string;
+  /** The params and the reply's data are in the JSON form of `store/json-codec.ts`. */
+  encoded?: boolean;
+  /** Milliseconds after which the worker replies `pending`, so that the sender knows that it is alive. */
+  hold?: number;
+}
+
+export interface WireError {
+  code: string;
+  message: string;
+  status?: number;
+  stepName?: string;
+  problems?: unknown[];
+}
+
+export type Answer = { success: true; data?: unknown } | { success: false; error: WireError };
+
+/** `unknown`: the worker has not seen that `requestId`. `lost` and `absent` come from the route, not from the worker. */
+export type Reply = (Answer | { state: 'pending' | 'unknown' | 'lost' | 'absent' }) & { requestId?: string };
+
+/** Other messages belong to the application's own listeners. */
+export function isRequest(message: unknown): message is Request {
+  return typeof message === 'object' && message !== null && 'wakeflow' in message;
+}
+
+export function toWireError(error: unknown): WireError {
+  const { code, message, status, stepName, problems } = Object(error) as Partial<WireError>;
+  const isRefusal = typeof code === 'string';
+  return {
+    code: isRefusal ? code : 'INTERNAL',
+    message: String(message),
+    status: status ?? 500,
+    ...(stepName !== undefined && { stepName }),
+    ...(problems?.length && { problems }),
+  };
+}

@@ -1,0 +1,56 @@
+import { expectKeys } from '../runtime/arguments.js';
+import { coreOf } from '../runtime/core.js';
+import type { Runtime } from '../runtime/types.js';
+import { type AccessRule, readRules } from './access.js';
+import { Gate, type MessageLimits } from './message-limits.js';
+import { runtimeMethods } from './methods.js';
+import { isRequest, type Reply } from './protocol.js';
+import { type Sender, Server } from './server.js';
+
+export interface ServeExtensionOptions {
+  /** Without a rule, only the extension's own pages are answered. */
+  allow?: AccessRule[];
+  limits?: Partial<MessageLimits>;
+}
+
+/** A content script has its extension's id, but deserves only the trust of its page. */
+function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string {
+  // An extension's worker may come without an origin.
+  const from = origin ?? (tab ? undefined : url);
+  const isExtension =
+    id !== undefined && (from === undefined ? !tab : /^(chrome-extension|moz-extension):/.test(from));
+  return isExtension ? `extension:${id}` : (origin ?? 'null');
+}
+
+/** Answers the extension's pages, and whoever `allow` names. Call it in the worker's first synchronous turn. */
+export function serveExtension(runtime: Runtime, options: ServeExtensionOptions = {}): void {
+  expectKeys(options, 'options', ['allow', 'limits']);
+  const callers = readRules(options.allow ?? []);
+  const server = new Server(runtimeMethods(runtime, coreOf(runtime)), new Gate(options.limits), 'json');
+
+  const listener = (
+    message: unknown,
+    from: chrome.runtime.MessageSender,
+    respond: (reply: Reply) => void,
+  ) => {
+    if (!isRequest(message)) return false;
+    const name = nameOf(from);
+    const sender: Sender =
+      name === `extension:${chrome.runtime.id}` ? 'own' : (callers.get(name) ?? { refused: name });
+    void server.reply(message, sender).then((reply) => {
+      try {
+        respond(reply);
+      } catch {
+        const error = {
+          code: 'TOO_LARGE',
+          message: 'The answer is larger than the 64 MiB that a message can hold',
+          status: 413,
+        };
+        respond({ success: false, error, requestId: reply.requestId });
+      }
+    });
+    return true;
+  };
+  chrome.runtime.onMessage.addListener(listener);
+  chrome.runtime.onMessageExternal?.addListener(listener);
+}

@@ -1,0 +1,128 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { BrowserContext, BrowserType, Page } from 'playwright';
+import { createClient } from '../messaging/client.js';
+import type { Client } from '../messaging/client-types.js';
+import { extensionRoute } from '../messaging/extension-route.js';
+import { findBrowser } from './find-browser.js';
+import { loadChromium } from './playwright.js';
+import { removeFolder, temporaryFolder } from './temporary-folder.js';
+
+/** Playwright's options for a persistent context. `args` add to those that load the extension. */
+export type LaunchOptions = NonNullable<Parameters<BrowserType['launchPersistentContext']>[1]> & {
+  /** The browser's data folder. By default a new one, which `close` removes. */
+  profile?: string;
+};
+
+export interface LaunchedExtension {
+  /** After `restartBrowser` this is a new one. */
+  readonly context: BrowserContext;
+  /** A page of the extension, from which `client` sends its messages. After `restartBrowser` this is a new one. */
+  readonly page: Page;
+  extensionId: string;
+  /** It has the rights of the extension's own pages, and outlives stops and restarts. */
+  client: Client;
+  /** Stops the browser's service workers as Chrome does, without warning. The next event starts them anew. */
+  stopWorker(): Promise<void>;
+  /** Kills the browser, and starts it again with the same data. */
+  restartBrowser(): Promise<void>;
+  close(): Promise<void>;
+}
+
+async function openBrowser(folder: string, profile: string, options: LaunchOptions) {
+  const context = await loadChromium().launchPersistentContext(profile, {
+    executablePath: options.executablePath ?? findBrowser(),
+    ...options,
+    args: [`--disable-extensions-except=${folder}`, `--load-extension=${folder}`, ...(options.args ?? [])],
+  });
+  try {
+    const worker = context.serviceWorkers().find((one) => one.url().startsWith('chrome-extension:'));
+    const { host: extensionId } = new URL(
+      (worker ?? (await context.waitForEvent('serviceworker', { timeout: 15_000 }))).url(),
+    );
+    const page = await context.newPage();
+    // Any file of the extension makes a page that can send it messages.
+    await page.goto(`chrome-extension://${extensionId}/manifest.json`);
+    // A worker that is stopped before it is active is not started again.
+    await untilActive(page);
+    return { context, page, extensionId };
+  } catch (error) {
+    await context.close();
+    const causes =
+      'Does its manifest name a service worker that loads without an error? Branded Chrome cannot load one: use Chromium.';
+    throw new Error(`The extension in ${folder} did not start. ${causes}`, { cause: error });
+  }
+}
+
+function untilActive(page: Page): Promise<void> {
+  return page.evaluate(async () => {
+    const late = new Promise((_resolve, reject) =>
+      setTimeout(reject, 15_000, new Error('The worker did not become active')),
+    );
+    await Promise.race([navigator.serviceWorker.ready, late]);
+  });
+}
+
+async function kill(context: BrowserContext): Promise<void> {
+  const session = await context.browser()?.newBrowserCDPSession();
+  const processes = (await session?.send('SystemInfo.getProcessInfo'))?.processInfo;
+  if (!processes) return context.close();
+  const closed = context.waitForEvent('close');
+  for (const { id } of processes) {
+    try {
+      process.kill(id, 'SIGKILL');
+    } catch {
+      // It has ended with its parent.
+    }
+  }
+  await closed;
+}
+
+/** Opens an unpacked extension in Chromium, headless by default. Its worker has to call `serveExtension` for `client` to work. */
+export async function launchExtension(
+  folder: string,
+  { profile, ...options }: LaunchOptions = {},
+): Promise<LaunchedExtension> {
+  const path = resolve(folder);
+  if (!existsSync(join(path, 'manifest.json')))
+    throw new Error(`${path} has no manifest.json. Has the extension been built?`);
+  const data = profile ?? temporaryFolder();
+  let browser = await openBrowser(path, data, options);
+  let restarting: Promise<void> | undefined;
+  // Code that Playwright evaluates in a worker may use `eval`, so everything goes by message.
+  const route = extensionRoute(async (request) => {
+    await restarting;
+    return browser.page
+      .evaluate(
+        (json) => chrome.runtime.sendMessage(JSON.parse(json)).then(JSON.stringify),
+        JSON.stringify(request),
+      )
+      .then((json) => json && JSON.parse(json));
+  });
+  return {
+    get context() {
+      return browser.context;
+    },
+    get page() {
+      return browser.page;
+    },
+    extensionId: browser.extensionId,
+    client: createClient(route),
+    async stopWorker() {
+      const session = await browser.context.newCDPSession(browser.page);
+      await session.send('ServiceWorker.enable');
+      await session.send('ServiceWorker.stopAllWorkers');
+      await session.detach();
+    },
+    restartBrowser() {
+      restarting = kill(browser.context).then(async () => {
+        browser = await openBrowser(path, data, options);
+      });
+      return restarting;
+    },
+    async close() {
+      await browser.context.close();
+      if (!profile) removeFolder(data);
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export { type LaunchedExtension, type LaunchOptions, launchExtension } from './launch-extension.js';

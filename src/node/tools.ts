@@ -1,0 +1,4 @@
+// What the repository's own scripts use. The package does not export it.
+export { findBrowser, findOnPath } from './find-browser.js';
+export { readJson, readText } from './read-text.js';
+export { temporaryFolder } from './temporary-folder.js';
