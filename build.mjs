@@ -15,4 +15,4 @@ execFileSync(
 // This imports what has just been built.
 const { buildExtension, exampleWorkflows } = await import('./scripts/lib/shipped-extension.mjs');
 await buildExtension(inRoot('dist/extension'), exampleWorkflows());
-await buildExtension(inRoot('dist/firefox'), exampleWorkflows(), 'firefox');
+await buildExtension(inRoot('dist/firefox'), exampleWorkflows(), { browser: 'firefox' });

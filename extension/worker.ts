@@ -1,5 +1,42 @@
 import { files, modules } from 'wakeflow:packaged';
-import { createRuntime, serveExtension, setupServiceWorkerEnvironment } from 'wakeflow/service-worker';
+import {
+  createRuntime,
+  logger,
+  serveExtension,
+  setupServiceWorkerEnvironment,
+} from 'wakeflow/service-worker';
+import { ON_EACH_TAB, readPage } from './read-page.js';
 
 setupServiceWorkerEnvironment(files, modules);
-serveExtension(createRuntime());
+const runtime = createRuntime();
+serveExtension(runtime, { drafts: true });
+
+// The click also grants access to that one tab.
+chrome.action.onClicked.addListener(({ id }) => chrome.tabs.create({ url: `workbench.html?tab=${id}` }));
+
+const chosenWorkflow = async () =>
+  (await chrome.storage.local.get(ON_EACH_TAB))[ON_EACH_TAB] as string | undefined;
+
+async function runOnTab(
+  tabId: number,
+  { status }: { status?: string },
+  { url = '', incognito }: chrome.tabs.Tab,
+) {
+  // Without the optional permission a tab has no address.
+  const workflow = status === 'complete' && /^https?:/.test(url) && !incognito && (await chosenWorkflow());
+  try {
+    if (workflow) await runtime.start(workflow, await readPage(tabId));
+  } catch (error) {
+    logger.warn('The tab could not be read:', error);
+  }
+}
+
+/** A listener that stayed while the setting is off would wake the worker for every tab. */
+async function followSetting() {
+  if (await chosenWorkflow()) chrome.tabs.onUpdated.addListener(runOnTab);
+  else chrome.tabs.onUpdated.removeListener(runOnTab);
+}
+
+chrome.tabs.onUpdated.addListener(runOnTab);
+chrome.storage.onChanged.addListener(followSetting);
+void followSetting();

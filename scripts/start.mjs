@@ -1,15 +1,17 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { launchExtension } from '../dist/node/testing.js';
 import { readJson, temporaryFolder } from '../dist/node/tools.js';
-import { collectWorkflows } from './lib/packaged-workflows.mjs';
+import { collectWorkflows, sampleOf } from './lib/packaged-workflows.mjs';
 import { inRoot } from './lib/root.mjs';
 import { buildExtension, exampleWorkflows } from './lib/shipped-extension.mjs';
 
 const USAGE = `Usage: npm start -- [WORKFLOW.yaml [INPUT.json]]
 
 Runs the workflow in the extension's service worker, stops the worker, and prints the output as it is
-read back from IndexedDB. Without INPUT, the workflow's sample (WORKFLOW.input.json) is used if it has one.`;
+read back from IndexedDB. Without INPUT, the workflow's sample (WORKFLOW.input.json) is used if it has one.
+Without arguments it opens the workbench, or where there is no display runs an example.`;
 
 const LONGEST_WAIT_MS = 600_000;
 
@@ -45,7 +47,30 @@ async function runInWorker(folder, workflow, input) {
   }
 }
 
+const hasDisplay = () =>
+  process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
+
+async function showWorkbench() {
+  const folder = inRoot('dist/extension');
+  // Drafts and runs stay between starts. The browser would also keep an outdated worker, so each build has its own.
+  const build = createHash('sha256')
+    .update(readFileSync(join(folder, 'worker.js')))
+    .digest('hex')
+    .slice(0, 12);
+  const profile = inRoot('.profiles', build);
+  const { context, page, extensionId } = await launchExtension(folder, {
+    profile,
+    headless: false,
+    viewport: null,
+  });
+  await page.goto(`chrome-extension://${extensionId}/workbench.html`);
+  console.error('The workbench is open. Close the browser to end.');
+  await context.waitForEvent('close', { timeout: 0 });
+  return 0;
+}
+
 async function main(args) {
+  if (args.length === 0 && hasDisplay()) return showWorkbench();
   if (args.length > 2 || args.some((arg) => arg.startsWith('-'))) {
     console.error(USAGE);
     return args.includes('--help') || args.includes('-h') ? 0 : 2;
@@ -55,7 +80,7 @@ async function main(args) {
     resolve(process.env.INIT_CWD ?? '', arg),
   );
   const [folder, workflow] = await extensionWith(file);
-  const sample = `${file.replace(/\.\w+$/, '')}.input.json`;
+  const sample = sampleOf(file);
   const input = inputFile || existsSync(sample) ? readJson(inputFile ?? sample) : undefined;
 
   const run = await runInWorker(folder, workflow, input);

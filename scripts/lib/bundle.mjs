@@ -47,7 +47,22 @@ export async function buildLibrary(outdir) {
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
   await build({ ...COMMON, entryPoints: ['src/client.ts'], outdir });
-  writeFileSync(join(outdir, 'NOTICES.txt'), noticesFor(metafile));
+  const workbench = await build({
+    ...COMMON,
+    entryPoints: [
+      { in: 'src/workbench/index.ts', out: 'workbench' },
+      { in: 'src/workbench/workbench.css', out: 'workbench' },
+    ],
+    outdir,
+    jsx: 'automatic',
+    jsxImportSource: 'preact',
+    plugins: [withoutGenerator, shakeableYaml],
+    metafile: true,
+  });
+  writeFileSync(
+    join(outdir, 'NOTICES.txt'),
+    noticesFor({ inputs: { ...metafile.inputs, ...workbench.metafile.inputs } }),
+  );
 }
 
 export function buildNodeTools(outdir) {

@@ -7,6 +7,8 @@ const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', 
 
 const isFile = (path) => statSync(path, { throwIfNoEntry: false })?.isFile();
 
+export const sampleOf = (workflow) => `${workflow.replace(/\.\w+$/, '')}.input.json`;
+
 /** The paths that a workflow or step file names. Whether they are right is for the engine to say. */
 function referencesIn(text) {
   const found = { files: [], modules: ['bindings'], roots: [] };
@@ -54,21 +56,28 @@ export function collectWorkflows(entries) {
     }
   };
   for (const entry of entries) visit(resolve(entry), []);
+  for (const sample of entries.map(sampleOf).filter(isFile)) files.set(resolve(sample), readText(sample));
 
   let root = dirname(resolve(entries[0]));
   const isOutside = (path) =>
     relative(root, path).startsWith(`..${sep}`) && !isAbsolute(relative(root, path));
   while ([...files.keys(), ...modules].some(isOutside)) root = dirname(root);
-  return { files, modules, registryPath: (path) => relative(root, resolve(path)).replaceAll(sep, '/') };
+  return {
+    entries,
+    files,
+    modules,
+    registryPath: (path) => relative(root, resolve(path)).replaceAll(sep, '/'),
+  };
 }
 
 /** An esbuild plugin that provides `wakeflow:packaged`, from which the extension's worker fills its registry. */
-export function packagedWorkflows({ files, modules, registryPath }) {
+export function packagedWorkflows({ entries, files, modules, registryPath }) {
   const quote = JSON.stringify;
   const imports = [...modules].map(
     (path, index) => `import ${path.endsWith('.json') ? '' : '* as '}m${index} from ${quote(path)};`,
   );
   const contents = `${imports.join('\n')}
+    export const entries = ${quote(entries.map(registryPath))};
     export const files = ${quote(Object.fromEntries([...files].map(([path, text]) => [registryPath(path), text])))};
     export const modules = { ${[...modules].map((path, index) => `${quote(registryPath(path))}: m${index}`).join(', ')} };`;
   return {

@@ -1,22 +1,33 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { buildWorkerExtension } from './bundle.mjs';
+import { copyFileSync, readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { buildWorkerExtension, bundleScript } from './bundle.mjs';
 import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
 import { inRoot } from './root.mjs';
 
+const FIRST = 'tab-visit.yaml';
+
 export function exampleWorkflows() {
   const names = readdirSync(inRoot('workflows')).filter((name) => name.endsWith('.yaml'));
+  // The workbench opens on the first, so that is one with a result at once.
+  names.sort((a, b) => Number(b === FIRST) - Number(a === FIRST));
   return names.map((name) => inRoot('workflows', name));
 }
 
 /** The shipped extension, with these workflows packaged in it. Returns the registry path of each. */
-export async function buildExtension(outdir, workflows, browser = 'chrome') {
+export async function buildExtension(outdir, workflows, options = {}) {
   const collected = collectWorkflows(workflows);
   await buildWorkerExtension(outdir, 'extension/worker.ts', {
-    browser,
+    ...options,
     minify: true,
     plugins: [packagedWorkflows(collected)],
   });
-  writeFileSync(join(outdir, 'NOTICES.txt'), readFileSync(inRoot('dist/lib/NOTICES.txt')));
+  await bundleScript('extension/workbench.ts', {
+    outdir,
+    minify: true,
+    plugins: [packagedWorkflows(collected)],
+  });
+  for (const file of ['extension/workbench.html', 'dist/lib/workbench.css', 'dist/lib/NOTICES.txt']) {
+    copyFileSync(inRoot(file), join(outdir, basename(file)));
+  }
   return workflows.map(collected.registryPath);
 }

@@ -6,11 +6,14 @@ import { Gate, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
 import { isRequest, type Reply } from './protocol.js';
 import { type Sender, Server } from './server.js';
+import { workbenchMethods } from './workbench-methods.js';
 
 export interface ServeExtensionOptions {
   /** Without a rule, only the extension's own pages are answered. */
   allow?: AccessRule[];
   limits?: Partial<MessageLimits>;
+  /** Lets the extension's own pages check and run workflows that are not registered, as the workbench does. */
+  drafts?: boolean;
 }
 
 /** A content script has its extension's id, but deserves only the trust of its page. */
@@ -24,9 +27,11 @@ function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string 
 
 /** Answers the extension's pages, and whoever `allow` names. Call it in the worker's first synchronous turn. */
 export function serveExtension(runtime: Runtime, options: ServeExtensionOptions = {}): void {
-  expectKeys(options, 'options', ['allow', 'limits']);
+  expectKeys(options, 'options', ['allow', 'limits', 'drafts']);
   const callers = readRules(options.allow ?? []);
-  const server = new Server(runtimeMethods(runtime, coreOf(runtime)), new Gate(options.limits), 'json');
+  const core = coreOf(runtime);
+  const methods = { ...runtimeMethods(runtime, core), ...workbenchMethods(core, options.drafts === true) };
+  const server = new Server(methods, new Gate(options.limits), 'json');
 
   const listener = (
     message: unknown,

@@ -1,43 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { messageOf } from '../templates/values.js';
+import { decodeText, parseJson } from '../workflow/decode-text.js';
 
-function encodingOf(bytes: Uint8Array): string {
-  const [first = -1, second = -1] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
-  return 'utf-8';
-}
+const REASONS: Record<string, string> = { ENOENT: 'no such file', EISDIR: 'this is a folder' };
 
-/** Reads UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from another. */
 export function readText(path: string): string {
   let bytes: Uint8Array;
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    throw new Error(
-      `${path}: ${{ ENOENT: 'no such file', EISDIR: 'this is a folder' }[String((error as NodeJS.ErrnoException).code)] ?? messageOf(error)}`,
-    );
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Error(`${path}: ${REASONS[code] ?? message}`);
   }
-  const encoding = encodingOf(bytes);
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const line = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0]?.split('\n').length;
-    throw new Error(
-      `${path}:${line}: the text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
-    );
-  }
+  return decodeText(bytes, path);
 }
 
-export function readJson(path: string): unknown {
-  const text = readText(path);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const offset = /at position (\d+)/.exec(messageOf(error))?.[1];
-    const line = offset ? `:${text.slice(0, Number(offset)).split('\n').length}` : '';
-    throw new Error(
-      `${path}${line}: ${text.trim() ? `invalid JSON: ${messageOf(error)}` : 'the file is empty'}`,
-    );
-  }
-}
+export const readJson = (path: string): unknown => parseJson(readText(path), path);

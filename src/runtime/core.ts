@@ -9,7 +9,7 @@ import { isFinished } from '../store/status.js';
 import { Writer } from '../store/writer.js';
 import { expect, expectKeys, readListOptions, readStartOptions } from './arguments.js';
 import { Changes } from './changes.js';
-import { Definitions } from './definitions.js';
+import { type Definition, Definitions } from './definitions.js';
 import { Dispatcher } from './dispatcher.js';
 import { eventsBefore } from './fork.js';
 import { findHost } from './hosts/find-host.js';
@@ -112,6 +112,19 @@ export class Core {
     return !refusal && isFinished(log.head.status) ? log.toRun() : this.result(run.id, origin.signal);
   }
 
+  startDraft({ workflow, stored }: Definition, given: unknown, origin: Origin): Promise<Run> {
+    const head = {
+      id: newRunId(),
+      workflow: workflow.file,
+      definition: stored.hash,
+      key: keyFor(undefined, origin),
+    };
+    return this.enqueue(
+      newRun(head, { input: new Snapshot(given, 'The input').value, isDraft: true }),
+      stored,
+    );
+  }
+
   result(id: string, signal?: AbortSignal): Promise<Run> {
     return resultOf(this.services.database, this.services.changes, id, signal);
   }
@@ -149,17 +162,20 @@ export class Core {
     if (!original) throw notFound(id);
     const reused = eventsBefore(original, options.fromStep, keepsInput);
     const { workflow, priority } = original;
-    const { stored } = await definitions.current(workflow).catch(async (error) => {
-      const former = await database.transact('readonly', (transaction) =>
-        transaction.objectStore('definitions').get(original.definition ?? ''),
-      );
-      if (former && error.code === 'WORKFLOW_NOT_FOUND') return { stored: former };
-      throw error;
-    });
+    const { isDraft } = original.events[0]?.payload ?? {};
+    const former = await database.transact('readonly', (transaction) =>
+      transaction.objectStore('definitions').get(original.definition ?? ''),
+    );
+    const keepFormer = (error: { code?: string }) =>
+      former && error.code === 'WORKFLOW_NOT_FOUND' ? former : Promise.reject(error);
+    const stored =
+      isDraft && former
+        ? former
+        : await definitions.current(workflow).then((current) => current.stored, keepFormer);
     const input = keepsInput ? original.events[0]?.payload.input : given;
     const run = newRun(
       { id: forkId, workflow, priority, key, definition: stored.hash },
-      { input, forkOf: id },
+      { input, forkOf: id, ...(isDraft === true && { isDraft }) },
     );
     return this.enqueue({ ...run, events: [...run.events, ...reused] }, stored);
   }

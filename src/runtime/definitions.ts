@@ -14,7 +14,7 @@ function mapMembers(container: object, change: (member: unknown, key: string | n
   return Object.fromEntries(Object.entries(container).map(([key, member]) => [key, change(member, key)]));
 }
 
-function withoutCode(value: unknown, around: unknown[] = []): unknown {
+export function withoutCode(value: unknown, around: unknown[] = []): unknown {
   if (Object(value) !== value) return typeof value === 'symbol' || typeof value === 'bigint' ? LIVE : value;
   if ((!Array.isArray(value) && !isPlainObject(value)) || around.includes(value)) return LIVE;
   return mapMembers(value, (member) => withoutCode(member, [...around, value]));
@@ -58,6 +58,12 @@ export class Definitions {
     return definition;
   }
 
+  /** A workflow that is not registered. What it names comes from the registry. */
+  async draft(file: RegisteredFile): Promise<Definition> {
+    const workflow = await compileFile(file, this.options, new Lookups(registry));
+    return { workflow, stored: this.describe(workflow, [file]) };
+  }
+
   /** The workflow as it was when a run began, with the modules that are registered now. */
   async compile(stored: StoredDefinition): Promise<TracedWorkflow> {
     const [entry] = stored.files as [RegisteredFile];
@@ -85,10 +91,13 @@ export class Definitions {
     );
   }
 
-  private describe({ lookups, needs }: TracedWorkflow): StoredDefinition {
+  private describe(
+    { lookups, needs }: TracedWorkflow,
+    unregistered: RegisteredFile[] = [],
+  ): StoredDefinition {
     const { templateType, rootPath } = this.options;
     const contents = {
-      files: lookups.files.map(({ path, content }) => ({
+      files: [...unregistered, ...lookups.files].map(({ path, content }) => ({
         path,
         content: withoutCode(content) as string | object,
       })),

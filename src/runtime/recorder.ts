@@ -1,7 +1,7 @@
 import { logger } from '../log/logger.js';
 import type { Journal, NoteType, Outcome } from '../steps/journal.js';
 import { type Place, SKIPPED, type StepResult } from '../steps/scope.js';
-import { toRunError } from '../steps/step-errors.js';
+import { origins, toRunError } from '../steps/step-errors.js';
 import { copyTree } from '../store/patches.js';
 import type { StoredEvent } from '../store/schema.js';
 import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
@@ -131,7 +131,14 @@ export class Recorder implements Journal {
     const { originalError } = error;
     const cause =
       originalError instanceof Error ? errorFields(originalError) : tryToSnapshot(originalError)?.value;
-    const payload = { name: place.name, path: place.path, error: toRunError(error), cause, isHandled };
+    const payload = {
+      name: place.name,
+      path: place.path,
+      error: toRunError(error),
+      cause,
+      isHandled,
+      at: origins.get(originalError as Error)?.(),
+    };
     this.log.add('step.failed', payload);
     return toStepError(payload);
   }

@@ -43,3 +43,6 @@ export function toRunError(thrown: unknown): RunError {
     ...(typeof childStepName === 'string' && { childStepName }),
   };
 }
+
+/** Where in its file an error of a template arose. It is worked out only for the history. */
+export const origins = new WeakMap<object, () => object>();

@@ -7,9 +7,10 @@ import { TemplateError } from '../templates/template-error.js';
 import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { TemplateText } from '../workflow/definition.js';
-import { ReturnResultError, StatusError } from '../workflow/errors.js';
+import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
 import { type Action, HAS_EFFECTS, MUTATES, NEEDS_PLACE, type Scope } from './scope.js';
+import { origins } from './step-errors.js';
 import { asWork } from './work.js';
 
 export type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
@@ -48,6 +49,12 @@ function otherLanguageHint(text: string, compiler: Compiler): string {
   }
 }
 
+function offsetOf(error: unknown, text: string): number {
+  const { position = 0, token } = error as TemplateError & { token?: unknown };
+  // jsonata gives the position after the token that it could not use.
+  return typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
+}
+
 function compileText(
   { text, field }: TemplateText,
   compiler: Compiler,
@@ -61,10 +68,7 @@ function compileText(
   } catch (error) {
     const reason = messageOf(error).replace(/\s+/g, ' ');
     if (isMappings) return refuse(field, reason, 0);
-    const { position = 0, token } = error as TemplateError & { token?: unknown };
-    // jsonata gives the position after the token that it could not use.
-    const start =
-      typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
+    const start = offsetOf(error, text);
     return refuse(
       field,
       `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${otherLanguageHint(text, compiler)}`,
@@ -88,12 +92,12 @@ function mayCallHost({ reads }: CompiledTemplate, bindings: Dictionary): boolean
   );
 }
 
-function recover(error: unknown): unknown {
+function recover(error: unknown, { text, field }: TemplateText): unknown {
   if (error instanceof ReturnResultError) return error.result;
-  if (error instanceof TemplateError && (error as { token?: unknown }).token === 'assert') {
-    throw Object.assign(new StatusError(error.message, 400), { code: error.code });
-  }
-  throw error;
+  const isAssertion = error instanceof TemplateError && (error as { token?: unknown }).token === 'assert';
+  const thrown = isAssertion ? codedError(error.message, error.code, 400) : error;
+  if (thrown instanceof Error) origins.set(thrown, () => field.locate(offsetOf(error, text)));
+  throw thrown;
 }
 
 function requireFinite(value: unknown): unknown {
@@ -112,6 +116,7 @@ function lostBinding({ reads }: CompiledTemplate, { file, bindings, needs, forme
 }
 
 function toAction<Value>(
+  text: TemplateText,
   template: CompiledTemplate | Action<RunTemplate<never>>,
   compiler: Compiler,
   finish: (value: unknown) => Value,
@@ -120,13 +125,14 @@ function toAction<Value>(
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
   const { run: evaluate, reads, mutates } = template;
-  const finishLater = (result: Promise<unknown>) => result.then(finish, (error) => finish(recover(error)));
+  const finishLater = (result: Promise<unknown>) =>
+    result.then(finish, (error) => finish(recover(error, text)));
   const run = (input: unknown, bindings: Dictionary) => {
     let result: unknown;
     try {
       result = evaluate(input, bindings);
     } catch (error) {
-      result = recover(error);
+      result = recover(error, text);
     }
     return result instanceof Promise ? finishLater(result) : finish(result);
   };
@@ -148,7 +154,7 @@ export function compileValue<Value>(
 ): Action<RunTemplate<Value>> {
   const finish =
     compiler.templateType === TemplateType.JSONATA ? (value: unknown) => wrap(requireFinite(value)) : wrap;
-  return toAction(compileText(text, compiler, false, mappings), compiler, finish);
+  return toAction(text, compileText(text, compiler, false, mappings), compiler, finish);
 }
 
 /** A template that decides, by its own language's idea of truth. */
@@ -157,5 +163,5 @@ export function compileCondition(text: TemplateText, compiler: Compiler): Action
     compiler.templateType === TemplateType.JSONATA
       ? (value: unknown) => isTruthy(requireFinite(value))
       : Boolean;
-  return toAction(compileText(text, compiler, true, false), compiler, finish);
+  return toAction(text, compileText(text, compiler, true, false), compiler, finish);
 }

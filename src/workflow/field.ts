@@ -2,7 +2,7 @@ import { type Dictionary, isRecord } from '../templates/values.js';
 import { DURATION_FORMS, parseDuration } from './duration.js';
 import { didYouMean, likelyMeant } from './nearest.js';
 import type { Owner, Problems } from './problems.js';
-import type { Key, Source } from './source.js';
+import type { Key, Position, Source } from './source.js';
 
 export function describeValue(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
@@ -50,6 +50,10 @@ export class Field {
 
   ownedBy(owner: Owner): Field {
     return new Field(this.source, this.problems, owner, this.path, this.value);
+  }
+
+  locate(inside: number): Position & { file: string } {
+    return { file: this.source.file, ...this.source.positionOf(this.path, inside) };
   }
 
   /** `inside` is an offset in the field's text. */

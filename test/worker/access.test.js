@@ -170,3 +170,10 @@ test('a flood is refused, and others are still answered', async () => {
   expect(codes).toEqual(['UNKNOWN_METHOD', 'RATE_LIMITED']);
   expect((await app.call('run', 'echo.yaml', 1)).output).toBe(1);
 });
+
+test('drafts are off by default, and never for a caller', async () => {
+  const draft = { path: 'a.yaml', text: 'steps: [{ name: a, identity: true }]' };
+  await expect(extension.client.call('workbench.start', draft)).rejects.toThrow('Drafts are off');
+  for (const method of ['start', 'check', 'files', 'runs', 'run'])
+    expect(await codeOf(app.plain(`workbench.${method}`, draft))).toBe('FORBIDDEN');
+});

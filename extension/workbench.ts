@@ -1,0 +1,42 @@
+import { entries } from 'wakeflow:packaged';
+import { connectExtension } from 'wakeflow/client';
+import { mountWorkbench } from 'wakeflow/workbench';
+import { ON_EACH_TAB, readPage, WEB_PAGES } from './read-page.js';
+
+const find = <Found extends Element>(selector: string) => document.querySelector(selector) as Found;
+const workflow = find<HTMLSelectElement>('#workflow');
+const onPage = find<HTMLButtonElement>('#on-page');
+const onEach = find<HTMLInputElement>('#on-each');
+
+const client = connectExtension();
+const workbench = mountWorkbench(find('main'), client);
+
+const reporting = (work: () => Promise<void>) => () => {
+  find('#notice').textContent = '';
+  work().catch(({ message }: Error) => find('#notice').replaceChildren(message));
+};
+
+async function runOnPage(tabId: number) {
+  workbench.showRun((await client.start(workflow.value, await readPage(tabId))).id);
+}
+
+async function saveSetting() {
+  onEach.checked &&= await chrome.permissions.request(WEB_PAGES);
+  if (onEach.checked) return chrome.storage.local.set({ [ON_EACH_TAB]: workflow.value });
+  await chrome.storage.local.remove(ON_EACH_TAB);
+  await chrome.permissions.remove(WEB_PAGES).catch(() => false);
+}
+
+async function showSetting() {
+  const chosen = (await chrome.storage.local.get(ON_EACH_TAB))[ON_EACH_TAB] as string | undefined;
+  workflow.value = chosen ?? workflow.value;
+  onEach.checked = chosen !== undefined && (await chrome.permissions.contains(WEB_PAGES));
+}
+
+const tab = new URLSearchParams(location.search).get('tab');
+workflow.append(...entries.map((path) => new Option(path)));
+onPage.hidden = tab === null;
+onPage.onclick = reporting(() => runOnPage(Number(tab)));
+onEach.onchange = reporting(saveSetting);
+workflow.onchange = onEach.onchange;
+reporting(showSetting)();
