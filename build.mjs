@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { buildLibrary, buildNodeTools } from './scripts/lib/bundle.mjs';
 import { inRoot } from './scripts/lib/root.mjs';
+import { workflowSchema } from './scripts/lib/workflow-schema.mjs';
 
 rmSync(inRoot('dist'), { recursive: true, force: true });
 await Promise.all([buildLibrary(inRoot('dist/lib')), buildNodeTools(inRoot('dist/node'))]);
+writeFileSync(inRoot('dist/workflow.schema.json'), JSON.stringify(workflowSchema, null, 2));
 execFileSync(
   process.execPath,
   [inRoot('node_modules/typescript/bin/tsc'), '-p', inRoot('tsconfig.types.json')],

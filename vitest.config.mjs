@@ -29,6 +29,7 @@ export default defineConfig({
               'idb',
               'fast-check',
               'croner',
+              'zod',
               '@cfworker/json-schema',
               'sha256-uint8array',
             ],

@@ -2,8 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { launchExtension } from '../dist/node/testing.js';
-import { readJson, temporaryFolder } from '../dist/node/tools.js';
-import { collectWorkflows, sampleOf } from './lib/packaged-workflows.mjs';
+import { collectWorkflows, readJson, sampleOf, temporaryFolder } from '../dist/node/tools.js';
 import { inRoot } from './lib/root.mjs';
 import { buildExtension, exampleWorkflows } from './lib/shipped-extension.mjs';
 

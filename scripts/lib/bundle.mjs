@@ -46,7 +46,11 @@ export async function buildLibrary(outdir) {
     ...shortParserNames(),
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
-  await build({ ...COMMON, entryPoints: ['src/client.ts'], outdir });
+  await build({
+    ...COMMON,
+    entryPoints: ['src/client.ts', { in: 'src/builder/index.ts', out: 'builder' }],
+    outdir,
+  });
   const workbench = await build({
     ...COMMON,
     entryPoints: [
@@ -66,8 +70,8 @@ export async function buildLibrary(outdir) {
 }
 
 export function buildNodeTools(outdir) {
-  const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts'];
-  return build({ ...COMMON, entryPoints, outdir, platform: 'node', splitting: true });
+  const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
+  return build({ ...COMMON, entryPoints, outdir, platform: 'node', splitting: true, external: ['wakeflow'] });
 }
 
 /** Bundles a script whose imports of `wakeflow` get the built package, as a user's would. */

@@ -1,7 +1,8 @@
 import { copyFileSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { collectWorkflows, isFile, readText, sampleOf } from '../../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from './bundle.mjs';
-import { collectWorkflows, packagedWorkflows } from './packaged-workflows.mjs';
+import { packagedWorkflows } from './packaged-workflows.mjs';
 import { inRoot } from './root.mjs';
 
 const FIRST = 'tab-visit.yaml';
@@ -16,6 +17,7 @@ export function exampleWorkflows() {
 /** The shipped extension, with these workflows packaged in it. Returns the registry path of each. */
 export async function buildExtension(outdir, workflows, options = {}) {
   const collected = collectWorkflows(workflows);
+  for (const sample of workflows.map(sampleOf).filter(isFile)) collected.files.set(sample, readText(sample));
   await buildWorkerExtension(outdir, 'extension/worker.ts', {
     ...options,
     minify: true,

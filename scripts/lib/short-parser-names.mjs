@@ -4,14 +4,16 @@ import { inRoot } from './root.mjs';
 const FOLDER = 'node_modules/@rudderstack/json-template-engine/build';
 
 /** `src/templates/jsontemplate/parse.ts` calls these by name. */
-const KEPT = ['isBlockCommentEnd'];
+const KEPT = ['isBlockCommentEnd', 'createAsSync'];
 
 /**
  * The esbuild options that shorten the names of the methods of JsonTemplate's parser and lexer.
  * No minifier of a user's could know that nothing else calls them.
  */
 export function shortParserNames() {
-  const sources = ['parser.js', 'lexer.js'].map((file) => readFileSync(inRoot(FOLDER, file), 'utf8'));
+  const sources = ['parser.js', 'lexer.js', 'engine.js'].map((file) =>
+    readFileSync(inRoot(FOLDER, file), 'utf8'),
+  );
   const methods = sources.flatMap((source) => [
     ...source.matchAll(/^ {4}(?:static )?([a-z]+[A-Z]\w+)\(.*\{$/gm),
   ]);

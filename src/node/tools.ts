@@ -1,4 +1,6 @@
 // What the repository's own scripts use. The package does not export it.
+
+export { collectWorkflows, isFile, sampleOf } from './collect-workflows.js';
 export { findBrowser, findOnPath } from './find-browser.js';
 export { readJson, readText } from './read-text.js';
 export { temporaryFolder } from './temporary-folder.js';

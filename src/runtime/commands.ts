@@ -63,6 +63,8 @@ function resume(execution: Execution, command: string): void {
   const { log, past, activity, supervisor } = execution;
   const { id, status } = log.head;
   if (status === 'failed') {
+    if (log.head.isRedacted)
+      throw new Refusal('RUN_REDACTED', `The run "${id}" has lost its redacted values. Run it again.`);
     if (past.isCompensated)
       throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
     past.read(log.add('run.resumed', { from: status, command }));

@@ -1,6 +1,7 @@
 import { Database } from '../store/database.js';
 import { isSame } from '../store/patches.js';
 import { readHeads, readRun, withEvents } from '../store/queries.js';
+import { holdsCensor, redactEvents } from '../store/redaction.js';
 import { Refusal } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
 import type { StoredDefinition } from '../store/schema.js';
@@ -62,6 +63,8 @@ export class Core {
     this.services = {
       database,
       host,
+      logging: settings.logging,
+      redact: settings.redact,
       retention: this.retention,
       changes,
       definitions: new Definitions(settings.workflowOptions),
@@ -120,7 +123,10 @@ export class Core {
       key: keyFor(undefined, origin),
     };
     return this.enqueue(
-      newRun(head, { input: new Snapshot(given, 'The input').value, isDraft: true }),
+      newRun(
+        { ...head, redact: this.services.redact },
+        { input: new Snapshot(given, 'The input').value, isDraft: true },
+      ),
       stored,
     );
   }
@@ -173,8 +179,21 @@ export class Core {
         ? former
         : await definitions.current(workflow).then((current) => current.stored, keepFormer);
     const input = keepsInput ? original.events[0]?.payload.input : given;
+    if (original.isRedacted && holdsCensor([input, reused])) {
+      throw new Refusal(
+        'RUN_REDACTED',
+        `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,
+      );
+    }
     const run = newRun(
-      { id: forkId, workflow, priority, key, definition: stored.hash },
+      {
+        id: forkId,
+        workflow,
+        priority,
+        key,
+        definition: stored.hash,
+        redact: this.services.redact ?? original.redact,
+      },
       { input, forkOf: id, ...(isDraft === true && { isDraft }) },
     );
     return this.enqueue({ ...run, events: [...run.events, ...reused] }, stored);
@@ -195,7 +214,13 @@ export class Core {
       caller,
       key,
     };
-    return { definition, run: newRun(head, { input, ...(delay > 0 && { startAt: Date.now() + delay }) }) };
+    return {
+      definition,
+      run: newRun(
+        { ...head, redact: this.services.redact },
+        { input, ...(delay > 0 && { startAt: Date.now() + delay }) },
+      ),
+    };
   }
 
   private async enqueue(run: NewRun, definition: StoredDefinition): Promise<Run> {
@@ -218,7 +243,13 @@ export class Core {
       return head && withEvents(transaction, head);
     });
     if (!twin) return undefined;
-    if (twin.workflow === workflow && isSame(twin.events[0]?.payload.input, events[0]?.payload.input))
+    if (
+      twin.workflow === workflow &&
+      isSame(
+        twin.events[0]?.payload.input,
+        (twin.isRedacted ? redactEvents(twin, events) : events)[0]?.payload.input,
+      )
+    )
       return toRun(twin);
     const other = twin.workflow === workflow ? 'another input' : 'another workflow';
     throw new Refusal(

@@ -1,4 +1,5 @@
 import { logger } from '../log/logger.js';
+import type { LogSettings } from '../log/structured.js';
 import type { CompiledWorkflow } from '../steps/compile-workflow.js';
 import { rootPlace } from '../steps/place.js';
 import { toRunError } from '../steps/step-errors.js';
@@ -23,6 +24,7 @@ const NEAR_MS = 30_000;
 
 export interface Surroundings {
   slots: Slots;
+  logging: LogSettings;
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
   unlock?: Unlock;
   lock(): Promise<Unlock>;
@@ -138,7 +140,7 @@ export class Execution {
 
   private async execute(workflow: CompiledWorkflow): Promise<unknown> {
     const { log, supervisor } = this;
-    const journal = new Recorder(log, this.past, () => this.activity.isAlone);
+    const journal = new Recorder(log, this.past, () => this.activity.isAlone, this.surroundings.logging);
     this.recorder = journal;
     const place = rootPlace({ id: log.head.id, journal, supervisor }, this.stop);
     const { output } = await workflow.run(journal.values.restore(0, ''), undefined, place);

@@ -1,7 +1,9 @@
+import type { LogSettings } from '../log/structured.js';
 import type { DatabaseOptions } from '../store/database.js';
 import type { RetentionPolicy } from '../store/retention.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 import { expect, expectDuration, expectKeys } from './arguments.js';
+import { resolveLogOptions } from './logging.js';
 import type { RuntimeOptions } from './types.js';
 
 /** The longest delay that `setTimeout` can hold. */
@@ -9,6 +11,8 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 
 export interface Settings {
   concurrency: number;
+  logging: LogSettings;
+  redact: string[] | undefined;
   database: DatabaseOptions;
   retention: RetentionPolicy;
   workflowOptions: WorkflowOptions;
@@ -19,6 +23,8 @@ export function resolveOptions(options: RuntimeOptions): Settings {
     'database',
     'retention',
     'concurrency',
+    'log',
+    'redact',
     'durability',
     'storageTimeout',
     'workflowOptions',
@@ -52,8 +58,15 @@ export function resolveOptions(options: RuntimeOptions): Settings {
     'a whole number above 0',
     concurrency,
   );
+  const paths = options.redact ?? [];
+  const arePaths =
+    Array.isArray(paths) && paths.every((path) => typeof path === 'string' && /[^.[\]*]/.test(path));
+  expect(arePaths, 'redact', 'a list of paths like "card.number"', paths);
+  const redact = paths.length > 0 ? [...paths] : undefined;
   return {
     concurrency,
+    redact,
+    logging: resolveLogOptions(options.log ?? {}, redact),
     database: {
       name: database,
       durability,

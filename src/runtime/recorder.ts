@@ -1,4 +1,5 @@
 import { logger } from '../log/logger.js';
+import type { LogSettings, RunLogger } from '../log/structured.js';
 import type { Journal, NoteType, Outcome } from '../steps/journal.js';
 import { type Place, SKIPPED, type StepResult } from '../steps/scope.js';
 import { origins, toRunError } from '../steps/step-errors.js';
@@ -8,6 +9,7 @@ import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
 import { type Dictionary, isRecord } from '../templates/values.js';
 import { codedError, StepExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
+import { stepLogger } from './logging.js';
 import type { Past } from './past.js';
 import type { RunLog } from './run-log.js';
 import { Values } from './values.js';
@@ -36,13 +38,15 @@ function toStepError({ error, cause }: Dictionary): StepExecutionError {
 export class Recorder implements Journal {
   readonly values: Values;
   private readonly log: RunLog;
+  private readonly logging: LogSettings;
   private readonly past: Past;
   private readonly isAlone: () => boolean;
   /** Whether a step has ended since the contexts were last compared. */
   private isContextStale = false;
 
   /** `isAlone` says that no other step is under way, whose half-made changes would be stored too. */
-  constructor(log: RunLog, past: Past, isAlone: () => boolean) {
+  constructor(log: RunLog, past: Past, isAlone: () => boolean, logging: LogSettings) {
+    this.logging = logging;
     this.log = log;
     this.past = past;
     this.isAlone = isAlone;
@@ -148,8 +152,12 @@ export class Recorder implements Journal {
       this.log.add('step.cancelled', { name, path });
   }
 
-  report(place: Place, type: 'step.progress' | 'step.log', payload: Dictionary): void {
+  report(place: Place, type: 'step.progress', payload: Dictionary): void {
     this.log.add(type, { ...address(place), ...payload }, true);
+  }
+
+  loggerFor(place: Place): RunLogger {
+    return stepLogger(this.logging, this.log, place);
   }
 
   openContext(path: string, context: Dictionary = {}): Dictionary {

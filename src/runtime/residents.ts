@@ -139,14 +139,14 @@ export class Residents {
     unlock: Unlock | undefined,
     then?: (refusal: unknown) => void,
   ) {
-    const { database, slots } = this.services;
+    const { database, slots, logging } = this.services;
     const lock = () => lockRun(database.name, log.head.id);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
       this.onLeft(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
       then?.(refusal);
     };
-    const execution = new Execution(log, workflow, { slots, unlock, lock, onClosed });
+    const execution = new Execution(log, workflow, { slots, logging, unlock, lock, onClosed });
     this.executions.set(log.head.id, execution);
     return execution;
   }

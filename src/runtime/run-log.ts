@@ -1,3 +1,4 @@
+import { redactEvents } from '../store/redaction.js';
 import type { RunHead, StoredDefinition, StoredEvent } from '../store/schema.js';
 import { isFinished, type RunStatus } from '../store/status.js';
 import type { Commit } from '../store/writer.js';
@@ -137,8 +138,11 @@ export class RunLog {
     if (first > last && !this.hasNewState()) return;
     const hasEnded = isFinished(head.status);
     // Retention may remove a finished run at any time, so one that is resumed is written whole.
-    const isWhole = !stored || isFinished(stored.status);
-    const events = this.events.slice(isWhole ? 0 : first);
+    const kept = hasEnded ? redactEvents(head, this.events) : this.events;
+    // So is one that has ended, and no longer needs its hidden values.
+    if (kept !== this.events) head.isRedacted = true;
+    const isWhole = !stored || isFinished(stored.status) || kept !== this.events;
+    const events = kept.slice(isWhole ? 0 : first);
     const commit: Commit =
       isWhole && hasEnded
         ? { head: { ...head, events } }

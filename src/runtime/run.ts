@@ -1,5 +1,6 @@
 import type { StoredRun } from '../store/queries.js';
-import type { StoredEvent } from '../store/schema.js';
+import { redactEvents } from '../store/redaction.js';
+import type { RunHead, StoredEvent } from '../store/schema.js';
 import { isFinished } from '../store/status.js';
 import type { RunError } from '../workflow/types.js';
 import type { Run, RunEvent, RunStep } from './types.js';
@@ -57,7 +58,9 @@ function reopen(step: RunStep): void {
 }
 
 /** A run is what its events add up to. */
-export function toRun({ id, workflow, status, caller, events }: StoredRun): Run {
+export function toRun(stored: StoredRun): Run {
+  const { id, workflow, status, caller } = stored;
+  const events = redactEvents(stored, stored.events);
   const [{ payload: start, timestamp: createdAt }] = events as [StoredEvent];
   const run: Run = { id, workflow, status, input: start.input, steps: [], createdAt };
   if (caller !== undefined) run.caller = caller;
@@ -93,6 +96,10 @@ export function toRun({ id, workflow, status, caller, events }: StoredRun): Run 
 }
 
 /** `first` is the sequence number of the first of them. */
-export function toEvents(runId: string, events: StoredEvent[], first: number): RunEvent[] {
-  return events.map((event, index) => ({ runId, sequence: first + index, ...event }));
+export function toEvents(head: RunHead, events: StoredEvent[], first: number): RunEvent[] {
+  return redactEvents(head, events).map((event, index) => ({
+    runId: head.id,
+    sequence: first + index,
+    ...event,
+  }));
 }

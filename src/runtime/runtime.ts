@@ -70,7 +70,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
 
     async export() {
       await retention.settled;
-      return exportHistory(database);
+      return exportHistory(database, services.redact);
     },
 
     async import(data) {

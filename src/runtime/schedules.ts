@@ -1,6 +1,7 @@
 import { Cron } from 'croner';
 import { parseTime, TIME_FORMS } from '../steps/sleep.js';
 import { toRunError } from '../steps/step-errors.js';
+import { redactEvents } from '../store/redaction.js';
 import { Refusal } from '../store/refusal.js';
 import type { Schedule } from '../store/schedule.js';
 import { Snapshot } from '../store/snapshot.js';
@@ -109,12 +110,17 @@ export async function setSchedule(
 function failed(run: NewRun, error: unknown): NewRun {
   const { dueAt: _never, events, ...head } = run;
   const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error: toRunError(error) } };
-  return { ...head, status: 'failed', keptSince: ending.timestamp, events: [...events, ending] };
+  return {
+    ...head,
+    status: 'failed',
+    keptSince: ending.timestamp,
+    events: [...redactEvents(head, events), ending],
+  };
 }
 
 /** Stores the run for a schedule that is due, and moves the schedule on, in one transaction. */
 export async function tick(
-  { database, definitions, changes, retention }: Services,
+  { database, definitions, changes, retention, redact }: Services,
   { id, workflow, nextAt }: Schedule,
 ): Promise<void> {
   const definition = await definitions.current(workflow).then(
@@ -126,7 +132,7 @@ export async function tick(
     if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) return undefined;
     const now = Date.now();
     const run = newRun(
-      { id: newRunId(), workflow, definition: definition.stored?.hash },
+      { id: newRunId(), workflow, definition: definition.stored?.hash, redact },
       { input: schedule.input, schedule: id },
     );
     const [commit, stored] = toCommit(

@@ -1,3 +1,4 @@
+import type { LogSettings } from '../log/structured.js';
 import type { Database } from '../store/database.js';
 import type { Retention } from '../store/retention.js';
 import type { Changes } from './changes.js';
@@ -13,6 +14,8 @@ export interface Services {
   changes: Changes;
   slots: Slots;
   host: Host;
+  logging: LogSettings;
+  redact: string[] | undefined;
   retention: Retention;
   store: Store;
   /** Something that is stored is due at that time: resolves once the worker will be woken for it. */

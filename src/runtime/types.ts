@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: only the caller knows the shape of its own workflow's data
+import type { LogOptions } from '../log/structured.js';
 import type { HistoryExport } from '../store/export-format.js';
 import type { Schedule } from '../store/schedule.js';
 import type { Priority, RunStatus } from '../store/status.js';
@@ -59,6 +60,9 @@ export interface RuntimeOptions {
   retention?: { maxRuns?: number; maxAge?: Duration };
   /** How many runs work at once. Those that wait do not count. No limit by default. */
   concurrency?: number;
+  log?: LogOptions;
+  /** Paths like `card.number` or `items[*].token`, whose values are hidden wherever they stand. */
+  redact?: string[];
   /** `strict` waits for the disk at every commit, and so survives a power cut too. `relaxed` by default. */
   durability?: 'relaxed' | 'strict';
   /** How long to wait for a database that does not answer. `10s` by default. */

@@ -70,7 +70,7 @@ export function readAfter(database: Database, id: string, after: number) {
     const first = Math.max(Math.floor(after) + 1, 0);
     return (
       head && {
-        items: toEvents(id, await readEvents(transaction, head, first), first),
+        items: toEvents(head, await readEvents(transaction, head, first), first),
         isOver: isFinished(head.status),
       }
     );
@@ -122,7 +122,7 @@ export async function readChanged(database: Database, unread: Change[]): Promise
     const read = async ({ id, first, last }: Change) => {
       const head = await transaction.objectStore('runs').get(id);
       return head
-        ? toEvents(id, await readEvents(transaction, head, first), first).slice(0, last + 1 - first)
+        ? toEvents(head, await readEvents(transaction, head, first), first).slice(0, last + 1 - first)
         : [];
     };
     return (await Promise.all([...spans.values()].map(read))).flat();
@@ -138,7 +138,7 @@ export function readSince(database: Database, time: number): Promise<RunEvent[]>
     ]);
     const read = async (head: RunHead) => {
       const first = await findRecentEvents(transaction, head, time);
-      const events = toEvents(head.id, await readEvents(transaction, head, first), first);
+      const events = toEvents(head, await readEvents(transaction, head, first), first);
       const start = events.findIndex(({ timestamp }) => timestamp >= time);
       return start < 0 ? [] : events.slice(start);
     };

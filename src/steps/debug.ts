@@ -13,10 +13,15 @@ function show(value: unknown): unknown {
 
 export function withDebug(step: Action, name: string): Action {
   const run: RunStep = (input, scope) => {
-    logger.mustLog(`${name}: input =`, show(input));
-    logger.mustLog(`${name}: bindings =`, show(scope.bindings));
+    // A run's own log knows what must not be shown.
+    const log = scope.place?.run.journal?.loggerFor(scope.place);
+    const write = (what: string, value: unknown) =>
+      log ? log({ [what]: value }, name) : logger.mustLog(`${name}: ${what} =`, show(value));
+    const { outputs, context } = scope.bindings;
+    write('input', input);
+    write('bindings', log ? { outputs, context } : scope.bindings);
     return after(step.run(input, scope), (result) => {
-      logger.mustLog(`${name}: output =`, show(result));
+      write('output', result);
       return result;
     });
   };

@@ -1,3 +1,4 @@
+import type { RunLogger } from '../log/structured.js';
 import type { Eventual } from '../templates/eventual.js';
 import type { Dictionary } from '../templates/values.js';
 import type { StepExecutionError } from '../workflow/errors.js';
@@ -32,7 +33,8 @@ export interface Journal {
   /** `isHandled` says that the run goes on after the failure. */
   failed(place: Place, error: StepExecutionError, isHandled: boolean): StepExecutionError;
   cancelled(place: Place): void;
-  report(place: Place, type: 'step.progress' | 'step.log', payload: Dictionary): void;
+  report(place: Place, type: 'step.progress', payload: Dictionary): void;
+  loggerFor(place: Place): RunLogger;
   /** The `$context` of the workflow at this path. Changes are stored until `closeContext`. */
   openContext(path: string, context?: Dictionary): Dictionary;
   closeContext(path: string): void;

@@ -1,9 +1,31 @@
 import { logger } from '../log/logger.js';
+import type { RunLogger } from '../log/structured.js';
 import { messageOf } from '../templates/values.js';
+import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { ExecutionBindings, RunInfo } from '../workflow/types.js';
 import type { Place } from './scope.js';
 
-function runInfo(place: Place): RunInfo {
+/** The built-in bindings that write to the log. */
+export const LOG_BINDINGS = ['log', 'debug', 'info', 'warn', 'error'] as const;
+
+let consoleLog: RunLogger | undefined;
+
+/** In memory there is only the console. */
+function loggerFor(place: Place): RunLogger {
+  const { debug, info, warn, error } = logger;
+  consoleLog ??= Object.assign(info.bind(null), {
+    trace: debug,
+    debug,
+    info,
+    warn,
+    error,
+    fatal: error,
+    child: () => consoleLog as RunLogger,
+  });
+  return place.run.journal?.loggerFor(place) ?? consoleLog;
+}
+
+function runInfo(place: Place, log: RunLogger): RunInfo {
   const { run, name, path, index, iteration, error, stop } = place;
   const info = {
     id: run.id,
@@ -19,16 +41,15 @@ function runInfo(place: Place): RunInfo {
       }
       run.journal?.report(place, 'step.progress', { percent: Math.min(Math.max(percent, 0), 100) });
     },
-    log(...values: unknown[]) {
-      const message = values.map(messageOf).join(' ');
-      if (run.journal) run.journal.report(place, 'step.log', { message });
-      else logger.info(message);
-    },
+    log,
   };
   return Object.defineProperty(info, 'signal', { get: () => stop.signal, enumerable: true }) as RunInfo;
 }
 
-/** Adds `$run`, unless the user has a binding of that name. */
+/** Adds `$run`, unless the user has a binding of that name, and ties the log to the step. */
 export function withRunInfo(bindings: ExecutionBindings, place: Place): ExecutionBindings {
-  return Object.hasOwn(bindings, 'run') ? bindings : { ...bindings, run: runInfo(place) };
+  const log = loggerFor(place);
+  const own: ExecutionBindings = { run: runInfo(place, log), ...bindings };
+  for (const name of LOG_BINDINGS) if (isBuiltIn(own[name])) own[name] = name === 'log' ? log : log[name];
+  return own;
 }

@@ -6,9 +6,10 @@ import { type CompiledTemplate, TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
 import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
-import type { TemplateText } from '../workflow/definition.js';
+import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
+import { LOG_BINDINGS } from './run-info.js';
 import { type Action, HAS_EFFECTS, MUTATES, NEEDS_PLACE, type Scope } from './scope.js';
 import { origins } from './step-errors.js';
 import { asWork } from './work.js';
@@ -136,7 +137,11 @@ function toAction<Value>(
     }
     return result instanceof Promise ? finishLater(result) : finish(result);
   };
-  const readsRun = !reads || reads.has('run');
+  const readsRun =
+    !reads ||
+    ['run', ...LOG_BINDINGS].some(
+      (name) => reads.has(name) && (name === 'run' || isBuiltIn(compiler.bindings[name])),
+    );
   return asWork(
     run,
     (mayCallHost(template, compiler.bindings) ? HAS_EFFECTS : 0) |
@@ -157,8 +162,19 @@ export function compileValue<Value>(
   return toAction(text, compileText(text, compiler, false, mappings), compiler, finish);
 }
 
+/** A name means the nearest step that has it: a sibling, then one outside each group. */
+function compileDataTest(test: DataTest, groups: string[]) {
+  return asWork((input, { outputs, originalInput }) => {
+    const levels = [outputs];
+    for (const group of groups) levels.unshift(levels[0]?.[group]);
+    levels.push({ trigger: originalInput });
+    return test(input, (step) => levels.find((level) => Object.hasOwn(level, step))?.[step]);
+  }, 0);
+}
+
 /** A template that decides, by its own language's idea of truth. */
 export function compileCondition(text: TemplateText, compiler: Compiler): Action<RunTemplate<boolean>> {
+  if (text.data) return compileDataTest(text.data.test, compiler.groups);
   const finish =
     compiler.templateType === TemplateType.JSONATA
       ? (value: unknown) => isTruthy(requireFinite(value))

@@ -22,6 +22,10 @@ export interface RunHead {
   caller?: string;
   /** Whose key it is, and the key. */
   key?: [string, string];
+  /** The paths that are hidden from whoever reads it. */
+  redact?: string[];
+  /** Whether the values at those paths are gone for good. */
+  isRedacted?: boolean;
   /** When it needs a worker: 0 for now. It has none if it has ended, is paused or waits only for a signal. */
   dueAt?: number;
   /** When the run ended or was imported. An unfinished run has none, so retention never sees it. */

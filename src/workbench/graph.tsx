@@ -1,9 +1,9 @@
 import { Graph as Layout, layout, type Point } from '@dagrejs/dagre';
-import { useMemo } from 'preact/hooks';
+import { useId, useMemo } from 'preact/hooks';
 import type { RunStep } from '../runtime/types.js';
 import { nodeIdOf, type Outline } from './outline.js';
 
-const SIZE = { width: 140, height: 42 };
+const SIZE = { width: 116, height: 42 };
 
 interface GraphProps {
   outline: Outline;
@@ -17,7 +17,7 @@ function arrange({ nodes, edges }: Outline) {
   // Ids come from the user's file, so the layout gets numbers instead.
   const keys = new Map(nodes.map(({ id }, index) => [id, String(index)]));
   const keyOf = (id: string) => keys.get(id) as string;
-  graph.setGraph({ nodesep: 18, ranksep: 22, marginx: 6, marginy: 6 });
+  graph.setGraph({ nodesep: 12, edgesep: 8, ranksep: 22, marginx: 6, marginy: 6 });
   for (const key of keys.values()) graph.setNode(key, { ...SIZE });
   for (const { from, to, isAside } of edges)
     graph.setEdge(keyOf(from), keyOf(to), { weight: isAside ? 1 : 4 });
@@ -36,6 +36,7 @@ function arrange({ nodes, edges }: Outline) {
 /** The workflow's steps, each coloured by its latest execution. */
 export function Graph({ outline, steps = [], selected, onSelect }: GraphProps) {
   const { size, boxes, lines } = useMemo(() => arrange(outline), [outline]);
+  const arrow = useId();
   const latest = useMemo(() => new Map(steps.map((step) => [nodeIdOf(step.path), step])), [steps]);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard
@@ -43,7 +44,7 @@ export function Graph({ outline, steps = [], selected, onSelect }: GraphProps) {
       <div style={{ width: `${size.width}px`, height: `${size.height}px` }}>
         <svg {...size} aria-hidden="true">
           <marker
-            id="wf-arrow"
+            id={arrow}
             viewBox="0 0 6 6"
             refX="6"
             refY="3"
@@ -58,7 +59,7 @@ export function Graph({ outline, steps = [], selected, onSelect }: GraphProps) {
             <polyline
               key={`${from} ${to}`}
               points={points.map(({ x, y }) => `${x},${y}`).join(' ')}
-              marker-end="url(#wf-arrow)"
+              marker-end={`url(#${arrow})`}
               class={`${isAside ? 'wf-aside' : ''} ${latest.has(from) && latest.has(to) ? 'wf-taken' : ''}`}
             />
           ))}
@@ -70,14 +71,14 @@ export function Graph({ outline, steps = [], selected, onSelect }: GraphProps) {
               key={id}
               type="button"
               class={`wf-node wf-${step?.status ?? 'idle'}`}
-              title={name}
+              title={`${name}: ${step?.status ?? 'not run'}`}
               disabled={!step}
               aria-pressed={selected !== undefined && nodeIdOf(selected) === id}
               style={{ left: `${x - SIZE.width / 2}px`, top: `${y - SIZE.height / 2}px` }}
               onClick={() => step && onSelect?.(step.path)}
             >
               <b>{name}</b>
-              <small>{step ? `${step.status} · ${kind}` : kind}</small>
+              <small>{step && step.status !== 'completed' ? step.status : kind}</small>
             </button>
           );
         })}

@@ -84,7 +84,11 @@ export function RunView({ id, onOpen }: { id: string; onOpen(id: string | undefi
   const remove = () => confirm('Delete this run?') && client.delete(id).then(() => onOpen(undefined));
   const actions: [string, boolean, () => unknown][] = [
     ['Pause', !isFinished(status) && status !== 'paused', () => client.pause(id)],
-    ['Resume', status === 'paused' || status === 'failed', () => client.resume(id)],
+    [
+      'Resume',
+      status === 'paused' || (status === 'failed' && !events.some(({ payload }) => payload.undoes)),
+      () => client.resume(id),
+    ],
     ['Cancel', !isFinished(status), () => client.cancel(id)],
     ['Run again', isFinished(status), runAgain],
     ['Delete', isFinished(status), remove],
@@ -120,7 +124,7 @@ export function RunView({ id, onOpen }: { id: string; onOpen(id: string | undefi
       {status === 'completed' && (
         <ValueView label="Output of the run" value={run.output} missing="No output" />
       )}
-      <div class="wf-pair">
+      <div class="wf-views">
         <Graph outline={outline} steps={steps} selected={selected} onSelect={setChosen} />
         <Timeline run={run} events={events} selected={selected} onSelect={setChosen} />
       </div>

@@ -8,6 +8,12 @@ import { ValueView } from './value-view.js';
 
 const MOST_LOG_LINES = 200;
 
+function logText({ message, record }: RunEvent['payload']): string {
+  const { level, time, msg, runId, workflow, step, attempt, ...fields } = record ?? {};
+  const text = JSON.stringify(fields, (_key, value) => (typeof value === 'bigint' ? String(value) : value));
+  return text === '{}' ? String(message) : `${message} ${text}`;
+}
+
 export function StepView({
   step,
   events,
@@ -53,7 +59,7 @@ export function StepView({
       {logs.map(({ sequence, timestamp, payload }) => (
         <p key={sequence} class="wf-log">
           <span class="wf-faint">{new Date(timestamp).toLocaleTimeString()}</span>{' '}
-          {String(payload.message).slice(0, 2000)}
+          {logText(payload).slice(0, 2000)}
         </p>
       ))}
       <Scratchpad state={state} workflow={outline.document} />

@@ -8,7 +8,7 @@ import { ReturnResultError, StatusError } from './errors.js';
 const PATH_SEGMENT = /\[(["'])(.*?)\1\]|[^.[\]]+/g;
 
 /** Reads `a.b[0]["c.d"]`, or a list of keys. A key that exists as it is written comes first. */
-function valueAt(source: unknown, path: unknown): unknown {
+export function valueAt(source: unknown, path: unknown): unknown {
   const text = String(path);
   const split = () => Array.from(text.matchAll(PATH_SEGMENT), (match) => match[2] ?? match[0]);
   const keys = Array.isArray(path) ? path : text in Object(source) ? [text] : split();
@@ -98,7 +98,7 @@ export function builtInBindings(templateType: TemplateType): Dictionary {
   return templateType === TemplateType.JSONATA ? COMMON : { ...COMMON, ...JSON_TEMPLATE_ONLY };
 }
 
+const BUILT_INS = new Set<unknown>([COMMON, JSON_TEMPLATE_ONLY].flatMap(Object.values));
+
 /** Built-in bindings change nothing outside the run. */
-export function isBuiltIn(value: unknown): boolean {
-  return [COMMON, JSON_TEMPLATE_ONLY].some((bindings) => Object.values<unknown>(bindings).includes(value));
-}
+export const isBuiltIn = (value: unknown) => BUILT_INS.has(value);

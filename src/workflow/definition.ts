@@ -35,8 +35,12 @@ export interface NameAt {
   field: Field;
 }
 
+export type DataTest = (input: unknown, outputOf: (step: string) => unknown) => boolean;
+
 export interface TemplateText {
   text: string;
+  /** For a condition that is written as data, with the steps that it reads. */
+  data?: { test: DataTest; steps: string[] };
   field: Field;
 }
 

@@ -2,6 +2,7 @@ import type { BatchDefinition, Body } from './definition.js';
 import type { Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
+import { loadCondition } from './load-condition.js';
 import { CONTROL_BODIES } from './load-control.js';
 import { loadSteps, type StepFields } from './load-step.js';
 import { loadTemplate, loadTemplateFile } from './load-template.js';
@@ -126,7 +127,7 @@ function loadBatch(field: Field): BatchDefinition[] {
   return [
     {
       key,
-      filter: loadTemplate(field.get('filter')),
+      filter: loadCondition(field.get('filter')),
       map: loadTemplate(field.get('map')),
       maxLength: field.get('disabled').flag() ? 1 : bound('length'),
       maxSize: bound('size'),

@@ -4,6 +4,7 @@ import type { Body, Reminder, Retry, StepDefinition } from './definition.js';
 import type { Field } from './field.js';
 import { loadSchema } from './json-schema.js';
 import { KEYS } from './keys.js';
+import { loadCondition } from './load-condition.js';
 import { loadStep, loadSteps } from './load-step.js';
 import { loadTemplate } from './load-template.js';
 import type { Loader } from './loader.js';
@@ -19,7 +20,7 @@ export function loadRetry(field: Field): Retry | undefined {
     backoff: field.get('backoff').oneOf(BACKOFFS) ?? 'exponential',
     delay: field.get('delay').duration() ?? 1000,
     maxDelay: field.get('maxDelay').duration() ?? Infinity,
-    when: loadTemplate(field.get('when')),
+    when: loadCondition(field.get('when')),
   };
 }
 
@@ -73,7 +74,9 @@ const loadForeach: LoadControl = (field, loader) => {
 
 const loadRepeat: LoadControl = (field, loader) => {
   if (!field.isMapping(KEYS.repeat)) return undefined;
-  const [whileTest, untilTest] = ['while', 'until'].map((key) => loadTemplate(field.get(key)));
+  const [whileTest, untilTest] = ['while', 'until'].map((key) =>
+    loadCondition(field.get(key), [field.get('step').get('name').value, field.owner.steps.at(-1)]),
+  );
   if (whileTest && untilTest) untilTest.field.error('only one of while or until should be specified');
   if (!['while', 'until', 'max'].some((key) => field.get(key).isPresent))
     field.error('repeat needs while, until or max');

@@ -6,6 +6,7 @@ import { loadSchema } from './json-schema.js';
 import { KEYS } from './keys.js';
 import { loadNames } from './load-bindings.js';
 import { loadBody } from './load-body.js';
+import { loadCondition } from './load-condition.js';
 import { loadLoneStep, loadRetry } from './load-control.js';
 import { loadTemplate } from './load-template.js';
 import { hasItems } from './load-workflow.js';
@@ -70,13 +71,13 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
     written: { ...fields.written, type: typeOf(body) } as Step,
     body,
     mappings: get('mappings').flag(),
-    condition: loadTemplate(get('condition')),
+    condition: loadCondition(get('condition')),
     else: get('else').isPresent
       ? loadStep(get('else'), fields.loaderFor('else'), { label: 'else step', role: 'else', groups })
       : undefined,
     inputTemplate: loadTemplate(get('inputTemplate')),
     loopOverInput: get('loopOverInput').flag(),
-    loopCondition: loadTemplate(get('loopCondition')),
+    loopCondition: loadCondition(get('loopCondition')),
     onComplete: get('onComplete').oneOf(Object.values(StepExitAction)),
     onError: get('onError').oneOf([...Object.values(StepExitAction), 'pause']),
     retry: loadRetry(get('retry')),

@@ -31,6 +31,11 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
   const root: Level = { finished: new Map() };
 
   const checkTemplate = (template: TemplateText | undefined, severity: Severity) => {
+    for (const name of template?.data?.steps ?? []) {
+      const hasRun = (level?: Level): boolean =>
+        level !== undefined && (level.finished.has(name) || hasRun(level.open?.level));
+      if (!hasRun(root)) template?.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
+    }
     for (const match of template?.text.matchAll(REFERENCE) ?? []) {
       const fault = faultOf((match[1] as string).slice(1).split('.'), root);
       if (fault)

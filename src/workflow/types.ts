@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: programs written for RudderStack's typings rely on `any` here
+import type { RunLogger } from '../log/structured.js';
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Duration } from './duration.js';
@@ -26,16 +27,23 @@ export interface Binding {
 
 type TemplateText = string | number | boolean;
 
+export type Query = Partial<
+  Record<'$eq' | '$ne' | '$gt' | '$gte' | '$lt' | '$lte', unknown> & Record<'$in' | '$nin', unknown[]>
+>;
+
+/** A template, or data like `{ 'auth.status': 'ok' }`. */
+type Condition = TemplateText | Record<string, unknown>;
+
 /** A step as it is written. */
 export interface Step {
   name: string;
   description?: string;
   type?: StepType;
-  condition?: TemplateText;
+  condition?: Condition;
   else?: Step;
   inputTemplate?: TemplateText;
   loopOverInput?: boolean;
-  loopCondition?: TemplateText;
+  loopCondition?: Condition;
   onComplete?: StepExitAction;
   onError?: StepExitAction | 'pause';
   debug?: boolean;
@@ -50,7 +58,7 @@ export interface Step {
   bindings?: Binding[];
   batches?: {
     key: string;
-    filter?: TemplateText;
+    filter?: Condition;
     map?: TemplateText;
     length?: number;
     size?: number;
@@ -68,7 +76,7 @@ export interface Step {
     backoff?: 'fixed' | 'linear' | 'exponential';
     delay?: Duration;
     maxDelay?: Duration;
-    when?: TemplateText;
+    when?: Condition;
   };
   timeout?: Duration;
   compensate?: LoneStep;
@@ -77,7 +85,7 @@ export interface Step {
   dependsOn?: string | string[];
   switch?: { on: TemplateText; cases: Record<string, LoneStep>; default?: LoneStep };
   foreach?: { items?: TemplateText; concurrency?: number; step: LoneStep };
-  repeat?: { while?: TemplateText; until?: TemplateText; max?: number; step: LoneStep };
+  repeat?: { while?: Condition; until?: Condition; max?: number; step: LoneStep };
   goto?: string;
   sleep?: Duration | { until: TemplateText };
   waitFor?: SignalRequest & { timeout?: Duration; reminders?: { after: Duration; step: LoneStep }[] };
@@ -123,7 +131,8 @@ export interface RunInfo {
   readonly error: RunError | undefined;
   readonly signal: AbortSignal;
   progress(percent: number): void;
-  log(...values: unknown[]): void;
+  /** Writes at `info`, and has a method for each level. */
+  readonly log: RunLogger;
 }
 
 /** A workflow as it is written. */

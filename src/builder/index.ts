@@ -1,0 +1,3 @@
+export { createStep } from './create-step.js';
+export { cloneWorkflow, createWorkflow } from './create-workflow.js';
+export type { BuiltWorkflow, Step, StepContext, WorkflowBuilder } from './types.js';

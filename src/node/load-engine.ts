@@ -1,0 +1,45 @@
+import { relative, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  ServiceWorkerWorkflowEngine as Engine,
+  type Problem,
+  WorkflowCreationError,
+  type WorkflowEngine,
+} from 'wakeflow';
+import { messageOf } from '../templates/values.js';
+import { codeFrame } from '../workflow/code-frame.js';
+import { collectWorkflows, isFile } from './collect-workflows.js';
+import { readJson } from './read-text.js';
+
+export async function importModule(path: string): Promise<object> {
+  if (!isFile(path)) throw new Error(`${path}: no such file`);
+  if (path.endsWith('.json')) return readJson(path) as object;
+  try {
+    const exports = await import(pathToFileURL(path).href);
+    // Node finds only some of the names of a CommonJS module.
+    return { ...exports.default, ...exports };
+  } catch (error) {
+    throw new Error(`${path}: the module cannot be loaded: ${messageOf(error)}`);
+  }
+}
+
+/** Compiles a workflow on disk. If it is invalid, the error's message has each problem with a code frame. */
+export async function loadEngine(file: string, bindings: object | undefined): Promise<WorkflowEngine> {
+  const { files, modules, root, registryPath } = collectWorkflows([file]);
+  Engine.clear();
+  for (const [path, text] of files) Engine.registerWorkflow(registryPath(path), text);
+  for (const path of modules) Engine.registerModule(registryPath(path), await importModule(path));
+  // `--bindings` also stands in for the modules that are not on disk.
+  const options = bindings && {
+    creationTimeBindings: bindings,
+    bindingProvider: { provide: () => bindings },
+  };
+  const describe = (problem: Problem) => {
+    const { line = 1, column = 1, step, message } = problem;
+    const path = resolve(root, problem.file);
+    return `${relative('', path)}:${line}:${column}${step ? ` step "${step}"` : ''}: ${message}\n${codeFrame(files.get(path) ?? '', problem)}\n`;
+  };
+  return Engine.createFromRegisteredWorkflow(registryPath(file), options).catch((error) => {
+    throw error instanceof WorkflowCreationError ? new Error(error.problems.map(describe).join('\n')) : error;
+  });
+}

@@ -1,0 +1,83 @@
+import { type Dictionary, isPlainObject } from '../templates/values.js';
+import type { Patch } from './patches.js';
+import type { StoredEvent } from './schema.js';
+
+export const CENSOR = '[Redacted]';
+
+/** The members of a payload that hold the user's data. */
+const DATA = ['input', 'output', 'outputs', 'payload', 'cause'];
+
+type Key = string | number;
+
+/** Replaces what paths like `card.number` or `items[*].token` lead to, at any depth. What it leaves alone stays the same object. */
+export function redactor(paths: string[]) {
+  const patterns = paths.map((path) =>
+    Array.from(path.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (match) => match[2] ?? match[0]),
+  );
+  const endsAt = (trail: Key[], end: number) =>
+    patterns.some(
+      (keys) =>
+        keys.length <= end &&
+        keys.every((key, index) => key === '*' || key === String(trail[end - keys.length + index])),
+    );
+
+  const visit = (value: unknown, trail: Key[]): unknown => {
+    if (value !== undefined && endsAt(trail, trail.length)) return CENSOR;
+    const isCollection = value instanceof Map || value instanceof Set || Array.isArray(value);
+    if (!isCollection && !isPlainObject(value)) return value;
+    const before: [unknown, unknown][] = isCollection ? [...value.entries()] : Object.entries(value);
+    const after = before.map(([key, member]): [unknown, unknown] => [
+      key,
+      visit(member, [...trail, String(key)]),
+    ]);
+    if (after.every(([, member], index) => Object.is(member, before[index]?.[1]))) return value;
+    if (value instanceof Map) return new Map(after);
+    const members = after.map(([, member]) => member);
+    return value instanceof Set ? new Set(members) : isCollection ? members : Object.fromEntries(after);
+  };
+
+  /** A patch inside a value that is censored as a whole becomes a patch of that value. */
+  const visitPatch = (patch: Patch): Patch => {
+    const [path, value] = patch;
+    const trail = ['context', ...path];
+    const censored = path.findIndex((_key, index) => endsAt(trail, index + 2));
+    if (censored >= 0 && (censored < path.length - 1 || (patch.length > 1 && value !== CENSOR)))
+      return [path.slice(0, censored + 1), CENSOR];
+    const shown = visit(value, trail);
+    return Object.is(shown, value) ? patch : [path, shown];
+  };
+
+  return {
+    value: (value: unknown, name?: string) => visit(value, name ? [name] : []),
+    event(event: StoredEvent): StoredEvent {
+      const changes: Dictionary = {};
+      for (const key of DATA) {
+        const shown = visit(event.payload[key], [key]);
+        if (!Object.is(shown, event.payload[key])) changes[key] = shown;
+      }
+      const patches = event.payload.patches as Patch[] | undefined;
+      const shown = patches?.map(visitPatch);
+      if (shown?.some((patch, index) => patch !== patches?.[index])) changes.patches = shown;
+      return Object.keys(changes).length > 0
+        ? { ...event, payload: { ...event.payload, ...changes } }
+        : event;
+    },
+  };
+}
+
+/** The events of a run as anyone may see them: the same array if nothing in them is to be hidden. */
+export function redactEvents({ redact }: { redact?: string[] }, events: StoredEvent[]): StoredEvent[] {
+  if (!redact) return events;
+  const shown = events.map(redactor(redact).event);
+  return shown.some((event, index) => event !== events[index]) ? shown : events;
+}
+
+export function holdsCensor(value: unknown): boolean {
+  const members =
+    value instanceof Map || value instanceof Set
+      ? [...value]
+      : Array.isArray(value) || isPlainObject(value)
+        ? Object.values(value)
+        : [];
+  return value === CENSOR || members.some(holdsCensor);
+}
