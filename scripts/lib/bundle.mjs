@@ -9,7 +9,13 @@ import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
 
-const COMMON = { absWorkingDir: inRoot(), bundle: true, format: 'esm', target: TARGET };
+const COMMON = {
+  absWorkingDir: inRoot(),
+  bundle: true,
+  format: 'esm',
+  target: TARGET,
+  legalComments: 'none',
+};
 
 const ENTRY_POINTS = ['src/index.ts', 'src/service-worker.ts'];
 
