@@ -5,6 +5,7 @@ import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
+import { workbench } from './sections/workbench.mjs';
 
 const SECTIONS = {
   jsonata,
@@ -16,6 +17,7 @@ const SECTIONS = {
   checkpoints,
   growth,
   responsiveness,
+  workbench,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

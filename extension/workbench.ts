@@ -7,17 +7,21 @@ const find = <Found extends Element>(selector: string) => document.querySelector
 const workflow = find<HTMLSelectElement>('#workflow');
 const onPage = find<HTMLButtonElement>('#on-page');
 const onEach = find<HTMLInputElement>('#on-each');
+const notice = find<HTMLElement>('#notice');
 
 const client = connectExtension();
 const workbench = mountWorkbench(find('main'), client);
 
 const reporting = (work: () => Promise<void>) => () => {
-  find('#notice').textContent = '';
-  work().catch(({ message }: Error) => find('#notice').replaceChildren(message));
+  notice.hidden = true;
+  work().catch(({ message }: Error) => Object.assign(notice, { textContent: message, hidden: false }));
 };
 
 async function runOnPage(tabId: number) {
-  workbench.showRun((await client.start(workflow.value, await readPage(tabId))).id);
+  const page = await readPage(tabId).catch(() => {
+    throw new Error('That page has been closed or left. Go to a page, and press the toolbar button there.');
+  });
+  workbench.showRun((await client.start(workflow.value, page)).id);
 }
 
 async function saveSetting() {
@@ -39,4 +43,5 @@ onPage.hidden = tab === null;
 onPage.onclick = reporting(() => runOnPage(Number(tab)));
 onEach.onchange = reporting(saveSetting);
 workflow.onchange = onEach.onchange;
+chrome.storage.onChanged.addListener(reporting(showSetting));
 reporting(showSetting)();

@@ -8,22 +8,27 @@ import {
 import { ON_EACH_TAB, readPage } from './read-page.js';
 
 setupServiceWorkerEnvironment(files, modules);
-const runtime = createRuntime();
+const runtime = createRuntime({ retention: { maxRuns: 100_000 } });
 serveExtension(runtime, { drafts: true });
 
+// An extension that is loaded by a flag is installed at every start, which is how `npm start` gets the workbench.
+chrome.runtime.onInstalled.addListener(({ reason }) => {
+  if (reason === 'install') void chrome.tabs.create({ url: 'workbench.html' });
+});
+
+const isWebPage = (url = '') => /^https?:/.test(url);
+
 // The click also grants access to that one tab.
-chrome.action.onClicked.addListener(({ id }) => chrome.tabs.create({ url: `workbench.html?tab=${id}` }));
+chrome.action.onClicked.addListener(({ id, url }) =>
+  chrome.tabs.create({ url: isWebPage(url) ? `workbench.html?tab=${id}` : 'workbench.html' }),
+);
 
 const chosenWorkflow = async () =>
   (await chrome.storage.local.get(ON_EACH_TAB))[ON_EACH_TAB] as string | undefined;
 
-async function runOnTab(
-  tabId: number,
-  { status }: { status?: string },
-  { url = '', incognito }: chrome.tabs.Tab,
-) {
+async function runOnTab(tabId: number, { status }: { status?: string }, { url, incognito }: chrome.tabs.Tab) {
   // Without the optional permission a tab has no address.
-  const workflow = status === 'complete' && /^https?:/.test(url) && !incognito && (await chosenWorkflow());
+  const workflow = status === 'complete' && isWebPage(url) && !incognito && (await chosenWorkflow());
   try {
     if (workflow) await runtime.start(workflow, await readPage(tabId));
   } catch (error) {
@@ -39,4 +44,5 @@ async function followSetting() {
 
 chrome.tabs.onUpdated.addListener(runOnTab);
 chrome.storage.onChanged.addListener(followSetting);
+chrome.permissions.onRemoved.addListener(() => chrome.storage.local.remove(ON_EACH_TAB));
 void followSetting();

@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { launchExtension } from '../dist/node/testing.js';
 import { collectWorkflows, readJson, sampleOf, temporaryFolder } from '../dist/node/tools.js';
 import { inRoot } from './lib/root.mjs';
 import { buildExtension, exampleWorkflows } from './lib/shipped-extension.mjs';
+import { hasDisplay, showWorkbench } from './lib/show-workbench.mjs';
 
 const USAGE = `Usage: npm start -- [WORKFLOW.yaml [INPUT.json]]
 
@@ -44,28 +44,6 @@ async function runInWorker(folder, workflow, input) {
   } finally {
     await extension.close();
   }
-}
-
-const hasDisplay = () =>
-  process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
-
-async function showWorkbench() {
-  const folder = inRoot('dist/extension');
-  // Drafts and runs stay between starts. The browser would also keep an outdated worker, so each build has its own.
-  const build = createHash('sha256')
-    .update(readFileSync(join(folder, 'worker.js')))
-    .digest('hex')
-    .slice(0, 12);
-  const profile = inRoot('.profiles', build);
-  const { context, page, extensionId } = await launchExtension(folder, {
-    profile,
-    headless: false,
-    viewport: null,
-  });
-  await page.goto(`chrome-extension://${extensionId}/workbench.html`);
-  console.error('The workbench is open. Close the browser to end.');
-  await context.waitForEvent('close', { timeout: 0 });
-  return 0;
 }
 
 async function main(args) {

@@ -1,9 +1,8 @@
 import { type CompiledWorkflow, compileWorkflow } from '../steps/compile-workflow.js';
 import { resolveLimits } from '../templates/limits.js';
-import { templateTypeOption } from '../templates/template.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
-import { loadWorkflow } from '../workflow/load-workflow.js';
-import { baseNameOf, folderOf, normalizePath } from '../workflow/paths.js';
+import { loadRoot } from '../workflow/load-root.js';
+import { baseNameOf } from '../workflow/paths.js';
 import { Problems } from '../workflow/problems.js';
 import type { Lookups, RegisteredFile } from '../workflow/registry.js';
 import type { WorkflowOptions } from '../workflow/types.js';
@@ -33,17 +32,9 @@ export async function compileFile(
   lookups: Lookups,
   formerBindings?: ReadonlySet<string>,
 ): Promise<TracedWorkflow> {
-  const { rootPath } = options;
-  const templateType = templateTypeOption(options.templateType);
   const limits = resolveLimits(options.limits);
   const problems = new Problems();
-  const definition = loadWorkflow(file, {
-    session: { lookups, problems, limits, includeCount: 0 },
-    templateType,
-    roots: [rootPath === undefined ? folderOf(file.path) : normalizePath(rootPath)],
-    hasChosenRoot: rootPath !== undefined,
-    trail: [],
-  });
+  const definition = loadRoot(file, options, { lookups, problems, limits });
   if (formerBindings) problems.settle();
   const needs = { bindings: new Set<string>(), signals: [] };
   const environment = { lookups, options, limits, parent: {}, needs, formerBindings, isRepeated: false };

@@ -83,11 +83,9 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
     );
     return { events: showAll(items, call), ended: isOver };
   });
-  const watchEvery = ownPagesOnly('watch without an id', async ({ position, bare }, { signal }) => {
-    const batch = await allEvents.next({ ...(position as Position) }, signal);
-    // The workbench only wants to know when to look again.
-    return bare ? { position: batch.position } : batch;
-  });
+  const watchEvery = ownPagesOnly('watch without an id', ({ position }, { signal }) =>
+    allEvents.next({ ...(position as Position) }, signal),
+  );
 
   const reserved: Record<string, Method> = {
     pause: command('pause'),

@@ -1,4 +1,3 @@
-import type { Run } from '../runtime/types.js';
 import type { Dictionary } from '../templates/values.js';
 
 /** A message to the worker. Without the client it needs only `wakeflow`, `method` and `params`. */
@@ -44,10 +43,3 @@ export function toWireError(error: unknown): WireError {
     ...(problems?.length && { problems }),
   };
 }
-
-export interface FileText {
-  path: string;
-  text: string;
-}
-
-export type RunSummary = Pick<Run, 'id' | 'workflow' | 'status' | 'createdAt'>;

@@ -30,7 +30,10 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
   expectKeys(options, 'options', ['allow', 'limits', 'drafts']);
   const callers = readRules(options.allow ?? []);
   const core = coreOf(runtime);
-  const methods = { ...runtimeMethods(runtime, core), ...workbenchMethods(core, options.drafts === true) };
+  const methods = {
+    ...runtimeMethods(runtime, core),
+    ...workbenchMethods(runtime, core, options.drafts === true),
+  };
   const server = new Server(methods, new Gate(options.limits), 'json');
 
   const listener = (

@@ -1,62 +1,125 @@
-import { expect, expectId, readListOptions } from '../runtime/arguments.js';
+import { expect, expectId, readAfterOption, readListOptions } from '../runtime/arguments.js';
+import type { Changes } from '../runtime/changes.js';
 import type { Core } from '../runtime/core.js';
-import { withoutCode } from '../runtime/definitions.js';
+import { toEvents } from '../runtime/run.js';
 import { timeOfId } from '../runtime/run-id.js';
-import { readHeads } from '../store/queries.js';
+import type { ListOptions, Runtime } from '../runtime/types.js';
+import { exportPortion } from '../store/export.js';
+import { firstPortion } from '../store/portions.js';
+import { readEvents, readHeads } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import type { RunHead } from '../store/schema.js';
 import type { Dictionary } from '../templates/values.js';
+import { LIVE, withoutCode } from '../workflow/code-marks.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
+import type { ReadingOptions } from '../workflow/load-root.js';
 import { normalizePath } from '../workflow/paths.js';
 import { type RegisteredFile, registry } from '../workflow/registry.js';
-import { type Method, ownPagesOnly } from './methods.js';
-import type { FileText, RunSummary } from './protocol.js';
+import { type Call, type Method, ownPagesOnly } from './methods.js';
+import type { FileText, RunSummary, Sources, WorkbenchApi } from './workbench-protocol.js';
 
-const toText = ({ path, content }: RegisteredFile): FileText => ({
-  path,
-  text: typeof content === 'string' ? content : JSON.stringify(withoutCode(content), null, 2),
+type Methods = {
+  [Name in keyof WorkbenchApi]: (
+    params: Parameters<WorkbenchApi[Name]>[0],
+    call: Call,
+  ) => Promise<ReturnType<WorkbenchApi[Name]>>;
+};
+
+function toText({ path, content }: RegisteredFile): FileText {
+  if (typeof content === 'string') return { path, text: content };
+  const text = JSON.stringify(withoutCode(content), null, 2);
+  return { path, text, holdsCode: text.includes(`"${LIVE}"`) };
+}
+
+const toSources = (files: RegisteredFile[], { templateType, rootPath }: ReadingOptions): Sources => ({
+  files: files.map(toText),
+  options: { templateType, rootPath },
 });
 
-const summarize = ({ id, workflow, status }: RunHead): RunSummary => ({
+const summarize = ({ id, workflow, status, caller }: RunHead): RunSummary => ({
   id,
   workflow,
   status,
+  caller,
   createdAt: timeOfId(id),
 });
 
+/** Each worker has revisions of its own, so the first answer after a stop is always news. */
+function revisionsOf(changes: Changes): Methods['revision'] {
+  let current: { revision: string; outdated: Promise<unknown> } | undefined;
+  const latest = () => {
+    current ??= {
+      revision: crypto.randomUUID(),
+      outdated: new Promise((resolve) => {
+        const unsubscribe = changes.subscribe(undefined, () => {
+          current = undefined;
+          resolve(unsubscribe());
+        });
+      }),
+    };
+    return current;
+  };
+  return async ({ known }) => {
+    if (known === latest().revision) await latest().outdated;
+    return latest().revision;
+  };
+}
+
 /** What the workbench needs beyond the runtime's methods. */
-export function workbenchMethods(core: Core, allowsDrafts: boolean): Record<string, Method> {
-  const { database, definitions } = core.services;
-  const compileDraft = ({ path, text }: Dictionary) => {
+export function workbenchMethods(
+  runtime: Runtime,
+  core: Core,
+  allowsDrafts: boolean,
+): Record<string, Method> {
+  const { database, definitions, changes, redact } = core.services;
+  const compileDraft = ({ path, text }: FileText) => {
     if (!allowsDrafts)
       throw new Refusal(
         'FORBIDDEN',
         'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.',
       );
-    expect(
-      typeof path === 'string' && normalizePath(path) !== '' && typeof text === 'string',
-      'A draft',
-      'a path and a text',
-      path,
-    );
-    return definitions.draft({ path: normalizePath(path as string), content: text as string });
+    const isDraft = typeof path === 'string' && normalizePath(path) !== '' && typeof text === 'string';
+    expect(isDraft, 'A draft', 'a path and a text', path);
+    return definitions.draft({ path: normalizePath(path), content: text });
   };
-  const methods: Record<string, Method> = {
-    'workbench.files': () => ({ files: [...registry.files.values()].map(toText), allowsDrafts }),
-    'workbench.runs': (options) =>
+  const methods: Methods = {
+    files: async () => ({ ...toSources([...registry.files.values()], definitions.options), allowsDrafts }),
+    async constants() {
+      if (!allowsDrafts) return { modules: [], options: {} };
+      const { creationTimeBindings, bindingsPaths } = definitions.options;
+      const dataOf = (exports = {}) => withoutCode({ ...exports }) as Dictionary;
+      return {
+        modules: [...new Set(registry.modules.values())].map(({ path, content }) => ({
+          path,
+          content: dataOf(content),
+        })),
+        options: { bindingsPaths, creationTimeBindings: dataOf(creationTimeBindings) },
+      };
+    },
+    revision: revisionsOf(changes),
+    runs: (query) =>
       database.transact('readonly', async (transaction) => {
-        const { filter, size } = readListOptions(options);
+        const { filter, size } = readListOptions(query as ListOptions);
         return (await readHeads(transaction, filter, size)).map(summarize);
       }),
-    'workbench.run': ({ id, withFiles }) =>
+    run: ({ id, after }) =>
       database.transact('readonly', async (transaction) => {
+        const first = readAfterOption({ after }) + 1;
         const head = await transaction.objectStore('runs').get(expectId(id));
-        const definition = withFiles
-          ? await transaction.objectStore('definitions').get(head?.definition ?? '')
-          : undefined;
-        return head && { ...summarize(head), files: definition?.files.map(toText) };
+        if (!head) return undefined;
+        const all = await readEvents(transaction, head, first);
+        const events = toEvents(head, firstPortion(all), first);
+        const stored =
+          first === 0 && (await transaction.objectStore('definitions').get(head.definition ?? ''));
+        const sources = stored ? toSources(stored.files, stored.options as ReadingOptions) : undefined;
+        return { ...summarize(head), events, hasMore: events.length < all.length, sources };
       }),
-    async 'workbench.check'(draft) {
+    export: (cursor) => exportPortion(database, redact, cursor),
+    async import({ url }) {
+      expect(String(url).startsWith('blob:'), 'url', 'that of a blob', url);
+      return runtime.import(await (await fetch(url)).text());
+    },
+    async check(draft) {
       try {
         await compileDraft(draft);
         return [];
@@ -65,10 +128,13 @@ export function workbenchMethods(core: Core, allowsDrafts: boolean): Record<stri
         throw error;
       }
     },
-    'workbench.start': async (draft, { requestId }) =>
+    start: async (draft, { requestId }) =>
       core.startDraft(await compileDraft(draft), draft.input, { requestId }),
   };
   return Object.fromEntries(
-    Object.entries(methods).map(([name, method]) => [name, ownPagesOnly(name, method)]),
+    Object.entries(methods).map(([name, method]) => [
+      `workbench.${name}`,
+      ownPagesOnly(`workbench.${name}`, method as Method),
+    ]),
   );
 }

@@ -5,6 +5,7 @@ import { createClient } from '../messaging/client.js';
 import type { Client } from '../messaging/client-types.js';
 import { extensionRoute } from '../messaging/extension-route.js';
 import { findBrowser } from './find-browser.js';
+import { forgetOutdatedWorker } from './outdated-worker.js';
 import { loadChromium } from './playwright.js';
 import { removeFolder, temporaryFolder } from './temporary-folder.js';
 
@@ -87,6 +88,7 @@ export async function launchExtension(
   if (!existsSync(join(path, 'manifest.json')))
     throw new Error(`${path} has no manifest.json. Has the extension been built?`);
   const data = profile ?? temporaryFolder();
+  if (profile) forgetOutdatedWorker(profile, path);
   let browser = await openBrowser(path, data, options);
   let restarting: Promise<void> | undefined;
   // Code that Playwright evaluates in a worker may use `eval`, so everything goes by message.

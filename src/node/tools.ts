@@ -2,5 +2,6 @@
 
 export { collectWorkflows, isFile, sampleOf } from './collect-workflows.js';
 export { findBrowser, findOnPath } from './find-browser.js';
+export { forgetOutdatedWorker } from './outdated-worker.js';
 export { readJson, readText } from './read-text.js';
 export { temporaryFolder } from './temporary-folder.js';

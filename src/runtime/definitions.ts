@@ -1,37 +1,10 @@
 import { compileRegistered } from '../engine/cache.js';
 import { compileFile, type TracedWorkflow } from '../engine/compile.js';
 import type { StoredDefinition } from '../store/schema.js';
-import { type Dictionary, isPlainObject } from '../templates/values.js';
 import { sha256 } from '../workflow/built-in-bindings.js';
+import { withCode, withoutCode } from '../workflow/code-marks.js';
 import { Lookups, type RegisteredFile, Registry, registry } from '../workflow/registry.js';
 import type { WorkflowOptions } from '../workflow/types.js';
-
-/** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
-const LIVE = '$wakeflow.live';
-
-function mapMembers(container: object, change: (member: unknown, key: string | number) => unknown): object {
-  if (Array.isArray(container)) return container.map(change);
-  return Object.fromEntries(Object.entries(container).map(([key, member]) => [key, change(member, key)]));
-}
-
-export function withoutCode(value: unknown, around: unknown[] = []): unknown {
-  if (Object(value) !== value) return typeof value === 'symbol' || typeof value === 'bigint' ? LIVE : value;
-  if ((!Array.isArray(value) && !isPlainObject(value)) || around.includes(value)) return LIVE;
-  return mapMembers(value, (member) => withoutCode(member, [...around, value]));
-}
-
-function withCode(stored: unknown, current: unknown): unknown {
-  if (stored === LIVE) return current;
-  if (Object(stored) !== stored) return stored;
-  return mapMembers(stored as object, (member, key) => {
-    const name = (member as Dictionary | null)?.name;
-    const isNamed = Array.isArray(current) && name !== undefined;
-    return withCode(
-      member,
-      isNamed ? current.find((item) => item?.name === name) : (current as Dictionary | undefined)?.[key],
-    );
-  });
-}
 
 export interface Definition {
   workflow: TracedWorkflow;
@@ -40,7 +13,7 @@ export interface Definition {
 
 /** The way between compiled workflows and the form in which runs keep them. */
 export class Definitions {
-  private readonly options: WorkflowOptions;
+  readonly options: WorkflowOptions;
   private readonly stored = new WeakMap<TracedWorkflow, Definition>();
   /** Earlier definitions by hash, as compiled with the modules of `compiledAt`. */
   private readonly former = new Map<string, Promise<TracedWorkflow>>();

@@ -1,9 +1,11 @@
 import type { Database } from './database.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
 import { toJson } from './json-codec.js';
+import { firstPortion } from './portions.js';
 import { type StoredRun, withEvents } from './queries.js';
 import { redactEvents, redactor } from './redaction.js';
 import type { Schedule } from './schedule.js';
+import type { Transaction } from './schema.js';
 import { isFinished } from './status.js';
 
 const PAGE = 500;
@@ -23,30 +25,85 @@ function toExported({ keptSince: _local, ...run }: StoredRun): StoredRun {
   return { ...head, status: 'failed', isRedacted: true, events: [...events, ending] };
 }
 
-export async function exportHistory(
-  database: Database,
+async function readPage(transaction: Transaction<'readonly'>, after: string | undefined, count = PAGE) {
+  const range = after === undefined ? null : IDBKeyRange.lowerBound(after, true);
+  const heads = await transaction.objectStore('runs').getAll(range, count);
+  return Promise.all(heads.map((head) => withEvents(transaction, head)));
+}
+
+async function assemble(
+  transaction: Transaction<'readonly'>,
+  runs: StoredRun[],
   redact: string[] | undefined,
-): Promise<HistoryExport> {
+) {
   const hideInput = (schedule: Schedule) => {
     const input = redactor(redact ?? []).value(schedule.input, 'input');
     return Object.is(input, schedule.input)
       ? schedule
       : { ...schedule, input, active: false, nextAt: undefined };
   };
+  const hashes = new Set(runs.flatMap(({ definition }) => definition ?? []));
+  const definitions = await Promise.all(
+    [...hashes].map((hash) => transaction.objectStore('definitions').get(hash)),
+  );
+  const schedules = await transaction.objectStore('schedules').getAll();
+  return {
+    runs: runs.map(toExported),
+    definitions: definitions.filter(Boolean),
+    schedules: schedules.map(hideInput),
+  };
+}
+
+async function encode(contents: object): Promise<HistoryExport> {
+  const encoded = (await toJson(contents)) as Pick<HistoryExport, 'runs' | 'definitions' | 'schedules'>;
+  return { format: FORMAT, version: VERSION, exportedAt: Date.now(), ...encoded };
+}
+
+export async function exportHistory(
+  database: Database,
+  redact: string[] | undefined,
+): Promise<HistoryExport> {
   const contents = await database.transact('readonly', async (transaction, keepWaiting) => {
     const runs: StoredRun[] = [];
     for (let isDone = false; !isDone; keepWaiting()) {
-      const last = runs.at(-1);
-      const heads = await transaction
-        .objectStore('runs')
-        .getAll(last && IDBKeyRange.lowerBound(last.id, true), PAGE);
-      runs.push(...(await Promise.all(heads.map((head) => withEvents(transaction, head)))));
-      isDone = heads.length < PAGE;
+      const page = await readPage(transaction, runs.at(-1)?.id);
+      runs.push(...page);
+      isDone = page.length < PAGE;
     }
-    const definitions = await transaction.objectStore('definitions').getAll();
-    const schedules = await transaction.objectStore('schedules').getAll();
-    return { runs: runs.map(toExported), definitions, schedules: schedules.map(hideInput) };
+    return assemble(transaction, runs, redact);
   });
-  const encoded = (await toJson(contents)) as Pick<HistoryExport, keyof typeof contents>;
-  return { format: FORMAT, version: VERSION, exportedAt: Date.now(), ...encoded };
+  return encode(contents);
+}
+
+/** Where a portion begins: after the run with that id, and at that event of the next. */
+export interface ExportCursor {
+  after?: string;
+  firstEvent?: number;
+}
+
+/** An export that fits into one message, and where the next begins. A very large run is spread over several. */
+export async function exportPortion(
+  database: Database,
+  redact: string[] | undefined,
+  { after, firstEvent = 0 }: ExportCursor,
+) {
+  const contents = await database.transact('readonly', async (transaction) =>
+    assemble(
+      transaction,
+      firstPortion(await readPage(transaction, after, firstEvent > 0 ? 1 : PAGE)),
+      redact,
+    ),
+  );
+  const last = contents.runs.pop();
+  let next: ExportCursor | undefined;
+  if (last) {
+    const events = firstPortion(last.events.slice(firstEvent));
+    const end = firstEvent + events.length;
+    next =
+      end < last.events.length
+        ? { after: contents.runs.at(-1)?.id ?? after, firstEvent: end }
+        : { after: last.id };
+    contents.runs.push({ ...last, events });
+  }
+  return { portion: await encode(contents), next };
 }

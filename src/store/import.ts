@@ -1,83 +1,10 @@
-import { type Dictionary, isRecord, messageOf } from '../templates/values.js';
 import type { Database } from './database.js';
-import { FORMAT, VERSION } from './export-format.js';
-import { decode } from './json-codec.js';
 import type { StoredRun } from './queries.js';
-import { Refusal } from './refusal.js';
-import type { Schedule } from './schedule.js';
-import type { StoredDefinition, Transaction } from './schema.js';
-import { Snapshot } from './snapshot.js';
-import { isFinished, RUN_STATUSES, type RunStatus } from './status.js';
+import { type FindFault, readExport } from './read-export.js';
+import type { Transaction } from './schema.js';
+import { isFinished } from './status.js';
 
 const PAGE = 500;
-
-function refuse(reason: string): never {
-  throw new Refusal('INVALID_EXPORT', `Nothing was imported: ${reason}`);
-}
-
-function lacks(record: Dictionary, keys: string[]): string | undefined {
-  const missing = keys.find((key) => typeof record[key] !== 'string' || record[key] === '');
-  return missing && `it has no ${missing}`;
-}
-
-function faultOfRun(run: Dictionary): string | undefined {
-  if (!RUN_STATUSES.includes(run.status as RunStatus)) return `"${String(run.status)}" is not a status`;
-  if (!Array.isArray(run.events) || run.events[0]?.type !== 'run.started')
-    return 'its events do not begin with run.started';
-  const isEvent = (event: unknown) =>
-    isRecord(event) &&
-    typeof event.type === 'string' &&
-    Number.isFinite(event.timestamp) &&
-    isRecord(event.payload);
-  const broken = run.events.findIndex((event) => !isEvent(event));
-  if (broken >= 0) return `events[${broken}] lacks a type, a timestamp or a payload`;
-  for (const { payload } of run.events)
-    for (const [key, value] of Object.entries(payload)) new Snapshot(value, `its ${key}`);
-  return lacks(run, ['id', 'workflow']);
-}
-
-function faultOfDefinition(definition: Dictionary): string | undefined {
-  const { files, bindings, options } = definition;
-  const isWhole = Array.isArray(files) && files.length > 0 && Array.isArray(bindings) && isRecord(options);
-  return isWhole ? lacks(definition, ['hash']) : 'it lacks its files, bindings or options';
-}
-
-/** `faultOfSchedule` comes from the runtime, which knows what a valid one is. */
-function parseExport(data: unknown, faultOfSchedule: (schedule: Dictionary) => string | undefined) {
-  let parsed = data;
-  try {
-    if (typeof data === 'string') parsed = JSON.parse(data.replace(/^\uFEFF/, ''));
-  } catch (error) {
-    refuse(`the text is not JSON (${messageOf(error)})`);
-  }
-  if (!isRecord(parsed) || parsed.format !== FORMAT || !Array.isArray(parsed.runs))
-    refuse('this is not an export of Wakeflow');
-  if (parsed.version !== VERSION) {
-    refuse(
-      `the export has format version ${String(parsed.version)}, and this version of Wakeflow reads ${VERSION}`,
-    );
-  }
-  const lists = parsed;
-  const readList = <Item>(name: string, faultOf: (item: Dictionary) => string | undefined) =>
-    [lists[name] ?? []].flat().map((encoded, index) => {
-      try {
-        const item = decode(encoded);
-        const fault = isRecord(item) ? faultOf(item) : 'it is not an object';
-        if (fault) throw new Error(fault);
-        return item as Item;
-      } catch (error) {
-        return refuse(`${name}[${index}] is damaged: ${messageOf(error)}`);
-      }
-    });
-  return {
-    runs: readList<StoredRun>('runs', faultOfRun),
-    definitions: readList<StoredDefinition>('definitions', faultOfDefinition),
-    schedules: readList<Schedule>(
-      'schedules',
-      (schedule) => lacks(schedule, ['id', 'workflow']) ?? faultOfSchedule(schedule),
-    ),
-  };
-}
 
 async function addRun(
   transaction: Transaction<'readwrite'>,
@@ -98,12 +25,8 @@ async function addRun(
 }
 
 /** Adds what the history does not have yet: all of it, or on any fault nothing. */
-export function importHistory(
-  database: Database,
-  data: unknown,
-  faultOfSchedule: (schedule: Dictionary) => string | undefined,
-) {
-  const { runs, definitions, schedules } = parseExport(data, faultOfSchedule);
+export function importHistory(database: Database, data: unknown, faultOfSchedule: FindFault) {
+  const { runs, definitions, schedules } = readExport(data, faultOfSchedule);
   return database.transact('readwrite', async (transaction, keepWaiting) => {
     for (const definition of definitions) {
       const store = transaction.objectStore('definitions');
@@ -113,7 +36,9 @@ export function importHistory(
       const store = transaction.objectStore('schedules');
       if (!(await store.getKey(schedule.id))) await store.add(schedule);
     }
-    const known = new Set(await transaction.objectStore('runs').getAllKeys());
+    const ids = runs.map(({ id }) => id).sort();
+    const range = IDBKeyRange.bound(ids[0] ?? '', ids.at(-1) ?? '');
+    const known = new Set(await transaction.objectStore('runs').getAllKeys(range));
     const added = runs.filter(({ id }) => !known.has(id) && known.add(id));
     const takenKeys = new Set<string>();
     for (let start = 0; start < added.length; start += PAGE) {

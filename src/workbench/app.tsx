@@ -1,11 +1,13 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Client } from '../messaging/client-types.js';
-import type { FileText } from '../messaging/protocol.js';
-import { ConnectionContext, useLiveConnection, useLoaded } from './connection.js';
-import { Alert, Empty } from './parts.js';
-import { RunsView } from './runs-view.js';
+import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
+import { ConnectionContext, useConnection, useLiveConnection, useLoaded } from './connection.js';
+import { RunsView } from './history/runs-view.js';
+import { useRemembered } from './hooks.js';
+import { workflowPaths } from './model/workflow-paths.js';
+import { Alert, Empty, Guard } from './parts.js';
 import { SchedulesView } from './schedules-view.js';
-import { WriteView } from './write-view.js';
+import { type Edit, WriteView } from './write/write-view.js';
 
 const TABS = ['Write', 'Runs', 'Schedules'];
 
@@ -15,24 +17,25 @@ interface AppProps {
   wanted: { id: string } | undefined;
 }
 
-type Registered = { files: FileText[]; allowsDrafts: boolean };
-
-function Tabs({ client, wanted, problem }: AppProps & { problem: string | undefined }) {
-  const [tab, setTab] = useState(TABS[0]);
-  const [runId, setRunId] = useState<string>();
-  const { data, error } = useLoaded<Registered>(
+function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string | undefined }) {
+  const { ask } = useConnection();
+  const [tab = 'Write', setTab] = useRemembered('tab');
+  const [runId, setRunId] = useRemembered('run');
+  const [edit, setEdit] = useState<Edit>();
+  const { data: sources, error } = useLoaded<ReturnType<WorkbenchApi['files']>>(
     'files',
-    async (known) => known ?? client.call('workbench.files'),
+    async (known) => known ?? ask('files', {}),
   );
-  useEffect(() => {
-    if (!wanted) return;
+  const workflows = useMemo(() => (sources ? workflowPaths(sources) : []), [sources]);
+  const showRun = (id: string) => {
     setTab('Runs');
-    setRunId(wanted.id);
-  }, [wanted]);
-  // The registry also holds templates and sample inputs.
-  const workflows = (data?.files ?? [])
-    .filter(({ path, text }) => !path.endsWith('.input.json') && /\bsteps"?\s*:/.test(text))
-    .map(({ path }) => path);
+    setRunId(id);
+  };
+  const takeUp = (run: Edit) => {
+    setTab('Write');
+    setEdit(run);
+  };
+  useEffect(() => wanted && showRun(wanted.id), [wanted]);
   return (
     <div class="wf">
       <div class="wf-bar wf-head">
@@ -51,23 +54,31 @@ function Tabs({ client, wanted, problem }: AppProps & { problem: string | undefi
         </nav>
       </div>
       <Alert text={problem ?? error} />
-      {!data && !error && <Empty>Connecting to the worker…</Empty>}
-      {data && (
-        <div hidden={tab !== 'Write'}>
-          <WriteView {...data} workflows={workflows} />
-        </div>
+      {!sources && !error && <Empty>Connecting to the worker…</Empty>}
+      {sources && (
+        <>
+          <div hidden={tab !== 'Write'}>
+            <Guard>
+              <WriteView sources={sources} workflows={workflows} isShown={tab === 'Write'} edit={edit} />
+            </Guard>
+          </div>
+          <Guard key={tab}>
+            {tab === 'Runs' && (
+              <RunsView workflows={workflows} runId={runId} onOpen={setRunId} onEdit={takeUp} />
+            )}
+            {tab === 'Schedules' && <SchedulesView workflows={workflows} onOpen={showRun} />}
+          </Guard>
+        </>
       )}
-      {data && tab === 'Runs' && <RunsView workflows={workflows} runId={runId} onOpen={setRunId} />}
-      {data && tab === 'Schedules' && <SchedulesView workflows={workflows} />}
     </div>
   );
 }
 
-export function App(props: AppProps) {
-  const connection = useLiveConnection(props.client);
+export function App({ client, wanted }: AppProps) {
+  const connection = useLiveConnection(client);
   return (
     <ConnectionContext.Provider value={connection}>
-      <Tabs {...props} problem={connection.problem} />
+      <Tabs wanted={wanted} problem={connection.problem} />
     </ConnectionContext.Provider>
   );
 }

@@ -1,10 +1,18 @@
 import { createContext } from 'preact';
-import { useContext, useEffect, useRef, useState } from 'preact/hooks';
+import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
 import type { Client } from '../messaging/client-types.js';
+import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { messageOf } from '../templates/values.js';
+
+export type Ask = <Name extends keyof WorkbenchApi>(
+  name: Name,
+  params: Parameters<WorkbenchApi[Name]>[0],
+  signal?: AbortSignal,
+) => Promise<ReturnType<WorkbenchApi[Name]>>;
 
 export interface Connection {
   client: Client;
+  ask: Ask;
   /** Rises whenever something stored may have changed. */
   version: number;
   refresh(): void;
@@ -13,58 +21,66 @@ export interface Connection {
 export const ConnectionContext = createContext<Connection>(undefined as never);
 export const useConnection = () => useContext(ConnectionContext);
 
-const REFRESH_MS = 150;
+const REFRESH_MS = 100;
 const RECONNECT_MS = 2000;
 
-/** Follows the worker's news for as long as the component lives. `problem` says why it cannot for now. */
+const delay = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+function useIsVisible(): boolean {
+  const [isVisible, setVisible] = useState(!document.hidden);
+  useEffect(() => {
+    const update = () => setVisible(!document.hidden);
+    document.addEventListener('visibilitychange', update);
+    return () => document.removeEventListener('visibilitychange', update);
+  }, []);
+  return isVisible;
+}
+
+/** Follows the worker's news, except in a hidden page, which lets it sleep. `problem` says why it cannot for now. */
 export function useLiveConnection(client: Client): Connection & { problem?: string } {
   const [version, setVersion] = useState(0);
   const [problem, setProblem] = useState<string>();
+  const isVisible = useIsVisible();
+  const ask = useMemo<Ask>(
+    () => (name, params, signal) => client.call(`workbench.${name}`, params, { signal }),
+    [client],
+  );
   const refresh = () => setVersion((count) => count + 1);
   useEffect(() => {
     const aborter = new AbortController();
     const { signal } = aborter;
-    void (async () => {
-      let position: object | undefined;
-      while (!signal.aborted) {
-        let pause = REFRESH_MS;
+    const follow = async () => {
+      for (let known: string | undefined; !signal.aborted; await delay(known ? REFRESH_MS : RECONNECT_MS)) {
         try {
-          ({ position } = await client.call<{ position: object }>(
-            'watch',
-            { position, bare: true },
-            { signal },
-          ));
+          known = await ask('revision', { known }, signal);
           setProblem(undefined);
           refresh();
         } catch (error) {
-          setProblem(messageOf(error));
-          [position, pause] = [undefined, RECONNECT_MS];
+          if (!signal.aborted) setProblem(messageOf(error));
+          known = undefined;
         }
-        await new Promise((resolve) => setTimeout(resolve, pause));
       }
-    })();
+    };
+    if (isVisible) void follow();
     return () => aborter.abort();
-  }, [client]);
-  return { client, version, refresh, problem };
+  }, [ask, isVisible]);
+  return { client, ask, version, refresh, problem };
+}
+
+interface Loaded<Data> {
+  data?: Data;
+  error?: string;
 }
 
 /** Loads for `key`, and again at each change of what is stored. One load runs at a time, so a slow one is never starved. */
 export function useLoaded<Data>(
   key: string,
   load: (previous: Data | undefined) => Promise<Data>,
-): { data?: Data; error?: string } {
+): Loaded<Data> {
   const { version } = useConnection();
   const [, redraw] = useState({});
-  const fresh = {
-    key,
-    isLoading: false,
-    isStale: false,
-    data: undefined as Data | undefined,
-    error: undefined as string | undefined,
-  };
-  const holder = useRef(fresh);
-  if (holder.current.key !== key) holder.current = fresh;
-  const state = holder.current;
+  const state = useMemo(() => ({ key, isLoading: false, isStale: false, loaded: {} as Loaded<Data> }), [key]);
+  useEffect(() => () => void Object.assign(state, { isStale: false }), [state]);
   useEffect(() => {
     state.isStale = true;
     if (state.isLoading) return;
@@ -72,31 +88,37 @@ export function useLoaded<Data>(
     void (async () => {
       while (state.isStale) {
         state.isStale = false;
-        try {
-          [state.data, state.error] = [await load(state.data), undefined];
-        } catch (error) {
-          state.error = messageOf(error);
-        }
+        const began = performance.now();
+        const { data } = state.loaded;
+        state.loaded = await load(data).then(
+          (fresh) => ({ data: fresh }),
+          (error) => ({ data, error: messageOf(error) }),
+        );
         redraw({});
+        // A large run that keeps changing gets half of the time, and the user the other half.
+        await delay(Math.min(performance.now() - began, 1000));
       }
       state.isLoading = false;
     })();
   }, [state, version]);
-  return state;
+  return state.loaded;
 }
 
 /** Runs what a button does, and keeps why it failed. */
 export function useAction() {
   const { refresh } = useConnection();
   const [error, setError] = useState<string>();
+  const [busy, setBusy] = useState(0);
   const act = async (work: () => unknown) => {
     setError(undefined);
+    setBusy((count) => count + 1);
     try {
       await work();
     } catch (failure) {
       setError(messageOf(failure));
     }
+    setBusy((count) => count - 1);
     refresh();
   };
-  return { error, act };
+  return { error, act, isBusy: busy > 0, clear: () => setError(undefined) };
 }

@@ -1,88 +1,128 @@
-import { Graph as Layout, layout, type Point } from '@dagrejs/dagre';
 import { useId, useMemo } from 'preact/hooks';
 import type { RunStep } from '../runtime/types.js';
-import { nodeIdOf, type Outline } from './outline.js';
+import type { Body, StepDefinition } from '../workflow/definition.js';
+import { arrange, type Box, HEAD, MOST_NODES } from './model/layout.js';
+import { nodeIdOf, type Outline, type OutlineNode } from './model/outline.js';
+import { Progress } from './model/progress.js';
+import { Empty } from './parts.js';
 
-const SIZE = { width: 116, height: 42 };
+const KIND_NAMES: Partial<Record<Body['kind'], string>> = {
+  external: 'workflow',
+  batches: 'batch',
+  batchExecutor: 'batch',
+  sleepUntil: 'sleep',
+};
+
+function kindOf({ body, condition, loopOverInput, retry, onComplete }: StepDefinition): string {
+  const kind = body ? (KIND_NAMES[body.kind] ?? body.kind) : 'invalid';
+  const marks = [
+    condition && 'if',
+    loopOverInput && 'loop',
+    retry && 'retry',
+    onComplete === 'return' && 'return',
+  ];
+  return [kind, ...marks.filter(Boolean)].join(' · ');
+}
 
 interface GraphProps {
   outline: Outline;
+  /** Of a run. Without them every node can be chosen. */
   steps?: RunStep[];
   selected?: string;
-  onSelect?(path: string): void;
+  onSelect(node: OutlineNode, path?: string): void;
 }
 
-function arrange({ nodes, edges }: Outline) {
-  const graph = new Layout();
-  // Ids come from the user's file, so the layout gets numbers instead.
-  const keys = new Map(nodes.map(({ id }, index) => [id, String(index)]));
-  const keyOf = (id: string) => keys.get(id) as string;
-  graph.setGraph({ nodesep: 12, edgesep: 8, ranksep: 22, marginx: 6, marginy: 6 });
-  for (const key of keys.values()) graph.setNode(key, { ...SIZE });
-  for (const { from, to, isAside } of edges)
-    graph.setEdge(keyOf(from), keyOf(to), { weight: isAside ? 1 : 4 });
-  if (nodes.length > 0) layout(graph);
-  const { width = 0, height = 0 } = graph.graph();
-  return {
-    size: { width, height },
-    boxes: nodes.map((node) => ({ ...node, ...(graph.node(keyOf(node.id)) as Point) })),
-    lines: edges.map((edge) => ({
-      ...edge,
-      points: graph.edge(keyOf(edge.from), keyOf(edge.to)).points as Point[],
-    })),
-  };
+interface BoxProps extends Omit<GraphProps, 'outline'> {
+  box: Box;
+  progress: Progress;
+  arrow: string;
 }
 
-/** The workflow's steps, each coloured by its latest execution. */
-export function Graph({ outline, steps = [], selected, onSelect }: GraphProps) {
-  const { size, boxes, lines } = useMemo(() => arrange(outline), [outline]);
+function Head({ box: { node }, progress, steps, selected, onSelect }: BoxProps) {
+  const definition = node.step as StepDefinition;
+  const { step, count = 0 } = progress.of(node) ?? {};
+  const state = step?.status ?? (progress.isUnrecorded(node) ? 'not recorded' : undefined);
+  const caption = state && state !== 'completed' ? state : kindOf(definition);
+  return (
+    <button
+      type="button"
+      class="wf-node"
+      style={{ height: `${HEAD.height}px` }}
+      title={[node.id, node.role, definition.written.description, state].filter(Boolean).join('\n')}
+      disabled={steps && !step}
+      aria-pressed={steps && selected !== undefined && nodeIdOf(selected) === node.id}
+      onClick={() => onSelect(node, step?.path)}
+    >
+      <b>
+        {definition.name}
+        {count > 1 && <span class="wf-faint"> ×{count.toLocaleString()}</span>}
+      </b>
+      <small>
+        {node.role && node.role.replace(' ', '-') !== definition.name ? `${node.role} · ${caption}` : caption}
+      </small>
+      {step?.status === 'running' && step.progress !== undefined && (
+        <i style={{ width: `${step.progress}%` }} />
+      )}
+    </button>
+  );
+}
+
+function Frame(props: BoxProps) {
+  const { box, progress, arrow } = props;
+  const { node, x, y, width, height, boxes, lines } = box;
+  const classes = [
+    node.step ? `wf-box wf-${progress.of(node)?.step.status ?? 'idle'}` : 'wf-canvas',
+    node.parent?.asides.includes(node) && 'wf-aside',
+    boxes.length > 0 && 'wf-holder',
+  ];
+  return (
+    <div
+      class={classes.filter(Boolean).join(' ')}
+      style={{ left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` }}
+    >
+      {node.step && <Head {...props} />}
+      <svg width={width} height={height} aria-hidden="true">
+        {lines.map((line) => (
+          <polyline
+            key={`${line.from.id} ${line.to.id}`}
+            points={line.points.map((point) => `${point.x},${point.y}`).join(' ')}
+            marker-end={`url(#${arrow})`}
+            class={`${line.isJump ? 'wf-jump' : ''} ${progress.wasTaken(line) ? 'wf-taken' : ''}`}
+          />
+        ))}
+      </svg>
+      {boxes.map((inner) => (
+        <Frame key={inner.node.id} {...props} box={inner} />
+      ))}
+    </div>
+  );
+}
+
+/** The workflow's steps, each inside the one that owns it, and coloured by how it went. */
+export function Graph({ outline: { root, nodes }, ...props }: GraphProps) {
+  const box = useMemo(() => root && arrange(root), [root]);
+  const progress = useMemo(() => new Progress(props.steps ?? []), [props.steps]);
   const arrow = useId();
-  const latest = useMemo(() => new Map(steps.map((step) => [nodeIdOf(step.path), step])), [steps]);
+  if (!box?.boxes.length) return <Empty>There are no steps to draw.</Empty>;
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard
     <section class="wf-graph" aria-label="Graph" tabIndex={0}>
-      <div style={{ width: `${size.width}px`, height: `${size.height}px` }}>
-        <svg {...size} aria-hidden="true">
-          <marker
-            id={arrow}
-            viewBox="0 0 6 6"
-            refX="6"
-            refY="3"
-            markerWidth="7"
-            markerHeight="7"
-            markerUnits="userSpaceOnUse"
-            orient="auto"
-          >
-            <path d="M0 0 6 3 0 6z" />
-          </marker>
-          {lines.map(({ from, to, isAside, points }) => (
-            <polyline
-              key={`${from} ${to}`}
-              points={points.map(({ x, y }) => `${x},${y}`).join(' ')}
-              marker-end={`url(#${arrow})`}
-              class={`${isAside ? 'wf-aside' : ''} ${latest.has(from) && latest.has(to) ? 'wf-taken' : ''}`}
-            />
-          ))}
-        </svg>
-        {boxes.map(({ id, name, kind, x, y }) => {
-          const step = latest.get(id);
-          return (
-            <button
-              key={id}
-              type="button"
-              class={`wf-node wf-${step?.status ?? 'idle'}`}
-              title={`${name}: ${step?.status ?? 'not run'}`}
-              disabled={!step}
-              aria-pressed={selected !== undefined && nodeIdOf(selected) === id}
-              style={{ left: `${x - SIZE.width / 2}px`, top: `${y - SIZE.height / 2}px` }}
-              onClick={() => step && onSelect?.(step.path)}
-            >
-              <b>{name}</b>
-              <small>{step && step.status !== 'completed' ? step.status : kind}</small>
-            </button>
-          );
-        })}
-      </div>
+      <svg width="0" height="0" aria-hidden="true">
+        <marker
+          id={arrow}
+          viewBox="0 0 6 6"
+          refX="6"
+          refY="3"
+          markerWidth="7"
+          markerHeight="7"
+          markerUnits="userSpaceOnUse"
+          orient="auto"
+        >
+          <path d="M0 0 6 3 0 6z" />
+        </marker>
+      </svg>
+      <Frame {...props} box={box} progress={progress} arrow={arrow} />
+      {nodes.size - 1 > MOST_NODES && <Empty>Only the first {MOST_NODES} steps are drawn.</Empty>}
     </section>
   );
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
-import { useRef } from 'preact/hooks';
-import { decodeText } from '../workflow/decode-text.js';
+import { useErrorBoundary } from 'preact/hooks';
+import { messageOf } from '../templates/values.js';
 
 export const Status = ({ status }: { status: string }) => (
   <span class={`wf-status wf-${status}`}>{status}</span>
@@ -16,42 +16,10 @@ export function Alert({ text }: { text: string | undefined }) {
   ) : null;
 }
 
-export const timeText = (time: number | undefined) => (time ? new Date(time).toLocaleString() : '–');
-
-export function durationText(milliseconds: number): string {
-  const units: [number, string][] = [
-    [86_400_000, 'd'],
-    [3_600_000, 'h'],
-    [60_000, 'min'],
-    [1000, 's'],
-  ];
-  const [size, unit] = units.find(([length]) => milliseconds >= length) ?? [1, 'ms'];
-  return `${Number((milliseconds / size).toFixed(1))} ${unit}`;
-}
-
-export function download(name: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text]));
-  Object.assign(document.createElement('a'), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-export const readFile = async (file: File) => decodeText(new Uint8Array(await file.arrayBuffer()), file.name);
-
-export function FileButton({ label, onFile }: { label: string; onFile(file: File): void }) {
-  const input = useRef<HTMLInputElement>(null);
-  const take = ({ currentTarget }: { currentTarget: HTMLInputElement }) => {
-    const file = currentTarget.files?.[0];
-    if (file) onFile(file);
-    currentTarget.value = '';
-  };
-  return (
-    <>
-      <button type="button" onClick={() => input.current?.click()}>
-        {label}
-      </button>
-      <input ref={input} type="file" hidden onChange={take} />
-    </>
-  );
+/** Keeps what cannot be drawn, such as a run from a file that was tampered with, from taking the page with it. */
+export function Guard({ children }: { children: ComponentChildren }) {
+  const [error] = useErrorBoundary();
+  return error ? <Alert text={`This cannot be shown: ${messageOf(error)}`} /> : children;
 }
 
 interface ChoiceProps {

@@ -1,39 +1,87 @@
+import { useState } from 'preact/hooks';
 import type { Schedule } from '../store/schedule.js';
 import { parseJson } from '../workflow/decode-text.js';
 import { useAction, useConnection, useLoaded } from './connection.js';
-import { Alert, durationText, Empty, Status, timeText } from './parts.js';
+import { durationText, timeText } from './format.js';
+import { Alert, Choice, Empty, Status } from './parts.js';
+
+const KINDS = [
+  ['every', 'At an interval'],
+  ['cron', 'By a cron expression'],
+  ['at', 'Once'],
+] as const;
 
 function timingText({ cron, timezone = '', every, at }: Schedule): string {
   if (cron) return `${cron} ${timezone}`;
   return every ? `every ${durationText(every)}` : `once, at ${timeText(at)}`;
 }
 
-export function SchedulesView({ workflows }: { workflows: string[] }) {
+function NewSchedule({ workflows }: { workflows: string[] }) {
+  const { schedules } = useConnection().client;
+  const { error, act } = useAction();
+  const [kind, setKind] = useState('every');
+  const [workflow = workflows[0] ?? '', setWorkflow] = useState<string>();
+  const add = async (form: HTMLFormElement) => {
+    const text = (name: string) => String(new FormData(form).get(name) ?? '').trim();
+    const id = text('label');
+    const input = text('input') ? parseJson(text('input'), 'Input') : undefined;
+    if ((await schedules.list()).some((schedule) => schedule.id === id))
+      throw new Error(`There is a schedule "${id}" already`);
+    const when = kind === 'at' ? Date.parse(text('when')) : text('when');
+    await schedules.set({ id, workflow, input, [kind]: when, timezone: text('timezone') || undefined });
+    for (const field of form.querySelectorAll<HTMLInputElement>('input, textarea')) field.value = '';
+  };
+  const submit = (event: Event) => {
+    event.preventDefault();
+    void act(() => add(event.target as HTMLFormElement));
+  };
+  return (
+    <form class="wf-panel wf-form" aria-label="New schedule" onSubmit={submit}>
+      <h2>New schedule</h2>
+      <label>
+        Name
+        <input name="label" required />
+      </label>
+      <Choice label="Workflow" value={workflow} options={workflows} onChange={setWorkflow} />
+      <Choice label="Kind" value={kind} options={KINDS} onChange={setKind} />
+      <label key={kind}>
+        When
+        <input
+          name="when"
+          required
+          type={(kind === 'at' ? 'datetime-local' : 'text') as 'text'}
+          placeholder={kind === 'cron' ? '0 9 * * MON' : '30s, 15m, 2h or 1d'}
+        />
+      </label>
+      {kind === 'cron' && (
+        <label>
+          Time zone
+          <input name="timezone" placeholder={Intl.DateTimeFormat().resolvedOptions().timeZone} />
+        </label>
+      )}
+      <label>
+        Input
+        <textarea name="input" rows={3} placeholder="JSON, if any" />
+      </label>
+      <Alert text={error} />
+      <div class="wf-bar">
+        <button type="submit" class="wf-primary">
+          Add
+        </button>
+      </div>
+    </form>
+  );
+}
+
+export function SchedulesView({ workflows, onOpen }: { workflows: string[]; onOpen(runId: string): void }) {
   const { schedules } = useConnection().client;
   const { error, act } = useAction();
   const { data, error: loadError } = useLoaded('schedules', () => schedules.list());
-  const add = (event: Event) => {
-    event.preventDefault();
-    const form = event.currentTarget as HTMLFormElement;
-    const text = (name: string) => String(new FormData(form).get(name)).trim();
-    void act(async () => {
-      const [id, input] = [text('label'), text('input') ? parseJson(text('input'), 'Input') : undefined];
-      if (data?.some((schedule) => schedule.id === id))
-        throw new Error(`There is a schedule "${id}" already`);
-      await schedules.set({
-        id,
-        workflow: text('workflow'),
-        input,
-        [text('kind')]: text('when'),
-        timezone: text('timezone') || undefined,
-      });
-      form.reset();
-    });
-  };
   return (
     <div class="wf-columns">
       <section class="wf-stack" aria-label="Schedules">
-        {!data?.length && <Empty>{data ? 'Nothing is scheduled.' : 'Loading…'}</Empty>}
+        <Alert text={error ?? loadError} />
+        {!data?.length && !loadError && <Empty>{data ? 'Nothing is scheduled.' : 'Loading…'}</Empty>}
         {data?.map((schedule) => (
           <div key={schedule.id} class="wf-panel">
             <div class="wf-bar">
@@ -45,7 +93,12 @@ export function SchedulesView({ workflows }: { workflows: string[] }) {
               >
                 {schedule.active ? 'Pause' : 'Resume'}
               </button>
-              <button type="button" onClick={() => act(() => schedules.delete(schedule.id))}>
+              <button
+                type="button"
+                onClick={() =>
+                  act(() => confirm(`Remove the schedule ${schedule.id}?`) && schedules.delete(schedule.id))
+                }
+              >
                 Remove
               </button>
             </div>
@@ -53,52 +106,19 @@ export function SchedulesView({ workflows }: { workflows: string[] }) {
               {schedule.workflow}, {timingText(schedule)}
             </p>
             <p class="wf-faint">
-              Next: {timeText(schedule.nextAt)} · Last: {timeText(schedule.lastAt)}
+              Next: {timeText(schedule.nextAt)} · Last:{' '}
+              {schedule.lastRunId ? (
+                <button type="button" class="wf-link" onClick={() => onOpen(schedule.lastRunId as string)}>
+                  {timeText(schedule.lastAt)}
+                </button>
+              ) : (
+                '–'
+              )}
             </p>
           </div>
         ))}
       </section>
-      <form class="wf-panel wf-form" onSubmit={add}>
-        <h2>New schedule</h2>
-        <label>
-          Name
-          <input name="label" required />
-        </label>
-        <label>
-          Workflow
-          <select name="workflow">
-            {workflows.map((path) => (
-              <option key={path}>{path}</option>
-            ))}
-          </select>
-        </label>
-        <label>
-          Kind
-          <select name="kind">
-            <option>every</option>
-            <option>cron</option>
-            <option>at</option>
-          </select>
-        </label>
-        <label>
-          When
-          <input name="when" required placeholder="15m, 0 9 * * MON or 2030-01-31T09:00" />
-        </label>
-        <label>
-          Time zone
-          <input name="timezone" placeholder="For cron, like Europe/Berlin" />
-        </label>
-        <label>
-          Input
-          <textarea name="input" rows={3} placeholder="JSON, if any" />
-        </label>
-        <Alert text={error ?? loadError} />
-        <div class="wf-bar">
-          <button type="submit" class="wf-primary">
-            Add
-          </button>
-        </div>
-      </form>
+      <NewSchedule workflows={workflows} />
     </div>
   );
 }

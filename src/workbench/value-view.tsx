@@ -1,4 +1,7 @@
-import { useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
+import { isPlainObject } from '../templates/values.js';
+import { download } from './files.js';
+import { countText, jsonText } from './format.js';
 
 const PAGE = 100;
 const TEXT_PAGE = 2000;
@@ -12,25 +15,24 @@ function membersOf(value: unknown): { count: number; slice(end: number): [string
       count: value.length,
       slice: (end) => value.slice(0, end).map((item, index) => [String(index), item]),
     };
-  if (Object(value).constructor !== Object || value === undefined || value === null) return undefined;
-  const keys = Object.keys(value as object);
+  if (!isPlainObject(value)) return undefined;
+  const keys = Object.keys(value);
   return {
     count: keys.length,
-    slice: (end) => keys.slice(0, end).map((key) => [key, Reflect.get(value as object, key)]),
+    slice: (end) => keys.slice(0, end).map((key) => [key, value[key]]),
   };
+}
+
+function literalText(value: unknown): string {
+  if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
+  if (value instanceof Blob) return countText(value.size, 'byte');
+  if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return countText(value.byteLength, 'byte');
+  return typeof value === 'function' ? 'a function' : String(value);
 }
 
 function Leaf({ value }: { value: unknown }) {
   const [shown, setShown] = useState(TEXT_PAGE);
-  if (typeof value !== 'string') {
-    const text =
-      value instanceof Date
-        ? value.toJSON()
-        : ArrayBuffer.isView(value)
-          ? `${value.byteLength} bytes`
-          : String(value);
-    return <span class="wf-literal">{text}</span>;
-  }
+  if (typeof value !== 'string') return <span class="wf-literal">{literalText(value)}</span>;
   return (
     <span class="wf-text">
       {JSON.stringify(value.slice(0, shown))}
@@ -44,11 +46,12 @@ function Leaf({ value }: { value: unknown }) {
 }
 
 function Node({ name, value, lines }: { name?: string; value: unknown; lines: number }) {
-  const members = membersOf(value);
-  const [isOpen, setOpen] = useState(name === undefined || (members?.count ?? 0) <= lines);
+  const members = useMemo(() => membersOf(value), [value]);
+  const [chosen, setOpen] = useState<boolean>();
+  const isOpen = chosen ?? (name === undefined || (members?.count ?? 0) <= lines);
   const [shown, setShown] = useState(PAGE);
   const label = name !== undefined && <span class="wf-key">{name.slice(0, 200)}: </span>;
-  const isList = Array.isArray(value);
+  const isList = !isPlainObject(value);
   if (!members?.count)
     return (
       <div>
@@ -57,13 +60,10 @@ function Node({ name, value, lines }: { name?: string; value: unknown; lines: nu
       </div>
     );
   return (
-    <details open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+    <details open={isOpen} onToggle={({ currentTarget: { open } }) => open !== isOpen && setOpen(open)}>
       <summary>
         {label}
-        <span class="wf-faint">
-          {members.count.toLocaleString()} {isList ? 'item' : 'field'}
-          {members.count > 1 && 's'}
-        </span>
+        <span class="wf-faint">{countText(members.count, isList ? 'item' : 'field')}</span>
       </summary>
       {isOpen &&
         members
@@ -78,24 +78,47 @@ function Node({ name, value, lines }: { name?: string; value: unknown; lines: nu
   );
 }
 
-/** Any value as a tree of text, of which only what is open is drawn. */
-export function ValueView({
-  label,
-  value,
-  missing = 'None',
-}: {
+interface ValueProps {
+  /** Above it. */
+  title: string;
+  /** What tells it from the others on the page. */
   label: string;
   value: unknown;
   missing?: string;
-}) {
+}
+
+/** Any value as a tree of text, of which only what is open is drawn. */
+export function ValueView({ title, label, value, missing = 'None' }: ValueProps) {
+  const [copied, setCopied] = useState<{ value: unknown }>();
+  const copy = () => navigator.clipboard.writeText(jsonText(value, 2)).then(() => setCopied({ value }));
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard
-    <section class="wf-value" aria-label={label} tabIndex={0}>
-      {value === undefined ? (
-        <span class="wf-faint">{missing}</span>
-      ) : (
-        <Node value={value} lines={OPEN_LINES} />
-      )}
-    </section>
+    <div class="wf-titled">
+      <div class="wf-bar">
+        <h4 class="wf-grow">{title}</h4>
+        {value !== undefined && (
+          <>
+            <button type="button" class="wf-quiet" title={`Copy as JSON: ${label}`} onClick={copy}>
+              {copied && copied.value === value ? 'Copied' : 'Copy'}
+            </button>
+            <button
+              type="button"
+              class="wf-quiet"
+              title={`Save as JSON: ${label}`}
+              onClick={() => download(`${title.toLowerCase()}.json`, jsonText(value, 2))}
+            >
+              Save
+            </button>
+          </>
+        )}
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard */}
+      <section class="wf-value" aria-label={label} tabIndex={0}>
+        {value === undefined ? (
+          <span class="wf-faint">{missing}</span>
+        ) : (
+          <Node value={value} lines={OPEN_LINES} />
+        )}
+      </section>
+    </div>
   );
 }

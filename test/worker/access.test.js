@@ -174,6 +174,16 @@ test('a flood is refused, and others are still answered', async () => {
 test('drafts are off by default, and never for a caller', async () => {
   const draft = { path: 'a.yaml', text: 'steps: [{ name: a, identity: true }]' };
   await expect(extension.client.call('workbench.start', draft)).rejects.toThrow('Drafts are off');
-  for (const method of ['start', 'check', 'files', 'runs', 'run'])
+  for (const method of [
+    'start',
+    'check',
+    'files',
+    'constants',
+    'revision',
+    'runs',
+    'run',
+    'export',
+    'import',
+  ])
     expect(await codeOf(app.plain(`workbench.${method}`, draft))).toBe('FORBIDDEN');
 });

@@ -1,8 +1,10 @@
-import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { temporaryFolder } from '../../dist/node/tools.js';
+import { chromium } from 'playwright';
+import { expect, test, vi } from 'vitest';
+import { findBrowser, temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
 function start(files, ...args) {
@@ -35,3 +37,48 @@ test('names the place of a fault in either file', () => {
   });
   expect(start(files, 'bad.yaml', 'bad.json').stderr).toMatch('bad.json:3: invalid JSON');
 });
+
+test.skipIf(process.platform === 'win32')(
+  'with a display it opens the workbench, whose runs and drafts outlive a new build',
+  async () => {
+    const folder = temporaryFolder();
+    const profile = join(folder, 'profile');
+    const wrapper = join(folder, 'browser');
+    const flags = '--headless --no-sandbox --remote-debugging-port=0';
+    writeFileSync(wrapper, `#!/bin/sh\nexec "${findBrowser()}" ${flags} "$@"\n`, { mode: 0o755 });
+    const env = { ...process.env, DISPLAY: ':0', CHROME_PATH: wrapper, WAKEFLOW_PROFILE: profile };
+    const eventually = (look) => vi.waitFor(look, { timeout: 20_000 });
+    async function inWorkbench(work) {
+      const portFile = join(profile, 'DevToolsActivePort');
+      rmSync(portFile, { force: true });
+      const ended = once(
+        spawn(process.execPath, [inRoot('scripts/start.mjs')], { env, stdio: 'ignore' }),
+        'exit',
+      );
+      const browser = await eventually(() =>
+        chromium.connectOverCDP(`http://127.0.0.1:${Number.parseInt(readFileSync(portFile, 'utf8'), 10)}`),
+      );
+      try {
+        const isWorkbench = (page) => page.url().endsWith('/workbench.html');
+        await work(
+          await vi.waitUntil(() => browser.contexts()[0].pages().find(isWorkbench), { timeout: 20_000 }),
+        );
+      } finally {
+        await (await browser.newBrowserCDPSession()).send('Browser.close').catch(() => {});
+      }
+      expect(await ended).toEqual([0, null]);
+    }
+
+    await inWorkbench(async (page) => {
+      await page.getByRole('button', { name: 'New' }).click();
+      await page.getByRole('button', { name: 'Run', exact: true }).click();
+      await page.getByText('"Hello, world"').waitFor();
+    });
+    writeFileSync(join(profile, 'wakeflow-build'), 'an earlier one');
+    await inWorkbench(async (page) => {
+      await page.getByRole('textbox', { name: 'Workflow file' }).getByText('greet').waitFor();
+      await page.getByRole('button', { name: 'Runs' }).click();
+      await page.getByRole('button', { name: /draft.yaml.*completed/ }).waitFor();
+    });
+  },
+);

@@ -1,0 +1,56 @@
+import type { Run, RunEvent } from '../runtime/types.js';
+import type { ExportCursor } from '../store/export.js';
+import type { HistoryExport } from '../store/export-format.js';
+import type { Problem } from '../workflow/errors.js';
+import type { ReadingOptions } from '../workflow/load-root.js';
+
+import type { RegisteredModule } from '../workflow/registry.js';
+import type { WorkflowOptions } from '../workflow/types.js';
+
+export interface FileText {
+  path: string;
+  text: string;
+  /** It was registered as an object with functions in it, so its text is only a picture of it. */
+  holdsCode?: boolean;
+}
+
+/** All that is needed to read a workflow as the worker does. */
+export interface Sources {
+  files: FileText[];
+  options: ReadingOptions;
+}
+
+export type RunSummary = Pick<Run, 'id' | 'workflow' | 'status' | 'caller' | 'createdAt'>;
+
+export interface RunQuery {
+  workflow?: string;
+  status?: string;
+  since?: number;
+  until?: number;
+  limit: number;
+  cursor?: string;
+}
+
+export interface RunUpdate extends RunSummary {
+  events: RunEvent[];
+  /** Whether further events did not fit into this message. */
+  hasMore: boolean;
+  /** With the first events: the files that the run began with, its own first. */
+  sources?: Sources;
+}
+
+/** The methods `workbench.NAME`. They are between the workbench and the worker of the same build, and may change. */
+export interface WorkbenchApi {
+  files(params: object): Sources & { allowsDrafts: boolean };
+  /** The bindings that are data, with `LIVE` in the place of code. Without drafts there are none. */
+  constants(params: object): { modules: RegisteredModule[]; options: WorkflowOptions };
+  /** Answers as soon as the history is not at that revision. */
+  revision(params: { known?: string }): string;
+  runs(query: RunQuery): RunSummary[];
+  run(params: { id: string; after: number }): RunUpdate | undefined;
+  export(cursor: ExportCursor): { portion: HistoryExport; next?: ExportCursor };
+  /** For an export that is too large for a message: `url` is that of a blob in the page. */
+  import(params: { url: string }): { imported: number; skipped: number };
+  check(draft: FileText): Problem[];
+  start(draft: FileText & { input: unknown }): Run;
+}

@@ -1,0 +1,24 @@
+/** About how many characters of JSON one message carries. Even with every one escaped that is under Chrome's 64 MiB. */
+const PORTION = 8_000_000;
+
+function weigh(value: unknown): number {
+  if (typeof value === 'string') return value.length + 3;
+  if (typeof value !== 'object' || value === null) return 12;
+  if (value instanceof Blob) return value.size;
+  if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return value.byteLength;
+  let weight = 2;
+  if (Array.isArray(value) || value instanceof Map || value instanceof Set)
+    for (const member of value) weight += weigh(member);
+  else for (const [key, member] of Object.entries(value)) weight += key.length + 3 + weigh(member);
+  return weight;
+}
+
+/** As many of the first items as fit into one message, and at least one. */
+export function firstPortion<Item>(items: Item[]): Item[] {
+  let weight = 0;
+  const excess = items.findIndex((item) => {
+    weight += weigh(item);
+    return weight > PORTION;
+  });
+  return excess < 0 ? items : items.slice(0, Math.max(excess, 1));
+}

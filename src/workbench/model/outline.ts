@@ -1,0 +1,131 @@
+import type { Sources } from '../../messaging/workbench-protocol.js';
+import { resolveLimits } from '../../templates/limits.js';
+import { jumpsOf } from '../../workflow/check-flow.js';
+import type { Body, StepDefinition, WorkflowDefinition } from '../../workflow/definition.js';
+import type { Problem } from '../../workflow/errors.js';
+import { loadRoot } from '../../workflow/load-root.js';
+import { Problems } from '../../workflow/problems.js';
+import { Lookups, Registry } from '../../workflow/registry.js';
+
+/** What runs one after another, by dependencies, or each on its own. */
+type Flow = 'sequence' | 'parallel' | 'alone';
+
+/** The workflow or one of its steps, with the steps inside it. */
+export interface OutlineNode {
+  /** Its path in a run, without attempts, elements and visits. Empty for the workflow. */
+  id: string;
+  /** Why it runs, unless that is its turn: `else`, `undo`, the value of its case. */
+  role?: string;
+  step?: StepDefinition;
+  /** The workflow whose file it is written in, or that included that file as steps. */
+  workflow: WorkflowDefinition;
+  parent?: OutlineNode;
+  flow: Flow;
+  members: OutlineNode[];
+  /** Steps that are not part of the body: else, compensation, reminders, `onFailure`. */
+  asides: OutlineNode[];
+}
+
+export interface Outline {
+  /** Missing if the text is not even YAML. */
+  root?: OutlineNode;
+  nodes: Map<string, OutlineNode>;
+  /** What the engine accepts, but only with a warning. */
+  warnings: Problem[];
+}
+
+export const nodeIdOf = (path: string) => path.replace(/[#~]\d+|\[\d+]/g, '');
+
+class WarningCollector extends Problems {
+  readonly found: Problem[] = [];
+
+  override add(severity: 'error' | 'warning', problem: Problem): void {
+    if (severity === 'warning') this.found.push(problem);
+  }
+}
+
+type Member = [step: StepDefinition | undefined, role?: string];
+
+function membersOf(body: Body | undefined): [Flow, Member[]] {
+  const all = (steps: StepDefinition[]) => steps.map((step): Member => [step]);
+  switch (body?.kind) {
+    case 'group':
+      return ['sequence', all(body.steps)];
+    case 'external':
+      return ['sequence', all(body.workflow.steps)];
+    case 'parallel':
+      return ['parallel', all(body.steps)];
+    case 'foreach':
+    case 'repeat':
+      return ['alone', [[body.step]]];
+    case 'switch':
+      return [
+        'alone',
+        [
+          ...[...body.cases].map(([value, step]): Member => [step, `case ${value}`]),
+          [body.otherwise, 'default'],
+        ],
+      ];
+    default:
+      return ['alone', []];
+  }
+}
+
+/** Reads the file at `path` with the engine's own loader, which gives what it can of an invalid draft too. */
+export function outlineOf(path: string, { files, options }: Sources): Outline {
+  const registry = new Registry();
+  for (const file of files) registry.addFile(file.path, file.text);
+  const problems = new WarningCollector();
+  const session = { lookups: new Lookups(registry), problems, limits: resolveLimits({ fileSize: Infinity }) };
+  const file = registry.files.get(path);
+  const definition = file && loadRoot(file, options, session);
+  const nodes = new Map<string, OutlineNode>();
+
+  const add = (place: Omit<OutlineNode, 'flow' | 'members' | 'asides'>, body: Body | undefined) => {
+    const { id, step, workflow } = place;
+    const included = body?.kind === 'external' ? body.workflow : undefined;
+    const [flow, members] = membersOf(body);
+    const node: OutlineNode = { ...place, flow, members: [], asides: [] };
+    nodes.set(id, node);
+    const addAll = (list: Member[], joint: string, owner = workflow) =>
+      list.flatMap(([inner, role]) =>
+        inner
+          ? add({ id: id + joint + inner.name, role, step: inner, workflow: owner, parent: node }, inner.body)
+          : [],
+      );
+    const reminders = body?.kind === 'waitFor' ? body.reminders : [];
+    node.members = addAll(members, id && '/', included);
+    node.asides = [
+      ...addAll(
+        [...reminders.map((reminder): Member => [reminder.step, 'reminder']), [step?.else, 'else']],
+        '/',
+      ),
+      ...addAll([[step?.compensate, 'undo']], '!'),
+      ...addAll([[included?.onFailure, 'on failure']], '!', included),
+    ];
+    return node;
+  };
+  const root =
+    definition && add({ id: '', workflow: definition }, { kind: 'external', workflow: definition });
+  return { root, nodes, warnings: problems.found };
+}
+
+export interface Edge {
+  from: OutlineNode;
+  to: OutlineNode;
+  isJump: boolean;
+}
+
+/** The ways from one of a node's members to another. */
+export function edgesOf({ flow, members }: OutlineNode): Edge[] {
+  const named = ({ name }: { name: string }) => members.filter(({ step }) => step?.name === name);
+  return members.flatMap((node, index) => {
+    const step = node.step as StepDefinition;
+    if (flow === 'parallel')
+      return step.dependsOn.flatMap(named).map((from) => ({ from, to: node, isJump: false }));
+    if (flow === 'alone') return [];
+    const next = step.body?.kind === 'goto' && !step.condition ? undefined : members[index + 1];
+    const targets = new Set([...(next ? [next] : []), ...jumpsOf(step).flatMap(named)]);
+    return [...targets].map((to) => ({ from: node, to, isJump: to !== next }));
+  });
+}

@@ -1,0 +1,55 @@
+import { holdsCensor } from '../../store/redaction.js';
+import { isFinished } from '../../store/status.js';
+import { useConnection } from '../connection.js';
+import { jsonText } from '../format.js';
+import type { LoadedRun } from '../model/load-run.js';
+import type { Edit } from '../write/write-view.js';
+
+interface ActionProps {
+  loaded: LoadedRun;
+  act(work: () => unknown): void;
+  onOpen(id: string | undefined): void;
+  onEdit?(edit: Edit): void;
+}
+
+/** A button for each thing that can be done with the run now. */
+export function RunActions({ loaded: { run, events, sources }, act, onOpen, onEdit }: ActionProps) {
+  const { client, ask } = useConnection();
+  const { id, workflow, status, input } = run;
+  const draft = events[0]?.payload.isDraft ? sources.files[0] : undefined;
+  const hasEnded = isFinished(status);
+  const isGoing = !hasEnded && status !== 'compensating';
+  const wasUndone = events.some(({ payload }) => payload.undoes);
+  const runAgain = async () => {
+    if (holdsCensor(input))
+      throw new Error(
+        'The input of this run was redacted, so it cannot run again as it was. Enter it under Write.',
+      );
+    onOpen((await (draft ? ask('start', { ...draft, input }) : client.start(workflow, input))).id);
+  };
+  const remove = () => confirm('Delete this run?') && client.delete(id).then(() => onOpen(undefined));
+  const actions: [label: string, isShown: boolean, work: () => unknown][] = [
+    ['Pause', isGoing && status !== 'paused', () => client.pause(id)],
+    ['Resume', status === 'paused' || (status === 'failed' && !wasUndone), () => client.resume(id)],
+    ['Cancel', isGoing, () => client.cancel(id)],
+    ['Run again', hasEnded, runAgain],
+    [
+      'Edit',
+      onEdit !== undefined,
+      () => onEdit?.({ path: workflow, input: jsonText(input, 2), text: draft?.text }),
+    ],
+    ['Delete', hasEnded, remove],
+  ];
+  return (
+    <div class="wf-bar">
+      {actions.map(
+        ([label, isShown, work]) =>
+          isShown && (
+            <button key={label} type="button" onClick={() => act(work)}>
+              {label}
+            </button>
+          ),
+      )}
+    </div>
+  );
+}

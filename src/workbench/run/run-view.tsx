@@ -1,0 +1,125 @@
+import { useMemo, useState } from 'preact/hooks';
+import { useAction, useConnection, useLoaded } from '../connection.js';
+import { countText, durationText, timeText } from '../format.js';
+import { Graph } from '../graph.js';
+import { useRevealed } from '../hooks.js';
+import { findFailure, type LoadedRun, loadRun } from '../model/load-run.js';
+import { Alert, Empty, Guard, Status } from '../parts.js';
+import { ValueView } from '../value-view.js';
+import type { Edit } from '../write/write-view.js';
+import { type Beside, Failure } from './failure.js';
+import { RunActions } from './run-actions.js';
+import { StepView } from './step-view.js';
+import { Timeline } from './timeline.js';
+import { Wait } from './wait.js';
+
+const MOST_WAITS = 5;
+
+interface RunProps {
+  id: string;
+  editor?: Beside;
+  onOpen(id: string | undefined): void;
+  onEdit?(edit: Edit): void;
+}
+
+function Facts({ loaded: { run, events }, onOpen }: Pick<RunProps, 'onOpen'> & { loaded: LoadedRun }) {
+  const { isDraft, schedule, forkOf, startAt } = events[0]?.payload ?? {};
+  const facts = [
+    timeText(run.createdAt),
+    run.endedAt !== undefined && `took ${durationText(run.endedAt - run.createdAt)}`,
+    run.status === 'pending' && startAt && `starts at ${timeText(startAt)}`,
+    isDraft && 'a draft',
+    schedule && `scheduled by ${schedule}`,
+    run.caller && `called by ${run.caller}`,
+    run.id,
+  ];
+  return (
+    <p class="wf-faint wf-small">
+      {facts.filter(Boolean).join(' · ')}{' '}
+      {forkOf && (
+        <button type="button" class="wf-link" onClick={() => onOpen(forkOf)}>
+          Show the run that it was forked from
+        </button>
+      )}
+    </p>
+  );
+}
+
+function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: LoadedRun }) {
+  const { client } = useConnection();
+  const { error, act } = useAction();
+  const [chosen, setChosen] = useState<string>();
+  const stepView = useRevealed<HTMLDivElement>(chosen);
+  const { run, outline } = loaded;
+  const failure = useMemo(() => loaded.run.error && findFailure(loaded), [loaded]);
+  const selected = chosen ?? failure?.payload.path;
+  const step = run.steps.find(({ path }) => path === selected);
+  const waits = run.steps.filter(({ waitingFor }) => waitingFor);
+  const fork = () => act(async () => onOpen((await client.fork(id, { fromStep: selected })).id));
+  return (
+    <>
+      <div>
+        <div class="wf-bar">
+          <h2>{run.workflow}</h2>
+          <span role="status" class="wf-grow">
+            <Status status={run.status} />
+          </span>
+          <RunActions loaded={loaded} act={act} onOpen={onOpen} onEdit={onEdit} />
+        </div>
+        <Facts loaded={loaded} onOpen={onOpen} />
+      </div>
+      <Alert text={error} />
+      {run.error && <Failure loaded={loaded} failure={failure} editor={editor} />}
+      {waits.slice(0, MOST_WAITS).map((waiting) => (
+        <Wait key={waiting.path} runId={id} step={waiting} />
+      ))}
+      {waits.length > MOST_WAITS && (
+        <p class="wf-faint">{countText(waits.length, 'step')} are waiting in all.</p>
+      )}
+      {(run.status === 'completed' || !editor) && (
+        <div class="wf-pair">
+          {!editor && <ValueView title="Input" label="Input of the run" value={run.input} />}
+          {run.status === 'completed' && (
+            <ValueView title="Output" label="Output of the run" value={run.output} missing="No output" />
+          )}
+        </div>
+      )}
+      <div class="wf-views">
+        <Graph
+          outline={outline}
+          steps={run.steps}
+          selected={selected}
+          onSelect={(_node, path) => setChosen(path)}
+        />
+        <Timeline loaded={loaded} selected={selected} onSelect={setChosen} />
+      </div>
+      <div ref={stepView}>
+        {step ? (
+          <StepView step={step} loaded={loaded} onFork={fork} />
+        ) : (
+          <Empty>Choose a step to see its data, and to try expressions on it.</Empty>
+        )}
+      </div>
+    </>
+  );
+}
+
+export function RunView(props: RunProps) {
+  const { ask } = useConnection();
+  const { data, error } = useLoaded<LoadedRun | null>(props.id, (previous) =>
+    loadRun(ask, props.id, previous),
+  );
+  const panel = useRevealed<HTMLElement>(data && props.id);
+  return (
+    <section class="wf-panel" aria-label="Run" ref={panel}>
+      <Alert text={error} />
+      {data ? (
+        <Guard>
+          <Details {...props} loaded={data} />
+        </Guard>
+      ) : (
+        !error && <Empty>{data === null ? 'This run has been deleted.' : 'Loading…'}</Empty>
+      )}
+    </section>
+  );
+}

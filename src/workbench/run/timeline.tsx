@@ -1,0 +1,99 @@
+import { useMemo, useState } from 'preact/hooks';
+import { countText, durationText, timeText } from '../format.js';
+import { useNow } from '../hooks.js';
+import type { LoadedRun } from '../model/load-run.js';
+import { spansOf } from '../model/spans.js';
+import { Empty } from '../parts.js';
+
+const PAGE = 100;
+const MOST_STOPS = 20;
+
+/** A step's own name with the element that it is for, indented under its owner. Whatever follows a failure starts at the left. */
+function labelOf(path: string): { text: string; depth: number } {
+  const [, owner = '', joint, name = ''] = /^(?:(.*)([/!]))?([^/!]*)$/.exec(path) ?? [];
+  const short = (text: string) => text.replace(/#\d+/, '').replace(/~(\d+)/, ' ($1)');
+  const element = owner.match(/\[\d+]/g)?.join('') ?? '';
+  if (joint === '!') return { text: `${owner ? '↩' : 'on failure:'} ${short(name)}${element}`, depth: 0 };
+  return { text: short(name) + element, depth: path.replace(/.*!/, '').split('/').length - 1 };
+}
+
+interface TimelineProps {
+  loaded: LoadedRun;
+  selected?: string;
+  onSelect(path: string): void;
+}
+
+export function Timeline({ loaded: { run, events }, selected, onSelect }: TimelineProps) {
+  const [shown, setShown] = useState(PAGE);
+  const spans = useMemo(() => spansOf(events), [events]);
+  const stops = useMemo(
+    () => events.filter(({ type }) => type === 'run.interrupted').slice(-MOST_STOPS),
+    [events],
+  );
+  const now = useNow(run.endedAt === undefined);
+  const end = run.endedAt ?? now;
+  const share = (time: number) => (99 * Math.max(time - run.createdAt, 0)) / Math.max(end - run.createdAt, 1);
+  const place = (from: number, to: number) => ({
+    left: `${share(from)}%`,
+    width: `${share(to) - share(from)}%`,
+  });
+  if (run.steps.length === 0) return <Empty>No step has begun.</Empty>;
+  return (
+    <section class="wf-timeline" aria-label="Timeline">
+      <p class="wf-axis" aria-hidden="true">
+        <span>
+          <span>0</span>
+          <span>{durationText(end - run.createdAt)}</span>
+        </span>
+      </p>
+      {run.steps.slice(0, shown).map(({ path, status, attempts, startedAt, endedAt = end }) => {
+        const { text, depth } = labelOf(path);
+        return (
+          <button
+            key={path}
+            type="button"
+            aria-pressed={path === selected}
+            title={`${path}: ${status}`}
+            onClick={() => onSelect(path)}
+          >
+            <span style={{ paddingLeft: `${Math.min(depth, 4) * 10}px` }}>
+              {text}
+              {attempts > 1 && ` ×${attempts}`}
+            </span>
+            <span class="wf-track">
+              {spans
+                .get(path)
+                ?.slice(-PAGE)
+                .map(({ status: kind, label, from, to = endedAt }, index) => (
+                  <i
+                    key={index}
+                    class={`wf-${kind}`}
+                    style={place(from, to)}
+                    title={`${label}: ${durationText(to - from)}`}
+                  />
+                ))}
+              {stops.map(({ sequence, timestamp, payload }) => (
+                <i key={sequence} class="wf-stop" style={place(payload.since, timestamp)} />
+              ))}
+            </span>
+            <small class={`wf-${status}`}>
+              {['skipped', 'failed', 'cancelled'].includes(status)
+                ? status
+                : durationText(endedAt - startedAt)}
+            </small>
+          </button>
+        );
+      })}
+      {run.steps.length > shown && (
+        <button type="button" class="wf-link" onClick={() => setShown(shown + 5 * PAGE)}>
+          {countText(run.steps.length - shown, 'more step')}
+        </button>
+      )}
+      {stops.map(({ sequence, timestamp }) => (
+        <p key={sequence} class="wf-faint">
+          <i class="wf-stop" /> The worker was stopped. The run resumed at {timeText(timestamp)}.
+        </p>
+      ))}
+    </section>
+  );
+}

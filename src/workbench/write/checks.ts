@@ -1,0 +1,55 @@
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Sources } from '../../messaging/workbench-protocol.js';
+import { messageOf } from '../../templates/values.js';
+import type { Problem } from '../../workflow/errors.js';
+import { useConnection } from '../connection.js';
+import { useSettled } from '../hooks.js';
+import { type Outline, outlineOf } from '../model/outline.js';
+import type { Mark } from './editor.js';
+
+const TYPING_MS = 200;
+const LONGEST_CHECKED_INPUT = 1_000_000;
+
+export type Finding = Problem & Mark;
+
+/** The outline of a text that is being typed, and what the engine says to it. Only the worker knows the bindings. */
+export function useChecked(path: string, typed: string, sources: Sources, asksWorker: boolean) {
+  const { ask } = useConnection();
+  const text = useSettled(typed, TYPING_MS);
+  const [errors, setErrors] = useState<Problem[]>([]);
+  useEffect(() => {
+    const aborter = new AbortController();
+    // A worker that does not answer is reported by the connection.
+    if (asksWorker) ask('check', { path, text }, aborter.signal).then(setErrors, () => {});
+    return () => aborter.abort();
+  }, [ask, path, text, asksWorker]);
+  const current = useMemo(
+    () => outlineOf(path, { ...sources, files: [...sources.files, { path, text }] }),
+    [path, text, sources],
+  );
+  // Half-typed YAML has no steps, and the graph should not flicker.
+  const drawn = useRef<Outline>(current);
+  if (current.root) drawn.current = current;
+  const findings = useMemo(
+    (): Finding[] => [
+      ...errors.map((problem) => ({ ...problem, severity: 'error' as const })),
+      ...current.warnings.map((problem) => ({ ...problem, severity: 'warning' as const })),
+    ],
+    [errors, current],
+  );
+  return { outline: drawn.current, findings };
+}
+
+export function useInputMarks(typed: string): Mark[] {
+  const text = useSettled(typed, TYPING_MS);
+  return useMemo(() => {
+    try {
+      if (text.trim() && text.length < LONGEST_CHECKED_INPUT) JSON.parse(text);
+      return [];
+    } catch (error) {
+      const message = messageOf(error);
+      const [, line = 1, column = 1] = /line (\d+) column (\d+)/.exec(message) ?? [];
+      return [{ severity: 'error', message, line: Number(line), column: Number(column) }];
+    }
+  }, [text]);
+}

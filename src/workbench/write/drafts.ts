@@ -1,0 +1,104 @@
+import { type DBSchema, openDB } from 'idb';
+import { useEffect, useState } from 'preact/hooks';
+import { messageOf } from '../../templates/values.js';
+
+/** What the user has changed of a workflow and its input. */
+export interface Draft {
+  text?: string;
+  input?: string;
+}
+
+type Part = keyof Draft;
+
+/** A workflow and its input are records of their own, so that typing in one does not write the other. */
+interface Schema extends DBSchema {
+  drafts: { key: [string, Part]; value: { path: string; part: Part; content: string } };
+}
+
+const open = () =>
+  openDB<Schema>('wakeflow-workbench', 1, {
+    upgrade: (database) => database.createObjectStore('drafts', { keyPath: ['path', 'part'] }),
+  });
+
+/** The drafts by path, kept in an IndexedDB database of the page. */
+export class Drafts {
+  private readonly database = open();
+  private readonly notify: () => void;
+  private readonly unwritten = new Map<string, [string, Part]>();
+  private writing: Promise<void> | undefined;
+  private edits = 0;
+  /** Missing until they have been read. */
+  all: Map<string, Draft> | undefined;
+  problem: string | undefined;
+
+  constructor(notify: () => void) {
+    this.notify = notify;
+  }
+
+  /** Also takes over what another workbench page has saved. */
+  async read(): Promise<void> {
+    const { edits } = this;
+    const all = new Map<string, Draft>();
+    await this.writing;
+    await this.reporting(async () => {
+      for (const { path, part, content } of await (await this.database).getAll('drafts'))
+        all.set(path, { ...all.get(path), [part]: content });
+    });
+    if (!this.all || (edits === this.edits && this.unwritten.size === 0 && !this.problem)) this.all = all;
+    this.notify();
+  }
+
+  /** A part that is `undefined` is discarded. */
+  save(path: string, changes: Draft): void {
+    const draft = { ...this.all?.get(path), ...changes };
+    if (draft.text === undefined && draft.input === undefined) this.all?.delete(path);
+    else this.all?.set(path, draft);
+    for (const part of Object.keys(changes) as Part[]) this.unwritten.set(`${part} ${path}`, [path, part]);
+    this.edits++;
+    this.writing ??= this.reporting(() => this.write()).then(() => {
+      this.writing = undefined;
+      this.notify();
+    });
+    this.notify();
+  }
+
+  close(): void {
+    void Promise.resolve(this.writing).then(() => this.reporting(async () => (await this.database).close()));
+  }
+
+  private async write(): Promise<void> {
+    const database = await this.database;
+    for (const [key, [path, part]] of this.unwritten) {
+      const content = this.all?.get(path)?.[part];
+      await (content === undefined
+        ? database.delete('drafts', [path, part])
+        : database.put('drafts', { path, part, content }));
+      this.unwritten.delete(key);
+      if (content !== this.all?.get(path)?.[part]) this.unwritten.set(key, [path, part]);
+    }
+  }
+
+  private async reporting(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+      if (this.unwritten.size === 0) this.problem = undefined;
+    } catch (error) {
+      this.problem = `Drafts cannot be kept for the next time, so download yours. ${messageOf(error)}`;
+    }
+  }
+}
+
+export function useDrafts(): Drafts {
+  const [, redraw] = useState({});
+  const [drafts] = useState(() => new Drafts(() => redraw({})));
+  useEffect(() => {
+    const read = () => void drafts.read();
+    read();
+    addEventListener('focus', read);
+    return () => {
+      removeEventListener('focus', read);
+      drafts.close();
+    };
+  }, [drafts]);
+  return drafts;
+}

@@ -1,0 +1,31 @@
+import { type Dictionary, isPlainObject } from '../templates/values.js';
+
+/** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
+export const LIVE = '$wakeflow.live';
+
+export function mapMembers(
+  container: object,
+  change: (member: unknown, key: string | number) => unknown,
+): object {
+  if (Array.isArray(container)) return container.map(change);
+  return Object.fromEntries(Object.entries(container).map(([key, member]) => [key, change(member, key)]));
+}
+
+export function withoutCode(value: unknown, around: unknown[] = []): unknown {
+  if (Object(value) !== value) return typeof value === 'symbol' || typeof value === 'bigint' ? LIVE : value;
+  if ((!Array.isArray(value) && !isPlainObject(value)) || around.includes(value)) return LIVE;
+  return mapMembers(value, (member) => withoutCode(member, [...around, value]));
+}
+
+export function withCode(stored: unknown, current: unknown): unknown {
+  if (stored === LIVE) return current;
+  if (Object(stored) !== stored) return stored;
+  return mapMembers(stored as object, (member, key) => {
+    const name = (member as Dictionary | null)?.name;
+    const isNamed = Array.isArray(current) && name !== undefined;
+    return withCode(
+      member,
+      isNamed ? current.find((item) => item?.name === name) : (current as Dictionary | undefined)?.[key],
+    );
+  });
+}

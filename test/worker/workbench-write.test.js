@@ -1,0 +1,220 @@
+import { expect, test } from 'vitest';
+import { useWorkbench } from '../support/workbench.js';
+
+const {
+  extension,
+  page,
+  open,
+  button,
+  region,
+  textbox,
+  click,
+  openFile,
+  shows,
+  alerts,
+  hasStatus,
+  choose,
+  node,
+  downloaded,
+  runDraft,
+  expectSound,
+} = await useWorkbench();
+
+const editor = () => textbox('Workflow file');
+
+async function expectTries(tries) {
+  for (const [expression, result] of Object.entries(tries)) {
+    await textbox('Expression').fill(expression);
+    await shows('Value of the expression', result);
+  }
+}
+
+test('one click gives a result, and the scratchpad tries expressions on a step', async () => {
+  await click('Run');
+  await shows('Output of the run', 'developer.mozilla.org');
+  await node('category').click();
+  await shows('Output of the step', '"code"');
+  await click('Start from its template');
+  await shows('Value of the expression', /^"code"$/);
+  await expectTries({
+    '$outputs.address.host': 'developer.mozilla.org',
+    title: 'Service Worker',
+    '$outputs.category': 'No match',
+    '$categories.video[0]': 'youtube.com',
+    null: /^null$/,
+  });
+  await textbox('Expression').fill('1 +');
+  await alerts('Unexpected end');
+  await expectSound('write');
+});
+
+test('the scratchpad has the $context of that moment, and calls no function of the user', async () => {
+  const steps = ['$.setContext("n", 1)', '$.context.n = 2', '$.context.n = 3'];
+  const yaml = JSON.stringify({
+    bindings: [{ path: './demo-services' }],
+    steps: steps.map((template, index) => ({ name: `s${index}`, template })),
+  });
+  await runDraft('context.yaml', yaml);
+  await hasStatus('completed');
+  await node('s1').click();
+  await expectTries({ '$.context.n = 7; $.context.n': /^7$/, '$.context.n': /^1$/ });
+  await node('s2').click();
+  await shows('Value of the expression', /^2$/);
+  await textbox('Expression').fill('$.notify("hello")');
+  await alerts('"notify" is a function of your own');
+});
+
+test('the editor marks errors and warnings, and a click on one leads to its place', async () => {
+  await click('New');
+  await editor().fill('steps:\n  - name: a\n    templat: "41 + 1"\n    colour: red\n');
+  await page().locator('.cm-lintRange-error', { hasText: 'templat' }).waitFor();
+  await page().locator('.cm-lintRange-warning', { hasText: 'colour' }).waitFor();
+  await textbox('Input as JSON').fill('{ "a": 1, oops }');
+  await page().locator('.cm-lintRange-error', { hasText: 'oops' }).waitFor();
+  await expectSound('problems');
+  await click('Run');
+  await alerts('Input:1: invalid JSON');
+  await page()
+    .getByRole('button', { name: /:3:5 unknown key "templat"/ })
+    .click();
+  await page().keyboard.insertText('x-');
+  await editor().getByText('x-templat').waitFor();
+  await click('Discard');
+});
+
+test('the editor completes the keys of the mapping at hand, and their values', async () => {
+  await click('New');
+  const offers = async (text, typed) => {
+    await editor().fill(text);
+    await editor().pressSequentially(typed);
+    await page().waitForTimeout(400);
+    return page().getByRole('listbox').getByRole('option').allTextContents();
+  };
+  const step = 'steps:\n  - name: a\n';
+  expect(await offers('', 'onF')).toEqual(['onFailure']);
+  expect(await offers(`${step}    retry:\n      `, 'att')).toEqual(['attempts']);
+  expect(await offers(`${step}    switch:\n      cases:\n        x:\n          `, 'goto')).toEqual(['goto']);
+  expect(await offers(`${step}    template: |\n      {\n        steps:\n          `, 'name')).toEqual([]);
+  expect(await offers(`${step}    `, 'onErr')).toEqual(['onError']);
+  await editor().press('Enter');
+  await page().getByRole('option', { name: 'pause' }).click();
+  expect(await downloaded('Download')).toBe(`${step}    onError: pause`);
+  await click('Discard');
+});
+
+test('a draft is written, run and inspected with the keyboard alone, and outlives the browser', async () => {
+  const { keyboard } = page();
+  const tabTo = async (target) => {
+    await target.waitFor();
+    for (let presses = 0; !(await target.evaluate((one) => one === document.activeElement)); presses++) {
+      expect(presses).toBeLessThan(40);
+      await keyboard.press('Tab');
+    }
+  };
+  await tabTo(button('New'));
+  await keyboard.press('Enter');
+  await tabTo(textbox('Input as JSON'));
+  await keyboard.press('ControlOrMeta+A');
+  await keyboard.type('{"name":"Keys"}');
+  await keyboard.press('Control+Enter');
+  await shows('Output of the run', 'Hello, Keys');
+  await tabTo(node('greet'));
+  await keyboard.press('Space');
+  await tabTo(textbox('Expression'));
+  await keyboard.type('$length(name)');
+  await shows('Value of the expression', '4');
+
+  await extension.restartBrowser();
+  await open();
+  await choose('Workflow', 'draft.yaml');
+  await textbox('Input as JSON').getByText('Keys').waitFor();
+});
+
+test('files are read as Windows saves them, and one that is ambiguous says why', async () => {
+  const windows = (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le');
+  await openFile(
+    'Open',
+    'windows.yaml',
+    windows('steps:\n  - name: a\n    template: |\n      .word +\n      "é"\n'),
+  );
+  await editor().getByText('.word').waitFor();
+  await openFile('Open input', 'in.json', windows('{\n"word": "caf"\n}'));
+  await textbox('Input as JSON').getByText('caf').waitFor();
+  await click('Run');
+  await shows('Output of the run', '"café"');
+  await openFile('Open input', 'old.json', Buffer.from('{\n"word": "café"}', 'latin1'));
+  await alerts('old.json:2: the text is not valid UTF-8');
+});
+
+test('a failed run opens on its error and its place, and shows markup as text', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const yaml = `description: "${markup}"
+templateType: jsonata
+steps:
+  - name: a
+    template: '$run.log("${markup}") ?? { "${markup}": 1, "constructor": 2 }'
+  - name: b
+    template: '"${markup}" + $error("${markup}")'`;
+  await runDraft('<i>bad.yaml', yaml);
+  await shows('Error', /<img src=x.*bad.yaml:7:5\d/s);
+  await shows('Step', 'failed');
+  await expectSound('failure');
+  await region('Timeline').getByRole('button').first().click();
+  await shows('Output of the step', `${markup}: 1constructor: 2`);
+  await shows('Log', markup);
+  expect(await page().locator('main img').count()).toBe(0);
+  await click('Fork from here');
+  await button('Show the run that it was forked from').waitFor();
+});
+
+test('the graph follows a run as it goes, through its included file', async () => {
+  await runDraft(
+    'live.yaml',
+    `bindings: [{ path: ./demo-services }]
+steps:
+  - { name: included, inputTemplate: '{ title: "x" }', externalWorkflow: { path: document-review.yaml } }
+  - { name: slow, template: '$.run.progress(40); await $.notify("a", $); await $.notify("b", $); await $.notify("c", $)' }`,
+  );
+  await node('review waiting').waitFor();
+  await click('approve');
+  await node('slow running').locator('i[style*="40%"]').waitFor();
+  await hasStatus('completed');
+  expect([await node('rework').isDisabled(), await node('publish').isDisabled()]).toEqual([true, false]);
+  expect(await region('Graph').locator('.wf-taken.wf-jump').count()).toBe(1);
+  await node('publish').click();
+  await expectTries({ '$outputs.review.action & title': '"approvex"' });
+  await expectSound('included');
+});
+
+test('the timeline has attempts, compensations and the stop of the worker', async () => {
+  await choose('Workflow', 'order-saga.yaml');
+  await textbox('Input as JSON').fill(
+    '{ "country": "AQ", "items": [{ "sku": "GK-900", "quantity": 1, "price": 59.5 }] }',
+  );
+  await click('Run');
+  await node('refund undo · running').waitFor();
+  await extension.stopWorker();
+  await hasStatus('failed');
+  await shows('Timeline', /charge ×2.*↩ refund.*↩ release\[0].*worker was stopped/s);
+  await expectSound('saga');
+  await node('charge').click();
+  await shows('Log', 'Attempt 1 failed: The payment gateway is busy');
+});
+
+test('of outputs that are larger together than a message, only a little is drawn', async () => {
+  const copies = [1, 2, 3, 4, 5, 6].map((number) => ({ name: `copy${number}`, template: '$outputs.first' }));
+  const first = { name: 'first', template: '[1..5000].{ "n": $, "text": $pad("", 2000, "x") }' };
+  await runDraft('large.yaml', JSON.stringify({ templateType: 'jsonata', steps: [first, ...copies] }));
+  await shows('Output of the run', '5,000 items');
+  expect(await page().locator('main *').count()).toBeLessThan(3000);
+
+  page().setDefaultTimeout(60_000);
+  await click('Runs');
+  const history = await downloaded('Export');
+  expect(history.length).toBeGreaterThan(64 * 2 ** 20);
+  await extension.client.delete(JSON.parse(history).runs.at(-1).id);
+  await openFile('Import', 'large.json', history);
+  await page().getByText('Imported 1 run,').waitFor();
+  await region('Runs').getByRole('button', { name: 'large.yaml' }).click();
+  await shows('Output of the run', '5,000 items');
+}, 180_000);
