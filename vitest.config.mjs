@@ -30,6 +30,7 @@ export default defineConfig({
               'fast-check',
               'croner',
               'zod',
+              'pino',
               '@cfworker/json-schema',
               'sha256-uint8array',
             ],

@@ -4,7 +4,7 @@ export {
   WorkflowEngineFactory,
 } from './engine/engine.js';
 export { LogLevel, logger } from './log/logger.js';
-export type { LogOptions, LogRecord } from './log/structured.js';
+export type { LogOptions, LogRecord, RunLogger } from './log/structured.js';
 export { createRuntime } from './runtime/runtime.js';
 export type {
   ForkOptions,

@@ -2,11 +2,15 @@ import { readFile } from 'node:fs/promises';
 
 const REFUSAL = 'throw new Error("Wakeflow generates no code");';
 
+/** Nothing that parses calls these, and a bundler keeps every method of a class. */
+const UNUSED_METHODS =
+  /^ {4}(static )?(compileAsAsync|(reverseT|t)ranslate\w*|isValid\w+|validateMappings|create|convertMappingsToTemplate|evaluate\w*)\(.*?^ {4}}$/gms;
+
 /** Each edit must apply, so that a new version of the package cannot bring the generator back unnoticed. */
 const EDITS = {
   'translator.js': () => '',
   'reverse_translator.js': () => '',
-  'engine.js': (source) => source.replace(/return Function\(.*;/, REFUSAL),
+  'engine.js': (source) => source.replace(/return Function\(.*;/, REFUSAL).replace(UNUSED_METHODS, ''),
   'utils/common.js': (source) =>
     source.replace(/return async function \(\) \{ \}\.constructor\(.*;/, REFUSAL),
 };

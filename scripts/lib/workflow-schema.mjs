@@ -1,4 +1,5 @@
-// The JSON Schema of the workflow file. A test holds its keys together with the validator's.
+// The JSON Schema of the workflow file. A test holds it together with the validator.
+import { helpFor } from '../../dist/node/tools.js';
 
 const ref = (name) => ({ $ref: `#/definitions/${name}` });
 const list = (items) => ({ type: 'array', items });
@@ -7,10 +8,34 @@ const flag = { type: 'boolean' };
 const count = { type: 'integer', minimum: 1 };
 const names = { anyOf: [text, list(text)] };
 const template = { type: ['string', 'number', 'boolean'] };
-const condition = { type: ['string', 'number', 'boolean', 'object'] };
+const condition = { anyOf: [template, ref('dataCondition')] };
 const schema = { type: ['object', 'boolean'] };
 const [step, duration, bindings] = [ref('step'), ref('duration'), list(ref('binding'))];
-const steps = list({ allOf: [step, { required: ['name'] }] });
+const namedStep = { allOf: [step, { required: ['name'] }] };
+const steps = { ...list(namedStep), minItems: 1 };
+const oneKeyOf = (keys) => ({ anyOf: keys.split(' ').map((key) => ({ required: [key] })) });
+const query = {
+  type: 'object',
+  properties: {
+    ...Object.fromEntries(['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'].map((operator) => [operator, {}])),
+    $in: { type: 'array' },
+    $nin: { type: 'array' },
+  },
+  additionalProperties: false,
+};
+const dataCondition = {
+  type: 'object',
+  minProperties: 1,
+  properties: {
+    and: list(ref('dataCondition')),
+    or: list(ref('dataCondition')),
+    ref: { type: 'object', properties: { step: text, path: text }, additionalProperties: false },
+    query,
+  },
+  dependencies: { ref: ['query'], query: ['ref'] },
+  // A value to compare with, unless it has an operator.
+  additionalProperties: { anyOf: [query, { propertyNames: { pattern: '^[^$]' } }] },
+};
 
 const mapping = (properties, required = []) => ({
   type: 'object',
@@ -19,6 +44,18 @@ const mapping = (properties, required = []) => ({
   patternProperties: { '^(x-|\\$schema$|<<$)': true },
   additionalProperties: false,
 });
+
+/** Adds the help to each key. One that is not required may also have nothing after it. */
+function described(kind, { properties, required, ...rest }) {
+  const describe = ([key, rule]) => [
+    key,
+    {
+      description: helpFor(kind, key),
+      ...(required.includes(key) ? { allOf: [rule] } : { anyOf: [rule, { type: 'null' }] }),
+    },
+  ];
+  return { ...rest, required, properties: Object.fromEntries(Object.entries(properties).map(describe)) };
+}
 
 const shared = {
   name: text,
@@ -31,7 +68,7 @@ const shared = {
   outputSchema: schema,
 };
 
-export const workflowSchema = {
+const { definitions, ...root } = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   title: 'Wakeflow workflow',
   ...mapping(
@@ -54,41 +91,47 @@ export const workflowSchema = {
       pattern: '^\\d+(\\.\\d+)? ?(ms|s|m|h|d)?$',
       description: 'Milliseconds, or like 250ms, 30s, 5m, 2h or 1d',
     },
-    step: mapping({
-      ...shared,
-      name: { ...text, pattern: '^[a-zA-Z][\\w-]*$' },
-      type: { enum: ['simple', 'workflow', 'batch', 'custom'] },
-      condition,
-      else: step,
-      inputTemplate: template,
-      loopOverInput: flag,
-      loopCondition: condition,
-      onComplete: { enum: ['return', 'continue'] },
-      onError: { enum: ['return', 'continue', 'pause'] },
-      debug: flag,
-      identity: flag,
-      template: { type: [...template.type, 'array'] },
-      templatePath: text,
-      mappings: flag,
-      functionName: text,
-      externalWorkflow: ref('externalWorkflow'),
-      workflowStepPath: text,
-      batches: list(ref('batch')),
-      provider: text,
-      params: {},
-      retry: ref('retry'),
-      timeout: duration,
-      compensate: step,
-      commit: flag,
-      parallel: steps,
-      dependsOn: names,
-      switch: ref('switch'),
-      foreach: ref('foreach'),
-      repeat: ref('repeat'),
-      goto: text,
-      sleep: { anyOf: [duration, ref('sleep')] },
-      waitFor: ref('waitFor'),
-    }),
+    dataCondition,
+    step: {
+      ...oneKeyOf(
+        'steps identity externalWorkflow functionName templatePath template workflowStepPath batches executor provider parallel switch foreach repeat goto sleep waitFor',
+      ),
+      ...mapping({
+        ...shared,
+        name: { ...text, pattern: '^[a-zA-Z][\\w-]*$' },
+        type: { enum: ['simple', 'workflow', 'batch', 'custom'] },
+        condition,
+        else: namedStep,
+        inputTemplate: template,
+        loopOverInput: flag,
+        loopCondition: condition,
+        onComplete: { enum: ['return', 'continue'] },
+        onError: { enum: ['return', 'continue', 'pause'] },
+        debug: flag,
+        identity: flag,
+        template: { type: [...template.type, 'array'] },
+        templatePath: text,
+        mappings: flag,
+        functionName: text,
+        externalWorkflow: ref('externalWorkflow'),
+        workflowStepPath: text,
+        batches: list(ref('batch')),
+        provider: text,
+        params: {},
+        retry: ref('retry'),
+        timeout: duration,
+        compensate: step,
+        commit: flag,
+        parallel: steps,
+        dependsOn: names,
+        switch: ref('switch'),
+        foreach: ref('foreach'),
+        repeat: ref('repeat'),
+        goto: text,
+        sleep: { anyOf: [duration, ref('sleep')] },
+        waitFor: ref('waitFor'),
+      }),
+    },
     binding: mapping({
       name: names,
       description: text,
@@ -124,7 +167,10 @@ export const workflowSchema = {
       'cases',
     ]),
     foreach: mapping({ items: template, concurrency: count, step }, ['step']),
-    repeat: mapping({ while: condition, until: condition, max: count, step }, ['step']),
+    repeat: {
+      ...oneKeyOf('while until max'),
+      ...mapping({ while: condition, until: condition, max: count, step }, ['step']),
+    },
     sleep: mapping({ until: template }, ['until']),
     waitFor: mapping(
       {
@@ -140,4 +186,11 @@ export const workflowSchema = {
     ),
     reminder: mapping({ after: duration, step }, ['after', 'step']),
   },
+};
+
+export const workflowSchema = {
+  ...described('workflow', root),
+  definitions: Object.fromEntries(
+    Object.entries(definitions).map(([kind, rule]) => [kind, rule.required ? described(kind, rule) : rule]),
+  ),
 };

@@ -1,26 +1,35 @@
 import { type Dictionary, isRecord } from '../templates/values.js';
-import { baseNameOf } from '../workflow/paths.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
-import { type Surroundings, stepContext, validated } from './step-context.js';
+import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
+import { validated } from './schemas.js';
+import { stepContext } from './step-context.js';
 import type { Condition, StandardSchema, Step, StepContext, WorkflowOptions } from './types.js';
 
+export type Body = Omit<Written, 'name'>;
+
 /** How a step or a built workflow writes itself into a definition. */
-export type Writer = (assembly: Assembly, name: string) => Omit<Written, 'name'>;
+export type Writer = (assembly: Assembly, name: string) => Body;
 
 export interface Recipe {
-  options: WorkflowOptions<string, unknown, unknown, unknown, unknown>;
+  options: WorkflowOptions<string>;
   parts: ((assembly: Assembly) => Written)[];
 }
 
 export const writers = new WeakMap<object, Writer>();
 
-/** Writes one workflow's list of steps. Its functions become bindings, whose names stay the same from one version to the next. */
-export class Assembly implements Surroundings {
+type Call = (context: StepContext, bindings: ExecutionBindings) => unknown;
+
+const OUTPUT_CHECK = 'outputSchema';
+
+/** Writes one workflow's list of steps. Its functions become bindings, named by their steps' ids. */
+export class Assembly {
   readonly groups: string[];
-  readonly places = new Map<string, string[]>();
-  readonly stateSchema: StandardSchema | undefined;
+  /** For conditions that are data: the path to the output of each step so far. */
+  readonly places = new Map<string, string>();
+  private readonly stateSchema: StandardSchema | undefined;
   private readonly bindings: Binding[];
   private readonly names = new Set<string>();
+  private readonly bound = new Map<object, string>();
 
   constructor(bindings: Binding[], groups: string[], stateSchema: StandardSchema | undefined) {
     this.bindings = bindings;
@@ -28,29 +37,31 @@ export class Assembly implements Surroundings {
     this.stateSchema = stateSchema;
   }
 
-  write({ options: { inputSchema, outputSchema, stateSchema }, parts }: Recipe): Written[] {
-    const steps: Written[] = [];
-    if (inputSchema || stateSchema || this.groups.length > 0) {
-      const begin = async ({ inputData, runtimeContext, state }: StepContext) => {
-        // The state starts with the schema's defaults, if it can do without being set.
-        const initial = await stateSchema?.['~standard'].validate(state);
-        if (initial && !initial.issues)
-          runtimeContext.set('state', { ...state, ...(initial.value as Dictionary) });
-        return validated(inputSchema, inputData, 'input');
-      };
-      steps.push({ name: this.claim('trigger'), ...this.functionStep('trigger', begin) });
-    }
-    steps.push(...parts.map((part) => part(this)));
-    if (!outputSchema) return steps;
-    const name = this.claim('output');
+  write({ options: { inputSchema, outputSchema, stateSchema, initialState }, parts }: Recipe): Written[] {
+    const begin: Call = async ({ inputData }, { context }) => {
+      // Without an initial state there are the schema's defaults, if it can do with those.
+      const defaults = await stateSchema?.['~standard'].validate({});
+      const initial = initialState
+        ? await validated(stateSchema, structuredClone(initialState), 'state')
+        : !defaults?.issues && defaults?.value;
+      if (initial) context.state = { ...initial, ...context.state };
+      return validated(inputSchema, inputData, 'input');
+    };
+    // Both are bound even if unused, for a run that began while there was a schema.
+    const first = this.functionStep(TRIGGER, begin);
+    const last = this.functionStep(OUTPUT_CHECK, ({ inputData }) =>
+      validated(outputSchema, inputData, 'output'),
+    );
+    const hasFirst = inputSchema || stateSchema || initialState || this.groups.length > 0;
     return [
-      ...steps,
-      { name, ...this.functionStep(name, ({ inputData }) => validated(outputSchema, inputData, 'output')) },
+      ...(hasFirst ? [{ name: TRIGGER, ...first }] : []),
+      ...parts.map((part) => part(this)),
+      ...(outputSchema ? [{ name: this.claim(OUTPUT_CHECK), ...last }] : []),
     ];
   }
 
   /** A workflow inside this one is a group, and shares its state. */
-  nested(recipe: Recipe, name: string): Omit<Written, 'name'> {
+  nested(recipe: Recipe, name: string): Body {
     const inner = new Assembly(
       this.bindings,
       [...this.groups, name],
@@ -59,44 +70,53 @@ export class Assembly implements Surroundings {
     return { chain: true, steps: inner.write(recipe) };
   }
 
-  /** A name that no sibling has yet. From now on `id` means this step. */
+  /** A name that no sibling has yet. */
   claim(id: string): string {
     let name = id;
-    for (let number = 2; this.names.has(name); number++) name = `${id}-${number}`;
+    for (let number = 2; this.names.has(name); number++) name = withSuffix(id, number);
     this.names.add(name);
-    this.places.set(id, [name]);
     return name;
   }
 
-  body(step: Step | string, name: string): Omit<Written, 'name'> {
-    if (typeof step === 'string') return { externalWorkflow: { path: step } };
-    const write = writers.get(step);
-    if (!write)
-      throw new TypeError(
-        'A step comes from createStep() or commit(), or is the path of a registered workflow',
-      );
-    return write(this, name);
+  body(step: Step | string, name: string): Body {
+    return typeof step === 'string'
+      ? { externalWorkflow: { path: step } }
+      : (writers.get(step) as Writer)(this, name);
   }
 
-  functionStep(name: string, call: (context: StepContext) => unknown): { functionName: string } {
-    return { functionName: this.bind(name, async (context) => ({ output: await call(context) })) };
+  /** Every use of one `source` gets the same binding, so adding a use renames nothing. */
+  functionStep(
+    name: string,
+    call: Call,
+    source: object = call,
+    stateSchema = this.stateSchema,
+  ): { functionName: string } {
+    const wrapped: Call = async (context, bindings) => ({ output: await call(context, bindings) });
+    const functionName = this.bound.get(source) ?? this.bind(name, wrapped, stateSchema);
+    this.bound.set(source, functionName);
+    return { functionName };
   }
 
+  /** `looped` is the id of the step whose output is the condition's input. */
   condition(
     condition: Condition<StepContext & { iterationCount: number }>,
-    name: string,
+    label: string,
+    looped?: string,
   ): Written['condition'] {
-    if (typeof condition !== 'function') return this.withStepNames(condition) as Written['condition'];
-    const test = (context: StepContext) =>
-      condition(Object.assign(context, { iterationCount: context.iteration ?? 0 }));
-    return `await $.${this.bind(`${name}_condition`, test)}(^, $)`;
+    if (typeof condition !== 'function') return this.withStepNames(condition, looped);
+    const test: Call = (context) => {
+      const { inputData, iteration = 0, getStepResult: getEarlier } = context;
+      const getStepResult = (step: Step | string) => (idOf(step) === looped ? inputData : getEarlier(step));
+      return condition(Object.assign(context, { iterationCount: iteration, getStepResult }));
+    };
+    return `await $.${JSON.stringify(this.bind(label, test, this.stateSchema))}(^, $)`;
   }
 
-  private withStepNames(condition: Dictionary): Dictionary {
-    const locate = (id: string) => this.places.get(id)?.join('.') ?? id;
+  private withStepNames(condition: Dictionary, looped: string | undefined): Dictionary {
+    const locate = (id: string) => (id === looped ? '' : (this.places.get(id) ?? id));
     const convert = ([key, value]: [string, unknown]) => {
-      if (key === 'and' || key === 'or')
-        return [key, (value as Dictionary[]).map((inner) => this.withStepNames(inner))];
+      if ((key === 'and' || key === 'or') && Array.isArray(value))
+        return [key, value.map((inner) => this.withStepNames(inner, looped))];
       if (key === 'ref' && isRecord(value) && value.step)
         return [key, { ...value, step: locate(idOf(value.step as Step)) }];
       return [key.includes('.') ? key.replace(/^[^.]+/, locate) : key, value];
@@ -104,15 +124,14 @@ export class Assembly implements Surroundings {
     return Object.fromEntries(Object.entries(condition).map(convert));
   }
 
-  private bind(label: string, call: (context: StepContext) => unknown): string {
-    let name = ['step', ...this.groups, label].join('_').replace(/\W/g, '_');
-    while (this.bindings.some((binding) => binding.name === name)) name += '_';
-    const value = (input: unknown, bindings: ExecutionBindings) => call(stepContext(input, bindings, this));
+  private bind(label: string, call: Call, stateSchema: StandardSchema | undefined): string {
+    const stem = ['step', ...this.groups, withoutSuffix(label)].join('/');
+    let name = stem;
+    for (let number = 2; this.bindings.some((binding) => binding.name === name); number++)
+      name = withSuffix(stem, number);
+    const value = (input: unknown, bindings: ExecutionBindings) =>
+      call(stepContext(input, bindings, this.groups, stateSchema), bindings);
     this.bindings.push({ name, value });
     return name;
   }
-}
-
-export function idOf(step: Step | string): string {
-  return typeof step === 'string' ? baseNameOf(step) : step?.id;
 }

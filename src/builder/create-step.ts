@@ -1,33 +1,48 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a step takes anything
+import type { ExecutionBindings } from '../workflow/types.js';
 import { writers } from './assembly.js';
-import { validated } from './step-context.js';
-import type { Step, StepContext, StepOptions } from './types.js';
+import { checkId, withSuffix } from './names.js';
+import { validated } from './schemas.js';
+import { outputsIn } from './step-context.js';
+import type { Given, Literal, StandardSchema, Step, StepContext, StepOptions } from './types.js';
 
-/** A typed step for `createWorkflow`. */
+const UNDO = withSuffix('', 'undo');
+
+/** A typed step for `createWorkflow`. Its output is what `outputSchema` gives back, or else what `execute` returns. */
 export function createStep<
   const Id extends string,
   In = any,
   Parsed = In,
-  Returned = unknown,
-  Out = Returned,
->(options: StepOptions<Id, In, Parsed, Returned, Out>): Step<Id, In, Out> {
-  const { id, execute, compensate, inputSchema, outputSchema, ...policies } = options;
-  if (typeof id !== 'string' || typeof execute !== 'function')
-    throw new TypeError('A step needs an id and an execute function');
+  OutSchema extends StandardSchema | undefined = undefined,
+  Returned extends Literal = never,
+  State = any,
+>(
+  options: StepOptions<Id, In, Parsed, OutSchema, Returned, State>,
+): Step<Id, In, Given<OutSchema, Returned>> {
+  const { id, execute, compensate, inputSchema, outputSchema, stateSchema, retry, ...policies } = options;
+  checkId(id);
+  if (typeof execute !== 'function') throw new TypeError(`The step "${id}" needs an execute function`);
   const parsed = async (context: StepContext) =>
-    Object.assign(context, { inputData: await validated(inputSchema, context.inputData, 'input') });
+    Object.assign(context, {
+      inputData: await validated(inputSchema, context.inputData, 'input'),
+    }) as StepContext;
+  const run = async (context: StepContext) =>
+    validated(outputSchema, await execute(await parsed(context)), 'output');
+  const undoing = {};
   const step = { id };
   writers.set(step, (assembly, name) => {
-    const run = async (context: StepContext) =>
-      validated(outputSchema, await execute(await parsed(context)), 'output');
-    // In a parallel or a loop, a step's own output stands where its name does, not where its id leads.
-    assembly.places.set(`.${name}`, [name]);
-    const undo = async (context: StepContext) =>
-      compensate?.(Object.assign(await parsed(context), { output: context.getStepResult<Out>(`.${name}`) }));
+    const undo = async (context: StepContext, bindings: ExecutionBindings) => {
+      const output: any = outputsIn(assembly.groups, bindings)[context.step.slice(0, -UNDO.length)];
+      return compensate?.(Object.assign(await parsed(context), { output }));
+    };
+    const when = retry?.when && assembly.condition(retry.when, `${id}/retry`);
     return {
       ...policies,
-      ...assembly.functionStep(name, run),
-      ...(compensate && { compensate: assembly.functionStep(`${name}_undo`, undo) }),
+      ...(retry && { retry: { ...retry, when } }),
+      ...assembly.functionStep(id, run, step, stateSchema),
+      ...(compensate && {
+        compensate: { name: name + UNDO, ...assembly.functionStep(`${id}/undo`, undo, undoing, stateSchema) },
+      }),
     };
   });
   return step;

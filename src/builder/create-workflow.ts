@@ -1,7 +1,16 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
-import type { Binding, Step as Written } from '../workflow/types.js';
-import { Assembly, idOf, type Recipe, writers } from './assembly.js';
-import type { BuiltWorkflow, Condition, Step, WorkflowBuilder, WorkflowOptions } from './types.js';
+import type { Binding } from '../workflow/types.js';
+import { Assembly, type Body, type Recipe, writers } from './assembly.js';
+import { checkId, idOf, toName } from './names.js';
+import type {
+  BuiltWorkflow,
+  Condition,
+  StandardSchema,
+  Step,
+  StepContext,
+  WorkflowBuilder,
+  WorkflowOptions,
+} from './types.js';
 
 const recipes = new WeakMap<object, Recipe>();
 
@@ -16,45 +25,73 @@ function build(recipe: Recipe): BuiltWorkflow<never> {
   return Object.defineProperty(workflow, 'id', { value: id }) as BuiltWorkflow<never>;
 }
 
+/** The id under which it stands in a workflow. */
+function stepId(step: unknown): string {
+  if (typeof step === 'string' || writers.has(step as object)) return checkId(idOf(step as Step));
+  const advice = typeof step === 'function' ? ' For a function, there is map().' : '';
+  throw new TypeError(
+    `A step comes from createStep() or commit(), or is the path of a registered workflow.${advice}`,
+  );
+}
+
 type Branch = readonly [Condition<any> | undefined, Step];
 
-function writeBranches(assembly: Assembly, name: string, branches: readonly Branch[]): Omit<Written, 'name'> {
-  const parallel = branches.map(([condition, step]) => ({
-    name: idOf(step),
-    ...(condition && { condition: assembly.condition(condition, idOf(step)) }),
-    ...assembly.body(step, idOf(step)),
-  }));
-  for (const member of parallel) assembly.places.set(member.name, [name, member.name]);
-  return { parallel };
+function sideBySide(branches: readonly Branch[]) {
+  const ids = branches.map(([, step]) => stepId(step));
+  const twin = ids.find((id, index) => ids.indexOf(id) < index);
+  if (twin)
+    throw new TypeError(
+      `Steps side by side need different ids, and "${twin}" stands twice. Join the conditions, or make a copy.`,
+    );
+  return (assembly: Assembly, name: string): Body => {
+    const parallel = branches.map(([condition, step], index) => ({
+      name: ids[index] as string,
+      ...(condition && { condition: assembly.condition(condition, `${ids[index]}/if`) }),
+      ...assembly.body(step, ids[index] as string),
+    }));
+    for (const id of ids) assembly.places.set(id, `${name}.${id}`);
+    return { parallel };
+  };
 }
 
 /** Begins a workflow in which each step's output is the next one's input. */
-export function createWorkflow<const Id extends string, In = any, Init = In, Out = unknown, State = any>(
-  options: WorkflowOptions<Id, In, Init, Out, State>,
-): WorkflowBuilder<Id, In, Init, Init, Out, State> {
+export function createWorkflow<
+  const Id extends string,
+  In = any,
+  Init = In,
+  OutSchema extends StandardSchema | undefined = undefined,
+  State = any,
+>(
+  options: WorkflowOptions<Id, In, Init, OutSchema, State>,
+): WorkflowBuilder<{ id: Id; in: In; init: Init; outSchema: OutSchema; state: State }, Init> {
   if (typeof options?.id !== 'string') throw new TypeError('A workflow needs an id');
   const parts: Recipe['parts'] = [];
-  const add = (id: string, write: (assembly: Assembly, name: string) => Omit<Written, 'name'>): object => {
+  const add = (id: string, write: (assembly: Assembly, name: string) => Body): object => {
     parts.push((assembly) => {
       const name = assembly.claim(id);
-      return { name, ...write(assembly, name) };
+      const step = { name, ...write(assembly, name) };
+      assembly.places.set(id, name);
+      return step;
     });
     return builder;
   };
   const loop =
-    (key: 'while' | 'until') => (step: Step, condition: Condition<any>, bounds?: { max?: number }) =>
-      add(idOf(step), (assembly, name) => ({
+    (key: 'while' | 'until') => (step: Step, condition: Condition<any>, bounds?: { max?: number }) => {
+      const id = stepId(step);
+      return add(id, (assembly, name) => ({
         repeat: {
           ...bounds,
-          [key]: assembly.condition(condition, name),
+          [key]: assembly.condition(condition, `${id}/${key}`, id),
           step: { name, ...assembly.body(step, name) },
         },
       }));
+    };
 
   const builder = {
     // biome-ignore lint/suspicious/noThenProperty: it is the method's name, and it sees through `await`
-    then(step: Step | string | ((value: unknown) => unknown)) {
-      if (typeof step !== 'function') return add(idOf(step), (assembly, name) => assembly.body(step, name));
+    then(step: Step | string | ((value: unknown) => unknown), reject?: unknown) {
+      if (typeof step !== 'function' || !reject)
+        return add(stepId(step), (assembly, name) => assembly.body(step as Step, name));
       // `await` has passed its resolver, which takes the builder for a value only while that has no `then`.
       const { then } = builder;
       Reflect.deleteProperty(builder, 'then');
@@ -64,30 +101,29 @@ export function createWorkflow<const Id extends string, In = any, Init = In, Out
         Object.assign(builder, { then });
       }
     },
-    map: (convert: () => unknown, { id = 'map' } = {}) =>
-      add(id, (assembly, name) => assembly.functionStep(name, convert)),
-    parallel: (steps: Step[]) =>
-      add('parallel', (assembly, name) =>
-        writeBranches(
-          assembly,
-          name,
-          steps.map((step) => [undefined, step]),
-        ),
-      ),
-    branch: (branches: Branch[]) =>
-      add('branch', (assembly, name) => writeBranches(assembly, name, branches)),
+    map(convert: (context: StepContext) => unknown, { id = 'map' } = {}) {
+      if (typeof convert !== 'function') throw new TypeError('map() takes a function');
+      return add(checkId(id), (assembly) => assembly.functionStep(id, (context) => convert(context)));
+    },
+    parallel: (steps: Step[]) => add('parallel', sideBySide(steps.map((step) => [undefined, step]))),
+    branch: (branches: Branch[]) => add('branch', sideBySide(branches)),
     dowhile: loop('while'),
     dountil: loop('until'),
     foreach: (step: Step | string, limits?: { concurrency?: number }) =>
-      add(idOf(step), (assembly, name) => ({
+      add(stepId(step), (assembly, name) => ({
         foreach: { ...limits, step: { name, ...assembly.body(step, name) } },
       })),
     sleep: (sleep: number | string) => add('sleep', () => ({ sleep })),
-    waitFor: (signal: string, { id = signal.replace(/[^\w-]/g, '-'), ...rules } = {}) =>
-      add(id, () => ({ waitFor: { signal, ...rules } })),
+    waitFor: (signal: string, { id = toName(signal), ...rules } = {}) =>
+      add(checkId(id), () => ({ waitFor: { signal, ...rules } })),
     commit: () => build({ options, parts: [...parts] }),
   };
-  return builder as never;
+  // The engine reads this if it is given the builder itself.
+  return Object.defineProperty(builder, 'steps', {
+    get() {
+      throw new TypeError(`The workflow "${options.id}" is unfinished. Register what its commit() returns.`);
+    },
+  }) as never;
 }
 
 /** The same workflow under another id, which lets it be a step twice in one `parallel`. */

@@ -1,63 +1,55 @@
-import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
-import { codedError } from '../workflow/errors.js';
-import type { ExecutionBindings } from '../workflow/types.js';
+import { after } from '../templates/eventual.js';
+import { type Dictionary, isRecord } from '../templates/values.js';
+import type { ExecutionBindings, RunInfo } from '../workflow/types.js';
+import { GATHERERS, idOf, TRIGGER, withoutSuffix } from './names.js';
+import { checkChanges } from './schemas.js';
 import type { StandardSchema, StepContext } from './types.js';
 
-/** The value as the schema gives it back. */
-export function validated(
-  schema: StandardSchema | undefined,
-  value: unknown,
-  subject: 'input' | 'output' | 'state',
-): Eventual<unknown> {
-  if (!schema) return value;
-  return after(schema['~standard'].validate(value), (result) => {
-    if (!result.issues) return result.value;
-    const reasons = result.issues.slice(0, 5).map(({ message, path = [] }) => {
-      const field = path.map((part) => String(typeof part === 'object' ? part.key : part)).join('.');
-      return field ? `At ${field}: ${message}` : message;
-    });
-    const message = `The ${subject} does not fit ${subject}Schema. ${reasons.join('. ')}`;
-    throw codedError(message, `INVALID_${subject.toUpperCase()}`, subject === 'input' ? 400 : 500);
-  });
+/** The outputs so far of the workflow that stands in these groups. */
+export function outputsIn(groups: string[], { outputs }: ExecutionBindings): Dictionary {
+  return groups.reduce((level, name) => level[name], outputs);
 }
 
-/** What the functions of one workflow know about their place. */
-export interface Surroundings {
-  /** The groups that a workflow inside another stands in. */
-  groups: string[];
-  /** Where the output of each step is, below those groups. */
-  places: Map<string, string[]>;
-  stateSchema: StandardSchema | undefined;
+/** It goes by what has run, and not by this version's definition, which a run from before an update does not have. */
+function latestOutput(id: string, outputs: Dictionary): unknown {
+  for (const [name, output] of Object.entries(outputs).reverse()) {
+    if (withoutSuffix(name) === id) return output;
+    if (GATHERERS.includes(withoutSuffix(name)) && isRecord(output) && Object.hasOwn(output, id))
+      return output[id];
+  }
+  return undefined;
 }
 
 export function stepContext(
   inputData: unknown,
   bindings: ExecutionBindings,
-  { groups, places, stateSchema }: Surroundings,
+  groups: string[],
+  stateSchema: StandardSchema | undefined,
 ): StepContext {
-  const { context, outputs, run } = bindings;
-  const outputAt = (keys: string[]) => [...groups, ...keys].reduce((level, key) => level?.[key], outputs);
-  const keepState = (state: unknown) => {
-    context.state = state;
+  const { context } = bindings;
+  const run: RunInfo = bindings.run;
+  const outputs = outputsIn(groups, bindings);
+  const getInitData = () => (Object.hasOwn(outputs, TRIGGER) ? outputs[TRIGGER] : bindings.originalInput);
+  // An attempt that has timed out may still be running, beside the next one.
+  const merge = (part: 'state' | 'runtimeContext', changes: Dictionary) => {
+    if (run.signal?.reason?.name !== 'TimeoutError') context[part] = { ...context[part], ...changes };
   };
+  const holderOf = (key: string) =>
+    [context.runtimeContext ?? {}, bindings].find((source) => Object.hasOwn(source, key));
   return {
     ...run,
     inputData,
-    getStepResult(step) {
-      const id = typeof step === 'string' ? step : step.id;
-      return outputAt(places.get(id) ?? [id]) as never;
-    },
-    getInitData: () => (places.has('trigger') ? outputAt(['trigger']) : bindings.originalInput),
+    getInitData,
+    getStepResult: (step) => (step === TRIGGER ? getInitData() : latestOutput(idOf(step), outputs)) as never,
     get state() {
       return context.state ?? {};
     },
     setState: (changes) =>
-      after(validated(stateSchema, { ...context.state, ...(changes as Dictionary) }, 'state'), keepState),
+      after(checkChanges(stateSchema, context.state, changes), () => merge('state', changes)),
     runtimeContext: {
-      get: (key) => [context, bindings].find((source) => Object.hasOwn(source, key))?.[key],
-      set: bindings.setContext,
-      has: (key) => Object.hasOwn(context, key) || Object.hasOwn(bindings, key),
+      get: (key) => holderOf(key)?.[key],
+      set: (key, value) => merge('runtimeContext', { [key]: value }),
+      has: (key) => holderOf(key) !== undefined,
     },
   };
 }

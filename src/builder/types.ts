@@ -10,25 +10,33 @@ export interface StandardSchema<In = any, Out = In> {
   };
 }
 
-export type Validation<Out> =
-  | { readonly value: Out; readonly issues?: undefined }
-  | {
-      readonly issues: readonly {
-        readonly message: string;
-        readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
-      }[];
-    };
+export interface Issue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+type Validation<Out> =
+  { readonly value: Out; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
+
+/** What a schema takes, and what it gives back. Without one, a value passes as it is. */
+type Accepted<Schema> = Schema extends StandardSchema<infer In, any> ? In : unknown;
+export type Given<Schema, Otherwise> = Schema extends StandardSchema<any, infer Out> ? Out : Otherwise;
+
+/** Any value. As a bound it keeps `'a'` from widening to `string`, which an enum in a schema would refuse. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a step may return nothing
+export type Literal =
+  '' | NonNullable<unknown> | null | undefined | void | Literal[] | { [key: string]: Literal };
 
 export interface StepContext<Input = any, Init = any, State = any> extends RunInfo {
   inputData: Input;
-  /** The output of an earlier step. */
+  /** The latest output of an earlier step of this workflow. */
   getStepResult<Out = any>(step: Step<string, never, Out> | string): Out;
   getInitData(): Init;
   /** It is stored with the run. */
   readonly state: State;
   /** Merges into the state. Await it if `stateSchema` is asynchronous. */
   setState(changes: Partial<State>): void | Promise<void>;
-  /** The run's `$context`. `get` also finds the workflow's bindings. */
+  /** Values that are stored with the run and have no schema. `get` also finds the workflow's bindings. */
   runtimeContext: {
     get(key: string): any;
     set(key: string, value: unknown): void;
@@ -36,14 +44,19 @@ export interface StepContext<Input = any, Init = any, State = any> extends RunIn
   };
 }
 
-export type Policies = Pick<WrittenStep, 'description' | 'retry' | 'timeout'>;
-
-export interface StepOptions<Id extends string, In, Parsed, Returned, Out> extends Policies {
+export interface StepOptions<Id extends string, In, Parsed, OutSchema, Returned, State>
+  extends Pick<WrittenStep, 'description' | 'timeout'> {
   id: Id;
   inputSchema?: StandardSchema<In, Parsed>;
-  outputSchema?: StandardSchema<Returned, Out>;
-  execute(context: StepContext<Parsed>): Returned | Promise<Returned>;
-  compensate?(context: StepContext<Parsed> & { output: Out }): unknown;
+  outputSchema?: OutSchema &
+    NoInfer<[Returned] extends [Accepted<OutSchema>] ? unknown : { mustAcceptWhatExecuteReturns: Returned }>;
+  /** The part of the state that this step uses. By default it is checked by the workflow's schema. */
+  stateSchema?: StandardSchema<any, State>;
+  retry?: Omit<NonNullable<WrittenStep['retry']>, 'when'> & { when?: Condition<StepContext> };
+  execute(context: StepContext<Parsed, any, State>): Returned | Promise<Returned>;
+  compensate?(
+    context: StepContext<Parsed, any, State> & { output: NoInfer<Given<OutSchema, Returned>> },
+  ): unknown;
 }
 
 /** A step, or a workflow that stands for one. */
@@ -58,67 +71,91 @@ export interface BuiltWorkflow<Id extends string = string, In = any, Out = any>
   extends Workflow,
     Step<Id, In, Out> {}
 
-export type DataCondition =
+type DataCondition =
   | { ref: { step?: Step<string, never> | string; path?: string }; query: Query }
   | { and: DataCondition[] }
   | { or: DataCondition[] }
-  | { [stepAndPath: `${string}.${string}`]: unknown };
+  | { [stepAndPath: `${string}.${string}`]: unknown; ref?: never; and?: never; or?: never };
 
 export type Condition<Context> = DataCondition | ((context: Context) => boolean | Promise<boolean>);
 
-type OutputOf<Some> = Some extends Step<string, never, infer Out> ? Out : never;
-type ById<Some extends Step<string, never>> = { [One in Some as One['id']]: OutputOf<One> };
-type LoopCondition<Out, Init, State> = Condition<StepContext<Out, Init, State> & { iterationCount: number }>;
-type WaitOptions = Omit<NonNullable<WrittenStep['waitFor']>, 'signal'> & { id?: string };
+/** Text is the path of a registered workflow, which takes and gives anything. */
+type StepOrPath<In, Out = any> = Step<string, In, Out> | string;
+
+type ById<Some> = {
+  [One in Some as One extends { id: infer Id extends string } ? Id : never]: One extends Step<
+    string,
+    never,
+    infer Out
+  >
+    ? Out
+    : never;
+} & ([Extract<Some, string>] extends [never] ? unknown : Record<string, any>);
+
+type ItemOf<List> = 0 extends 1 & List ? any : List extends readonly (infer Item)[] ? Item : never;
+
+/** What stays the same along a workflow's chain. */
+interface Frame {
+  id: string;
+  in: unknown;
+  init: unknown;
+  outSchema: unknown;
+  state: unknown;
+}
+
+type ContextIn<Of extends Frame, Input> = StepContext<Input, Of['init'], Of['state']>;
+
+/** Each output of a loop's step is also its next input. */
+type Loop<Of extends Frame, Current> = <Next = any>(
+  step: StepOrPath<Current | NoInfer<Next>, Next>,
+  condition: Condition<ContextIn<Of, Next> & { iterationCount: number }>,
+  options?: { max?: number },
+) => WorkflowBuilder<Of, Next>;
 
 /** `Current` is the output so far, which the next step has to accept. Each method adds to this builder. */
-export interface WorkflowBuilder<Id extends string, In, Init, Current, Out, State> {
-  /** Text is the path of a registered workflow. */
-  then<Next = any>(
-    step: Step<string, Current, Next> | string,
-  ): WorkflowBuilder<Id, In, Init, Next, Out, State>;
+export interface WorkflowBuilder<Of extends Frame, Current> {
+  then<Next = any>(step: StepOrPath<Current, Next>): WorkflowBuilder<Of, Next>;
   map<Next>(
-    convert: (context: StepContext<Current, Init, State>) => Next | Promise<Next>,
+    convert: (context: ContextIn<Of, Current>) => Next | Promise<Next>,
     options?: { id?: string },
-  ): WorkflowBuilder<Id, In, Init, Next, Out, State>;
-  parallel<const Steps extends readonly Step<string, Current>[]>(
+  ): WorkflowBuilder<Of, Next>;
+  parallel<const Steps extends readonly StepOrPath<Current>[]>(
     steps: Steps,
-  ): WorkflowBuilder<Id, In, Init, ById<Steps[number]>, Out, State>;
+  ): WorkflowBuilder<Of, ById<Steps[number]>>;
   /** Every branch whose condition holds runs. */
   branch<
-    const Branches extends readonly (readonly [
-      Condition<StepContext<Current, Init, State>>,
-      Step<string, Current>,
-    ])[],
-  >(branches: Branches): WorkflowBuilder<Id, In, Init, Partial<ById<Branches[number][1]>>, Out, State>;
-  dowhile<Next>(
-    step: Step<string, Current, Next>,
-    condition: LoopCondition<Next, Init, State>,
-    options?: { max?: number },
-  ): WorkflowBuilder<Id, In, Init, Next, Out, State>;
-  dountil<Next>(
-    step: Step<string, Current, Next>,
-    condition: LoopCondition<Next, Init, State>,
-    options?: { max?: number },
-  ): WorkflowBuilder<Id, In, Init, Next, Out, State>;
+    const Branches extends readonly (readonly [Condition<ContextIn<Of, Current>>, StepOrPath<Current>])[],
+  >(branches: Branches): WorkflowBuilder<Of, Partial<ById<Branches[number][1]>>>;
+  dowhile: Loop<Of, Current>;
+  dountil: Loop<Of, Current>;
   foreach<Next = any>(
-    step: Current extends readonly (infer Item)[] ? Step<string, Item, Next> | string : never,
+    step: [Current] extends [readonly unknown[]] ? StepOrPath<ItemOf<Current>, Next> : never,
     options?: { concurrency?: number },
-  ): WorkflowBuilder<Id, In, Init, Next[], Out, State>;
+  ): WorkflowBuilder<Of, Next[]>;
   sleep(duration: Duration): this;
   waitFor<Payload = any>(
     signal: string,
-    options?: WaitOptions,
-  ): WorkflowBuilder<Id, In, Init, Payload, Out, State>;
+    options?: Omit<NonNullable<WrittenStep['waitFor']>, 'signal'> & { id?: string },
+  ): WorkflowBuilder<Of, Payload>;
   commit(
-    ...mismatch: [Current] extends [Out] ? [] : [theLastOutputDoesNotFitOutputSchema: never]
-  ): BuiltWorkflow<Id, In, unknown extends Out ? Current : Out>;
+    ...mismatch: [Current] extends [Accepted<Of['outSchema']>]
+      ? []
+      : [theLastOutputDoesNotFitOutputSchema: never]
+  ): BuiltWorkflow<Of['id'], Of['in'], Given<Of['outSchema'], Current>>;
 }
 
-export interface WorkflowOptions<Id extends string, In, Init, Out, State> {
+export interface WorkflowOptions<
+  Id extends string,
+  In = any,
+  Init = any,
+  OutSchema = StandardSchema | undefined,
+  State = any,
+> {
   id: Id;
   description?: string;
   inputSchema?: StandardSchema<In, Init>;
-  outputSchema?: StandardSchema<Out, any>;
+  outputSchema?: OutSchema;
   stateSchema?: StandardSchema<any, State>;
+  /** Without it, the state starts with the defaults of `stateSchema`. */
+  initialState?: NoInfer<Partial<State>>;
 }

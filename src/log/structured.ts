@@ -1,14 +1,16 @@
 import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
+import { jsonText } from './json-text.js';
 
 /** As pino's. In a run it also has `runId`, `workflow`, `step` and `attempt`. */
 export type LogRecord = { level: number; time: number; msg: string } & Dictionary;
 
 type Write = (...values: unknown[]) => void;
 
-/** It has a method for each level. Each takes an object of fields, a message, or both in that order. */
-export type RunLogger = Record<'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal', Write> & {
+/** Each method takes an object of fields, a message, or both in that order. Add your own levels by augmenting it. */
+export interface RunLogger extends Record<keyof typeof LEVELS, Write> {
+  (...values: unknown[]): void;
   child(fields: Dictionary): RunLogger;
-} & Write;
+}
 
 /** The console, the run's events, a function, a stream of JSON lines, or a logger such as pino's. */
 export type Transport =
@@ -36,29 +38,29 @@ export interface LogSettings {
   threshold: number;
   mixin: LogOptions['mixin'];
   transports: Transport[];
-  /** Gives a value as it may be shown. */
-  clean(value: unknown): unknown;
 }
 
-function deliver(
-  transport: Transport,
-  record: LogRecord,
-  levelName: string,
-  toHistory: (record: LogRecord) => void,
-): unknown {
+/** The run that a logger writes for. */
+export interface LogTarget {
+  /** A copy of a value as it may be shown. */
+  clean(value: unknown): unknown;
+  store(record: LogRecord): void;
+}
+
+function deliver(transport: Transport, record: LogRecord, levelName: string, target: LogTarget): unknown {
   const { level, time: _time, msg, ...fields } = record;
-  if (transport === 'history') return toHistory(record);
+  if (transport === 'history') return target.store(record);
   if (transport === 'console')
     return console[level >= 50 ? 'error' : level >= 40 ? 'warn' : level >= 30 ? 'info' : 'debug'](
       msg,
       fields,
     );
   if (typeof transport === 'function') return transport(record);
-  if (!('info' in transport)) return transport.write(`${JSON.stringify(record)}\n`);
+  if (!('info' in transport)) return transport.write(`${jsonText(record)}\n`);
   return (Reflect.get(transport, levelName) ?? transport.info).call(transport, fields, msg);
 }
 
-/** Neither a mixin nor a transport may harm the run that logs. */
+/** Neither a value, a mixin nor a transport may harm the run that logs. */
 function harmlessly<Result>(work: () => Result): Result | undefined {
   const complain = (error: unknown) => console.warn('A log record could not be written:', messageOf(error));
   try {
@@ -71,31 +73,37 @@ function harmlessly<Result>(work: () => Result): Result | undefined {
   }
 }
 
+/** Fills `%s`, `%d`, `%j` and the like as pino does. What is left over follows, as on a console. */
+function toMessage([first, ...rest]: unknown[]): string {
+  const show = (value: unknown) => (Object(value) === value ? jsonText(value) : String(value));
+  const fill = (mark: string) => (mark === '%%' ? '%' : rest.length > 0 ? show(rest.shift()) : mark);
+  const text =
+    typeof first === 'string' && rest.length > 0 ? first.replace(/%[sdifjoO%]/g, fill) : show(first);
+  return [text, ...rest.map(show)].join(' ');
+}
+
 /** Called as a function, it writes at `info`. */
-export function createLogger(
-  settings: LogSettings,
-  bound: Dictionary,
-  toHistory: (record: LogRecord) => void,
-): RunLogger {
-  const { levels, threshold, mixin, transports, clean } = settings;
-  const writer =
-    (name: string): Write =>
-    (...values) => {
-      const level = levels[name] as number;
-      if (level < threshold) return;
-      const [first, ...rest] = values;
-      const given = first instanceof Error ? { err: first } : isPlainObject(first) ? first : undefined;
-      const words = given && (rest.length > 0 || !given.err) ? rest : values;
-      const own = { level, time: Date.now(), msg: words.map((word) => messageOf(clean(word))).join(' ') };
-      const fields = { ...harmlessly(() => mixin?.({ ...bound, ...own })), ...given, ...bound };
-      const record = { ...(clean(fields) as Dictionary), ...own };
-      for (const transport of transports)
-        harmlessly(() => deliver(transport, { ...record }, name, toHistory));
-    };
-  const child = (fields: Dictionary) => createLogger(settings, { ...fields, ...bound }, toHistory);
-  return Object.assign(
-    writer('info'),
-    Object.fromEntries(Object.keys(levels).map((name) => [name, writer(name)])),
-    { child },
-  ) as Write as RunLogger;
+export function createLogger(settings: LogSettings, bound: Dictionary, target: LogTarget): RunLogger {
+  const { levels, threshold, mixin, transports } = settings;
+  const write = (name: string, level: number, values: unknown[]) => {
+    const [first, ...rest] = values;
+    const given = first instanceof Error ? { err: first } : isPlainObject(first) ? first : undefined;
+    const words = given && (rest.length > 0 || first !== given.err) ? rest : values;
+    const shown = words.map((word) => target.clean(word instanceof Error ? word.message : word));
+    const own = { level, time: Date.now(), msg: shown.length > 0 ? toMessage(shown) : '' };
+    const fields = target.clean({ ...harmlessly(() => mixin?.({ ...bound, ...own })), ...given, ...bound });
+    for (const transport of transports)
+      harmlessly(() =>
+        deliver(transport, structuredClone({ ...(fields as Dictionary), ...own }), name, target),
+      );
+  };
+  const methods = Object.entries(levels).map(([name, level]): [string, Write] => [
+    name,
+    (...values) => void (level >= threshold && harmlessly(() => write(name, level, values))),
+  ]);
+  const byLevel = Object.fromEntries(methods);
+  const child = (fields: Dictionary) => createLogger(settings, { ...fields, ...bound }, target);
+  return Object.assign((...values: unknown[]) => byLevel.info?.(...values), byLevel, {
+    child,
+  }) as Write as RunLogger;
 }

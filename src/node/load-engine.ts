@@ -11,6 +11,8 @@ import { codeFrame } from '../workflow/code-frame.js';
 import { collectWorkflows, isFile } from './collect-workflows.js';
 import { readJson } from './read-text.js';
 
+const WARNING = /^(.+?):(\d+):(\d+)(?: step "(.*?)")?: (.*)$/s;
+
 export async function importModule(path: string): Promise<object> {
   if (!isFile(path)) throw new Error(`${path}: no such file`);
   if (path.endsWith('.json')) return readJson(path) as object;
@@ -19,12 +21,20 @@ export async function importModule(path: string): Promise<object> {
     // Node finds only some of the names of a CommonJS module.
     return { ...exports.default, ...exports };
   } catch (error) {
-    throw new Error(`${path}: the module cannot be loaded: ${messageOf(error)}`);
+    const isTypeScript = (error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION';
+    const reason = isTypeScript
+      ? 'this Node runs no TypeScript. Use Node 22.18 or later, or NODE_OPTIONS="--import tsx".'
+      : messageOf(error);
+    throw new Error(`${path}: the module cannot be loaded: ${reason}`);
   }
 }
 
 /** Compiles a workflow on disk. If it is invalid, the error's message has each problem with a code frame. */
-export async function loadEngine(file: string, bindings: object | undefined): Promise<WorkflowEngine> {
+export async function loadEngine(
+  file: string,
+  bindings: object | undefined,
+  warnings: NodeJS.WritableStream,
+): Promise<WorkflowEngine> {
   const { files, modules, root, registryPath } = collectWorkflows([file]);
   Engine.clear();
   for (const [path, text] of files) Engine.registerWorkflow(registryPath(path), text);
@@ -39,7 +49,18 @@ export async function loadEngine(file: string, bindings: object | undefined): Pr
     const path = resolve(root, problem.file);
     return `${relative('', path)}:${line}:${column}${step ? ` step "${step}"` : ''}: ${message}\n${codeFrame(files.get(path) ?? '', problem)}\n`;
   };
-  return Engine.createFromRegisteredWorkflow(registryPath(file), options).catch((error) => {
+  // The engine writes its warnings to the console, with the paths of its registry.
+  const { warn } = console;
+  console.warn = (text: unknown) => {
+    const [, name = '', line, column, step, message] = WARNING.exec(String(text)) ?? [];
+    const place = { file: name, line: Number(line), column: Number(column), step };
+    warnings.write(`${message ? describe({ ...place, message: `warning: ${message}` }) : text}\n`);
+  };
+  try {
+    return await Engine.createFromRegisteredWorkflow(registryPath(file), options);
+  } catch (error) {
     throw error instanceof WorkflowCreationError ? new Error(error.problems.map(describe).join('\n')) : error;
-  });
+  } finally {
+    console.warn = warn;
+  }
 }

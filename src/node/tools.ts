@@ -1,5 +1,6 @@
 // What the repository's own scripts use. The package does not export it.
 
+export { helpFor } from '../workflow/key-help.js';
 export { collectWorkflows, isFile, sampleOf } from './collect-workflows.js';
 export { findBrowser, findOnPath } from './find-browser.js';
 export { forgetOutdatedWorker } from './outdated-worker.js';

@@ -1,12 +1,11 @@
 import { createLogger, LEVELS, type LogOptions, type LogSettings } from '../log/structured.js';
 import type { Place } from '../steps/scope.js';
-import { redactor } from '../store/redaction.js';
-import { tryToSnapshot } from '../store/snapshot.js';
-import { isPlainObject } from '../templates/values.js';
+import { errorFields, tryToSnapshot } from '../store/snapshot.js';
+import { type Dictionary, isPlainObject } from '../templates/values.js';
 import { expect, expectKeys } from './arguments.js';
 import type { RunLog } from './run-log.js';
 
-export function resolveLogOptions(options: LogOptions, redact: string[] | undefined): LogSettings {
+export function resolveLogOptions(options: LogOptions): LogSettings {
   expectKeys(options, 'log', ['level', 'customLevels', 'mixin', 'transports']);
   const { level = 'info', customLevels, mixin, transports = ['history', 'console'] } = options;
   const levels: Record<string, number> = { ...LEVELS, ...customLevels };
@@ -29,33 +28,49 @@ export function resolveLogOptions(options: LogOptions, redact: string[] | undefi
     one === 'history' ||
     typeof one === 'function' ||
     ['write', 'info'].some((key) => key in Object(one));
-  expect(
-    Array.isArray(transports) && transports.every(isTransport),
-    'log.transports',
-    'a list of "console", "history", functions, streams or loggers',
-    transports,
-  );
-  const { value: hide } = redactor(redact ?? []);
-  // A field that cannot be stored, such as a function, does not cost the record its others.
-  const storable = (value: unknown, isTop = true): unknown => {
-    const snapshot = tryToSnapshot(value);
-    if (snapshot) return snapshot.value;
-    if (!isTop || !isPlainObject(value)) return '[Unserializable]';
-    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, storable(member, false)]));
-  };
-  return {
-    levels,
-    threshold: levels[level] ?? Infinity,
-    mixin,
-    transports,
-    clean: (value) => hide(storable(value)),
-  };
+  expect(Array.isArray(transports), 'log.transports', 'a list', transports);
+  for (const [index, one] of transports.entries())
+    expect(
+      isTransport(one),
+      `log.transports[${index}]`,
+      '"console", "history", a function, a stream or a logger',
+      one,
+    );
+  return { levels, threshold: levels[level] ?? Infinity, mixin, transports };
+}
+
+const DEEPEST_CAUSE = 5;
+
+/** As pino writes an error. */
+function describeError(error: Error, depth = 0): Dictionary {
+  const { name: type, ...fields } = errorFields(error);
+  const { stack, cause } = error;
+  const inner =
+    cause instanceof Error && depth < DEEPEST_CAUSE
+      ? describeError(cause, depth + 1)
+      : storable(cause, false);
+  return { type, ...fields, stack, ...(cause !== undefined && { cause: inner }) };
+}
+
+/** A field that cannot be stored, such as a function, does not cost the record its others. */
+function storable(value: unknown, isTop = true): unknown {
+  if (isTop && isPlainObject(value)) {
+    const fields = Object.entries(value);
+    return Object.fromEntries(
+      fields.map(([key, member]) => [
+        key,
+        member instanceof Error ? describeError(member) : storable(member, false),
+      ]),
+    );
+  }
+  return (tryToSnapshot(value) ?? { value: '[Unserializable]' }).value;
 }
 
 /** The logger of one execution of a step. */
 export function stepLogger(settings: LogSettings, log: RunLog, { name, path, attempt }: Place) {
   const bound = { runId: log.head.id, workflow: log.head.workflow, step: name, attempt };
-  return createLogger(settings, bound, (record) =>
-    log.add('step.log', { name, path, message: record.msg, record }, true),
-  );
+  return createLogger(settings, bound, {
+    clean: (value) => (log.secrets ? log.secrets.hideInLog(storable(value)) : storable(value)),
+    store: (record) => log.add('step.log', { name, path, message: record.msg, record }, true),
+  });
 }

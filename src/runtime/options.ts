@@ -59,14 +59,19 @@ export function resolveOptions(options: RuntimeOptions): Settings {
     concurrency,
   );
   const paths = options.redact ?? [];
-  const arePaths =
-    Array.isArray(paths) && paths.every((path) => typeof path === 'string' && /[^.[\]*]/.test(path));
-  expect(arePaths, 'redact', 'a list of paths like "card.number"', paths);
+  expect(Array.isArray(paths), 'redact', 'a list of paths', paths);
+  for (const [index, path] of paths.entries())
+    expect(
+      typeof path === 'string' && /[^.[\]*]/.test(path),
+      `redact[${index}]`,
+      'a path that names a key, like "card.number"',
+      path,
+    );
   const redact = paths.length > 0 ? [...paths] : undefined;
   return {
     concurrency,
     redact,
-    logging: resolveLogOptions(options.log ?? {}, redact),
+    logging: resolveLogOptions(options.log ?? {}),
     database: {
       name: database,
       durability,

@@ -1,5 +1,6 @@
 import { redactEvents } from '../store/redaction.js';
 import type { RunHead, StoredDefinition, StoredEvent } from '../store/schema.js';
+import { Secrets } from '../store/secrets.js';
 import { isFinished, type RunStatus } from '../store/status.js';
 import type { Commit } from '../store/writer.js';
 import type { Change } from './changes.js';
@@ -30,6 +31,7 @@ export interface LogHooks {
 export class RunLog {
   readonly head: RunHead;
   readonly events: StoredEvent[];
+  readonly secrets: Secrets | undefined;
   hooks: LogHooks | undefined;
   private readonly store: Store;
   private readonly definition: StoredDefinition | undefined;
@@ -49,6 +51,7 @@ export class RunLog {
   ) {
     this.head = head;
     this.events = events;
+    this.secrets = head.redact && new Secrets(head.redact, events);
     this.store = store;
     this.definition = definition;
     this.storedCount = isStored ? events.length : 0;
@@ -67,6 +70,7 @@ export class RunLog {
   add(type: string, payload: StoredEvent['payload'], isUrgent = false): number {
     if (this.isClosed) return -1;
     const event = { type, timestamp: Date.now(), payload };
+    this.secrets?.cover(event);
     this.events.push(event);
     this.hooks?.onEvent(event);
     if (isUrgent || this.committing || this.stored) this.flushSoon();

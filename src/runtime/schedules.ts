@@ -1,7 +1,7 @@
 import { Cron } from 'croner';
 import { parseTime, TIME_FORMS } from '../steps/sleep.js';
 import { toRunError } from '../steps/step-errors.js';
-import { redactEvents } from '../store/redaction.js';
+import { holdsCensor, redactEvents, redactor } from '../store/redaction.js';
 import { Refusal } from '../store/refusal.js';
 import type { Schedule } from '../store/schedule.js';
 import { Snapshot } from '../store/snapshot.js';
@@ -72,9 +72,15 @@ function withNextTick(schedule: Schedule, now: number): Schedule {
   return active && nextAt !== undefined ? { ...rest, nextAt } : rest;
 }
 
+/** A schedule for one time that has fired needs its redacted values no more. */
+function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): Schedule {
+  const isSpent = redact && schedule.at !== undefined && schedule.lastAt !== undefined;
+  return isSpent ? { ...schedule, input: redactor(redact).value(schedule.input, 'input') } : schedule;
+}
+
 /** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
 export async function setSchedule(
-  { database, definitions, expectWork }: Services,
+  { database, definitions, expectWork, redact }: Services,
   options: ScheduleOptions,
 ): Promise<Schedule> {
   // What `list` gives can be set again.
@@ -99,7 +105,10 @@ export async function setSchedule(
     const old = await store.get(id);
     const kept = old && TIMING.every((key) => old[key] === timing[key]) ? old : undefined;
     const wanted = { ...kept, id, workflow, input, ...timing, active: active ?? old?.active ?? true };
-    const updated = kept?.active && wanted.active ? wanted : withNextTick(wanted, Date.now());
+    const updated = withoutSpentSecrets(
+      kept?.active && wanted.active ? wanted : withNextTick(wanted, Date.now()),
+      redact,
+    );
     await store.put(updated);
     return updated;
   });
@@ -109,12 +118,14 @@ export async function setSchedule(
 
 function failed(run: NewRun, error: unknown): NewRun {
   const { dueAt: _never, events, ...head } = run;
+  const hidden = redactEvents(head, events);
   const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error: toRunError(error) } };
   return {
     ...head,
     status: 'failed',
+    isRedacted: holdsCensor(hidden),
     keptSince: ending.timestamp,
-    events: [...redactEvents(head, events), ending],
+    events: [...hidden, ending],
   };
 }
 
@@ -142,7 +153,7 @@ export async function tick(
     writeCommits(transaction, [commit]);
     await transaction
       .objectStore('schedules')
-      .put(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now));
+      .put(withoutSpentSecrets(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now), redact));
     return stored;
   });
   if (change) changes.publish(change);

@@ -29,7 +29,9 @@ export async function runAftermath(
   try {
     await step.run(input, moved(scope, { name, path, attempt: 1, error, stop, undo: undefined }));
   } catch (failure) {
-    if (!(failure instanceof Interruption)) logger.warn(`The step "${path}" failed:`, failure);
+    // A recorded run has the failure in its history, where it is redacted.
+    if (!(failure instanceof Interruption || scope.place?.journal))
+      logger.warn(`The step "${path}" failed:`, failure);
   }
 }
 

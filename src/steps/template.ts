@@ -86,9 +86,9 @@ function holdsCode(value: unknown, seen: Set<unknown>): boolean {
   return Object.values(value).some((member) => holdsCode(member, seen));
 }
 
-function mayCallHost({ reads }: CompiledTemplate, bindings: Dictionary): boolean {
+function mayCallHost({ reads, readsAll }: CompiledTemplate, bindings: Dictionary): boolean {
   const seen = new Set();
-  return [...(reads ?? Object.keys(bindings))].some(
+  return [...(readsAll ? Object.keys(bindings) : reads)].some(
     (name) => Object.hasOwn(bindings, name) && holdsCode(bindings[name], seen),
   );
 }
@@ -111,7 +111,7 @@ function requireFinite(value: unknown): unknown {
 
 /** Notes the bindings that a template reads, and says which it read when the run began but cannot any more. */
 function lostBinding({ reads }: CompiledTemplate, { file, bindings, needs, formerBindings }: Compiler) {
-  const names = [...(reads ?? [])];
+  const names = [...reads];
   for (const name of names) if (Object.hasOwn(bindings, name)) needs.bindings.add(`${file}:${name}`);
   return names.find((name) => !Object.hasOwn(bindings, name) && formerBindings?.has(`${file}:${name}`));
 }
@@ -125,7 +125,7 @@ function toAction<Value>(
   if ('traits' in template) return template;
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
-  const { run: evaluate, reads, mutates } = template;
+  const { run: evaluate, reads, readsAll, mutates } = template;
   const finishLater = (result: Promise<unknown>) =>
     result.then(finish, (error) => finish(recover(error, text)));
   const run = (input: unknown, bindings: Dictionary) => {
@@ -138,7 +138,7 @@ function toAction<Value>(
     return result instanceof Promise ? finishLater(result) : finish(result);
   };
   const readsRun =
-    !reads ||
+    readsAll ||
     ['run', ...LOG_BINDINGS].some(
       (name) => reads.has(name) && (name === 'run' || isBuiltIn(compiler.bindings[name])),
     );

@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { isPlainObject, splitPath } from '../templates/values.js';
 import type { Patch } from './patches.js';
 import type { StoredEvent } from './schema.js';
 
@@ -9,11 +9,21 @@ const DATA = ['input', 'output', 'outputs', 'payload', 'cause'];
 
 type Key = string | number;
 
-/** Replaces what paths like `card.number` or `items[*].token` lead to, at any depth. What it leaves alone stays the same object. */
-export function redactor(paths: string[]) {
-  const patterns = paths.map((path) =>
-    Array.from(path.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (match) => match[2] ?? match[0]),
-  );
+/** A list, an object, a `Map` or a `Set` with each member changed. What stays the same stays the same object. */
+export function changeMembers(value: unknown, change: (member: unknown, key: string) => unknown): unknown {
+  const isCollection = value instanceof Map || value instanceof Set || Array.isArray(value);
+  if (!isCollection && !isPlainObject(value)) return value;
+  const before: [unknown, unknown][] = isCollection ? [...value.entries()] : Object.entries(value);
+  const after = before.map(([key, member]): [unknown, unknown] => [key, change(member, String(key))]);
+  if (after.every(([, member], index) => Object.is(member, before[index]?.[1]))) return value;
+  if (value instanceof Map) return new Map(after);
+  const members = after.map(([, member]) => member);
+  return value instanceof Set ? new Set(members) : isCollection ? members : Object.fromEntries(after);
+}
+
+/** Replaces what paths like `card.number` or `items[*].token` lead to, at any depth. `onHidden` hears of each such value. */
+export function redactor(paths: string[], onHidden?: (value: unknown, key: string) => void) {
+  const patterns = paths.map(splitPath);
   const endsAt = (trail: Key[], end: number) =>
     patterns.some(
       (keys) =>
@@ -22,18 +32,10 @@ export function redactor(paths: string[]) {
     );
 
   const visit = (value: unknown, trail: Key[]): unknown => {
-    if (value !== undefined && endsAt(trail, trail.length)) return CENSOR;
-    const isCollection = value instanceof Map || value instanceof Set || Array.isArray(value);
-    if (!isCollection && !isPlainObject(value)) return value;
-    const before: [unknown, unknown][] = isCollection ? [...value.entries()] : Object.entries(value);
-    const after = before.map(([key, member]): [unknown, unknown] => [
-      key,
-      visit(member, [...trail, String(key)]),
-    ]);
-    if (after.every(([, member], index) => Object.is(member, before[index]?.[1]))) return value;
-    if (value instanceof Map) return new Map(after);
-    const members = after.map(([, member]) => member);
-    return value instanceof Set ? new Set(members) : isCollection ? members : Object.fromEntries(after);
+    if (value === undefined || !endsAt(trail, trail.length))
+      return changeMembers(value, (member, key) => visit(member, [...trail, key]));
+    onHidden?.(value, String(trail.at(-1)));
+    return CENSOR;
   };
 
   /** A patch inside a value that is censored as a whole becomes a patch of that value. */
@@ -41,8 +43,10 @@ export function redactor(paths: string[]) {
     const [path, value] = patch;
     const trail = ['context', ...path];
     const censored = path.findIndex((_key, index) => endsAt(trail, index + 2));
-    if (censored >= 0 && (censored < path.length - 1 || (patch.length > 1 && value !== CENSOR)))
+    if (censored >= 0 && (censored < path.length - 1 || (patch.length > 1 && value !== CENSOR))) {
+      onHidden?.(value, String(path.at(-1)));
       return [path.slice(0, censored + 1), CENSOR];
+    }
     const shown = visit(value, trail);
     return Object.is(shown, value) ? patch : [path, shown];
   };
@@ -50,17 +54,17 @@ export function redactor(paths: string[]) {
   return {
     value: (value: unknown, name?: string) => visit(value, name ? [name] : []),
     event(event: StoredEvent): StoredEvent {
-      const changes: Dictionary = {};
-      for (const key of DATA) {
-        const shown = visit(event.payload[key], [key]);
-        if (!Object.is(shown, event.payload[key])) changes[key] = shown;
-      }
-      const patches = event.payload.patches as Patch[] | undefined;
-      const shown = patches?.map(visitPatch);
-      if (shown?.some((patch, index) => patch !== patches?.[index])) changes.patches = shown;
-      return Object.keys(changes).length > 0
-        ? { ...event, payload: { ...event.payload, ...changes } }
-        : event;
+      const { type, timestamp, shown: replaced } = event;
+      const payload = { ...event.payload, ...replaced };
+      for (const key of DATA) if (key in payload) payload[key] = visit(payload[key], [key]);
+      // In `$outputs`, a step's output stands under its name.
+      if (type === 'step.completed' && 'output' in payload)
+        payload.output = visit(payload.output, [payload.name as string]);
+      if (payload.patches)
+        payload.patches = changeMembers(payload.patches, (patch) => visitPatch(patch as Patch));
+      const isSame =
+        !replaced && Object.keys(payload).every((key) => Object.is(payload[key], event.payload[key]));
+      return isSame ? event : { type, timestamp, payload };
     },
   };
 }

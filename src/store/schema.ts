@@ -7,6 +7,8 @@ export interface StoredEvent {
   type: string;
   timestamp: number;
   payload: Record<string, unknown>;
+  /** What readers get in place of these members of the payload, while the run needs its redacted values. */
+  shown?: Record<string, unknown>;
 }
 
 /** What a run is found by. All else about it, its input and output too, is in its events. */

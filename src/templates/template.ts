@@ -20,8 +20,10 @@ export function templateTypeOption(name: unknown = TemplateType.JSON_TEMPLATE): 
 /** What either language compiles to. */
 export interface CompiledTemplate {
   run(input: unknown, bindings: Dictionary): Eventual<unknown>;
-  /** The bindings that it can read; `undefined` when that may be any of them. */
-  reads: ReadonlySet<string> | undefined;
+  /** The bindings that it names. */
+  reads: ReadonlySet<string>;
+  /** Whether it can read any other binding too. */
+  readsAll?: boolean;
   /** Whether it may change in place a value that it was given, other than `$.context`. */
   mutates?: boolean;
   /** The construct that makes it run on jsonata's own evaluator, if there is one. */

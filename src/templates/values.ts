@@ -34,3 +34,8 @@ export function messageOf(thrown: unknown): string {
     return 'an object without a message was thrown';
   }
 }
+
+/** The keys in `a.b[0]["c.d"]`. */
+export function splitPath(path: string): string[] {
+  return Array.from(path.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (match) => match[2] ?? match[0]);
+}

@@ -14,12 +14,3 @@ export function durationText(milliseconds: number): string {
 
 export const countText = (count: number, noun: string) =>
   `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
-
-/** JSON, with the values that it has no form for as lists or text. */
-export function jsonText(value: unknown, indent = 0): string {
-  const plain = (_key: string, member: unknown) => {
-    if (member instanceof Map || member instanceof Set) return [...member];
-    return typeof member === 'bigint' || member instanceof RegExp ? String(member) : member;
-  };
-  return JSON.stringify(value, plain, indent) ?? '';
-}

@@ -1,7 +1,8 @@
 import { useMemo, useState } from 'preact/hooks';
+import { jsonText } from '../log/json-text.js';
 import { isPlainObject } from '../templates/values.js';
 import { download } from './files.js';
-import { countText, jsonText } from './format.js';
+import { countText } from './format.js';
 
 const PAGE = 100;
 const TEXT_PAGE = 2000;

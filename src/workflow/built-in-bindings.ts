@@ -2,16 +2,13 @@ import { createHash } from 'sha256-uint8array';
 import { logger } from '../log/logger.js';
 import { readMember, toKey } from '../templates/jsontemplate/members.js';
 import { TemplateType } from '../templates/template.js';
-import { type Dictionary, toArray } from '../templates/values.js';
+import { type Dictionary, splitPath, toArray } from '../templates/values.js';
 import { ReturnResultError, StatusError } from './errors.js';
-
-const PATH_SEGMENT = /\[(["'])(.*?)\1\]|[^.[\]]+/g;
 
 /** Reads `a.b[0]["c.d"]`, or a list of keys. A key that exists as it is written comes first. */
 export function valueAt(source: unknown, path: unknown): unknown {
   const text = String(path);
-  const split = () => Array.from(text.matchAll(PATH_SEGMENT), (match) => match[2] ?? match[0]);
-  const keys = Array.isArray(path) ? path : text in Object(source) ? [text] : split();
+  const keys = Array.isArray(path) ? path : text in Object(source) ? [text] : splitPath(text);
   if (keys.length === 0) return undefined;
   return keys.reduce(
     (value, key) => (value === undefined || value === null ? undefined : readMember(value, toKey(key))),

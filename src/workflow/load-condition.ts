@@ -38,6 +38,8 @@ export function loadCondition(field: Field, self?: unknown[]): TemplateText | un
     if (!isOwn && step !== 'trigger') steps.push(step);
     const isQuery =
       query.key === 'query' || (isRecord(query.value) && keysOf(query).some((key) => key.startsWith('$')));
+    const bare = isRecord(query.value) && !isQuery && keysOf(query).find((key) => `$${key}` in OPERATORS);
+    if (bare) query.warn(`this compares with a mapping. Did you mean "$${bare}"?`);
     const wanted = isQuery
       ? keysOf(query).map((key) => [key, query.get(key).value] as const)
       : [['$eq', query.value] as const];

@@ -1,18 +1,23 @@
 import { openDB } from 'idb';
-import { expect, test, vi } from 'vitest';
+import pino from 'pino';
+import { expect, test } from 'vitest';
 import { createRuntime } from '../../src/index.ts';
 import { newDatabase, newRuntime, reaches, register, spy } from '../support/runtime.js';
 
 test('records are structured, and reach every transport although one throws', async () => {
   spy(console, 'warn').mockImplementation(() => {});
-  const [records, lines, pino] = [[], [], { info: vi.fn(), warn: vi.fn() }];
-  const broken = [() => Promise.reject(new Error('drain')), () => JSON.parse('{')];
+  const [records, lines, fromPino] = [[], [], []];
+  const broken = [
+    () => Promise.reject(new Error('drain')),
+    () => JSON.parse('{'),
+    (record) => delete record.n,
+  ];
   const transports = [
     ...broken,
     'history',
     (record) => records.push(record),
     { write: (line) => lines.push(line) },
-    pino,
+    pino({ customLevels: { audit: 35 }, browser: { write: (record) => fromPino.push(record) } }),
   ];
   const runtime = newRuntime({
     log: { customLevels: { audit: 35 }, mixin: () => ({ app: 'shop' }), transports },
@@ -34,7 +39,7 @@ test('records are structured, and reach every transport although one throws', as
   ]);
   expect(lines.map((line) => JSON.parse(line))).toEqual(records);
   expect((await runtime.events(id)).flatMap(({ payload }) => payload.record ?? [])).toEqual(records);
-  expect(pino.warn).toHaveBeenCalledWith(expect.objectContaining({ step: 'b' }), 'careful');
+  expect(fromPino).toEqual(records.map((record) => ({ ...record, time: expect.any(Number) })));
 });
 
 test('redacted values show nowhere, reach the steps after a wait, and are gone when the run ends', async () => {
@@ -73,4 +78,81 @@ test('redacted values show nowhere, reach the steps after a wait, and are gone w
   expect((await start()).id).toBe(id);
   for (const refused of [() => runtime.resume(id), () => runtime.fork(id, { fromStep: 'c' })])
     await expect(refused()).rejects.toMatchObject({ code: 'RUN_REDACTED' });
+});
+
+test('errors, placeholders and odd values are written as pino would, and fail no step', async () => {
+  spy(console, 'warn').mockImplementation(() => {});
+  const lines = [];
+  const runtime = newRuntime({ log: { transports: [{ write: (line) => lines.push(JSON.parse(line)) }] } });
+  const work = (_input, { run: { log } }) => {
+    log.error(Object.assign(new TypeError('boom', { cause: new Error('deeper') }), { status: 502 }));
+    log.info({ large: 2n }, '%s has %d%%: %j', 'x', 3, { a: 1 }, 'more');
+    log.info(Object.defineProperty({}, 'broken', { enumerable: true, get: () => JSON.parse('{') }), 'lost');
+  };
+  expect((await runtime.run(register('steps: [{ name: a, functionName: work }]', { work }))).status).toBe(
+    'completed',
+  );
+  const err = {
+    type: 'TypeError',
+    message: 'boom',
+    status: 502,
+    stack: expect.stringMatching('logs.test.js'),
+    cause: { message: 'deeper' },
+  };
+  expect(lines).toMatchObject([
+    { level: 50, msg: 'boom', err },
+    { large: '2', msg: 'x has 3%: {"a":1} more' },
+  ]);
+});
+
+test.each(
+  Object.entries({
+    foreach: '{ foreach: { items: items, step: { functionName: use } }',
+    loopOverInput: '{ inputTemplate: items, loopOverInput: true, functionName: use',
+    inputTemplate: '{ inputTemplate: "items[0]", functionName: use',
+    'a step that is named like a path': `{ parallel: [{ name: password, template: "'SEC' & 'RET'" }]`,
+    'an error of the language': '{ onError: continue, template: "$number(items[0].token)"',
+    'an object that is thrown': '{ onError: continue, retry: { attempts: 2, delay: 1 }, functionName: fling',
+  }),
+)('a redacted value stays hidden where the engine takes it out of its place: %s', async (_place, step) => {
+  const [database, records] = [newDatabase(), []];
+  const runtime = createRuntime({
+    database,
+    redact: ['items[*].token', 'items[*].pin', 'password'],
+    log: { transports: ['history', (record) => records.push(record)] },
+  });
+  const used = [];
+  const use = (item, { run }) => run.log(item, `using ${item.token}`) ?? used.push(item.token);
+  const fling = (input) => Promise.reject(input);
+  const yaml = `templateType: jsonata\nsteps: [${step}, name: a }, { name: w, waitFor: { signal: go } }]`;
+  const items = [
+    { token: 'SECRET-1', pin: 'p1', sku: 'kettle' },
+    { token: 'SECRET-"2', pin: 'p2' },
+  ];
+  const { id } = await runtime.start(register(yaml, { use, fling }), { items });
+  const expectHidden = async (...more) => {
+    const events = await runtime.events(id, { after: 0 });
+    const shown = [records, events, await runtime.get(id), await runtime.export(), ...more];
+    expect(JSON.stringify(shown)).not.toMatch(/SECRET|\bp[12]\b/);
+  };
+  await reaches(runtime, id, ({ steps }) => steps.at(-1)?.name === 'w');
+  await expectHidden();
+  await runtime.signal(id, 'go');
+  expect((await runtime.result(id)).input.items[0].sku).toBe('kettle');
+  const raw = await openDB(database);
+  await expectHidden(await raw.getAll('runs'), await raw.getAll('chunks'));
+  expect(used).toEqual(items.slice(0, used.length).map(({ token }) => token));
+});
+
+test('a schedule for one time loses its redacted values once it has fired, although it is set again', async () => {
+  const runtime = newRuntime({ redact: ['token'] });
+  const seen = [];
+  const workflow = register('steps: [{ name: a, functionName: use }]', {
+    use: ({ token }) => seen.push(token),
+  });
+  const schedule = { id: 'once', workflow, at: Date.now(), input: { token: 'SECRET' } };
+  await runtime.schedules.set(schedule);
+  await expect.poll(() => seen, { timeout: 10_000 }).toEqual(['SECRET']);
+  expect((await runtime.schedules.list())[0].input).toEqual({ token: '[Redacted]' });
+  expect((await runtime.schedules.set(schedule)).input).toEqual({ token: '[Redacted]' });
 });

@@ -40,17 +40,22 @@ export function compileJsonata(source: string, options: JsonataOptions): Compile
 
 function compileOrInterpret(
   expression: jsonata.Expression,
-  variables: Set<string>,
+  reads: Set<string>,
   options: JsonataOptions,
 ): CompiledTemplate {
-  const reads = variables.has('eval') ? undefined : variables;
+  const readsAll = reads.has('eval');
   try {
-    if (!reads) throw new Unsupported('$eval');
+    if (readsAll) throw new Unsupported('$eval');
     return { run: tiered((usage) => compileTree(expression.ast() as Node, options, usage)), reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
-    const run = interpret(expression, reads, options.limits, options.isCondition === true);
-    return { run, reads, fallback: error.message };
+    const run = interpret(
+      expression,
+      readsAll ? undefined : reads,
+      options.limits,
+      options.isCondition === true,
+    );
+    return { run, reads, readsAll, fallback: error.message };
   }
 }
 

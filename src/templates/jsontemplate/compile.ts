@@ -26,7 +26,7 @@ export interface JsonTemplateOptions {
 export function compileJsonTemplate(source: string, options: JsonTemplateOptions): CompiledTemplate {
   const { limits, compileTimeBindings, mappings, defaultPathType = mappings ? 'json' : 'simple' } = options;
   const evaluateNow = (expression: Node, bindings: Dictionary) => {
-    const scope = new Scope({ compileNode, reads: undefined }, 'function', undefined, [expression]);
+    const scope = new Scope({ compileNode, reads: new Set() }, 'function', undefined, [expression]);
     const value = compileTree(expression, scope, limits)({}, bindings);
     if (value === undefined || typeof value === 'function') {
       throw syntaxError('A {{ }} expression gave no value that can be written into the template');
@@ -44,7 +44,7 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
     const run = tiered((usage) =>
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
-    return { run, reads: unit.reads, mutates: unit.mutates };
+    return { run, reads: unit.reads, readsAll: unit.readsAll, mutates: unit.mutates };
   } catch (error) {
     throw explainStackOverflow(error);
   }

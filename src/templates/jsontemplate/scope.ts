@@ -21,8 +21,10 @@ export interface Variable {
 export interface Unit {
   /** `threads` marks statements that get the value before them as their context. */
   compileNode(node: Node, scope: Scope, threads: boolean): Code;
-  /** The bindings that the template names; `undefined` once it has used `$` as a whole. */
-  reads: Set<string> | undefined;
+  /** The bindings that the template names. */
+  reads: Set<string>;
+  /** Whether it uses `$` as a whole. */
+  readsAll?: boolean;
   mutates?: boolean;
 }
 

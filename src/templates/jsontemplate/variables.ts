@@ -14,8 +14,8 @@ type Write = (value: unknown, frame: Frame) => void;
 export function compileName(name: string, scope: Scope, member?: string): Run {
   if (name === INPUT_ROOT) return (_context, frame) => frame.run.input;
   if (name === BINDINGS_ROOT) {
-    if (member === undefined) scope.unit.reads = undefined;
-    else scope.unit.reads?.add(member);
+    if (member === undefined) scope.unit.readsAll = true;
+    else scope.unit.reads.add(member);
     return (_context, frame) => frame.run.bindings;
   }
   // `new a.b()` and the mappings converter give a whole chain as one name.

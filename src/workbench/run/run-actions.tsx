@@ -1,7 +1,7 @@
+import { jsonText } from '../../log/json-text.js';
 import { holdsCensor } from '../../store/redaction.js';
 import { isFinished } from '../../store/status.js';
 import { useConnection } from '../connection.js';
-import { jsonText } from '../format.js';
 import type { LoadedRun } from '../model/load-run.js';
 import type { Edit } from '../write/write-view.js';
 

@@ -1,7 +1,7 @@
 import { useMemo } from 'preact/hooks';
+import { jsonText } from '../../log/json-text.js';
 import { LEVELS } from '../../log/structured.js';
 import type { RunEvent, RunStep } from '../../runtime/types.js';
-import { jsonText } from '../format.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 import { stateAt } from '../model/step-state.js';

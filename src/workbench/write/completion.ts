@@ -1,6 +1,7 @@
 import { type CompletionContext, type CompletionResult, startCompletion } from '@codemirror/autocomplete';
 import type { Text } from '@codemirror/state';
 import type { EditorView } from '@codemirror/view';
+import { helpFor } from '../../workflow/key-help.js';
 import { KEYS } from '../../workflow/keys.js';
 
 type Kind = keyof typeof KEYS | 'cases';
@@ -75,7 +76,7 @@ export function completeWorkflow({ state, pos, explicit }: CompletionContext): C
   if (!kind || kind === 'cases') return null;
   const options =
     key === undefined
-      ? KEYS[kind].map((label) => ({ label, apply: applyKey(label) }))
+      ? KEYS[kind].map((label) => ({ label, info: helpFor(kind, label), apply: applyKey(label) }))
       : (VALUES.get(key) ?? []).map((label) => ({ label }));
   return { from: pos - word.length, options };
 }

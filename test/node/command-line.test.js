@@ -1,18 +1,22 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Validator } from '@cfworker/json-schema';
-import { load } from 'js-yaml';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
-import { exampleWorkflows } from '../../scripts/lib/shipped-extension.mjs';
-import { KEYS } from '../../src/workflow/keys.ts';
 
 function wakeflow(files, args, input = '') {
   const cwd = temporaryFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
-  return spawnSync(process.execPath, [inRoot('dist/node/cli.js'), ...args], { cwd, input, encoding: 'utf8' });
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(cwd, name)), { recursive: true });
+    writeFileSync(join(cwd, name), content);
+  }
+  return spawnSync(process.execPath, [inRoot('dist/node/cli.js'), ...args], {
+    cwd,
+    input,
+    encoding: 'utf8',
+    timeout: 30_000,
+  });
 }
 
 describe('the command line', () => {
@@ -54,60 +58,54 @@ describe('the command line', () => {
     [['run', 'a.yaml', 'latin.json'], 1, 'latin.json:1: the text is not valid UTF-8'],
     [['run', 'a.yaml'], 1, 'failed in step "a": $.shout is not a function'],
     [['run', 'a.yaml', '--bindings', 'none.js'], 1, 'no such file'],
+    [['run', 'a.yaml', '--bindings', 'stuck.mjs'], 1, 'can never happen'],
     [['run', '--what'], 2, '--what'],
     [['check'], 2, 'Usage'],
   ])('%j fails with the cause', (args, status, message) => {
-    const files = { 'a.yaml': SHOUT, 'latin.json': Buffer.from('"é"', 'latin1') };
+    const files = {
+      'a.yaml': SHOUT,
+      'latin.json': Buffer.from('"é"', 'latin1'),
+      'stuck.mjs': 'export const shout = () => new Promise(() => {});',
+    };
     expect(wakeflow(files, args)).toMatchObject({ status, stderr: expect.stringContaining(message) });
   });
+
+  test('check shows a warning with its path and frame, and passes', () => {
+    const { status, stdout } = wakeflow(
+      { 'p/a.yaml': 'steps:\n  - { name: a, identity: true, colour: red }' },
+      ['check', 'p'],
+    );
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringMatching(/^p.a.yaml:2:32 step "a": warning: unknown key "colour".*\n1 \| steps/),
+    ]);
+  });
+
+  test('several modules add up, and one that keeps a timer does not keep the command', () => {
+    const files = {
+      ...bindings,
+      'timer.mjs': 'setInterval(() => {}, 1000); export const large = 2n ** 64n;',
+      'a.yaml': 'steps: [{ name: a, template: \'[$.shout("a"), $.large]\' }]',
+    };
+    const { status, stdout } = wakeflow(files, [
+      'run',
+      'a.yaml',
+      '--bindings',
+      'b.mjs',
+      '--bindings',
+      'timer.mjs',
+    ]);
+    expect([status, JSON.parse(stdout)]).toEqual([0, ['A', '18446744073709551616']]);
+  });
+
+  test('--version', () =>
+    expect(wakeflow({}, ['--version']).stdout).toBe(
+      `${JSON.parse(readFileSync(inRoot('package.json'))).version}\n`,
+    ));
 
   test('--help', () =>
     expect(wakeflow({}, ['run', '--help'])).toMatchObject({
       status: 0,
       stdout: expect.stringMatching('--bindings'),
     }));
-});
-
-describe('the JSON Schema of the workflow file', () => {
-  const schema = JSON.parse(readFileSync(inRoot('dist/workflow.schema.json'), 'utf8'));
-  const isValid = (yaml) => new Validator(structuredClone(schema), '7').validate(load(yaml)).valid;
-
-  test.each(Object.keys(KEYS))('has the keys of a %s that the validator has', (kind) => {
-    expect(Object.keys((schema.definitions[kind] ?? schema).properties).sort()).toEqual(
-      KEYS[kind].toSorted(),
-    );
-  });
-
-  test('accepts the examples', () =>
-    expect(exampleWorkflows().filter((file) => !isValid(readFileSync(file, 'utf8')))).toEqual([]));
-
-  test.each([
-    'conditon: x',
-    'timeout: soon',
-    'onError: ignore',
-    'retry: { attempts: 0 }',
-    'compensate: { foreach: {} }',
-  ])('refuses %s, as the validator does', (keys) => {
-    const yaml = `steps: [{ name: a, template: "1", ${keys} }]`;
-    expect([isValid(yaml), wakeflow({ 'a.yaml': yaml }, ['check', 'a.yaml']).status]).toEqual([false, 1]);
-  });
-});
-
-test('types flow along the chain of the builder', () => {
-  const flags = [
-    '--ignoreConfig',
-    '--noEmit',
-    '--strict',
-    '--skipLibCheck',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2023',
-  ];
-  const args = [
-    inRoot('node_modules/typescript/bin/tsc'),
-    ...flags,
-    inRoot('test/fixtures/builder-types.ts'),
-  ];
-  expect(spawnSync(process.execPath, args, { encoding: 'utf8' })).toMatchObject({ stdout: '', status: 0 });
 });

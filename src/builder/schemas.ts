@@ -1,0 +1,45 @@
+import { after, type Eventual } from '../templates/eventual.js';
+import type { Dictionary } from '../templates/values.js';
+import { codedError } from '../workflow/errors.js';
+import type { Issue, StandardSchema } from './types.js';
+
+const keysOf = ({ path = [] }: Issue) =>
+  path.map((part) => String(typeof part === 'object' ? part.key : part));
+
+function refuse(issues: readonly Issue[], subject: 'input' | 'output' | 'state'): never {
+  const reasons = issues.slice(0, 5).map((issue) => {
+    const field = keysOf(issue).join('.');
+    return field ? `At ${field}: ${issue.message}` : issue.message;
+  });
+  const message = `The ${subject} does not fit ${subject}Schema. ${reasons.join('. ')}`;
+  throw codedError(message, `INVALID_${subject.toUpperCase()}`, subject === 'input' ? 400 : 500);
+}
+
+/** The value as the schema gives it back. */
+export function validated(
+  schema: StandardSchema | undefined,
+  value: unknown,
+  subject: 'input' | 'output' | 'state',
+): Eventual<unknown> {
+  if (!schema) return value;
+  return after(schema['~standard'].validate(value), (result) =>
+    result.issues ? refuse(result.issues, subject) : result.value,
+  );
+}
+
+/** A state is filled step by step, so only the fields that change have to fit. */
+export function checkChanges(
+  schema: StandardSchema | undefined,
+  state: Dictionary,
+  changes: Dictionary,
+): Eventual<void> {
+  if (!schema) return undefined;
+  return after(schema['~standard'].validate({ ...state, ...changes }), ({ issues = [] }) => {
+    const own = issues.filter((issue) =>
+      keysOf(issue)
+        .slice(0, 1)
+        .every((key) => Object.hasOwn(changes, key)),
+    );
+    if (own.length > 0) refuse(own, 'state');
+  });
+}
