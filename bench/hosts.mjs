@@ -2,16 +2,8 @@ import { chromium } from 'playwright';
 import { launchExtension } from '../dist/node/testing.js';
 import { findBrowser, temporaryFolder } from '../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from '../scripts/lib/bundle.mjs';
-import { send } from '../scripts/lib/send.mjs';
+import { caller, send } from '../scripts/lib/send.mjs';
 import { withPeer } from './peer.mjs';
-
-const caller =
-  (deliver) =>
-  async (...message) => {
-    const { value, error } = await deliver(message);
-    if (error) throw new Error(error);
-    return value;
-  };
 
 /** A script of `bench/workers` as the worker of an extension, in a new browser. */
 export async function openWorker(script) {

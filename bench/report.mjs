@@ -1,6 +1,5 @@
 /** Three significant digits. */
-export const figure = (number) =>
-  Number(number.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 6 });
+const figure = (number) => Number(number.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 6 });
 
 /** Prints a Markdown table. */
 export function printTable(title, header, rows) {

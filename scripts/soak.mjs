@@ -6,7 +6,7 @@ import { launchExtension } from '../dist/node/testing.js';
 import { findBrowser, temporaryFolder } from '../dist/node/tools.js';
 import { startEffectServer } from '../test/support/effect-server.js';
 import { buildWorkerExtension } from './lib/bundle.mjs';
-import { send } from './lib/send.mjs';
+import { caller, send } from './lib/send.mjs';
 
 const STOPS = Number(process.argv[2] ?? 200);
 const RUNS_PER_STOP = 3;
@@ -75,11 +75,7 @@ async function decide({ step, attempt, input }) {
 
 async function stopUnderLoad(folder, effects) {
   const extension = await launchExtension(folder);
-  const call = async (...message) => {
-    const { value, error } = await send(extension, message);
-    if (error) throw new Error(error.message);
-    return value;
-  };
+  const call = caller((message) => send(extension, message));
   try {
     const ids = [];
     for (let stop = 0; stop < STOPS; stop++) {

@@ -4,7 +4,7 @@ export function serve(methods) {
     try {
       return { value: await methods[method](...args) };
     } catch (error) {
-      return { error: error.stack ?? error.message };
+      return { error: { message: error.stack ?? error.message } };
     }
   };
   globalThis.chrome?.runtime?.onMessage.addListener((message, _sender, respond) => {

@@ -2,3 +2,12 @@
 export function send({ page }, message) {
   return page.evaluate((json) => chrome.runtime.sendMessage(JSON.parse(json)), JSON.stringify(message));
 }
+
+/** A function that sends its arguments by `deliver` to a script which answers `{ value }` or `{ error }`. */
+export const caller =
+  (deliver) =>
+  async (...message) => {
+    const { value, error } = await deliver(message);
+    if (error) throw Object.assign(new Error(), error);
+    return value;
+  };

@@ -8,7 +8,7 @@ import type { Condition, StandardSchema, Step, StepContext, WorkflowOptions } fr
 export type Body = Omit<Written, 'name'>;
 
 /** How a step or a built workflow writes itself into a definition. */
-export type Writer = (assembly: Assembly, name: string) => Body;
+type Writer = (assembly: Assembly, name: string) => Body;
 
 export interface Recipe {
   options: WorkflowOptions<string>;

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noConfusingVoidType: a step may return nothing
 // biome-ignore-all lint/suspicious/noExplicitAny: where no schema says otherwise, a step takes and gives anything
 import type { Duration } from '../workflow/duration.js';
 import type { Query, RunInfo, Workflow, Step as WrittenStep } from '../workflow/types.js';
@@ -23,7 +24,6 @@ type Accepted<Schema> = Schema extends StandardSchema<infer In, any> ? In : unkn
 export type Given<Schema, Otherwise> = Schema extends StandardSchema<any, infer Out> ? Out : Otherwise;
 
 /** Any value. As a bound it keeps `'a'` from widening to `string`, which an enum in a schema would refuse. */
-// biome-ignore lint/suspicious/noConfusingVoidType: a step may return nothing
 export type Literal =
   '' | NonNullable<unknown> | null | undefined | void | Literal[] | { [key: string]: Literal };
 

@@ -41,7 +41,7 @@ export interface LogSettings {
 }
 
 /** The run that a logger writes for. */
-export interface LogTarget {
+interface LogTarget {
   /** A copy of a value as it may be shown. */
   clean(value: unknown): unknown;
   store(record: LogRecord): void;

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { decodeText, parseJson } from '../workflow/decode-text.js';
+import { decodeText } from '../workflow/decode-text.js';
+import { parseJson } from '../workflow/parse-json.js';
 
 const REASONS: Record<string, string> = { ENOENT: 'no such file', EISDIR: 'this is a folder' };
 

@@ -22,7 +22,7 @@ import { RunSupervisor } from './supervisor.js';
 const LINGER_MS = 5000;
 const NEAR_MS = 30_000;
 
-export interface Surroundings {
+interface Surroundings {
   slots: Slots;
   logging: LogSettings;
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */

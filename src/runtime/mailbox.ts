@@ -56,7 +56,8 @@ export class Mailbox {
   private readonly missed: string[] = [];
   /** The names of signals that a wait has taken, and whose senders have not been answered yet. */
   private readonly racing = new Set<string>();
-  private readonly taken = new Map<string, unknown>();
+  /** By path: the signal that the latest attempt of a wait has taken. */
+  private readonly taken = new Map<string, Pick<Signal, 'signal' | 'payload'> & { attempt?: number }>();
   private readonly receivers = new Map<string, (payload: unknown) => void>();
 
   constructor(log: RunLog, declared: Needs['signals']) {
@@ -75,8 +76,9 @@ export class Mailbox {
     }
     if (type === 'signal.taken') {
       this.kept.delete(id);
-      this.taken.set(`${path} ${payload.attempt ?? 1}`, payload.payload);
+      this.taken.set(path, payload as Signal);
     }
+    if (type === 'step.failed') this.forgetTaken(path);
     if ((type === 'step.failed' || type === 'step.cancelled') && this.open.has(path))
       this.missed.push(this.open.get(path)?.signal as string);
     if (ENDINGS.includes(type)) this.open.delete(path);
@@ -111,14 +113,23 @@ export class Mailbox {
       !objectionTo(signal, wait);
     const early = [...this.kept.values()].find(fits);
     if (wait && early) this.hand(early, wait);
-    const key = `${path} ${attempt}`;
-    return this.taken.has(key) ? { payload: this.taken.get(key) } : undefined;
+    const taken = this.taken.get(path);
+    return (taken?.attempt ?? 1) === attempt ? taken : undefined;
   }
 
   /** Returns the function that stops listening. */
   listen(path: string, receive: (payload: unknown) => void): () => void {
     this.receivers.set(path, receive);
     return () => this.receivers.delete(path);
+  }
+
+  /** A wait that failed on its signal, as with `outputSchema`, wants another one if the run is resumed. */
+  private forgetTaken(path: string): void {
+    const name = this.taken.get(path)?.signal;
+    if (name === undefined) return;
+    this.taken.delete(path);
+    this.spent.set(name, (this.spent.get(name) ?? 1) - 1);
+    this.missed.push(name);
   }
 
   private hand({ id, signal, payload, by }: Signal, { name, path, attempt }: Wait): void {

@@ -18,7 +18,7 @@ export type Store = (
   ended?: () => Run,
 ) => Promise<void>;
 
-export interface LogHooks {
+interface LogHooks {
   onEvent(event: StoredEvent): void;
   /** Before each write. It may add events. */
   beforeWrite(): void;

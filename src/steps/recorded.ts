@@ -41,7 +41,7 @@ export function once<Note extends Dictionary>(place: Place, type: NoteType, deci
   return note;
 }
 
-export interface Recording {
+interface Recording {
   /** Whether the run goes on if the step fails. */
   isHandled: boolean;
   /** Hears of a step that has ended well, now or in the recorded past. */

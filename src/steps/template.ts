@@ -14,7 +14,7 @@ import { type Action, HAS_EFFECTS, MUTATES, NEEDS_PLACE, type Scope } from './sc
 import { origins } from './step-errors.js';
 import { asWork } from './work.js';
 
-export type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
+type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
 const LANGUAGES = { [TemplateType.JSONATA]: 'JSONata', [TemplateType.JSON_TEMPLATE]: 'JsonTemplate' };
 

@@ -1,5 +1,3 @@
-import { messageOf } from '../templates/values.js';
-
 function encodingOf([first = -1, second = -1]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
@@ -15,18 +13,6 @@ export function decodeText(bytes: Uint8Array, name: string): string {
     const line = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0]?.split('\n').length;
     throw new Error(
       `${name}:${line}: the text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
-    );
-  }
-}
-
-export function parseJson(text: string, name: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const offset = /at position (\d+)/.exec(messageOf(error))?.[1];
-    const line = offset ? `:${text.slice(0, Number(offset)).split('\n').length}` : '';
-    throw new Error(
-      `${name}${line}: ${text.trim() ? `invalid JSON: ${messageOf(error)}` : 'the file is empty'}`,
     );
   }
 }

@@ -141,6 +141,9 @@ function readYaml(file: string, original: string, firstIndented: number, limits:
 function explainYamlError(reason: string, text: string, offset: number, { fileDepth }: Limits): string {
   if (reason.includes('maxDepth'))
     return `the file is nested more than ${fileDepth} levels deep (limits.fileDepth)`;
+  const glued = /^[ \w-]*:?\u00a0/m.exec(text);
+  if (glued)
+    return `invalid YAML: ${reason}. Line ${positionIn(text, glued.index).line} has a no-break space`;
   const line = text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset);
   const isInTemplate = /(template|condition|filter|map):\s*\S/i.test(line);
   return `invalid YAML: ${reason}${isInTemplate ? '. A template with YAML punctuation in it needs quotes, or "|" and a line of its own' : ''}`;

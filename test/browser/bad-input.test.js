@@ -146,3 +146,8 @@ describe('limits on files', () => {
       'limits.time is not a limit',
     ));
 });
+
+test('a no-break space that breaks the YAML is named, since nobody can see it', async () => {
+  const error = await failureOf(Engine.createFromYaml('name:\u00a0a\ndescription: b\nsteps: []'));
+  expect(error.message).toMatch('Line 1 has a no-break space');
+});

@@ -115,3 +115,15 @@ test('a run goes on after the database has failed for a while, and its caller wa
   transactions.mockRestore();
   expect((await running).output).toBe(1);
 });
+
+test('a wait whose signal failed its outputSchema takes another after resume', async () => {
+  const runtime = newRuntime();
+  const { id } = await runtime.start(
+    register('steps: [{ name: a, outputSchema: { type: number }, waitFor: { signal: go } }]'),
+  );
+  await runtime.signal(id, 'go', 'text');
+  expect((await runtime.result(id)).error.code).toBe('INVALID_OUTPUT');
+  await runtime.resume(id);
+  await runtime.signal(id, 'go', 1);
+  expect(await runtime.result(id)).toMatchObject({ status: 'completed', output: 1 });
+});

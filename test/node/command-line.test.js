@@ -59,12 +59,14 @@ describe('the command line', () => {
     [['run', 'a.yaml'], 1, 'failed in step "a": $.shout is not a function'],
     [['run', 'a.yaml', '--bindings', 'none.js'], 1, 'no such file'],
     [['run', 'a.yaml', '--bindings', 'stuck.mjs'], 1, 'can never happen'],
+    [['run', 'a.yaml', 'noted.json'], 1, "noted.json:2:7: invalid JSON: Unexpected token '/'\n"],
     [['run', '--what'], 2, '--what'],
     [['check'], 2, 'Usage'],
   ])('%j fails with the cause', (args, status, message) => {
     const files = {
       'a.yaml': SHOUT,
       'latin.json': Buffer.from('"é"', 'latin1'),
+      'noted.json': '{\n "a": // none\n 1 }',
       'stuck.mjs': 'export const shout = () => new Promise(() => {});',
     };
     expect(wakeflow(files, args)).toMatchObject({ status, stderr: expect.stringContaining(message) });

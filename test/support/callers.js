@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from '../../scripts/lib/bundle.mjs';
+import { caller } from '../../scripts/lib/send.mjs';
 
 const PAGE = '<!doctype html><title>Caller</title><script src="/caller.js"></script>';
 
@@ -76,14 +77,9 @@ export async function openCallers() {
       await page.goto(address);
       if (route === 'site')
         await page.evaluate(() => navigator.serviceWorker.register('/worker.js').then(() => {}));
-      const act = async (...args) => {
-        const { value, error } = await page.evaluate(
-          (json) => drive(...JSON.parse(json)),
-          JSON.stringify([route, ...args]),
-        );
-        if (error) throw Object.assign(new Error(), error);
-        return value;
-      };
+      const act = caller((args) =>
+        page.evaluate((json) => drive(...JSON.parse(json)), JSON.stringify([route, ...args])),
+      );
       const plain = (method, params) => act('plain', { wakeflow: 1, method, params });
       return { page, act, plain, call: (...args) => act('call', ...args) };
     },

@@ -2,7 +2,7 @@ import { afterAll, beforeAll } from 'vitest';
 import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../scripts/lib/bundle.mjs';
-import { send } from '../../scripts/lib/send.mjs';
+import { caller, send } from '../../scripts/lib/send.mjs';
 
 /** An extension with that fixture as its worker, open for the tests of one file or suite. */
 export function useExtension(fixture, options) {
@@ -22,11 +22,7 @@ export function useExtension(fixture, options) {
       await started;
       await page.goto(address);
     },
-    async call(...message) {
-      const { value, error } = await send(extension, message);
-      if (error) throw Object.assign(new Error(), error);
-      return value;
-    },
+    call: caller((message) => send(extension, message)),
   };
   beforeAll(async () => {
     await extension.build();

@@ -198,3 +198,38 @@ test('a watch of all runs has no gap or repeat across stops', async () => {
   stop.abort();
   await expect(watching).rejects.toMatchObject({ name: 'AbortError' });
 });
+
+test('Background Sync resumes a run in a web service worker that no page talks to', async () => {
+  const { page, call } = await open(origins.app, 'site');
+  const session = await extension.context.newCDPSession(page);
+  const registrations = [];
+  session.on('ServiceWorker.workerRegistrationUpdated', (update) =>
+    registrations.push(...update.registrations),
+  );
+  await session.send('ServiceWorker.enable');
+  const { id } = await call('start', 'slow.yaml');
+  // A message would wake the worker, so the page reads the database itself.
+  const status = () =>
+    page.evaluate(async (runId) => {
+      const settled = (request) =>
+        new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
+      const database = await settled(indexedDB.open('wakeflow'));
+      const run = await settled(database.transaction('runs').objectStore('runs').get(runId));
+      database.close();
+      return run.status;
+    }, id);
+  await eventually(async () => expect(await status()).toBe('running'));
+  await extension.stopWorker();
+  const [tag] = await page.evaluate(async () => (await navigator.serviceWorker.ready).sync.getTags());
+  expect([tag, await status()]).toEqual(['wakeflow/wakeflow', 'running']);
+
+  // The browser would try again only after minutes.
+  const { registrationId } = registrations.find(({ scopeURL }) => scopeURL === `${origins.app}/`);
+  await session.send('ServiceWorker.dispatchSyncEvent', {
+    origin: origins.app,
+    registrationId,
+    tag,
+    lastChance: false,
+  });
+  await eventually(async () => expect(await status()).toBe('completed'));
+});

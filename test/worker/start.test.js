@@ -35,7 +35,7 @@ test('names the place of a fault in either file', () => {
     status: 1,
     stderr: expect.stringMatching('bad.yaml:3:5'),
   });
-  expect(start(files, 'bad.yaml', 'bad.json').stderr).toMatch('bad.json:3: invalid JSON');
+  expect(start(files, 'bad.yaml', 'bad.json').stderr).toMatch('bad.json:3:1: invalid JSON');
 });
 
 test.skipIf(process.platform === 'win32')(

@@ -73,7 +73,7 @@ test('the editor marks errors and warnings, and a click on one leads to its plac
   await page().locator('.cm-lintRange-error', { hasText: 'oops' }).waitFor();
   await expectSound('problems');
   await click('Run');
-  await alerts('Input:1: invalid JSON');
+  await alerts('Input:1:11: invalid JSON');
   await page()
     .getByRole('button', { name: /:3:5 unknown key "templat"/ })
     .click();

@@ -18,7 +18,7 @@ import { Scope } from './scope.js';
 import { mark, WRAPPER } from './sequence.js';
 import { Unsupported } from './unsupported.js';
 
-export interface JsonataOptions {
+interface JsonataOptions {
   limits: Limits;
   /** In workflows, the arguments of `$namespace.fn(...)` see the caller's context. */
   inWorkflow?: boolean;

@@ -8,7 +8,7 @@ import { chain, collect, later } from './iterate.js';
 import type { Scope } from './scope.js';
 import { NO_MATCH, sequenceOf } from './sequence.js';
 
-export type Filter = (value: unknown, frame: Frame) => unknown;
+type Filter = (value: unknown, frame: Frame) => unknown;
 
 function resolvePosition(position: number, length: number): number {
   const whole = Math.floor(position);

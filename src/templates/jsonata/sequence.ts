@@ -1,11 +1,11 @@
 import type { Frame } from './frame.js';
 
 /** An array of the data, or one that a function built. */
-export const PLAIN = 0;
+const PLAIN = 0;
 /** Built by `[...]` at either end of a path, and therefore not flattened by it. */
 export const CONSTRUCTED = 1;
 /** Matches of a path: none of them is `undefined`, and a single one is that item itself. */
-export const SEQUENCE = 2;
+const SEQUENCE = 2;
 /** A sequence that `[]` keeps an array even with a single item. */
 export const KEPT = 3;
 /** Holds an input that is an array, so that it counts as one item. */

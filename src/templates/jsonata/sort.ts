@@ -7,7 +7,7 @@ import { collect, inOrder } from './iterate.js';
 import { mergeSort } from './merge-sort.js';
 import type { Scope } from './scope.js';
 
-export type Sort<T> = (items: T[], frame: Frame) => Eventual<T[]>;
+type Sort<T> = (items: T[], frame: Frame) => Eventual<T[]>;
 
 function compareKeys(a: unknown, b: unknown, descending: boolean, position: number | undefined): number {
   // What has no key goes last, in either direction.

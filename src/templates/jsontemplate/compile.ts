@@ -15,7 +15,7 @@ import { Scope, syntaxError, type Unit } from './scope.js';
 
 export type PathType = 'simple' | 'rich' | 'json';
 
-export interface JsonTemplateOptions {
+interface JsonTemplateOptions {
   limits: Limits;
   compileTimeBindings?: Dictionary;
   defaultPathType?: PathType;

@@ -14,7 +14,7 @@ interface Lexer {
   isBlockCommentEnd(): boolean;
 }
 
-export interface ParseContext {
+interface ParseContext {
   budget: Budget;
   /** Gives the value of a `{{ }}`. */
   evaluateNow(expression: Node, bindings: Dictionary): unknown;

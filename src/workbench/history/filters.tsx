@@ -12,7 +12,7 @@ const AGES = [
 const MINUTE = 60_000;
 
 export const NO_FILTER = { workflow: '', status: '', age: '', from: '', to: '' };
-export type Filter = typeof NO_FILTER;
+type Filter = typeof NO_FILTER;
 
 export function toQuery({ workflow, status, age, from, to }: Filter): Omit<RunQuery, 'limit'> {
   const kind = { workflow: workflow || undefined, status: status || undefined };

@@ -1,6 +1,6 @@
 import { type Dictionary, isRecord, toArray } from '../../templates/values.js';
 
-export interface PayloadField {
+interface PayloadField {
   name: string;
   type: unknown;
   choices: unknown[] | undefined;

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Sources } from '../../messaging/workbench-protocol.js';
-import { messageOf } from '../../templates/values.js';
 import type { Problem } from '../../workflow/errors.js';
+import { findJsonFault } from '../../workflow/parse-json.js';
 import { useConnection } from '../connection.js';
 import { useSettled } from '../hooks.js';
 import { type Outline, outlineOf } from '../model/outline.js';
@@ -10,7 +10,7 @@ import type { Mark } from './editor.js';
 const TYPING_MS = 200;
 const LONGEST_CHECKED_INPUT = 1_000_000;
 
-export type Finding = Problem & Mark;
+type Finding = Problem & Mark;
 
 /** The outline of a text that is being typed, and what the engine says to it. Only the worker knows the bindings. */
 export function useChecked(path: string, typed: string, sources: Sources, asksWorker: boolean) {
@@ -43,13 +43,7 @@ export function useChecked(path: string, typed: string, sources: Sources, asksWo
 export function useInputMarks(typed: string): Mark[] {
   const text = useSettled(typed, TYPING_MS);
   return useMemo(() => {
-    try {
-      if (text.trim() && text.length < LONGEST_CHECKED_INPUT) JSON.parse(text);
-      return [];
-    } catch (error) {
-      const message = messageOf(error);
-      const [, line = 1, column = 1] = /line (\d+) column (\d+)/.exec(message) ?? [];
-      return [{ severity: 'error', message, line: Number(line), column: Number(column) }];
-    }
+    const fault = text.trim() && text.length < LONGEST_CHECKED_INPUT && findJsonFault(text);
+    return fault ? [{ ...fault, severity: 'error' }] : [];
   }, [text]);
 }

@@ -21,7 +21,7 @@ const open = () =>
   });
 
 /** The drafts by path, kept in an IndexedDB database of the page. */
-export class Drafts {
+class Drafts {
   private readonly database = open();
   private readonly notify: () => void;
   private readonly unwritten = new Map<string, [string, Part]>();

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Sources } from '../../messaging/workbench-protocol.js';
-import { parseJson } from '../../workflow/decode-text.js';
+import { parseJson } from '../../workflow/parse-json.js';
 import { folderOf, normalizePath } from '../../workflow/paths.js';
 import { useAction, useConnection } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
