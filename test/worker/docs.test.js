@@ -10,7 +10,7 @@ import { serveFolder } from '../support/callers.js';
 // A block of code with a name after its language is a file of the reader's project, or a command to run there.
 const project = temporaryFolder();
 const commands = {};
-for (const page of ['extension', 'web-service-worker', 'calling', 'testing']) {
+for (const page of ['extension', 'web-service-worker', 'calling', 'testing', 'builder']) {
   for (const [, language, name, code] of readFileSync(inRoot(`docs/${page}.md`), 'utf8').matchAll(
     /^```(\w+) (\S+)\n(.*?)^```/gms,
   )) {
@@ -22,7 +22,8 @@ for (const page of ['extension', 'web-service-worker', 'calling', 'testing']) {
 writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(inRoot(), join(project, 'node_modules/wakeflow'));
-symlinkSync(inRoot('node_modules/.bin'), join(project, 'node_modules/.bin'));
+for (const name of ['.bin', 'zod'])
+  symlinkSync(inRoot('node_modules', name), join(project, 'node_modules', name));
 
 const shell = (command) => execSync(`set -e\n${command}`, { cwd: project, encoding: 'utf8', stdio: 'pipe' });
 const pageWith = (script) => `<!doctype html><title></title><script type="module" src="${script}"></script>`;
@@ -57,4 +58,25 @@ test('the pages of the docs get their results', async () => {
     await close();
     site.close();
   }
+});
+
+test('the built workflow of the docs runs', async () => {
+  shell(commands.esbuild);
+  shell('npx esbuild src/quote-worker.ts --bundle --outfile=dist/worker.js');
+  const { client, close } = await launchExtension(join(project, 'dist'));
+  const run = await client.run('quote', [{ price: 5, quantity: 2 }, { price: 1 }]).finally(close);
+  expect(run.output).toBe(11);
+});
+
+test('a kept profile gets the worker of a new build, and keeps its runs', async () => {
+  const profile = temporaryFolder();
+  const inBuild = async (command, work) => {
+    shell(command);
+    const { client, close } = await launchExtension(join(project, 'dist'), { profile });
+    return work(client).finally(close);
+  };
+  const { id } = await inBuild(commands.esbuild, (client) => client.run('price.yaml', {}));
+  const both = (client) => Promise.all([client.get(id), client.run('quote', [])]);
+  const runs = await inBuild('npx esbuild src/quote-worker.ts --bundle --outfile=dist/worker.js', both);
+  expect(runs.map(({ workflow }) => workflow)).toEqual(['price.yaml', 'quote']);
 });
