@@ -6,17 +6,16 @@ import { timeOfId } from '../runtime/run-id.js';
 import type { ListOptions, Runtime } from '../runtime/types.js';
 import { exportPortion } from '../store/export.js';
 import { firstPortion } from '../store/portions.js';
-import { readEvents, readHeads } from '../store/queries.js';
+import { readEvents, readHeads, readWorkflows } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import type { RunHead } from '../store/schema.js';
 import type { Dictionary } from '../templates/values.js';
 import { LIVE, withoutCode } from '../workflow/code-marks.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
 import type { ReadingOptions } from '../workflow/load-root.js';
-import { normalizePath } from '../workflow/paths.js';
 import { type RegisteredFile, registry } from '../workflow/registry.js';
 import { type Call, type Method, ownPagesOnly } from './methods.js';
-import type { FileText, RunSummary, Sources, WorkbenchApi } from './workbench-protocol.js';
+import type { Drafted, FileText, RunSummary, Sources, WorkbenchApi } from './workbench-protocol.js';
 
 type Methods = {
   [Name in keyof WorkbenchApi]: (
@@ -72,15 +71,23 @@ export function workbenchMethods(
   allowsDrafts: boolean,
 ): Record<string, Method> {
   const { database, definitions, changes, redact } = core.services;
-  const compileDraft = ({ path, text }: FileText) => {
+  const compileDraft = ({ path, drafts }: Drafted) => {
     if (!allowsDrafts)
       throw new Refusal(
         'FORBIDDEN',
         'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.',
       );
-    const isDraft = typeof path === 'string' && normalizePath(path) !== '' && typeof text === 'string';
-    expect(isDraft, 'A draft', 'a path and a text', path);
-    return definitions.draft({ path: normalizePath(path), content: text });
+    const isDraft = (draft: FileText) => typeof draft?.path === 'string' && typeof draft.text === 'string';
+    expect(
+      Array.isArray(drafts) && drafts.every(isDraft),
+      'drafts',
+      'a list of paths with their texts',
+      drafts,
+    );
+    return definitions.draft(
+      String(path),
+      drafts.map((draft) => ({ path: draft.path, content: draft.text })),
+    );
   };
   const methods: Methods = {
     files: async () => ({ ...toSources([...registry.files.values()], definitions.options), allowsDrafts }),
@@ -97,6 +104,7 @@ export function workbenchMethods(
       };
     },
     revision: revisionsOf(changes),
+    workflows: () => database.transact('readonly', readWorkflows),
     runs: (query) =>
       database.transact('readonly', async (transaction) => {
         const { filter, size } = readListOptions(query as ListOptions);
@@ -119,6 +127,8 @@ export function workbenchMethods(
       expect(String(url).startsWith('blob:'), 'url', 'that of a blob', url);
       return runtime.import(await (await fetch(url)).text());
     },
+    signal: ({ id, name, to, payload }, { requestId = crypto.randomUUID() }) =>
+      core.signal(expectId(id), name, payload, { id: requestId, to }),
     async check(draft) {
       try {
         await compileDraft(draft);

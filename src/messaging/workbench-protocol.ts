@@ -20,6 +20,12 @@ export interface Sources {
   options: ReadingOptions;
 }
 
+/** A workflow, and the texts that replace or add to the registered ones. */
+export interface Drafted {
+  path: string;
+  drafts: FileText[];
+}
+
 export type RunSummary = Pick<Run, 'id' | 'workflow' | 'status' | 'caller' | 'createdAt'>;
 
 export interface RunQuery {
@@ -46,11 +52,15 @@ export interface WorkbenchApi {
   constants(params: object): { modules: RegisteredModule[]; options: WorkflowOptions };
   /** Answers as soon as the history is not at that revision. */
   revision(params: { known?: string }): string;
+  /** Those that have runs. */
+  workflows(params: object): string[];
   runs(query: RunQuery): RunSummary[];
   run(params: { id: string; after: number }): RunUpdate | undefined;
   export(cursor: ExportCursor): { portion: HistoryExport; next?: ExportCursor };
   /** For an export that is too large for a message: `url` is that of a blob in the page. */
   import(params: { url: string }): { imported: number; skipped: number };
-  check(draft: FileText): Problem[];
-  start(draft: FileText & { input: unknown }): Run;
+  check(workflow: Drafted): Problem[];
+  start(workflow: Drafted & { input: unknown }): Run;
+  /** Of several waits for one name, it answers the one at the path `to`. */
+  signal(params: { id: string; name: string; to: string; payload: unknown }): void;
 }

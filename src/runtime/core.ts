@@ -149,7 +149,7 @@ export class Core {
     id: string,
     signal: string,
     given: unknown,
-    sender: Pick<Signal, 'id' | 'by' | 'roles'>,
+    sender: Pick<Signal, 'id' | 'by' | 'roles' | 'to'>,
   ): Promise<void> {
     expect(typeof signal === 'string', 'name', "a signal's name", signal);
     const payload = new Snapshot(given, 'The payload').value;

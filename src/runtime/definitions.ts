@@ -1,5 +1,5 @@
 import { compileRegistered } from '../engine/cache.js';
-import { compileFile, type TracedWorkflow } from '../engine/compile.js';
+import { compileFile, findWorkflow, type TracedWorkflow } from '../engine/compile.js';
 import type { StoredDefinition } from '../store/schema.js';
 import { sha256 } from '../workflow/built-in-bindings.js';
 import { withCode, withoutCode } from '../workflow/code-marks.js';
@@ -31,10 +31,13 @@ export class Definitions {
     return definition;
   }
 
-  /** A workflow that is not registered. What it names comes from the registry. */
-  async draft(file: RegisteredFile): Promise<Definition> {
-    const workflow = await compileFile(file, this.options, new Lookups(registry));
-    return { workflow, stored: this.describe(workflow, [file]) };
+  /** The workflow at this path, as it would be if the drafts were registered. */
+  async draft(path: string, drafts: RegisteredFile[]): Promise<Definition> {
+    const changed = new Registry(registry.modules);
+    for (const file of [...registry.files.values(), ...drafts]) changed.addFile(file.path, file.content);
+    const lookups = new Lookups(changed);
+    const workflow = await compileFile(findWorkflow(path, this.options, lookups), this.options, lookups);
+    return { workflow, stored: this.describe(workflow) };
   }
 
   /** The workflow as it was when a run began, with the modules that are registered now. */
@@ -64,13 +67,10 @@ export class Definitions {
     );
   }
 
-  private describe(
-    { lookups, needs }: TracedWorkflow,
-    unregistered: RegisteredFile[] = [],
-  ): StoredDefinition {
+  private describe({ lookups, needs }: TracedWorkflow): StoredDefinition {
     const { templateType, rootPath } = this.options;
     const contents = {
-      files: [...unregistered, ...lookups.files].map(({ path, content }) => ({
+      files: lookups.files.map(({ path, content }) => ({
         path,
         content: withoutCode(content) as string | object,
       })),

@@ -9,7 +9,15 @@ import type { SignalRequest } from '../workflow/types.js';
 import type { RunLog } from './run-log.js';
 
 /** `by` and `roles` are those of a caller from outside. The application itself needs no role. */
-export type Signal = { id: string; signal: string; payload: unknown; by?: string; roles?: string[] };
+export type Signal = {
+  id: string;
+  signal: string;
+  payload: unknown;
+  by?: string;
+  roles?: string[];
+  /** The path of the one wait that may take it. */
+  to?: string;
+};
 
 /** The note of a `waitFor` step that has begun. */
 type Wait = SignalRequest & { name: string; path: string; attempt?: number; until?: number };
@@ -90,7 +98,9 @@ export class Mailbox {
   accept(signal: Signal): boolean {
     const now = Date.now();
     const begun = [...this.open.values()].filter((wait) => wait.signal === signal.signal);
-    const waits = begun.filter(({ until = Infinity }) => until > now);
+    const waits = begun.filter(({ until = Infinity, path }) => until > now && path === (signal.to ?? path));
+    if (signal.to !== undefined && waits.length === 0)
+      throw new Refusal('SIGNAL_NOT_WANTED', `The step "${signal.to}" waits no longer`);
     const wait = waits.length > 0 ? findFit(signal, waits) : this.expectLater(signal, begun.length);
     this.log.add('signal.received', signal);
     if (!wait) return false;

@@ -2,7 +2,7 @@ import { logger } from '../log/logger.js';
 import type { LogSettings, RunLogger } from '../log/structured.js';
 import type { Journal, NoteType, Outcome } from '../steps/journal.js';
 import { type Place, SKIPPED, type StepResult } from '../steps/scope.js';
-import { origins, toRunError } from '../steps/step-errors.js';
+import { culprits, origins, toRunError } from '../steps/step-errors.js';
 import { copyTree } from '../store/patches.js';
 import type { StoredEvent } from '../store/schema.js';
 import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
@@ -135,7 +135,10 @@ export class Recorder implements Journal {
     const { originalError } = error;
     const cause =
       originalError instanceof Error ? errorFields(originalError) : tryToSnapshot(originalError)?.value;
+    const culprit = culprits.get(originalError as Error);
+    culprits.delete(originalError as Error);
     const payload = {
+      ...(culprit && { index: culprit.index, input: tryToSnapshot(culprit.input)?.value }),
       name: place.name,
       path: place.path,
       error: toRunError(error),

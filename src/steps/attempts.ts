@@ -14,7 +14,7 @@ import {
   traitsOf,
 } from './scope.js';
 import { sleepUntil } from './sleep.js';
-import { namedError, toRunError } from './step-errors.js';
+import { namedError, origins, toRunError } from './step-errors.js';
 import { Interruption } from './stop.js';
 import { compileCondition } from './template.js';
 
@@ -38,14 +38,18 @@ export function withAttempts(
   const judge = async (thrown: unknown, failures: number, input: unknown, scope: Scope): Promise<Verdict> => {
     if (thrown instanceof Interruption) throw thrown;
     const place = placeOf(scope);
-    const error = toRunError(namedError(thrown, place.name));
+    const named = namedError(thrown, place.name);
+    const error = toRunError(named);
     const revivals = place.journal?.revivalsOf(place) ?? 0;
     const isLeft = retry && failures <= (retry.attempts - 1) * (1 + revivals);
     if (isLeft && (!when || (await when.run(input, moved(scope, { error }))))) {
       return once(place, 'step.retrying', () => ({ error, until: Date.now() + delayAfter(failures, retry) }));
     }
     if (!pauses) throw thrown;
-    const verdict = once(place, 'step.retrying', () => ({ error }));
+    const verdict = once(place, 'step.retrying', () => ({
+      error,
+      at: origins.get(Object(named).originalError)?.(),
+    }));
     place.run.supervisor.pause(error);
     return verdict;
   };

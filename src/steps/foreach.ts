@@ -10,6 +10,7 @@ import { compileInnerStep } from './inner-step.js';
 import { passScope, placeOf } from './place.js';
 import { once } from './recorded.js';
 import { type Action, COMPENSATES, NEEDS_PLACE, type RunStep, type Scope, traitsOf } from './scope.js';
+import { culprits } from './step-errors.js';
 import { Team } from './team.js';
 import { compileValue } from './template.js';
 import { yieldTurn } from './work.js';
@@ -90,13 +91,15 @@ export async function compileForeach(
       after(step.run(list[index], passScope(team.scope, index, 'index')), (result) => {
         output[index] = result.output ?? null;
       });
+    const startElement = (index: number) =>
+      settle(runElement, index, undefined, (error) => {
+        const cause = Object(error).originalError;
+        if (cause instanceof Error && !team.scope.place?.journal)
+          culprits.set(cause, { index, input: list[index] });
+        return team.fail(error);
+      });
     const hasNext = () => next < length && (!team.hasFailed || Boolean(goesOnAfterFailure));
-    const ended = runPool(
-      hasNext,
-      () => settle(runElement, next++, undefined, team.fail),
-      body.concurrency,
-      scope,
-    );
+    const ended = runPool(hasNext, () => startElement(next++), body.concurrency, scope);
     return after(ended, () => {
       team.disband();
       return { output };

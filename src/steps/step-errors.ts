@@ -46,3 +46,6 @@ export function toRunError(thrown: unknown): RunError {
 
 /** Where in its file an error of a template arose. It is worked out only for the history. */
 export const origins = new WeakMap<object, () => object>();
+
+/** For an error in a loop whose elements are not recorded: the one that it came from. */
+export const culprits = new WeakMap<object, { index: number; input: unknown }>();

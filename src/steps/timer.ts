@@ -7,7 +7,8 @@ export function callAt(time: number, callback: () => void): () => void {
   const wait = () => {
     timer = setTimeout(
       () => (Date.now() >= time ? callback() : wait()),
-      Math.min(time - Date.now(), LONGEST_DELAY),
+      // A delay is cut to 32 bits, which can turn one far in the past into weeks.
+      Math.max(Math.min(time - Date.now(), LONGEST_DELAY), 0),
     );
   };
   wait();

@@ -61,6 +61,15 @@ export async function readHeads(
   return heads;
 }
 
+/** The workflows that have runs. It reads one key for each. */
+export async function readWorkflows(transaction: Reading): Promise<string[]> {
+  const names: string[] = [];
+  let cursor = await transaction.objectStore('runs').index('workflow').openKeyCursor();
+  for (; cursor; cursor = await cursor.continue([cursor.key[0], AFTER_ALL as never]))
+    names.push(cursor.key[0]);
+  return names;
+}
+
 /** The sequence number from which a run's events may have that timestamp or a later one. */
 export async function findRecentEvents(transaction: Reading, head: RunHead, time: number): Promise<number> {
   let cursor = head.events

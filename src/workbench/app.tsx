@@ -2,9 +2,10 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Client } from '../messaging/client-types.js';
 import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { ConnectionContext, useConnection, useLiveConnection, useLoaded } from './connection.js';
+import { useKeptFocus } from './focus.js';
 import { RunsView } from './history/runs-view.js';
 import { useRemembered } from './hooks.js';
-import { workflowPaths } from './model/workflow-paths.js';
+import { catalogOf } from './model/catalog.js';
 import { Alert, Empty, Guard } from './parts.js';
 import { SchedulesView } from './schedules-view.js';
 import { type Edit, WriteView } from './write/write-view.js';
@@ -26,7 +27,9 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
     'files',
     async (known) => known ?? ask('files', {}),
   );
-  const workflows = useMemo(() => (sources ? workflowPaths(sources) : []), [sources]);
+  const catalog = useMemo(() => sources && catalogOf(sources), [sources]);
+  const workflows = catalog?.workflows ?? [];
+  const root = useKeptFocus<HTMLDivElement>();
   const showRun = (id: string) => {
     setTab('Runs');
     setRunId(id);
@@ -37,7 +40,7 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
   };
   useEffect(() => wanted && showRun(wanted.id), [wanted]);
   return (
-    <div class="wf">
+    <div class="wf" ref={root}>
       <div class="wf-bar wf-head">
         <h1>Wakeflow</h1>
         <nav aria-label="Workbench">
@@ -55,12 +58,10 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
       </div>
       <Alert text={problem ?? error} />
       {!sources && !error && <Empty>Connecting to the worker…</Empty>}
-      {sources && (
+      {sources && catalog && (
         <>
           <div hidden={tab !== 'Write'}>
-            <Guard>
-              <WriteView sources={sources} workflows={workflows} isShown={tab === 'Write'} edit={edit} />
-            </Guard>
+            <WriteView sources={sources} catalog={catalog} isShown={tab === 'Write'} edit={edit} />
           </div>
           <Guard key={tab}>
             {tab === 'Runs' && (

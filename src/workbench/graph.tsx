@@ -1,6 +1,7 @@
 import { useId, useMemo } from 'preact/hooks';
 import type { RunStep } from '../runtime/types.js';
 import type { Body, StepDefinition } from '../workflow/definition.js';
+import { useFollowing } from './hooks.js';
 import { arrange, type Box, HEAD, MOST_NODES } from './model/layout.js';
 import { nodeIdOf, type Outline, type OutlineNode } from './model/outline.js';
 import { Progress } from './model/progress.js';
@@ -29,6 +30,8 @@ interface GraphProps {
   /** Of a run. Without them every node can be chosen. */
   steps?: RunStep[];
   selected?: string;
+  /** The step to keep in sight. */
+  active?: string;
   onSelect(node: OutlineNode, path?: string): void;
 }
 
@@ -38,7 +41,7 @@ interface BoxProps extends Omit<GraphProps, 'outline'> {
   arrow: string;
 }
 
-function Head({ box: { node }, progress, steps, selected, onSelect }: BoxProps) {
+function Head({ box: { node }, progress, steps, selected, active, onSelect }: BoxProps) {
   const definition = node.step as StepDefinition;
   const { step, count = 0 } = progress.of(node) ?? {};
   const state = step?.status ?? (progress.isUnrecorded(node) ? 'not recorded' : undefined);
@@ -49,6 +52,11 @@ function Head({ box: { node }, progress, steps, selected, onSelect }: BoxProps) 
       class="wf-node"
       style={{ height: `${HEAD.height}px` }}
       title={[node.id, node.role, definition.written.description, state].filter(Boolean).join('\n')}
+      data-active={
+        active === undefined
+          ? node.parent?.members[0] === node && !node.parent.step
+          : nodeIdOf(active) === node.id
+      }
       disabled={steps && !step}
       aria-pressed={steps && selected !== undefined && nodeIdOf(selected) === node.id}
       onClick={() => onSelect(node, step?.path)}
@@ -103,10 +111,11 @@ export function Graph({ outline: { root, nodes }, ...props }: GraphProps) {
   const box = useMemo(() => root && arrange(root), [root]);
   const progress = useMemo(() => new Progress(props.steps ?? []), [props.steps]);
   const arrow = useId();
+  const scroller = useFollowing<HTMLElement>(props.active);
   if (!box?.boxes.length) return <Empty>There are no steps to draw.</Empty>;
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard
-    <section class="wf-graph" aria-label="Graph" tabIndex={0}>
+    <section class="wf-graph" aria-label="Graph" tabIndex={0} ref={scroller}>
       <svg width="0" height="0" aria-hidden="true">
         <marker
           id={arrow}

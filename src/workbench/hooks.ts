@@ -41,3 +41,19 @@ export function useRevealed<Target extends Element>(key: unknown) {
   }, [key]);
   return target;
 }
+
+/** A ref to a box that scrolls, and that brings its element marked `data-active` into the middle whenever `key` changes. */
+export function useFollowing<Box extends Element>(key: unknown) {
+  const box = useRef<Box>(null);
+  useEffect(() => {
+    const outer = box.current?.getBoundingClientRect();
+    const inner = box.current?.querySelector('[data-active="true"]')?.getBoundingClientRect();
+    if (!outer || !inner) return;
+    const shift = (start: 'top' | 'left', end: 'bottom' | 'right') =>
+      inner[start] >= outer[start] && inner[end] <= outer[end]
+        ? 0
+        : (inner[start] + inner[end] - outer[start] - outer[end]) / 2;
+    box.current?.scrollBy(shift('left', 'right'), shift('top', 'bottom'));
+  }, [key]);
+  return box;
+}

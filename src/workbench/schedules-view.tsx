@@ -27,6 +27,9 @@ function NewSchedule({ workflows }: { workflows: string[] }) {
     const input = text('input') ? parseJson(text('input'), 'Input') : undefined;
     if ((await schedules.list()).some((schedule) => schedule.id === id))
       throw new Error(`There is a schedule "${id}" already`);
+    if (!id) throw new Error('A schedule needs a name');
+    if (kind === 'every' && /^[\d.]+$/.test(text('when')))
+      throw new Error('The interval needs a unit: s, m, h or d');
     const when = kind === 'at' ? Date.parse(text('when')) : text('when');
     await schedules.set({ id, workflow, input, [kind]: when, timezone: text('timezone') || undefined });
     for (const field of form.querySelectorAll<HTMLInputElement>('input, textarea')) field.value = '';

@@ -127,3 +127,11 @@ test('a wait whose signal failed its outputSchema takes another after resume', a
   await runtime.signal(id, 'go', 1);
   expect(await runtime.result(id)).toMatchObject({ status: 'completed', output: 1 });
 });
+
+test('a schedule that is weeks overdue fires at once', async () => {
+  const runtime = newRuntime();
+  const workflow = register('steps: [{ name: a, identity: true }]');
+  await delay(1500);
+  await runtime.schedules.set({ id: 'late', workflow, at: Date.now() - 40 * 86_400_000 });
+  await expect.poll(async () => (await runtime.list()).runs.length, { timeout: 10_000 }).toBe(1);
+});

@@ -172,7 +172,10 @@ test('a flood is refused, and others are still answered', async () => {
 });
 
 test('drafts are off by default, and never for a caller', async () => {
-  const draft = { path: 'a.yaml', text: 'steps: [{ name: a, identity: true }]' };
+  const draft = {
+    path: 'a.yaml',
+    drafts: [{ path: 'a.yaml', text: 'steps: [{ name: a, identity: true }]' }],
+  };
   await expect(extension.client.call('workbench.start', draft)).rejects.toThrow('Drafts are off');
   for (const method of [
     'start',
@@ -184,6 +187,8 @@ test('drafts are off by default, and never for a caller', async () => {
     'run',
     'export',
     'import',
+    'signal',
+    'workflows',
   ])
     expect(await codeOf(app.plain(`workbench.${method}`, draft))).toBe('FORBIDDEN');
 });

@@ -17,7 +17,11 @@ const { client, page, button, textbox, click, shows, alerts, hasStatus, choose, 
 
 test("in someone's own extension without drafts, registered workflows run and cannot be edited", async () => {
   await page().getByText('runs no drafts').waitFor();
-  expect(await page().getByRole('option').allTextContents()).toEqual(['greet.yaml', 'login']);
+  expect(await page().getByRole('option').allTextContents()).toEqual([
+    'greet.yaml',
+    'login',
+    'parts/greeting.yaml',
+  ]);
   expect([await button('New').count(), await textbox('Workflow file').getAttribute('aria-readonly')]).toEqual(
     [0, 'true'],
   );

@@ -43,6 +43,7 @@ test('a waiting run is answered, paused, cancelled, exported, deleted and import
   })) {
     await click(action);
     await hasStatus(status);
+    expect(await region('Run').evaluate((panel) => panel.contains(document.activeElement))).toBe(true);
   }
   await page().reload();
   await hasStatus('cancelled');
@@ -79,6 +80,8 @@ test('a payload is entered in a form by its schema, or as JSON', async () => {
   await click('Send');
   await page().getByRole('form', { name: 'Signal for b' }).waitFor();
   await click('Write JSON');
+  expect(await textbox('Payload as JSON').inputValue()).toBe('{"count":3,"gift":false}');
+  await textbox('Payload as JSON').press('Control+Enter');
   await textbox('Payload as JSON').fill('{ "extra": [true] }');
   await click('Send');
   await hasStatus('completed');
@@ -137,4 +140,19 @@ test('a schedule is added, fires, is paused and removed', async () => {
   await page().getByLabel('When').fill('2099-01-31T09:00');
   await click('Add');
   await shows('Schedules', /once, at .*2099/);
+});
+
+test('of several waits for one signal, a form answers its own', async () => {
+  const step = { name: 'ask', waitFor: { signal: 'go' } };
+  await runDraft(
+    'many.yaml',
+    JSON.stringify({ steps: [{ name: 'each', foreach: { items: '[1, 2]', concurrency: 2, step } }] }),
+  );
+  for (const index of [1, 0]) {
+    const form = page().getByRole('form', { name: `Signal for each[${index}]/ask` });
+    await form.getByRole('textbox').fill(`"for ${index}"`);
+    await form.getByRole('button', { name: 'Send' }).click();
+    await form.waitFor({ state: 'detached' });
+  }
+  await shows('Output of the run', '0: "for 0"1: "for 1"');
 });

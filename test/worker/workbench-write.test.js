@@ -201,6 +201,48 @@ test('the timeline has attempts, compensations and the stop of the worker', asyn
   await shows('Log', 'Attempt 1 failed: The payment gateway is busy');
 });
 
+test('a draft of an included file is checked and run as a part of its workflow', async () => {
+  await choose('Workflow', 'analytics-events/one-event.yaml');
+  await editor().fill('steps: [{ name: a, template: \'{ kind: "identify", known: {{ $.eventTypes }} }\' }]');
+  await click('Run');
+  await shows('Output of the run', 'known');
+  expect(await page().locator('.cm-lintRange-error').count()).toBe(0);
+  await editor().pressSequentially(' ');
+  await shows('Run', 'The file has changed since');
+  await click('Close');
+  await click('Discard');
+});
+
+test('a failure far down, in a loop that is one step, shows with its element', async () => {
+  const steps = Array.from({ length: 150 }, (_, index) => ({ name: `s${index}`, template: '1' }));
+  const each = {
+    name: 'each',
+    foreach: { items: '[{ "v": 1 }, { "v": "a" }]', step: { template: 'v + 1' } },
+  };
+  await runDraft(
+    'far.yaml',
+    JSON.stringify({ templateType: 'jsonata', description: { toString: 1 }, steps: [...steps, each] }),
+  );
+  await shows('Error', 'in each[1]');
+  await expectTries({ v: '"a"' });
+  for (const name of ['Graph', 'Timeline']) {
+    const [box, row] = await Promise.all([
+      region(name).boundingBox(),
+      region(name).getByRole('button', { name: 'each' }).boundingBox(),
+    ]);
+    expect([row.y >= box.y, row.y < box.y + box.height]).toEqual([true, true]);
+  }
+});
+
+test('a run that paused on an error shows the place in the template', async () => {
+  await runDraft(
+    'pause.yaml',
+    'templateType: jsonata\nsteps:\n  - { name: a, onError: pause, template: $number("x") }',
+  );
+  await hasStatus('paused');
+  await shows('Error', /pause.yaml:3:\d+.*\^/s);
+});
+
 test('of outputs that are larger together than a message, only a little is drawn', async () => {
   const copies = [1, 2, 3, 4, 5, 6].map((number) => ({ name: `copy${number}`, template: '$outputs.first' }));
   const first = { name: 'first', template: '[1..5000].{ "n": $, "text": $pad("", 2000, "x") }' };

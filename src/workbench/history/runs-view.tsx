@@ -2,6 +2,7 @@ import { useState } from 'preact/hooks';
 import { useAction, useConnection, useLoaded } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
 import { countText, timeText } from '../format.js';
+import { useRemembered } from '../hooks.js';
 import { Alert, Empty, Status } from '../parts.js';
 import { RunView } from '../run/run-view.js';
 import type { Edit } from '../write/write-view.js';
@@ -9,6 +10,12 @@ import { Filters, NO_FILTER, toQuery } from './filters.js';
 import { exportFile, importFile } from './history-file.js';
 
 const PAGE = 20;
+
+/** `cursors` lead to the pages before this one. */
+interface View {
+  filter: typeof NO_FILTER;
+  cursors: string[];
+}
 
 interface RunsProps {
   workflows: string[];
@@ -27,7 +34,10 @@ function Storage() {
 export function RunsView({ workflows, runId, onOpen, onEdit }: RunsProps) {
   const { client, ask } = useConnection();
   const { error, act, isBusy } = useAction();
-  const [{ filter, cursors }, setView] = useState({ filter: NO_FILTER, cursors: [] as string[] });
+  const [remembered, remember] = useRemembered('filter');
+  const { filter, cursors }: View = remembered ? JSON.parse(remembered) : { filter: NO_FILTER, cursors: [] };
+  const setView = (view: View) => remember(JSON.stringify(view));
+  const { data: used = [] } = useLoaded('workflows', () => ask('workflows', {}));
   const [notice, setNotice] = useState('');
   const { data, error: loadError } = useLoaded(JSON.stringify([filter, cursors]), () =>
     ask('runs', { ...toQuery(filter), limit: PAGE + 1, cursor: cursors.at(-1) }),
@@ -52,7 +62,7 @@ export function RunsView({ workflows, runId, onOpen, onEdit }: RunsProps) {
     const { imported, skipped } = await importFile({ client, ask }, await readFile(file), report);
     return `Imported ${countText(imported, 'run')}${skipped > 0 ? `, and skipped ${skipped} already here` : ''}.`;
   };
-  const names = new Set([...workflows, ...(runs ?? []).map((run) => run.workflow), filter.workflow]);
+  const names = new Set([...workflows, ...used, filter.workflow]);
   const isFiltered = filter.workflow || filter.status || filter.age || cursors.length > 0;
   const turn = (next: string[]) => data && setView({ filter, cursors: next });
   return (

@@ -50,9 +50,10 @@ export async function evaluate(source: string, language: TemplateType, state: St
   const context = { ...seen.context };
   const setContext = (key: unknown, value: unknown) => setField(context, String(key), value);
   const bindings = { ...builtInBindings(language), ...given, ...seen, context, setContext };
-  const { run } = isJsonata
+  const { run, reads } = isJsonata
     ? compileJsonata(source, { limits, inWorkflow: true })
     : compileJsonTemplate(source, { limits, compileTimeBindings: bindings });
+  if (reads.has('run') && !('run' in given)) throw new Error('The scratchpad has no $run');
   try {
     return await run(input, bindings);
   } catch (error) {

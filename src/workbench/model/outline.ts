@@ -30,6 +30,8 @@ export interface Outline {
   /** Missing if the text is not even YAML. */
   root?: OutlineNode;
   nodes: Map<string, OutlineNode>;
+  /** The paths of the files that it was read from. */
+  files: string[];
   /** What the engine accepts, but only with a warning. */
   warnings: Problem[];
 }
@@ -77,8 +79,13 @@ export function outlineOf(path: string, { files, options }: Sources): Outline {
   for (const file of files) registry.addFile(file.path, file.text);
   const problems = new WarningCollector();
   const session = { lookups: new Lookups(registry), problems, limits: resolveLimits({ fileSize: Infinity }) };
-  const file = registry.files.get(path);
-  const definition = file && loadRoot(file, options, session);
+  const file = session.lookups.file(path, []);
+  let definition: WorkflowDefinition | undefined;
+  try {
+    definition = file && loadRoot(file, options, session);
+  } catch {
+    // The worker reports it, and the editor has to stay.
+  }
   const nodes = new Map<string, OutlineNode>();
 
   const add = (place: Omit<OutlineNode, 'flow' | 'members' | 'asides'>, body: Body | undefined) => {
@@ -107,7 +114,7 @@ export function outlineOf(path: string, { files, options }: Sources): Outline {
   };
   const root =
     definition && add({ id: '', workflow: definition }, { kind: 'external', workflow: definition });
-  return { root, nodes, warnings: problems.found };
+  return { root, nodes, files: session.lookups.files.map((one) => one.path), warnings: problems.found };
 }
 
 export interface Edge {

@@ -7,6 +7,7 @@ import { nodeIdOf } from '../model/outline.js';
 /** The editor that stands beside a run. */
 export interface Beside {
   path: string;
+  text: string;
   goTo(place: Position & { file: string }): void;
 }
 
@@ -18,7 +19,7 @@ interface FailureProps {
 
 /** The run's error, with its place: in the template if it has one there, and else the step. */
 export function Failure({ loaded: { run, sources, outline }, failure, editor }: FailureProps) {
-  const { path = run.error?.stepName, at: inTemplate } = failure?.payload ?? {};
+  const { path = run.error?.stepName, at: inTemplate, index } = failure?.payload ?? {};
   const at =
     inTemplate ??
     outline.nodes
@@ -30,12 +31,12 @@ export function Failure({ loaded: { run, sources, outline }, failure, editor }: 
   return (
     <section class="wf-alert" aria-label="Error">
       <p>
-        <b>{run.error?.code}</b> {path && `in ${path}: `}
+        <b>{run.error?.code}</b> {path && `in ${path}${index === undefined ? '' : `[${index}]`}: `}
         {run.error?.message.slice(0, 5000)}
       </p>
       {file && at.line && (
         <>
-          {editor?.path === file.path ? (
+          {editor?.path === file.path && editor.text === file.text ? (
             <button type="button" class="wf-link" onClick={() => editor.goTo(at)}>
               {place}
             </button>

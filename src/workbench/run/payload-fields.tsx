@@ -60,7 +60,9 @@ export function PayloadFields({ fields }: { fields: PayloadField[] }) {
   return fields.map((field, index) => (
     // biome-ignore lint/a11y/noLabelWithoutControl: Control is one
     <label key={field.name} title={String(field.rule.description ?? '')}>
-      {String(field.rule.title ?? field.name)}
+      <span class={field.isRequired ? 'wf-required' : undefined}>
+        {String(field.rule.title ?? field.name)}
+      </span>
       <Control field={field} name={`field-${index}`} />
     </label>
   ));

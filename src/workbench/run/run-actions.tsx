@@ -17,6 +17,7 @@ export function RunActions({ loaded: { run, events, sources }, act, onOpen, onEd
   const { client, ask } = useConnection();
   const { id, workflow, status, input } = run;
   const draft = events[0]?.payload.isDraft ? sources.files[0] : undefined;
+  const drafts = sources.files.filter(({ holdsCode }) => !holdsCode);
   const hasEnded = isFinished(status);
   const isGoing = !hasEnded && status !== 'compensating';
   const wasUndone = events.some(({ payload }) => payload.undoes);
@@ -25,20 +26,24 @@ export function RunActions({ loaded: { run, events, sources }, act, onOpen, onEd
       throw new Error(
         'The input of this run was redacted, so it cannot run again as it was. Enter it under Write.',
       );
-    onOpen((await (draft ? ask('start', { ...draft, input }) : client.start(workflow, input))).id);
+    onOpen(
+      (await (draft ? ask('start', { path: workflow, drafts, input }) : client.start(workflow, input))).id,
+    );
   };
   const remove = () => confirm('Delete this run?') && client.delete(id).then(() => onOpen(undefined));
   const actions: [label: string, isShown: boolean, work: () => unknown][] = [
     ['Pause', isGoing && status !== 'paused', () => client.pause(id)],
     ['Resume', status === 'paused' || (status === 'failed' && !wasUndone), () => client.resume(id)],
     ['Cancel', isGoing, () => client.cancel(id)],
-    ['Run again', hasEnded, runAgain],
+    // Beside the editor, Run does that with the text as it is now.
+    ['Run again', hasEnded && onEdit !== undefined, runAgain],
     [
       'Edit',
       onEdit !== undefined,
       () => onEdit?.({ path: workflow, input: jsonText(input, 2), text: draft?.text }),
     ],
     ['Delete', hasEnded, remove],
+    ['Close', onEdit === undefined, () => onOpen(undefined)],
   ];
   return (
     <div class="wf-bar">

@@ -54,6 +54,10 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
   const failure = useMemo(() => loaded.run.error && findFailure(loaded), [loaded]);
   const selected = chosen ?? failure?.payload.path;
   const step = run.steps.find(({ path }) => path === selected);
+  const isOutdated = loaded.sources.files.some(
+    ({ path, text }) => path === editor?.path && text !== editor.text,
+  );
+  const active = selected ?? run.steps.findLast(({ endedAt }) => endedAt === undefined)?.path;
   const waits = run.steps.filter(({ waitingFor }) => waitingFor);
   const fork = () => act(async () => onOpen((await client.fork(id, { fromStep: selected })).id));
   return (
@@ -68,6 +72,12 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
         </div>
         <Facts loaded={loaded} onOpen={onOpen} />
       </div>
+      {isOutdated && (
+        <p class="wf-wait">
+          The file has changed since. This run, also if it is resumed or forked, keeps the text that it began
+          with.
+        </p>
+      )}
       <Alert text={error} />
       {run.error && <Failure loaded={loaded} failure={failure} editor={editor} />}
       {waits.slice(0, MOST_WAITS).map((waiting) => (
@@ -88,10 +98,11 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
         <Graph
           outline={outline}
           steps={run.steps}
+          active={active}
           selected={selected}
           onSelect={(_node, path) => setChosen(path)}
         />
-        <Timeline loaded={loaded} selected={selected} onSelect={setChosen} />
+        <Timeline loaded={loaded} selected={selected} active={active} onSelect={setChosen} />
       </div>
       <div ref={stepView}>
         {step ? (

@@ -41,7 +41,17 @@ interface StepProps {
 export function StepView({ step, loaded: { events, outline }, onFork }: StepProps) {
   const { path, status, attempts, progress, error, output, signalledBy } = step;
   // Later events change nothing of what an attempt saw.
-  const state = useMemo(() => stateAt(path, events, outline), [path, attempts, outline]);
+  const seen = useMemo(() => stateAt(path, events, outline), [path, attempts, outline]);
+  // Of a loop that is recorded as one step, the element that it failed on is what is worth a look.
+  const culprit =
+    status === 'failed'
+      ? events.findLast(({ type, payload }) => type === 'step.failed' && payload.path === path)?.payload
+      : undefined;
+  const isElement = culprit?.index !== undefined;
+  const state = useMemo(
+    () => (isElement ? { ...seen, input: culprit.input } : seen),
+    [seen, culprit, isElement],
+  );
   const logs = useMemo(
     () =>
       events.filter(
@@ -67,7 +77,11 @@ export function StepView({ step, loaded: { events, outline }, onFork }: StepProp
       </div>
       {status !== 'running' && <Alert text={error?.message} />}
       <div class="wf-pair" key={path}>
-        <ValueView title="Input" label="Input of the step" value={state.input} />
+        <ValueView
+          title={isElement ? `Element ${culprit.index}` : 'Input'}
+          label="Input of the step"
+          value={state.input}
+        />
         <ValueView title="Output" label="Output of the step" value={output} />
       </div>
       {logs.length > 0 && (

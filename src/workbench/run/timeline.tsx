@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
 import { countText, durationText, timeText } from '../format.js';
-import { useNow } from '../hooks.js';
+import { useFollowing, useNow } from '../hooks.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { spansOf } from '../model/spans.js';
 import { Empty } from '../parts.js';
@@ -20,11 +20,21 @@ function labelOf(path: string): { text: string; depth: number } {
 interface TimelineProps {
   loaded: LoadedRun;
   selected?: string;
+  /** The step to keep in sight. */
+  active?: string;
   onSelect(path: string): void;
 }
 
-export function Timeline({ loaded: { run, events }, selected, onSelect }: TimelineProps) {
-  const [shown, setShown] = useState(PAGE);
+export function Timeline({ loaded: { run, events }, selected, active, onSelect }: TimelineProps) {
+  const scroller = useFollowing<HTMLElement>(active);
+  // The rows around the active step are drawn, and more of them on demand.
+  const [range, setRange] = useState<[from: number, to: number]>();
+  const position = run.steps.findIndex(({ path }) => path === active);
+  const around = position < PAGE ? 0 : position - PAGE / 2;
+  const [first, last] =
+    range && (position < 0 || (position >= range[0] && position < range[1]))
+      ? range
+      : [around, around + PAGE];
   const spans = useMemo(() => spansOf(events), [events]);
   const stops = useMemo(
     () => events.filter(({ type }) => type === 'run.interrupted').slice(-MOST_STOPS),
@@ -39,22 +49,31 @@ export function Timeline({ loaded: { run, events }, selected, onSelect }: Timeli
   });
   if (run.steps.length === 0) return <Empty>No step has begun.</Empty>;
   return (
-    <section class="wf-timeline" aria-label="Timeline">
+    <section class="wf-timeline" aria-label="Timeline" ref={scroller}>
       <p class="wf-axis" aria-hidden="true">
         <span>
           <span>0</span>
           <span>{durationText(end - run.createdAt)}</span>
         </span>
       </p>
-      {run.steps.slice(0, shown).map(({ path, status, attempts, startedAt, endedAt = end }) => {
+      {first > 0 && (
+        <button type="button" class="wf-link" onClick={() => setRange([Math.max(first - 5 * PAGE, 0), last])}>
+          {countText(first, 'earlier step')}
+        </button>
+      )}
+      {run.steps.slice(first, last).map(({ path, status, attempts, startedAt, endedAt = end }) => {
         const { text, depth } = labelOf(path);
         return (
           <button
             key={path}
             type="button"
             aria-pressed={path === selected}
+            data-active={path === active}
             title={`${path}: ${status}`}
-            onClick={() => onSelect(path)}
+            onClick={() => {
+              setRange([first, last]);
+              onSelect(path);
+            }}
           >
             <span style={{ paddingLeft: `${Math.min(depth, 4) * 10}px` }}>
               {text}
@@ -84,9 +103,9 @@ export function Timeline({ loaded: { run, events }, selected, onSelect }: Timeli
           </button>
         );
       })}
-      {run.steps.length > shown && (
-        <button type="button" class="wf-link" onClick={() => setShown(shown + 5 * PAGE)}>
-          {countText(run.steps.length - shown, 'more step')}
+      {run.steps.length > last && (
+        <button type="button" class="wf-link" onClick={() => setRange([first, last + 5 * PAGE])}>
+          {countText(run.steps.length - last, 'more step')}
         </button>
       )}
       {stops.map(({ sequence, timestamp }) => (

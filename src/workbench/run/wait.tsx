@@ -9,8 +9,8 @@ import { fieldsOf, PayloadFields, readFields } from './payload-fields.js';
 
 /** What a step waits for, and the means to send it. */
 export function Wait({ runId, step }: { runId: string; step: RunStep }) {
-  const { client } = useConnection();
-  const { error, act, isBusy } = useAction();
+  const { ask } = useConnection();
+  const { error, act } = useAction();
   const form = useRef<HTMLFormElement>(null);
   const [wantsJson, setWantsJson] = useState(false);
   const { signal, prompt, schema, actions, roles, until } = step.waitingFor ?? {};
@@ -31,14 +31,18 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
   };
   const send = (action?: string) =>
     act(() => {
-      // A second signal would be kept for the next wait of that name.
-      if (isBusy) return undefined;
       const payload = readPayload(form.current as HTMLFormElement);
-      if (action === undefined) return client.signal(runId, signal, payload);
-      if (payload !== undefined && !isRecord(payload))
+      if (action !== undefined && payload !== undefined && !isRecord(payload))
         throw new Error('With an action, the payload must be an object');
-      return client.signal(runId, signal, { ...payload, action });
+      const whole = action === undefined ? payload : { ...(payload as object), action };
+      return ask('signal', { id: runId, name: signal, to: step.path, payload: whole });
     });
+  const toggle = () => {
+    const filled = form.current as HTMLFormElement;
+    const json = filled.elements.namedItem('json') as HTMLTextAreaElement;
+    if (fields) json.value ||= JSON.stringify(readFields(fields, filled));
+    setWantsJson(!wantsJson);
+  };
   // Enter must not choose among actions.
   const submit = (event: Event) => {
     event.preventDefault();
@@ -58,11 +62,16 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
         {roles && ` from ${roles.join(' or ')}`}
         {deadline}.
       </p>
-      {fields ? (
-        <PayloadFields fields={fields} />
-      ) : (
-        <textarea name="json" aria-label="Payload as JSON" placeholder="Payload as JSON, if any" rows={2} />
-      )}
+      <div class="wf-stack" hidden={!fields}>
+        <PayloadFields fields={possible ?? []} />
+      </div>
+      <textarea
+        name="json"
+        aria-label="Payload as JSON"
+        placeholder="Payload as JSON, if any"
+        rows={2}
+        hidden={fields !== undefined}
+      />
       <div class="wf-bar">
         {actions?.map((action) => (
           <button key={action} type="button" class="wf-primary" onClick={() => send(action)}>
@@ -75,7 +84,7 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
           </button>
         )}
         {possible && (
-          <button type="button" class="wf-quiet" onClick={() => setWantsJson(!wantsJson)}>
+          <button type="button" class="wf-quiet" onClick={toggle}>
             {wantsJson ? 'Use the form' : 'Write JSON'}
           </button>
         )}

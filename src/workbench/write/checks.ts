@@ -1,32 +1,33 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Sources } from '../../messaging/workbench-protocol.js';
+import type { FileText, Sources } from '../../messaging/workbench-protocol.js';
+import { messageOf } from '../../templates/values.js';
 import type { Problem } from '../../workflow/errors.js';
 import { findJsonFault } from '../../workflow/parse-json.js';
 import { useConnection } from '../connection.js';
 import { useSettled } from '../hooks.js';
 import { type Outline, outlineOf } from '../model/outline.js';
 import type { Mark } from './editor.js';
+import { withDrafts } from './shelf.js';
 
 const TYPING_MS = 200;
 const LONGEST_CHECKED_INPUT = 1_000_000;
 
 type Finding = Problem & Mark;
 
-/** The outline of a text that is being typed, and what the engine says to it. Only the worker knows the bindings. */
-export function useChecked(path: string, typed: string, sources: Sources, asksWorker: boolean) {
+/** The outline of a workflow that is being typed, and what the engine says to it. Only the worker knows the bindings. */
+export function useChecked(path: string, sources: Sources, edited: FileText[], asksWorker: boolean) {
   const { ask } = useConnection();
-  const text = useSettled(typed, TYPING_MS);
+  const typed = useSettled(JSON.stringify(edited), TYPING_MS);
+  const drafts = useMemo((): FileText[] => JSON.parse(typed), [typed]);
   const [errors, setErrors] = useState<Problem[]>([]);
   useEffect(() => {
     const aborter = new AbortController();
-    // A worker that does not answer is reported by the connection.
-    if (asksWorker) ask('check', { path, text }, aborter.signal).then(setErrors, () => {});
+    const refused = (error: unknown) =>
+      aborter.signal.aborted || setErrors([{ file: path, message: messageOf(error) }]);
+    if (asksWorker) ask('check', { path, drafts }, aborter.signal).then(setErrors, refused);
     return () => aborter.abort();
-  }, [ask, path, text, asksWorker]);
-  const current = useMemo(
-    () => outlineOf(path, { ...sources, files: [...sources.files, { path, text }] }),
-    [path, text, sources],
-  );
+  }, [ask, path, drafts, asksWorker]);
+  const current = useMemo(() => outlineOf(path, withDrafts(sources, drafts)), [path, drafts, sources]);
   // Half-typed YAML has no steps, and the graph should not flicker.
   const drawn = useRef<Outline>(current);
   if (current.root) drawn.current = current;

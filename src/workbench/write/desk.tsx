@@ -1,5 +1,4 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Sources } from '../../messaging/workbench-protocol.js';
 import type { Position } from '../../workflow/source.js';
 import { FileButton } from '../files.js';
 import { Graph } from '../graph.js';
@@ -9,25 +8,25 @@ import { RunView } from '../run/run-view.js';
 import { useChecked, useInputMarks } from './checks.js';
 import type { Draft } from './drafts.js';
 import { Editor } from './editor.js';
+import type { Shelf } from './shelf.js';
 
 const MOST_FINDINGS = 20;
 
 interface DeskProps {
   path: string;
-  text: string;
-  input: string;
-  sources: Sources;
-  /** Why the workflow cannot be edited, if so. */
-  lock: string | undefined;
+  shelf: Shelf;
   runId: string | undefined;
-  onChange(changes: Draft): void;
+  onChange(path: string, changes: Draft): void;
   onInputFile(file: File): void;
   onOpen(runId: string | undefined): void;
 }
 
-/** One workflow and its input, beside its latest run or else its graph. */
-export function Desk({ path, text, input, sources, lock, runId, onChange, onInputFile, onOpen }: DeskProps) {
-  const { outline, findings } = useChecked(path, text, sources, !lock);
+/** One file and its workflow's input, beside the latest run or else the graph. */
+export function Desk({ path, shelf, runId, onChange, onInputFile, onOpen }: DeskProps) {
+  const [main, text = '', lock] = [shelf.mainOf(path), shelf.textAt(path), shelf.lockOf(path)];
+  const input = shelf.inputOf(main);
+  const { outline, findings } = useChecked(main, shelf.sources, shelf.edited, !lock);
+  const description = outline.root?.workflow.field.get('description').value;
   const marks = useMemo(() => findings.filter(({ file }) => file === path), [findings, path]);
   const inputMarks = useInputMarks(input);
   const [cursor, setCursor] = useState<Position>();
@@ -41,6 +40,7 @@ export function Desk({ path, text, input, sources, lock, runId, onChange, onInpu
     <div class="wf-columns">
       <div class="wf-stack wf-sticky">
         {lock && <p class="wf-faint">{lock}</p>}
+        {main !== path && <p class="wf-faint">This file is checked and run as a part of {main}.</p>}
         <Editor
           label="Workflow file"
           language="yaml"
@@ -48,7 +48,7 @@ export function Desk({ path, text, input, sources, lock, runId, onChange, onInpu
           isReadOnly={lock !== undefined}
           marks={marks}
           cursor={cursor}
-          onChange={(typed) => onChange({ text: typed })}
+          onChange={(typed) => onChange(path, { text: typed })}
         />
         <div role="status" aria-label="Problems" class="wf-problems">
           {findings.slice(0, MOST_FINDINGS).map((finding, index) => (
@@ -69,14 +69,14 @@ export function Desk({ path, text, input, sources, lock, runId, onChange, onInpu
           language="json"
           text={input}
           marks={inputMarks}
-          onChange={(typed) => onChange({ input: typed })}
+          onChange={(typed) => onChange(main, { input: typed })}
         />
       </div>
       {runId ? (
-        <RunView key={runId} id={runId} onOpen={onOpen} editor={{ path, goTo }} />
+        <RunView key={runId} id={runId} onOpen={onOpen} editor={{ path, text, goTo }} />
       ) : (
         <div class="wf-panel">
-          <p>{String(outline.root?.workflow.field.get('description').value ?? '')}</p>
+          {typeof description === 'string' && <p>{description}</p>}
           <Graph outline={outline} onSelect={goToStep} />
           <Empty>Press Run, or Ctrl+Enter, to run it in the worker.</Empty>
         </div>

@@ -1,10 +1,10 @@
-import { autocompletion } from '@codemirror/autocomplete';
+import { acceptCompletion, autocompletion } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { json } from '@codemirror/lang-json';
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { type Diagnostic, setDiagnostics } from '@codemirror/lint';
-import { EditorState, type Text } from '@codemirror/state';
+import { Compartment, EditorState, type Extension, type Text } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
@@ -14,7 +14,9 @@ import { completeWorkflow } from './completion.js';
 export type Mark = Position & Pick<Diagnostic, 'severity' | 'message'>;
 
 /** Wrapping a line of megabytes would hold up the page. */
-const LONGEST_WRAPPED = 200_000;
+const wrappingFor = (text: string) => (text.length < 200_000 ? EditorView.lineWrapping : NO_WRAPPING);
+const NO_WRAPPING: Extension = [];
+const wrapping = new Compartment();
 
 function offsetAt({ line = 1, column = 1 }: Position, text: Text): number {
   const { from, to } = text.line(Math.min(line, text.lines));
@@ -46,17 +48,20 @@ export function Editor(props: EditorProps) {
   const agreed = useRef(text);
   const latest = useRef(props);
   latest.current = props;
-  const wraps = text.length < LONGEST_WRAPPED;
   useLayoutEffect(() => {
     const extensions = [
       lineNumbers(),
       history(),
       bracketMatching(),
-      wraps ? EditorView.lineWrapping : [],
+      wrapping.of(wrappingFor(latest.current.text)),
       EditorState.readOnly.of(isReadOnly),
       syntaxHighlighting(classHighlighter),
       // Mod-Enter runs the workflow.
-      keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
+      keymap.of([
+        { key: 'Tab', run: acceptCompletion },
+        ...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'),
+        ...historyKeymap,
+      ]),
       language === 'yaml' ? [yaml(), autocompletion({ override: [completeWorkflow], icons: false })] : json(),
       EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, state, transactions }) => {
@@ -69,9 +74,11 @@ export function Editor(props: EditorProps) {
     const editor = new EditorView({ parent: parent.current as Element, doc: agreed.current, extensions });
     view.current = editor;
     return () => editor.destroy();
-  }, [label, language, isReadOnly, wraps]);
+  }, [label, language, isReadOnly]);
   useLayoutEffect(() => {
     const editor = view.current as EditorView;
+    if (wrapping.get(editor.state) !== wrappingFor(text))
+      editor.dispatch({ effects: wrapping.reconfigure(wrappingFor(text)) });
     if (text !== agreed.current)
       editor.dispatch({
         changes: { from: 0, to: editor.state.doc.length, insert: text },

@@ -1,12 +1,14 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Sources } from '../../messaging/workbench-protocol.js';
 import { parseJson } from '../../workflow/parse-json.js';
 import { folderOf, normalizePath } from '../../workflow/paths.js';
 import { useAction, useConnection } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
-import { Alert, Choice, Empty } from '../parts.js';
+import type { Catalog } from '../model/catalog.js';
+import { outlineOf } from '../model/outline.js';
+import { Alert, Choice, Empty, Guard } from '../parts.js';
 import { Desk } from './desk.js';
-import { useDrafts } from './drafts.js';
+import { type Draft, useDrafts } from './drafts.js';
+import { Shelf, withDrafts } from './shelf.js';
 
 const BLANK = `templateType: jsonata
 steps:
@@ -23,84 +25,83 @@ export interface Edit {
 }
 
 interface WriteProps {
-  sources: Sources & { allowsDrafts: boolean };
-  workflows: string[];
+  sources: Shelf['sources'];
+  catalog: Catalog;
   isShown: boolean;
   edit: Edit | undefined;
 }
 
-export function WriteView({ sources, workflows, isShown, edit }: WriteProps) {
+/** Ctrl+Enter, except in the fields of a run, whose text a new run would take away. */
+function useRunKey(isOn: boolean, run: () => void): void {
+  const latest = useRef(run);
+  latest.current = run;
+  useEffect(() => {
+    const listen = (event: KeyboardEvent) => {
+      if (!isOn || event.key !== 'Enter' || !(event.ctrlKey || event.metaKey) || event.repeat) return;
+      if ((event.target as Element).matches('textarea, input')) return;
+      event.preventDefault();
+      latest.current();
+    };
+    addEventListener('keydown', listen);
+    return () => removeEventListener('keydown', listen);
+  }, [isOn]);
+}
+
+export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
   const { client, ask } = useConnection();
   const { error, act, clear } = useAction();
   const drafts = useDrafts();
   const [chosen, setChosen] = useState(() => localStorage.getItem(CHOSEN));
   const [runId, setRunId] = useState<string>();
-  const { allowsDrafts } = sources;
-
-  const fileAt = (wanted: string) => sources.files.find((file) => file.path === wanted);
-  const isLocked = (wanted: string) => !allowsDrafts || fileAt(wanted)?.holdsCode === true;
-  const textAt = (wanted: string) =>
-    (isLocked(wanted) ? undefined : drafts.all?.get(wanted)?.text) ?? fileAt(wanted)?.text;
-  const inputAt = (wanted: string) =>
-    drafts.all?.get(wanted)?.input ?? fileAt(`${wanted.replace(/\.\w+$/, '')}.input.json`)?.text ?? '{}';
-  const isEdited = (wanted: string) => !fileAt(wanted) || textAt(wanted) !== fileAt(wanted)?.text;
-  const paths = [...new Set([...workflows, ...(drafts.all?.keys() ?? [])])].filter(
-    (one) => textAt(one) !== undefined,
-  );
+  const shelf = new Shelf(sources, catalog, drafts.all ?? new Map());
+  const { paths, edited } = shelf;
   const path = paths.find((one) => one === chosen) ?? paths[0];
 
+  const save = (target: string, changes: Draft) => {
+    drafts.save(target, changes);
+    clear();
+  };
   const choose = (wanted: string) => {
     localStorage.setItem(CHOSEN, wanted);
     setChosen(wanted);
     setRunId(undefined);
     clear();
   };
-  /** Under a name that costs no other draft its text. */
   const addDraft = (name: string, text: string) => {
-    const isTaken = (one: string) => isLocked(one) || (drafts.all?.get(one)?.text ?? text) !== text;
-    let free = name;
-    for (let number = 2; isTaken(free); number++) free = name.replace(/(\.\w+)?$/, `-${number}$1`);
-    drafts.save(free, { text });
+    const free = shelf.freeName(name, text);
+    save(free, { text });
     choose(free);
     return free;
   };
-  const run = () =>
-    act(async () => {
-      if (path === undefined) return;
-      const input = inputAt(path).trim() ? parseJson(inputAt(path), 'Input') : undefined;
-      const started = isEdited(path)
-        ? ask('start', { path, text: textAt(path) ?? '', input })
-        : client.start(path, input);
-      setRunId((await started).id);
-    });
-  const takeUp = ({ path: wanted, input, text }: Edit) => {
-    const target = text !== undefined && allowsDrafts ? addDraft(wanted, text) : wanted;
-    const own = drafts.all?.get(target)?.input ?? input;
-    if (own === input || confirm(`Replace your input of ${target}?`)) drafts.save(target, { input });
-    choose(target);
+  const start = async (main: string) => {
+    const input = shelf.inputOf(main).trim() ? parseJson(shelf.inputOf(main), 'Input') : undefined;
+    const { files } = outlineOf(main, withDrafts(sources, shelf.edited));
+    const used = shelf.edited.filter((draft) => files.includes(draft.path));
+    setRunId(
+      (
+        await (used.length > 0
+          ? ask('start', { path: main, drafts: used, input })
+          : client.start(main, input))
+      ).id,
+    );
   };
-
-  const latest = useRef({ run, takeUp });
-  latest.current = { run, takeUp };
-  useEffect(() => edit && latest.current.takeUp(edit), [edit]);
+  const run = () => path !== undefined && act(() => start(shelf.mainOf(path)));
+  useRunKey(isShown, run);
   useEffect(() => {
-    const listen = (event: KeyboardEvent) => {
-      if (!isShown || event.key !== 'Enter' || !(event.ctrlKey || event.metaKey) || event.repeat) return;
-      event.preventDefault();
-      void latest.current.run();
-    };
-    addEventListener('keydown', listen);
-    return () => removeEventListener('keydown', listen);
-  }, [isShown]);
+    if (!edit) return;
+    const { input, text } = edit;
+    const target = text !== undefined && sources.allowsDrafts ? addDraft(edit.path, text) : edit.path;
+    const own = drafts.all?.get(target)?.input ?? input;
+    if (own === input || confirm(`Replace your input of ${target}?`)) save(target, { input });
+    choose(target);
+  }, [edit]);
 
   if (!drafts.all) return <Empty>Loading…</Empty>;
   const openFile = async (file: File) =>
     addDraft(normalizePath(folderOf(path ?? ''), file.name), await readFile(file));
   const discard = (one: string) =>
-    confirm(`Discard your changes to ${one}?`) && drafts.save(one, { text: undefined, input: undefined });
-  const lock = allowsDrafts
-    ? 'This workflow is written in code, so it cannot be edited here.'
-    : 'This extension runs no drafts, so only the input can be edited.';
+    confirm(`Discard your changes to ${one}?`) && save(one, { text: undefined, input: undefined });
+  const labelOf = (one: string) => (edited.some((draft) => draft.path === one) ? `${one} (draft)` : one);
   return (
     <div class="wf-stack">
       <div class="wf-bar">
@@ -109,7 +110,7 @@ export function WriteView({ sources, workflows, isShown, edit }: WriteProps) {
             <Choice
               label="Workflow"
               value={path}
-              options={paths.map((one) => [one, isEdited(one) ? `${one} (draft)` : one])}
+              options={paths.map((one) => [one, labelOf(one)])}
               onChange={choose}
             />
             <button type="button" class="wf-primary" title="Ctrl+Enter" onClick={run}>
@@ -117,7 +118,7 @@ export function WriteView({ sources, workflows, isShown, edit }: WriteProps) {
             </button>
           </>
         )}
-        {allowsDrafts && (
+        {sources.allowsDrafts && (
           <>
             <button type="button" onClick={() => addDraft('draft.yaml', BLANK)}>
               New
@@ -125,10 +126,10 @@ export function WriteView({ sources, workflows, isShown, edit }: WriteProps) {
             <FileButton label="Open" onFile={(file) => act(() => openFile(file))} />
           </>
         )}
-        {path !== undefined && !fileAt(path)?.holdsCode && (
+        {path !== undefined && !shelf.registered(path)?.holdsCode && (
           <button
             type="button"
-            onClick={() => download(path.split('/').at(-1) as string, textAt(path) ?? '')}
+            onClick={() => download(path.split('/').at(-1) as string, shelf.textAt(path) ?? '')}
           >
             Download
           </button>
@@ -143,18 +144,16 @@ export function WriteView({ sources, workflows, isShown, edit }: WriteProps) {
       {path === undefined ? (
         <Empty>No workflow is registered.</Empty>
       ) : (
-        <Desk
-          key={path}
-          path={path}
-          text={textAt(path) ?? ''}
-          input={inputAt(path)}
-          sources={sources}
-          lock={isLocked(path) ? lock : undefined}
-          runId={runId}
-          onChange={(changes) => drafts.save(path, changes)}
-          onInputFile={(file) => act(async () => drafts.save(path, { input: await readFile(file) }))}
-          onOpen={setRunId}
-        />
+        <Guard key={path}>
+          <Desk
+            path={path}
+            shelf={shelf}
+            runId={runId}
+            onChange={save}
+            onInputFile={(file) => act(async () => save(shelf.mainOf(path), { input: await readFile(file) }))}
+            onOpen={setRunId}
+          />
+        </Guard>
       )}
     </div>
   );
