@@ -94,7 +94,7 @@ export async function compileForeach(
     const startElement = (index: number) =>
       settle(runElement, index, undefined, (error) => {
         const cause = Object(error).originalError;
-        if (cause instanceof Error && !team.scope.place?.journal)
+        if (cause instanceof Error && placeOf(team.scope).journal !== placeOf(scope).journal)
           culprits.set(cause, { index, input: list[index] });
         return team.fail(error);
       });

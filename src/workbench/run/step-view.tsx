@@ -1,36 +1,12 @@
 import { useMemo } from 'preact/hooks';
-import { jsonText } from '../../log/json-text.js';
-import { LEVELS } from '../../log/structured.js';
-import type { RunEvent, RunStep } from '../../runtime/types.js';
+import type { RunStep } from '../../runtime/types.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 import { stateAt } from '../model/step-state.js';
 import { Alert, Status } from '../parts.js';
 import { ValueView } from '../value-view.js';
 import { Scratchpad } from './scratchpad.js';
-
-const MOST_LOG_LINES = 200;
-
-/** What a step logged, and why each of its earlier attempts failed. */
-function LogLine({ event: { type, timestamp, payload } }: { event: RunEvent }) {
-  const { level = LEVELS.warn, time, msg, runId, workflow, step, attempt, ...fields } = payload.record ?? {};
-  const name = Object.entries(LEVELS).find(([, number]) => number === level)?.[0] ?? `level ${level}`;
-  const text =
-    type === 'step.retrying'
-      ? `Attempt ${payload.attempt ?? 1} failed: ${payload.error?.message}`
-      : `${payload.message} ${Object.keys(fields).length > 0 ? jsonText(fields) : ''}`;
-  return (
-    <p>
-      <span class="wf-faint">{new Date(timestamp).toLocaleTimeString()}</span>{' '}
-      <span
-        class={`wf-level wf-${level >= LEVELS.error ? 'error' : level >= LEVELS.warn ? 'warning' : 'idle'}`}
-      >
-        {name}
-      </span>{' '}
-      {text.slice(0, 2000)}
-    </p>
-  );
-}
+import { StepLog } from './step-log.js';
 
 interface StepProps {
   step: RunStep;
@@ -51,13 +27,6 @@ export function StepView({ step, loaded: { events, outline }, onFork }: StepProp
   const state = useMemo(
     () => (isElement ? { ...seen, input: culprit.input } : seen),
     [seen, culprit, isElement],
-  );
-  const logs = useMemo(
-    () =>
-      events.filter(
-        ({ type, payload }) => payload.path === path && (type === 'step.log' || type === 'step.retrying'),
-      ),
-    [path, events],
   );
   const node = outline.nodes.get(nodeIdOf(path));
   return (
@@ -84,19 +53,7 @@ export function StepView({ step, loaded: { events, outline }, onFork }: StepProp
         />
         <ValueView title="Output" label="Output of the step" value={output} />
       </div>
-      {logs.length > 0 && (
-        <div class="wf-titled">
-          <h4>
-            {logs.length > MOST_LOG_LINES ? `Log: the last ${MOST_LOG_LINES} of ${logs.length} lines` : 'Log'}
-          </h4>
-          {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard */}
-          <section class="wf-value" aria-label="Log" tabIndex={0}>
-            {logs.slice(-MOST_LOG_LINES).map((event) => (
-              <LogLine key={event.sequence} event={event} />
-            ))}
-          </section>
-        </div>
-      )}
+      <StepLog path={path} events={events} />
       {node && <Scratchpad key={node.workflow.templateType} state={state} node={node} />}
     </section>
   );
