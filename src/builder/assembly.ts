@@ -1,7 +1,7 @@
 import { type Dictionary, isRecord } from '../templates/values.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
 import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
-import { validated } from './schemas.js';
+import { startingState, validated } from './schemas.js';
 import { stepContext } from './step-context.js';
 import type { Condition, StandardSchema, Step, StepContext, WorkflowOptions } from './types.js';
 
@@ -39,12 +39,7 @@ export class Assembly {
 
   write({ options: { inputSchema, outputSchema, stateSchema, initialState }, parts }: Recipe): Written[] {
     const begin: Call = async ({ inputData }, { context }) => {
-      // Without an initial state there are the schema's defaults, if it can do with those.
-      const defaults = await stateSchema?.['~standard'].validate({});
-      const initial = initialState
-        ? await validated(stateSchema, structuredClone(initialState), 'state')
-        : !defaults?.issues && defaults?.value;
-      if (initial) context.state = { ...initial, ...context.state };
+      context.state = { ...(await startingState(stateSchema, initialState)), ...context.state };
       return validated(inputSchema, inputData, 'input');
     };
     // Both are bound even if unused, for a run that began while there was a schema.
@@ -113,13 +108,18 @@ export class Assembly {
   }
 
   private withStepNames(condition: Dictionary, looped: string | undefined): Dictionary {
-    const locate = (id: string) => (id === looped ? '' : (this.places.get(id) ?? id));
+    const locate = (id: string) => {
+      const place = id === looped ? '' : id === TRIGGER ? id : this.places.get(id);
+      if (place === undefined)
+        throw new TypeError(`A condition names "${id}", which is no earlier step of its workflow`);
+      return place;
+    };
     const convert = ([key, value]: [string, unknown]) => {
       if ((key === 'and' || key === 'or') && Array.isArray(value))
         return [key, value.map((inner) => this.withStepNames(inner, looped))];
       if (key === 'ref' && isRecord(value) && value.step)
         return [key, { ...value, step: locate(idOf(value.step as Step)) }];
-      return [key.includes('.') ? key.replace(/^[^.]+/, locate) : key, value];
+      return [key === 'ref' || key === 'query' ? key : key.replace(/^[^.]+/, locate), value];
     };
     return Object.fromEntries(Object.entries(condition).map(convert));
   }

@@ -1,3 +1,3 @@
 export { createStep } from './create-step.js';
 export { cloneWorkflow, createWorkflow } from './create-workflow.js';
-export type { BuiltWorkflow, Step, StepContext, WorkflowBuilder } from './types.js';
+export type { BuiltWorkflow, Condition, Step, StepContext, WorkflowBuilder } from './types.js';

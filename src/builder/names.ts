@@ -13,7 +13,7 @@ export const toName = (text: string) => text.replace(/\W+/g, '-').replace(/^(?![
 
 /** Text stands for the registered workflow at that path. */
 export function idOf(step: { id: string } | string): string {
-  return toName(typeof step === 'string' ? baseNameOf(step) : step.id);
+  return typeof step === 'string' ? toName(baseNameOf(step)) : step.id;
 }
 
 export function checkId(id: unknown): string {

@@ -27,19 +27,34 @@ export function validated(
   );
 }
 
-/** A state is filled step by step, so only the fields that change have to fit. */
+/** A state is filled step by step, so only what the changes are to blame for counts. */
 export function checkChanges(
   schema: StandardSchema | undefined,
   state: Dictionary,
   changes: Dictionary,
 ): Eventual<void> {
   if (!schema) return undefined;
-  return after(schema['~standard'].validate({ ...state, ...changes }), ({ issues = [] }) => {
-    const own = issues.filter((issue) =>
-      keysOf(issue)
-        .slice(0, 1)
-        .every((key) => Object.hasOwn(changes, key)),
-    );
-    if (own.length > 0) refuse(own, 'state');
+  return after(schema['~standard'].validate({ ...state, ...changes }), ({ issues }) => {
+    if (!issues) return undefined;
+    return after(schema['~standard'].validate({ ...state }), ({ issues: before = [] }) => {
+      const isOwn = (issue: Issue) => {
+        const [key] = keysOf(issue);
+        return key === undefined
+          ? !before.some(({ message }) => message === issue.message)
+          : Object.hasOwn(changes, key);
+      };
+      if (issues.some(isOwn)) refuse(issues.filter(isOwn), 'state');
+    });
   });
+}
+
+/** A schema gives its defaults only for a value that fits as a whole. */
+export async function startingState(
+  schema: StandardSchema | undefined,
+  initial: Dictionary = {},
+): Promise<Dictionary> {
+  const given = structuredClone(initial);
+  await checkChanges(schema, {}, given);
+  const result = await schema?.['~standard'].validate(given);
+  return result && !result.issues ? result.value : given;
 }

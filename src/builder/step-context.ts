@@ -5,6 +5,8 @@ import { GATHERERS, idOf, TRIGGER, withoutSuffix } from './names.js';
 import { checkChanges } from './schemas.js';
 import type { StandardSchema, StepContext } from './types.js';
 
+const ENGINE_BINDINGS = ['outputs', 'context', 'originalInput', 'run'];
+
 /** The outputs so far of the workflow that stands in these groups. */
 export function outputsIn(groups: string[], { outputs }: ExecutionBindings): Dictionary {
   return groups.reduce((level, name) => level[name], outputs);
@@ -34,8 +36,14 @@ export function stepContext(
   const merge = (part: 'state' | 'runtimeContext', changes: Dictionary) => {
     if (run.signal?.reason?.name !== 'TimeoutError') context[part] = { ...context[part], ...changes };
   };
+  const isGiven = (key: string) =>
+    Object.hasOwn(bindings, key) && typeof bindings[key] !== 'function' && !ENGINE_BINDINGS.includes(key);
   const holderOf = (key: string) =>
-    [context.runtimeContext ?? {}, bindings].find((source) => Object.hasOwn(source, key));
+    Object.hasOwn(context.runtimeContext ?? {}, key)
+      ? context.runtimeContext
+      : isGiven(key)
+        ? bindings
+        : undefined;
   return {
     ...run,
     inputData,

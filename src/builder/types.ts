@@ -31,12 +31,12 @@ export interface StepContext<Input = any, Init = any, State = any> extends RunIn
   inputData: Input;
   /** The latest output of an earlier step of this workflow. */
   getStepResult<Out = any>(step: Step<string, never, Out> | string): Out;
-  getInitData(): Init;
+  getInitData<Data = Init>(): NoInfer<Data>;
   /** It is stored with the run. */
   readonly state: State;
   /** Merges into the state. Await it if `stateSchema` is asynchronous. */
   setState(changes: Partial<State>): void | Promise<void>;
-  /** Values that are stored with the run and have no schema. `get` also finds the workflow's bindings. */
+  /** Values that are stored with the run and have no schema. `get` also finds the bindings that are not functions. */
   runtimeContext: {
     get(key: string): any;
     set(key: string, value: unknown): void;
@@ -115,7 +115,7 @@ type Loop<Of extends Frame, Current> = <Next = any>(
 /** `Current` is the output so far, which the next step has to accept. Each method adds to this builder. */
 export interface WorkflowBuilder<Of extends Frame, Current> {
   then<Next = any>(step: StepOrPath<Current, Next>): WorkflowBuilder<Of, Next>;
-  map<Next>(
+  map<Next extends Literal>(
     convert: (context: ContextIn<Of, Current>) => Next | Promise<Next>,
     options?: { id?: string },
   ): WorkflowBuilder<Of, Next>;

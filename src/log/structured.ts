@@ -42,6 +42,8 @@ export interface LogSettings {
 
 /** The run that a logger writes for. */
 interface LogTarget {
+  /** The fields that say where a record comes from. No others replace them. */
+  bound: Dictionary;
   /** A copy of a value as it may be shown. */
   clean(value: unknown): unknown;
   store(record: LogRecord): void;
@@ -83,15 +85,26 @@ function toMessage([first, ...rest]: unknown[]): string {
 }
 
 /** Called as a function, it writes at `info`. */
-export function createLogger(settings: LogSettings, bound: Dictionary, target: LogTarget): RunLogger {
+export function createLogger(
+  settings: LogSettings,
+  target: LogTarget,
+  inherited: Dictionary = {},
+): RunLogger {
   const { levels, threshold, mixin, transports } = settings;
+  const { bound } = target;
   const write = (name: string, level: number, values: unknown[]) => {
     const [first, ...rest] = values;
     const given = first instanceof Error ? { err: first } : isPlainObject(first) ? first : undefined;
     const words = given && (rest.length > 0 || first !== given.err) ? rest : values;
+    if (words.length === 0 && given && 'msg' in given) words.push(given.msg);
     const shown = words.map((word) => target.clean(word instanceof Error ? word.message : word));
     const own = { level, time: Date.now(), msg: shown.length > 0 ? toMessage(shown) : '' };
-    const fields = target.clean({ ...harmlessly(() => mixin?.({ ...bound, ...own })), ...given, ...bound });
+    const fields = target.clean({
+      ...harmlessly(() => mixin?.({ ...bound, ...own })),
+      ...inherited,
+      ...given,
+      ...bound,
+    });
     for (const transport of transports)
       harmlessly(() =>
         deliver(transport, structuredClone({ ...(fields as Dictionary), ...own }), name, target),
@@ -102,7 +115,7 @@ export function createLogger(settings: LogSettings, bound: Dictionary, target: L
     (...values) => void (level >= threshold && harmlessly(() => write(name, level, values))),
   ]);
   const byLevel = Object.fromEntries(methods);
-  const child = (fields: Dictionary) => createLogger(settings, { ...fields, ...bound }, target);
+  const child = (fields: Dictionary) => createLogger(settings, target, { ...inherited, ...fields });
   return Object.assign((...values: unknown[]) => byLevel.info?.(...values), byLevel, {
     child,
   }) as Write as RunLogger;

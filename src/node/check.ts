@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { messageOf } from '../templates/values.js';
 import { collectWorkflows } from './collect-workflows.js';
@@ -22,7 +22,7 @@ function includedBy(file: string): string[] {
 
 /** An included file is checked with the bindings and the language of the one that includes it. */
 function workflowsAt(path: string): string[] {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+  if (!existsSync(path) || !statSync(path).isDirectory()) return [path];
   const includes = new Map(
     yamlFilesIn(resolve(path))
       .sort()

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { CORE_SCHEMA, load, mergeTag } from 'js-yaml';
 import { type Dictionary, isRecord } from '../templates/values.js';
@@ -6,7 +6,7 @@ import { readText } from './read-text.js';
 
 const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', '/index.ts'];
 
-export const isFile = (path: string) => statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+export const isFile = (path: string) => existsSync(path) && statSync(path).isFile();
 
 export const sampleOf = (workflow: string) => `${workflow.replace(/\.\w+$/, '')}.input.json`;
 

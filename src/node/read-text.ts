@@ -2,7 +2,11 @@ import { readFileSync } from 'node:fs';
 import { decodeText } from '../workflow/decode-text.js';
 import { parseJson } from '../workflow/parse-json.js';
 
-const REASONS: Record<string, string> = { ENOENT: 'no such file', EISDIR: 'this is a folder' };
+const REASONS: Record<string, string> = {
+  ENOENT: 'no such file',
+  ENOTDIR: 'no such file',
+  EISDIR: 'this is a folder',
+};
 
 export function readText(path: string): string {
   let bytes: Uint8Array;

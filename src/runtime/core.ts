@@ -166,7 +166,6 @@ export class Core {
     const given = new Snapshot(options.input, 'The input').value;
     const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
     if (!original) throw notFound(id);
-    const reused = eventsBefore(original, options.fromStep, keepsInput);
     const { workflow, priority } = original;
     const { isDraft } = original.events[0]?.payload ?? {};
     const former = await database.transact('readonly', (transaction) =>
@@ -179,7 +178,8 @@ export class Core {
         ? former
         : await definitions.current(workflow).then((current) => current.stored, keepFormer);
     const input = keepsInput ? original.events[0]?.payload.input : given;
-    if (original.isRedacted && holdsCensor([input, reused])) {
+    const reused = eventsBefore(original, options.fromStep, keepsInput, stored);
+    if (original.isRedacted && holdsCensor([input, reused.filter(({ type }) => type !== 'step.log')])) {
       throw new Refusal(
         'RUN_REDACTED',
         `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,

@@ -1,7 +1,9 @@
 import type { StoredRun } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
-import type { StoredEvent } from '../store/schema.js';
+import type { StoredDefinition, StoredEvent } from '../store/schema.js';
+import { INPUT_CHECK } from '../workflow/code-marks.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';
+import type { Workflow } from '../workflow/types.js';
 
 /** Of the run's own events, only those that make a replay forget a failure concern its steps. */
 function isReused({ type, payload }: StoredEvent): boolean {
@@ -14,6 +16,7 @@ export function eventsBefore(
   { id, events }: StoredRun,
   fromStep: string,
   keepsInput: boolean,
+  { files }: StoredDefinition,
 ): StoredEvent[] {
   const firstWith = (key: string) =>
     events.findIndex(({ type, payload }) => type.startsWith('step.') && payload[key] === fromStep);
@@ -33,11 +36,15 @@ export function eventsBefore(
       .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
       .map(({ payload }) => payload.path),
   );
+  // The first step of a built workflow only checks the input, and so stands for it.
+  const startsWithCheck =
+    (files[0]?.content as Partial<Workflow> | undefined)?.steps?.[0]?.functionName === INPUT_CHECK;
   const reused: StoredEvent[] = [];
   const addresses = new Map<unknown, number>([[0, 0]]);
   events.slice(0, cut).forEach((event, sequence) => {
     const { type, payload } = event;
-    const isOfInput = type === 'value.changed' && payload.of === 0;
+    const isOfInput =
+      (type === 'value.changed' && payload.of === 0) || (startsWithCheck && payload.path === 'trigger');
     if (!isReused(event) || (isOfInput && !keepsInput)) return;
     const renumbered = { ...payload };
     if (type === 'value.changed') renumbered.of = addresses.get(payload.of);

@@ -2,6 +2,7 @@ import { createLogger, LEVELS, type LogOptions, type LogSettings } from '../log/
 import type { Place } from '../steps/scope.js';
 import { errorFields, tryToSnapshot } from '../store/snapshot.js';
 import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { mapMembers } from '../workflow/code-marks.js';
 import { expect, expectKeys } from './arguments.js';
 import type { RunLog } from './run-log.js';
 
@@ -39,37 +40,31 @@ export function resolveLogOptions(options: LogOptions): LogSettings {
   return { levels, threshold: levels[level] ?? Infinity, mixin, transports };
 }
 
-const DEEPEST_CAUSE = 5;
+const DEEPEST = 5;
 
 /** As pino writes an error. */
-function describeError(error: Error, depth = 0): Dictionary {
+function describeError(error: Error, depth: number): Dictionary {
   const { name: type, ...fields } = errorFields(error);
   const { stack, cause } = error;
-  const inner =
-    cause instanceof Error && depth < DEEPEST_CAUSE
-      ? describeError(cause, depth + 1)
-      : storable(cause, false);
-  return { type, ...fields, stack, ...(cause !== undefined && { cause: inner }) };
+  return { type, ...fields, stack, ...(cause !== undefined && { cause: storable(cause, depth + 1) }) };
 }
 
-/** A field that cannot be stored, such as a function, does not cost the record its others. */
-function storable(value: unknown, isTop = true): unknown {
-  if (isTop && isPlainObject(value)) {
-    const fields = Object.entries(value);
-    return Object.fromEntries(
-      fields.map(([key, member]) => [
-        key,
-        member instanceof Error ? describeError(member) : storable(member, false),
-      ]),
-    );
-  }
-  return (tryToSnapshot(value) ?? { value: '[Unserializable]' }).value;
+/** A member that cannot be stored, such as a function, does not cost the record its others. */
+function storable(value: unknown, depth = 0): unknown {
+  if (value instanceof Error && depth < DEEPEST) return describeError(value, depth);
+  const byMember = () => mapMembers(value as object, (member) => storable(member, depth + 1));
+  if (depth === 0 && isPlainObject(value)) return byMember();
+  const snapshot = tryToSnapshot(value);
+  if (snapshot) return snapshot.value;
+  if (value instanceof URL) return value.href;
+  return depth < DEEPEST && (isPlainObject(value) || Array.isArray(value)) ? byMember() : '[Unserializable]';
 }
 
 /** The logger of one execution of a step. */
 export function stepLogger(settings: LogSettings, log: RunLog, { name, path, attempt }: Place) {
   const bound = { runId: log.head.id, workflow: log.head.workflow, step: name, attempt };
-  return createLogger(settings, bound, {
+  return createLogger(settings, {
+    bound,
     clean: (value) => (log.secrets ? log.secrets.hideInLog(storable(value)) : storable(value)),
     store: (record) => log.add('step.log', { name, path, message: record.msg, record }, true),
   });

@@ -3,6 +3,9 @@ import { type Dictionary, isPlainObject } from '../templates/values.js';
 /** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
 export const LIVE = '$wakeflow.live';
 
+/** The binding with which the builder checks a workflow's input. */
+export const INPUT_CHECK = 'step/trigger';
+
 export function mapMembers(
   container: object,
   change: (member: unknown, key: string | number) => unknown,

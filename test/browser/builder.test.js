@@ -92,6 +92,26 @@ describe('state', () => {
     });
   });
 
+  test('it may start with a part of its fields, and a strict schema inside bears with those of the outer', async () => {
+    const inner = createWorkflow({ id: 'inner', stateSchema: z.strictObject({ n: z.number() }) })
+      .then(setting('a', { n: 1 }))
+      .commit();
+    const stateSchema = z.object({ user: z.string(), count: z.number() });
+    expect(
+      await outputOf(
+        flow({ stateSchema, initialState: { count: 5 } })
+          .then(inner)
+          .then(state),
+      ),
+    ).toEqual({ count: 5, n: 1 });
+  });
+
+  test('runtimeContext finds what the host has bound, and no built-in', async () => {
+    const read = flow().map(({ runtimeContext }) => ['tier', 'debug', 'outputs'].map(runtimeContext.get));
+    const engine = await Engine.createFromRegisteredWorkflow(register(read.commit()));
+    expect((await engine.execute(0, { tier: 'gold' })).output).toEqual(['gold', undefined, undefined]);
+  });
+
   test('an attempt that has timed out changes it no more', async () => {
     const { promise: late, resolve } = Promise.withResolvers();
     const execute = async ({ attempt, setState }) => {
@@ -195,9 +215,30 @@ test.each([
   [() => flow().then(() => 1), 'there is map()'],
   [() => flow().map({}), 'takes a function'],
   [() => flow().parallel([inc, inc]), '"inc" stands twice'],
+  [() => flow().then(createWorkflow({ id: 'order.v2' }).then(inc).commit()), 'unlike "order.v2"'],
+  [
+    () =>
+      flow()
+        .branch([[{ 'later.n': 1 }, inc]])
+        .commit(),
+    'no earlier step',
+  ],
   [() => step('trigger', () => 1), 'reserved'],
   [() => step('two words', () => 1), 'unlike "two words"'],
   [() => newRuntime().run(register(flow().then(inc))), 'commit()'],
 ])('a mistake says what to do: %#', (mistake, message) =>
   expect((async () => mistake())()).rejects.toThrow(message),
 );
+
+test('a fork with a new input checks that one, and goes on with it', async () => {
+  const runtime = newRuntime();
+  const both = step('both', ({ inputData, getInitData }) => [inputData, getInitData()]);
+  const { id } = await runtime.run(
+    register(flow({ inputSchema: z.number() }).then(inc).then(both).commit()),
+    0,
+  );
+  const forked = async (fromStep, input) => runtime.result((await runtime.fork(id, { fromStep, input })).id);
+  expect((await forked('inc', 100)).output).toEqual([101, 100]);
+  expect((await forked('both', 100)).output).toEqual([1, 100]);
+  expect((await forked('inc', 'text')).error.code).toBe('INVALID_INPUT');
+});

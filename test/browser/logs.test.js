@@ -24,7 +24,10 @@ test('records are structured, and reach every transport although one throws', as
   });
   const work = (_input, { run: { log } }) => {
     log.debug('hidden');
-    log.child({ part: 1 }).audit({ n: 2, call() {} }, 'counted');
+    log
+      .child({ part: 0, n: 0, step: 'other' })
+      .child({ part: 1 })
+      .audit({ n: 2, call() {} }, 'counted');
   };
   const workflow = register(
     'steps: [{ name: a, functionName: work }, { name: b, template: $.warn("careful") }]',
@@ -86,7 +89,14 @@ test('errors, placeholders and odd values are written as pino would, and fail no
   const runtime = newRuntime({ log: { transports: [{ write: (line) => lines.push(JSON.parse(line)) }] } });
   const work = (_input, { run: { log } }) => {
     log.error(Object.assign(new TypeError('boom', { cause: new Error('deeper') }), { status: 502 }));
-    log.info({ large: 2n }, '%s has %d%%: %j', 'x', 3, { a: 1 }, 'more');
+    log.info(
+      { large: 2n, request: { url: new URL('https://a.example'), done() {} } },
+      '%s has %d%%: %j',
+      'x',
+      3,
+      { a: 1 },
+      'more',
+    );
     log.info(Object.defineProperty({}, 'broken', { enumerable: true, get: () => JSON.parse('{') }), 'lost');
   };
   expect((await runtime.run(register('steps: [{ name: a, functionName: work }]', { work }))).status).toBe(
@@ -101,7 +111,11 @@ test('errors, placeholders and odd values are written as pino would, and fail no
   };
   expect(lines).toMatchObject([
     { level: 50, msg: 'boom', err },
-    { large: '2', msg: 'x has 3%: {"a":1} more' },
+    {
+      large: '2',
+      request: { url: 'https://a.example/', done: '[Unserializable]' },
+      msg: 'x has 3%: {"a":1} more',
+    },
   ]);
 });
 
@@ -111,6 +125,8 @@ test.each(
     loopOverInput: '{ inputTemplate: items, loopOverInput: true, functionName: use',
     inputTemplate: '{ inputTemplate: "items[0]", functionName: use',
     'a step that is named like a path': `{ parallel: [{ name: password, template: "'SEC' & 'RET'" }]`,
+    'elements that are output': '{ foreach: { items: items, step: { identity: true } }',
+    'an error in the output of a loop': `{ inputTemplate: items, loopOverInput: true, template: "$doThrow('bad ' & token)"`,
     'an error of the language': '{ onError: continue, template: "$number(items[0].token)"',
     'an object that is thrown': '{ onError: continue, retry: { attempts: 2, delay: 1 }, functionName: fling',
   }),
@@ -155,4 +171,23 @@ test('a schedule for one time loses its redacted values once it has fired, altho
   await expect.poll(() => seen, { timeout: 10_000 }).toEqual(['SECRET']);
   expect((await runtime.schedules.list())[0].input).toEqual({ token: '[Redacted]' });
   expect((await runtime.schedules.set(schedule)).input).toEqual({ token: '[Redacted]' });
+});
+
+test('redaction spares words that only hold a secret, results, and a fork that needs none', async () => {
+  const runtime = newRuntime({ redact: ['card', 'pins'], log: { transports: ['history'] } });
+  const path = register(
+    `steps:
+    - { name: a, template: '$.log(^.card, "inactive, not active"); ^.card.status' }
+    - { name: b, foreach: { items: .pins, step: { template: 'await $.wait()' } } }`,
+    { wait: async () => 0 },
+  );
+  const { id, steps } = await runtime.run(path, { card: { status: 'active' }, pins: ['p1'] });
+  const events = await runtime.events(id);
+  expect([steps[0].output, events.find(({ type }) => type === 'step.log').payload.message]).toEqual([
+    'active',
+    'inactive, not [Redacted]',
+  ]);
+  expect(JSON.stringify(events)).not.toMatch(/\bp1\b/);
+  const fork = await runtime.fork(id, { fromStep: 'b', input: { pins: [] } });
+  expect((await runtime.result(fork.id)).status).toBe('completed');
 });
