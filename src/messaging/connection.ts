@@ -1,6 +1,6 @@
 import { decode, toJson } from '../store/json-codec.js';
 import type { Client } from './client-types.js';
-import type { Reply, Request } from './protocol.js';
+import { newRequestId, type Reply, type Request } from './protocol.js';
 import { WakeflowError } from './wakeflow-error.js';
 
 /** One way to the worker. */
@@ -49,10 +49,9 @@ export function connect({ send, hold, patience, missing }: Route): Client['call'
         status: 400,
       });
     });
-    // `randomUUID` is missing from pages that are not secure.
     const reminder: Request = {
       wakeflow: 1,
-      requestId: crypto.getRandomValues(new Uint32Array(4)).join('-'),
+      requestId: newRequestId(),
       encoded: true,
     };
     const whole = { ...reminder, method, params } as Request;
@@ -60,7 +59,9 @@ export function connect({ send, hold, patience, missing }: Route): Client['call'
     for (let misses = 0; misses < (wasHeard ? LATER_TRIES : FIRST_TRIES); ) {
       signal?.throwIfAborted();
       const held = wasHeard && message === reminder ? hold : wasHeard ? 500 : 0;
-      const reply = await within(held + patience, signal, send({ ...message, hold: held }));
+      // A worker that is busy must not begin the call after the caller has been told that nothing answers.
+      const expires = wasHeard ? undefined : Date.now() + patience;
+      const reply = await within(held + patience, signal, send({ ...message, hold: held, expires }));
       const state = reply && ('state' in reply ? reply.state : 'answered');
       wasHeard ||= state !== undefined && state !== 'absent';
       if (reply && 'success' in reply) {
@@ -73,7 +74,7 @@ export function connect({ send, hold, patience, missing }: Route): Client['call'
     }
     const [code, text] = wasHeard
       ? ['CONNECTION_LOST', 'Wakeflow has stopped answering.']
-      : ['NO_LISTENER', 'Nothing answers.'];
+      : ['NO_LISTENER', 'Nothing answers, or the worker is busy.'];
     throw new WakeflowError({ code, message: `${text} ${missing}`, status: 503 });
   };
 }

@@ -6,7 +6,7 @@ export interface MessageLimits {
   /** Characters and bytes in one message, with 8 more for each value. */
   size: number;
   nesting: number;
-  /** Messages a second from one caller. Ten seconds' worth may come at once, and that many may be unanswered. */
+  /** Calls a second from one caller. Ten seconds' worth may come at once, and that many may be unanswered. */
   rate: number;
 }
 
@@ -52,7 +52,7 @@ export class Gate {
     if (rate < Infinity && (account.credit < 1 || account.unanswered >= burst)) {
       throw new Refusal(
         'RATE_LIMITED',
-        `Too many messages: the limit is ${rate} a second, and ${burst} at once`,
+        `Too many calls: the limit is ${rate} a second, and ${burst} at once`,
       );
     }
     account.credit--;

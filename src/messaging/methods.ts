@@ -27,7 +27,11 @@ function optionsIn<Options>({ options, ...rest }: Dictionary): Options {
 
 export function ownPagesOnly(name: string, method: Method): Method {
   return (params, call) => {
-    if (call.caller) throw new Refusal('FORBIDDEN', `Only the extension's own pages may call ${name}`);
+    if (call.caller)
+      throw new Refusal(
+        'FORBIDDEN',
+        `${name} is not open to callers. Only the worker, and an extension's own pages, have it.`,
+      );
     return method(params, call);
   };
 }
@@ -50,10 +54,10 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
       if (!(await isVisible(expectId(id), call))) throw notFound(id as string);
       return method(id as string, params, call);
     };
-  const commandId = ({ caller, requestId }: Call) =>
-    requestId ? `${caller?.name ?? ''} ${requestId}` : crypto.randomUUID();
+  const commandId = (kind: string, { caller, requestId }: Call) =>
+    requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : crypto.randomUUID();
   const command = (kind: 'cancel' | 'pause' | 'resume') =>
-    onRun((id, _params, call) => core.residents.send(id, { kind, id: commandId(call) }));
+    onRun((id, _params, call) => core.residents.send(id, { kind, id: commandId(kind, call) }));
 
   const begin =
     (how: 'start' | 'run'): Method =>
@@ -119,7 +123,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
     watch: (params, call) => (params.id === undefined ? watchEvery : watchOne)(params, call),
     signal: onRun((id, { name, payload }, call) => {
       const sender = call.caller && { by: call.caller.name, roles: call.caller.roles };
-      return core.signal(id, name as string, payload, { id: commandId(call), ...sender });
+      return core.signal(id, name as string, payload, { id: commandId('signal', call), ...sender });
     }),
     cancel: command('cancel'),
   };

@@ -12,6 +12,10 @@ export interface Request {
   encoded?: boolean;
   /** Milliseconds after which the worker replies `pending`, so that the sender knows that it is alive. */
   hold?: number;
+  /** The time at which the sender will have given up, so that the call must no longer begin. */
+  expires?: number;
+  /** For the relays on a page: which of them is meant. */
+  extensionId?: string;
 }
 
 export interface WireError {
@@ -26,6 +30,9 @@ export type Answer = { success: true; data?: unknown } | { success: false; error
 
 /** `unknown`: the worker has not seen that `requestId`. `lost` and `absent` come from the route, not from the worker. */
 export type Reply = (Answer | { state: 'pending' | 'unknown' | 'lost' | 'absent' }) & { requestId?: string };
+
+/** `randomUUID` is missing from pages that are not secure. */
+export const newRequestId = () => crypto.getRandomValues(new Uint32Array(4)).join('-');
 
 /** Other messages belong to the application's own listeners. */
 export function isRequest(message: unknown): message is Request {

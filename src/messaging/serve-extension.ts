@@ -2,9 +2,10 @@ import { expectKeys } from '../runtime/arguments.js';
 import { coreOf } from '../runtime/core.js';
 import type { Runtime } from '../runtime/types.js';
 import { type AccessRule, readRules } from './access.js';
+import { PORT_NAME } from './extension-route.js';
 import { Gate, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
-import { isRequest, type Reply } from './protocol.js';
+import { isRequest, type Reply, type Request } from './protocol.js';
 import { type Sender, Server } from './server.js';
 import { workbenchMethods } from './workbench-methods.js';
 
@@ -15,6 +16,12 @@ export interface ServeExtensionOptions {
   /** Lets the extension's own pages check and run workflows that are not registered, as the workbench does. */
   drafts?: boolean;
 }
+
+const TOO_LARGE = {
+  code: 'TOO_LARGE',
+  message: 'The answer is larger than the 64 MiB that a message can hold',
+  status: 413,
+};
 
 /** A content script has its extension's id, but deserves only the trust of its page. */
 function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string {
@@ -36,29 +43,39 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
   };
   const server = new Server(methods, new Gate(options.limits), 'json');
 
-  const listener = (
+  const answer = async (
+    request: Request,
+    from: chrome.runtime.MessageSender,
+    respond: (reply: Reply) => void,
+  ) => {
+    const name = nameOf(from);
+    const sender: Sender =
+      name === `extension:${chrome.runtime.id}` ? 'own' : (callers.get(name) ?? { refused: name });
+    const reply = await server.reply(request, sender);
+    try {
+      respond(reply);
+    } catch {
+      respond({ success: false, error: TOO_LARGE, requestId: reply.requestId });
+    }
+  };
+  const onMessage = (
     message: unknown,
     from: chrome.runtime.MessageSender,
     respond: (reply: Reply) => void,
   ) => {
-    if (!isRequest(message)) return false;
-    const name = nameOf(from);
-    const sender: Sender =
-      name === `extension:${chrome.runtime.id}` ? 'own' : (callers.get(name) ?? { refused: name });
-    void server.reply(message, sender).then((reply) => {
-      try {
-        respond(reply);
-      } catch {
-        const error = {
-          code: 'TOO_LARGE',
-          message: 'The answer is larger than the 64 MiB that a message can hold',
-          status: 413,
-        };
-        respond({ success: false, error, requestId: reply.requestId });
-      }
-    });
-    return true;
+    if (isRequest(message)) void answer(message, from, respond);
+    return isRequest(message);
   };
-  chrome.runtime.onMessage.addListener(listener);
-  chrome.runtime.onMessageExternal?.addListener(listener);
+  const onConnect = (port: chrome.runtime.Port) => {
+    const { name, sender } = port;
+    if (name !== PORT_NAME || !sender) return;
+    port.onMessage.addListener((message) => {
+      // It fails if the page has gone.
+      if (isRequest(message)) answer(message, sender, (reply) => port.postMessage(reply)).catch(() => {});
+    });
+  };
+  chrome.runtime.onMessage.addListener(onMessage);
+  chrome.runtime.onMessageExternal?.addListener(onMessage);
+  chrome.runtime.onConnect.addListener(onConnect);
+  chrome.runtime.onConnectExternal?.addListener(onConnect);
 }

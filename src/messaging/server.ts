@@ -18,6 +18,8 @@ interface OpenCall {
   answer: Promise<Answer>;
   aborter: AbortController;
   expiry?: ReturnType<typeof setTimeout>;
+  /** The messages that are waiting for its answer. */
+  held: number;
 }
 
 /** Who sent a message, as the browser says. `own` is a page of the extension itself. */
@@ -66,33 +68,41 @@ export class Server {
   async reply(request: Request, sender: Sender): Promise<Reply> {
     const { requestId } = request;
     const reply = await this.handle(request, sender).catch((error) => this.refusal(error, sender === 'own'));
-    return typeof requestId === 'string' ? { ...reply, requestId } : reply;
+    return requestId === undefined ? reply : { ...reply, requestId };
   }
 
   private async handle(request: Request, sender: Sender): Promise<Reply> {
     if (sender !== 'own' && 'refused' in sender)
       throw new Refusal('FORBIDDEN', `No rule allows ${sender.refused} to call Wakeflow`);
     const caller = sender === 'own' ? undefined : sender;
-    const answered = caller && this.gate.admit(caller.name, request);
+    const key = `${caller?.name ?? ''} ${request.requestId}`;
+    const open = this.open.get(key);
+    // Asking again for the answer to a call is no call. Refusing it would report a call as refused that has begun.
+    const isReminder = request.method === undefined && request.hold !== undefined && (open?.held ?? 0) < 2;
+    let answered = caller && !isReminder ? this.gate.admit(caller.name, request) : undefined;
     try {
       checkEnvelope(request);
-      if (request.hold !== undefined) return await this.holdOpen(request, request.hold, caller);
-      return await this.perform(request, caller, new AbortController().signal);
+      if (request.hold === undefined)
+        return await this.perform(request, caller, new AbortController().signal);
+      if (open) return await this.holdOpen(key, open, request.hold);
+      if (request.method === undefined || Date.now() > (request.expires ?? Infinity))
+        return { state: 'unknown' };
+      const aborter = new AbortController();
+      const call = {
+        aborter,
+        answer: this.perform(request, caller, aborter.signal).finally(answered),
+        held: 0,
+      };
+      answered = undefined;
+      this.open.set(key, call);
+      return await this.holdOpen(key, call, request.hold);
     } finally {
       answered?.();
     }
   }
 
   /** Waits a while for the answer. The call goes on meanwhile, for the sender to ask again. */
-  private async holdOpen(request: Request, hold: number, caller: Caller | undefined): Promise<Reply> {
-    const key = `${caller?.name ?? ''} ${request.requestId}`;
-    let call = this.open.get(key);
-    if (!call) {
-      if (request.method === undefined) return { state: 'unknown' };
-      const aborter = new AbortController();
-      call = { aborter, answer: this.perform(request, caller, aborter.signal) };
-      this.open.set(key, call);
-    }
+  private async holdOpen(key: string, call: OpenCall, hold: number): Promise<Reply> {
     const { aborter } = call;
     clearTimeout(call.expiry);
     call.expiry = setTimeout(() => this.open.delete(key) && aborter.abort(), LONGEST_HOLD_MS + ABANDONED_MS);
@@ -100,7 +110,9 @@ export class Server {
     const held = new Promise<undefined>((resolve) => {
       timer = setTimeout(resolve, Math.min(hold, LONGEST_HOLD_MS));
     });
+    call.held++;
     const answer = await Promise.race([call.answer, held]);
+    call.held--;
     clearTimeout(timer);
     if (!answer) return { state: 'pending' };
     clearTimeout(call.expiry);

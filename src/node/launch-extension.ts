@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import type { BrowserContext, BrowserType, Page } from 'playwright';
 import { createClient } from '../messaging/client.js';
 import type { Client } from '../messaging/client-types.js';
-import { extensionRoute } from '../messaging/extension-route.js';
+import { deliver, extensionRoute } from '../messaging/extension-route.js';
 import { findBrowser } from './find-browser.js';
 import { forgetOutdatedWorker } from './outdated-worker.js';
 import { loadChromium } from './playwright.js';
@@ -92,14 +92,12 @@ export async function launchExtension(
   let browser = await openBrowser(path, data, options);
   let restarting: Promise<void> | undefined;
   // Code that Playwright evaluates in a worker may use `eval`, so everything goes by message.
-  const route = extensionRoute(async (request) => {
+  const route = extensionRoute(async (delivery) => {
     await restarting;
-    return browser.page
-      .evaluate(
-        (json) => chrome.runtime.sendMessage(JSON.parse(json)).then(JSON.stringify),
-        JSON.stringify(request),
-      )
-      .then((json) => json && JSON.parse(json));
+    const json = await browser.page.evaluate(
+      `(${deliver})(JSON.parse(${JSON.stringify(JSON.stringify(delivery))})).then(JSON.stringify)`,
+    );
+    return json && JSON.parse(json as string);
   });
   return {
     get context() {

@@ -254,7 +254,7 @@ export class Core {
     const other = twin.workflow === workflow ? 'another input' : 'another workflow';
     throw new Refusal(
       'IDEMPOTENCY_CONFLICT',
-      `The idempotencyKey "${key?.[1]}" belongs to the run ${twin.id}, which has ${other}`,
+      `The ${key?.[0].endsWith(' request') ? 'requestId' : 'idempotencyKey'} "${key?.[1]}" belongs to the run ${twin.id}, which has ${other}`,
     );
   }
 }

@@ -60,7 +60,9 @@ export async function toJson(root: unknown, { dropsUndefined = false } = {}): Pr
     if (typeof value === 'number') return Number.isFinite(value) ? value : tagged('Number', String(value));
     if (typeof value === 'bigint') return tagged('BigInt', String(value));
     if (Array.isArray(value)) return Array.from(value, inner);
-    if (isPlainObject(value)) return encodeFields(value);
+    // An object from another frame has that frame's prototype.
+    if (isPlainObject(value) || Object.getPrototypeOf(Object.getPrototypeOf(value)) === null)
+      return encodeFields(value as Dictionary);
     if (value instanceof Date) return tagged('Date', value.toJSON());
     if (value instanceof RegExp) return tagged('RegExp', [value.source, value.flags]);
     if (value instanceof Map || value instanceof Set)

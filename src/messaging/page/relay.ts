@@ -1,11 +1,14 @@
 import { decode, toJson } from '../../store/json-codec.js';
-import { isRequest, type Reply, type Request, toWireError } from '../protocol.js';
-import { routeToExtension } from './routes.js';
+import type { Route } from '../connection.js';
+import { deliver, extensionRoute } from '../extension-route.js';
+import { isRequest, newRequestId, type Reply, type Request, toWireError } from '../protocol.js';
 
 /** A page's plain message can hold more than JSON, which is all that the way to the worker carries. */
-async function forward(request: Request): Promise<Reply> {
-  const { send, missing } = routeToExtension();
-  if (request.encoded) return send(request);
+async function forward({ send, missing }: Route, given: Request): Promise<Reply> {
+  // The route may send it twice.
+  const { wakeflow, method, params: plain, requestId = newRequestId(), encoded, hold, expires } = given;
+  const request = { wakeflow, method, params: plain, requestId, encoded, hold, expires };
+  if (encoded) return send(request);
   const params = (await toJson(request.params ?? {}).catch((error: Error) => {
     throw Object.assign(error, { code: 'NOT_STORABLE', status: 400 });
   })) as Request['params'];
@@ -22,10 +25,20 @@ async function forward(request: Request): Promise<Reply> {
  * Returns the function that stops it.
  */
 export function relayPage(): () => void {
-  const listener = async ({ data, source, origin, ports: [port] }: MessageEvent) => {
+  const route = extensionRoute(deliver);
+  const listener = async (event: MessageEvent) => {
+    const {
+      data,
+      source,
+      origin,
+      ports: [port],
+    } = event;
     // A frame or an opener would otherwise speak with this page's rights.
     if (source !== window || origin !== window.origin || !isRequest(data)) return;
-    const outcome = await forward(data).catch(
+    if ((data.extensionId ?? chrome.runtime.id) !== chrome.runtime.id) return;
+    // Another extension's relay would otherwise make the call a second time.
+    event.stopImmediatePropagation();
+    const { requestId: _own, ...outcome } = await forward(route, data).catch(
       (error): Reply => ({ success: false, error: toWireError(error) }),
     );
     const reply = data.requestId === undefined ? outcome : { ...outcome, requestId: data.requestId };

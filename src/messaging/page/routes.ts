@@ -1,7 +1,7 @@
 import { createClient } from '../client.js';
 import type { Client } from '../client-types.js';
 import type { Route } from '../connection.js';
-import { extensionRoute } from '../extension-route.js';
+import { deliver, extensionRoute } from '../extension-route.js';
 import type { Reply, Request } from '../protocol.js';
 
 /** A route on which each message brings the port for its reply. Nothing says when the other side is gone. */
@@ -20,26 +20,25 @@ function portRoute(post: (request: Request, ports: MessagePort[]) => unknown, mi
   return { send, hold: 1000, patience: 2000, missing };
 }
 
-export const routeToExtension = (extensionId?: string) =>
-  extensionRoute((request) =>
-    extensionId ? chrome.runtime.sendMessage(extensionId, request) : chrome.runtime.sendMessage(request),
-  );
-
 /** For an extension's page or content script; with an id, for an externally connectable page or another extension. */
 export function connectExtension(extensionId?: string): Client {
-  return createClient(routeToExtension(extensionId));
+  return createClient(extensionRoute(deliver, extensionId));
 }
 
 /** For a page and its own service worker, which need not control it yet. */
 export function connectServiceWorker(): Client {
+  let wasFound = false;
   const post = async (request: Request, ports: MessagePort[]) => {
     const container = navigator.serviceWorker;
     const registration = await container.getRegistration();
+    // The first call may come before the page has registered its worker.
+    if (wasFound && !registration) throw new Error('The worker has been unregistered');
     const worker =
       registration?.active ??
       registration?.waiting ??
       registration?.installing ??
       (await container.ready).active;
+    wasFound = true;
     worker?.postMessage(request, ports);
   };
   return createClient(
@@ -47,9 +46,10 @@ export function connectServiceWorker(): Client {
   );
 }
 
-/** For a web page into which an extension has put a content script that calls `relayPage()`. */
-export function connectPage(): Client {
-  const post = (request: Request, ports: MessagePort[]) => window.postMessage(request, '/', ports);
+/** For a web page into which an extension has put a content script that calls `relayPage()`. With several such, name one. */
+export function connectPage(extensionId?: string): Client {
+  const post = (request: Request, ports: MessagePort[]) =>
+    window.postMessage({ ...request, extensionId }, '/', ports);
   return createClient(
     portRoute(post, 'Does a content script on this page call relayPage(), and its worker serveExtension()?'),
   );
