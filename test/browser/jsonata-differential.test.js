@@ -117,3 +117,22 @@ test('gives the results, error codes and binding calls that jsonata gives, from 
   expect(seen.errors / 20).toBeGreaterThan(seen.otherError);
   expect(seen.values).toBeGreaterThan(seen.errors);
 });
+
+test.each([
+  '4',
+  '$one + 3',
+  '-$one',
+  '-$one - 3',
+  '[1, 5, -2]',
+  '$later([3, 3, -9])',
+  '$i = 1',
+  '$later($x.n > $v.n)',
+])('the filter [%s] of a join sees the positions that jsonata gives to its pairs', async (filter) => {
+  const source = `rows@$x.rows@$v#$i[${filter}].[$x.n & $v.n & $i]`;
+  const bindings = { one: 1, later: async (value) => value };
+  const template = await compileTemplate(source, { templateType: 'jsonata' });
+  const expected = await jsonata(source).evaluate({ rows: ROWS }, bindings);
+  expect(expected).toBeDefined();
+  expect(template.fallback).toBeFalsy();
+  expect(canonical(await template.evaluate({ rows: ROWS }, bindings))).toBe(canonical(expected));
+});

@@ -22,6 +22,20 @@ describe('limits', () => {
     expect(await failureOf(evaluate(language, source, {}, {}, { limits: chosen }))).toMatchObject({ code });
   });
 
+  test('the pairs that a join rejects do not count as an array', async () => {
+    const rows = Array.from({ length: 200 }, (_, id) => ({ id }));
+    const join = (filter) =>
+      evaluate(
+        'jsonata',
+        `$count(rows@$a.rows@$b[${filter}].$b.id)`,
+        { rows },
+        {},
+        { limits: { arrayLength: 1000 } },
+      );
+    expect(await join('$a.id = $b.id')).toBe(200);
+    expect(await failureOf(join('$a.id != $b.id'))).toMatchObject({ code: 'SIZE_LIMIT' });
+  });
+
   test('waiting for a binding is not counted', async () => {
     const wait = () => new Promise((resolve) => setTimeout(resolve, 2, 1));
     expect(await evaluate('jsonata', '$sum([1..200].$wait())', {}, { wait }, { limits })).toBe(200);

@@ -66,7 +66,10 @@ test('a worker that imports only the engine bundles no storage', async () => {
   expect((await using('ServiceWorkerWorkflowEngine')).match(/indexedDB|IDB[A-Z]\w+/g)).toBeNull();
 });
 
-test('the client is under 4 kB gzipped', async () => {
-  const code = await bundled("import * as client from 'wakeflow/client'; globalThis.used = client;");
-  expect(gzipSync(code).length).toBeLessThan(4000);
+test.each([
+  ['the client', 4, "import * as used from 'wakeflow/client'"],
+  ['the engine', 110, "import { ServiceWorkerWorkflowEngine as used } from 'wakeflow'"],
+])('%s is under %i kB gzipped', async (_, kilobytes, imports) => {
+  const code = await bundled(`${imports}; globalThis.used = used;`);
+  expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);
 });

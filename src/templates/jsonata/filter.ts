@@ -19,15 +19,18 @@ export function itemAt<T>(items: T[], position: number): T | undefined {
   return items[resolvePosition(position, items.length)];
 }
 
-/** Keeps the items whose verdict is true or, being a number or a list of numbers, names their position. */
-export function keepMatches<T>(items: T[], verdicts: unknown[]): T[] {
+/**
+ * Keeps the items whose verdict is true or, being a number or a list of numbers, names their position.
+ * The items may be a part, from `offset` on, of a list of `total`.
+ */
+export function keepMatches<T>(items: T[], verdicts: unknown[], offset = 0, total = items.length): T[] {
   const kept: T[] = [];
   for (let index = 0; index < items.length; index++) {
     const verdict = verdicts[index];
     if (verdict === true) {
       kept.push(items[index] as T);
     } else if (verdict !== false && verdict !== undefined) {
-      for (let count = timesMatched(verdict, index, items.length); count > 0; count--)
+      for (let count = timesMatched(verdict, offset + index, total); count > 0; count--)
         kept.push(items[index] as T);
     }
   }

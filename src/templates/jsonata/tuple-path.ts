@@ -6,7 +6,7 @@ import { itemAt, keepMatches } from './filter.js';
 import { type Evaluate, type Frame, innerFrame, UNBOUND } from './frame.js';
 import { collect } from './iterate.js';
 import type { Scope } from './scope.js';
-import { CONSTRUCTED, kindOf, sequenceOf } from './sequence.js';
+import { CONSTRUCTED, kindOf, pushAll, sequenceOf } from './sequence.js';
 import { compileSort } from './sort.js';
 import { Unsupported } from './unsupported.js';
 
@@ -26,10 +26,20 @@ export function compileTuplePath(node: NodeOf<'path'>, firstTuple: number, outer
   const steps = node.steps.slice(firstTuple);
   refuseOddities(node, steps);
   const scope = outer.tuple([...new Set(steps.flatMap(namesBoundBy))]);
-  const operations = steps.flatMap((step, index) => [
-    ...(step.type === 'sort' ? compileSorting(step, scope, index === 0) : [compileStep(step, scope)]),
-    ...(step.stages ?? []).map((stage) => compileStage(stage, scope)),
-  ]);
+  const operations = steps.flatMap((step, index) => {
+    const stages = step.stages ?? [];
+    const [first] = stages;
+    const filter =
+      step.type !== 'sort' && first?.type === 'filter' && first.expr.type !== 'number'
+        ? first.expr
+        : undefined;
+    return [
+      ...(step.type === 'sort'
+        ? compileSorting(step, scope, index === 0)
+        : [compileStep(step, filter, scope)]),
+      ...stages.slice(filter ? 1 : 0).map((stage) => compileStage(stage, scope)),
+    ];
+  });
   const unbound = scope.names.map(() => UNBOUND);
   const group = node.group && compileTupleGrouping(node.group, scope);
 
@@ -66,8 +76,10 @@ function withSlot(tuple: Tuple, slot: number, value: unknown): Tuple {
   return innerFrame(tuple.parent as Frame, slots, tuple.context);
 }
 
-function compileStep(step: Node, scope: Scope): Operation {
+/** Filters each tuple's matches as it goes, so that a join never holds all of its pairs. */
+function compileStep(step: Node, filter: Node | undefined, scope: Scope): Operation {
   const evaluate = inTuple(scope.compile(step));
+  const test = filter && inTuple(scope.compile(filter));
   const slotOf = (name: string | undefined) => (name === undefined ? -1 : scope.names.indexOf(name));
   const focusSlot = slotOf(step.focus);
   const indexSlot = slotOf(step.index);
@@ -81,22 +93,39 @@ function compileStep(step: Node, scope: Scope): Operation {
     if (ancestorSlot >= 0) slots[ancestorSlot] = tuple.context;
     return innerFrame(frame, slots, focusSlot < 0 ? match : tuple.context);
   };
-  const expand = (tuples: Tuple[], results: unknown[], frame: Frame) => {
-    const expanded: Tuple[] = [];
-    tuples.forEach((tuple, position) => {
-      const result = results[position];
-      if (result === undefined) return;
-      const isList = Array.isArray(result) && (step.stages || kindOf(result, frame) !== CONSTRUCTED);
-      const matches = isList ? result : [result];
-      frame.run.checkLength(expanded.length + matches.length);
+  const listOf = (result: unknown, frame: Frame) => {
+    if (result === undefined) return [];
+    return Array.isArray(result) && (step.stages || kindOf(result, frame) !== CONSTRUCTED)
+      ? result
+      : [result];
+  };
+  const expand = (tuples: Tuple[], lists: unknown[][], frame: Frame) => {
+    const total = lists.reduce((sum, list) => sum + list.length, 0);
+    const kept: Tuple[] = [];
+    let offset = 0;
+    const keep = (verdicts: unknown[], row: Tuple[]) => {
+      pushAll(kept, keepMatches(row, verdicts, offset, total), frame);
+      offset += row.length;
+    };
+    const addRow = (tuple: Tuple, _frame: Frame, position: number) => {
+      const matches = lists[position] as unknown[];
+      const row = test ? [] : kept;
+      frame.run.checkLength(row.length + matches.length);
       frame.run.spend(matches.length);
       for (let index = 0; index < matches.length; index++)
-        expanded.push(extend(tuple, matches[index], index, frame));
-    });
-    return expanded;
+        row.push(extend(tuple, matches[index], index, frame));
+      return test && after(collect(row, test, frame), (verdicts) => keep(verdicts, row));
+    };
+    return after(collect(tuples, addRow, frame), () => kept);
   };
   return (tuples, frame) =>
-    after(collect(tuples, evaluate, frame), (results) => expand(tuples, results, frame));
+    after(collect(tuples, evaluate, frame), (results) =>
+      expand(
+        tuples,
+        results.map((result) => listOf(result, frame)),
+        frame,
+      ),
+    );
 }
 
 function compileNumbering(name: string, scope: Scope): Operation {
