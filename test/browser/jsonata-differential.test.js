@@ -136,3 +136,14 @@ test.each([
   expect(template.fallback).toBeFalsy();
   expect(canonical(await template.evaluate({ rows: ROWS }, bindings))).toBe(canonical(expected));
 });
+
+test.each([
+  ['a@$x.a{"k": 1}', {}],
+  ['a#$i{"k": 1}', {}],
+  ['b.a#$i{"k": 1}', { k: 1 }],
+])('%s in an empty array gives %j, as in jsonata', async (path, expected) => {
+  const source = `{"found": ${path}}.found`;
+  const template = await compileTemplate(source, { templateType: 'jsonata' });
+  expect(await jsonata(source).evaluate([])).toEqual(expected);
+  expect(await template.evaluate([])).toEqual(expected);
+});

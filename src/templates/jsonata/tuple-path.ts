@@ -45,7 +45,7 @@ export function compileTuplePath(node: NodeOf<'path'>, firstTuple: number, outer
 
   return (items: unknown[], frame: Frame): unknown => {
     // Where the path ran dry before its first tuple, jsonata groups a single missing item.
-    if (items.length === 0) return group?.([innerFrame(frame, unbound)], frame);
+    if (items.length === 0 && firstTuple > 0) return group?.([innerFrame(frame, unbound)], frame);
     let tuples: Eventual<Tuple[]> = items.map((item) => innerFrame(frame, unbound, item));
     for (const operation of operations) tuples = after(tuples, (settled) => operation(settled, frame));
     return after(tuples, (settled) => {
