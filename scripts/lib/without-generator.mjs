@@ -8,11 +8,13 @@ const UNUSED_METHODS =
 
 /** Each edit must apply, so that a new version of the package cannot bring the generator back unnoticed. */
 const EDITS = {
-  'translator.js': () => '',
-  'reverse_translator.js': () => '',
-  'engine.js': (source) => source.replace(/return Function\(.*;/, REFUSAL).replace(UNUSED_METHODS, ''),
-  'utils/common.js': (source) =>
-    source.replace(/return async function \(\) \{ \}\.constructor\(.*;/, REFUSAL),
+  'translator.js': [[/.+/s, '']],
+  'reverse_translator.js': [[/.+/s, '']],
+  'engine.js': [
+    [/return Function\(.*;/, REFUSAL],
+    [UNUSED_METHODS, ''],
+  ],
+  'utils/common.js': [[/return async function \(\) \{ \}\.constructor\(.*;/, REFUSAL]],
 };
 
 /**
@@ -26,9 +28,11 @@ export const withoutGenerator = {
     build.onLoad({ filter: /json-template-engine[/\\]build[/\\].*\.js$/ }, async ({ path }) => {
       const name = path.replaceAll('\\', '/').split('/build/').at(-1);
       if (!EDITS[name]) return undefined;
-      const source = await readFile(path, 'utf8');
-      const contents = EDITS[name](source);
-      if (contents === source) throw new Error(`The code generator was not found in ${name}`);
+      let contents = await readFile(path, 'utf8');
+      for (const [pattern, replacement] of EDITS[name]) {
+        if (contents.search(pattern) < 0) throw new Error(`The code generator was not found in ${name}`);
+        contents = contents.replace(pattern, replacement);
+      }
       return { contents };
     });
   },
