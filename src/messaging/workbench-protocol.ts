@@ -3,7 +3,6 @@ import type { ExportCursor } from '../store/export.js';
 import type { HistoryExport } from '../store/export-format.js';
 import type { Problem } from '../workflow/errors.js';
 import type { ReadingOptions } from '../workflow/load-root.js';
-
 import type { RegisteredModule } from '../workflow/registry.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 

@@ -8,8 +8,6 @@ const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', 
 
 export const isFile = (path: string) => existsSync(path) && statSync(path).isFile();
 
-export const sampleOf = (workflow: string) => `${workflow.replace(/\.\w+$/, '')}.input.json`;
-
 /** The paths that a workflow or step file names. Whether they are right is for the engine to say. */
 function referencesIn(text: string) {
   const found = { files: [] as unknown[], modules: ['bindings'] as unknown[], roots: [] as unknown[] };

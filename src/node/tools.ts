@@ -1,7 +1,8 @@
 // What the repository's own scripts use. The package does not export it.
 
 export { helpFor } from '../workflow/key-help.js';
-export { collectWorkflows, isFile, sampleOf } from './collect-workflows.js';
+export { sampleOf } from '../workflow/paths.js';
+export { collectWorkflows, isFile } from './collect-workflows.js';
 export { findBrowser, findOnPath } from './find-browser.js';
 export { forgetOutdatedWorker } from './outdated-worker.js';
 export { readJson, readText } from './read-text.js';

@@ -19,3 +19,8 @@ export function baseNameOf(path: string): string {
 export function withoutModuleExtension(path: string): string {
   return path.replace(/\.([cm]?[jt]s|json)$/, '');
 }
+
+/** Where a workflow's sample input is. */
+export function sampleOf(workflow: string): string {
+  return `${workflow.replace(/\.\w+$/, '')}.input.json`;
+}

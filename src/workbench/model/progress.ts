@@ -18,10 +18,10 @@ export class Progress {
   constructor(steps: RunStep[]) {
     const latestIn = new Map<string, string>();
     for (const step of steps) {
-      // An element of `loopOverInput` is a part of its step.
-      if (step.path.endsWith(']') && this.executions.has(nodeIdOf(step.path))) continue;
       const id = nodeIdOf(step.path);
       const known = this.executions.get(id);
+      // An element of `loopOverInput` is a part of its step.
+      if (known && step.path.endsWith(']')) continue;
       // A later attempt or visit replaces an earlier one, but elements stand side by side.
       const stays =
         known &&

@@ -1,4 +1,5 @@
 import type { FileText, Sources } from '../../messaging/workbench-protocol.js';
+import { sampleOf } from '../../workflow/paths.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Draft } from './drafts.js';
 
@@ -49,11 +50,7 @@ export class Shelf {
   }
 
   inputOf(path: string): string {
-    return (
-      this.drafts.get(path)?.input ??
-      this.registered(`${path.replace(/\.\w+$/, '')}.input.json`)?.text ??
-      '{}'
-    );
+    return this.drafts.get(path)?.input ?? this.registered(sampleOf(path))?.text ?? '{}';
   }
 
   /** A name like that one, under which the text costs no other draft its own. */

@@ -74,16 +74,14 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
     return free;
   };
   const start = async (main: string) => {
-    const input = shelf.inputOf(main).trim() ? parseJson(shelf.inputOf(main), 'Input') : undefined;
-    const { files } = outlineOf(main, withDrafts(sources, shelf.edited));
-    const used = shelf.edited.filter((draft) => files.includes(draft.path));
-    setRunId(
-      (
-        await (used.length > 0
-          ? ask('start', { path: main, drafts: used, input })
-          : client.start(main, input))
-      ).id,
-    );
+    // Ctrl+Enter can come before the last keystroke is drawn, so these are read anew.
+    const [typed, changed] = [shelf.inputOf(main), shelf.edited];
+    const input = typed.trim() ? parseJson(typed, 'Input') : undefined;
+    const { files } = outlineOf(main, withDrafts(sources, changed));
+    const used = changed.filter((draft) => files.includes(draft.path));
+    const starting =
+      used.length > 0 ? ask('start', { path: main, drafts: used, input }) : client.start(main, input);
+    setRunId((await starting).id);
   };
   const run = () => path !== undefined && act(() => start(shelf.mainOf(path)));
   useRunKey(isShown, run);
