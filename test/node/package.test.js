@@ -66,6 +66,25 @@ test('a worker that imports only the engine bundles no storage', async () => {
   expect((await using('ServiceWorkerWorkflowEngine')).match(/indexedDB|IDB[A-Z]\w+/g)).toBeNull();
 });
 
+test("the workbench's libraries are in no other bundle", async () => {
+  const marks = ['cm-editor', 'dangerouslySetInnerHTML', 'ranksep'];
+  const found = (code) => marks.filter((mark) => code.includes(mark));
+  const whole = (entry) => bundled(`import * as used from 'wakeflow/${entry}'; globalThis.used = used;`);
+  expect(found(await whole('workbench'))).toEqual(marks);
+  for (const entry of ['service-worker', 'client', 'builder']) expect(found(await whole(entry))).toEqual([]);
+  expect(found(readFileSync(inRoot('dist/extension/worker.js'), 'utf8'))).toEqual([]);
+});
+
+test('the package has its licence, its schema, and the notices of what it bundles', () => {
+  const installed = (name) => readFileSync(join(project, 'node_modules/wakeflow', name), 'utf8');
+  expect(installed('LICENSE')).toMatch(/^MIT License/);
+  expect(JSON.parse(installed('dist/workflow.schema.json')).properties).toHaveProperty('steps');
+  const names = installed('dist/lib/NOTICES.txt').match(/^\S+(?= \d+\.\d+\.\d+$)/gm);
+  expect(names).toEqual(
+    expect.arrayContaining(['jsonata', 'js-yaml', 'idb', 'preact', '@codemirror/view', '@dagrejs/dagre']),
+  );
+});
+
 test.each([
   ['the client', 4, "import * as used from 'wakeflow/client'"],
   ['the engine', 110, "import { ServiceWorkerWorkflowEngine as used } from 'wakeflow'"],

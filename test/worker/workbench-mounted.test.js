@@ -49,3 +49,12 @@ test('a built workflow shows with its steps, and without what is redacted', asyn
   await click('Run again');
   await alerts('was redacted');
 });
+
+test('it says that it is connecting, and then that no worker answers', async () => {
+  await page().evaluate((notInstalled) => {
+    workbench.unmount();
+    mountOn(notInstalled);
+  }, 'a'.repeat(32));
+  await page().getByText('Connecting to the worker').waitFor();
+  await alerts('Nothing answers');
+});

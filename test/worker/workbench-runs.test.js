@@ -102,8 +102,12 @@ test('a history of many portions is imported whole or not at all, and is paged a
   await openFile('Import', 'bad.json', JSON.stringify({ ...rest, runs: [...copies, { id: 'x' }] }));
   await alerts('Nothing was imported: runs[2500] is damaged');
   expect((await client.list({ workflow: 'old.yaml' })).runs).toEqual([]);
+  const megabytesUsed = async () =>
+    Number.parseFloat(await page().getByText('MB of storage used').innerText());
+  const before = await megabytesUsed();
   await openFile('Import', 'good.json', JSON.stringify({ ...rest, runs: copies }));
   await page().getByText('Imported 2,500 runs.').waitFor();
+  await expect.poll(megabytesUsed, { timeout: 10_000 }).toBeGreaterThan(before);
   expect(JSON.parse(await downloaded('Export')).runs).toHaveLength(2500 + runs.length);
 
   await choose('Workflow', 'old.yaml');

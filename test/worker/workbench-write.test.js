@@ -82,6 +82,20 @@ test('the editor marks errors and warnings, and a click on one leads to its plac
   await click('Discard');
 });
 
+test('both editors highlight their keys, in colours that follow the theme', async () => {
+  const colourOf = (element) => element.evaluate((one) => getComputedStyle(one).color);
+  const seen = new Set();
+  for (const colorScheme of ['light', 'dark']) {
+    await page().emulateMedia({ colorScheme });
+    for (const box of [editor(), textbox('Input as JSON')]) {
+      const colour = await colourOf(box.locator('.tok-propertyName').first());
+      expect(colour).not.toBe(await colourOf(box));
+      seen.add(colour);
+    }
+  }
+  expect(seen.size).toBe(2);
+});
+
 test('the editor completes the keys of the mapping at hand, and their values', async () => {
   await click('New');
   const offers = async (text, typed) => {
@@ -196,6 +210,12 @@ test('the timeline has attempts, compensations and the stop of the worker', asyn
   await extension.stopWorker();
   await hasStatus('failed');
   await shows('Timeline', /charge ×2.*↩ refund.*↩ release\[0].*worker was stopped/s);
+  const charge = region('Timeline').getByRole('button', { name: 'charge ×2' });
+  const spans = await charge
+    .locator('i[title]')
+    .evaluateAll((all) => all.map(({ title }) => title.split(':')[0]));
+  expect(spans).toEqual(['Attempt 1', 'Wait', 'Attempt 2']);
+  expect(await charge.locator('.wf-stop').count()).toBe(1);
   await expectSound('saga');
   await node('charge').click();
   await shows('Log', 'Attempt 1 failed: The payment gateway is busy');
