@@ -65,7 +65,7 @@ const RULES = {
     <kind>^<part>  (<expr>)<part>  (~j $.<name><part>)`),
   fn: lines(`
     lambda ?0  lambda <expr>  lambda ?0.<name>  lambda [?1, <expr>]  function(x){<expr>}  function(x, ...y){<statement>; <expr>}
-    function(y){y ? {return <expr>}; <expr>}`),
+    function(y){y ? {return <expr>}; <expr>}  function(){}  function(x){;}`),
   expr: lines(`
     <atom>  <literal>  <path>  <path>  <path>  (<expr>) <op> <expr>  <atom> <op> <literal>  <atom> <op> <atom> <op> <atom>
     !<expr>  -(<expr>)  typeof <expr>  (<expr> ? <expr> : <expr>)  (<expr> ? <expr>)  [<expr>, <expr>]  [...<path>, <atom>]

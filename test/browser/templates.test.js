@@ -138,6 +138,16 @@ describe('a JsonTemplate cannot leave its box', () => {
     expect(await evaluate('jsontemplate', source, { constructor: 'data' })).toEqual(expected);
   });
 
+  test.each([
+    ['(function() {})()', undefined],
+    ['await (async function(x) { ; })(1)', undefined],
+    ['[1, 2].map(function() {})', [undefined, undefined]],
+    ['[(;), 1]', [undefined, 1]],
+    [';', undefined],
+  ])('%s, a body without statements, is valid', async (source, expected) => {
+    expect(await evaluate('jsontemplate', source, {})).toStrictEqual(expected);
+  });
+
   test('an assignment without let lasts for one evaluation', async () => {
     const template = await compileTemplate('.set ? leaked = 1; leaked');
     expect(await template.evaluate({ set: true })).toBe(1);

@@ -33,7 +33,7 @@ export function compileStatements(statements: Node[], scope: Scope, threads: boo
   const runs = codes.map(({ run }) => entry(run));
   const interrupts = interruptsOf(codes);
   const mayHaveNoValue = codes.every((code) => code.mayHaveNoValue);
-  if (!interrupts && !threads && runs.length <= MOST_CHAINED) {
+  if (!interrupts && !threads && runs.length > 0 && runs.length <= MOST_CHAINED) {
     return { run: runs.reduce(bothStatements), interrupts, mayHaveNoValue };
   }
   const resume = (outcome: unknown, from: number, last: unknown, context: unknown, frame: Frame) =>
