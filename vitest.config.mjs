@@ -1,8 +1,11 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
-import { findBrowser } from './dist/node/tools.js';
+import { findBrowser, temporaryFolder } from './dist/node/tools.js';
 
 const JSON_TEMPLATE = '@rudderstack/json-template-engine';
+
+// Vitest kills its workers before they can clean up, so their folders go inside one of this process.
+process.env[process.platform === 'win32' ? 'TEMP' : 'TMPDIR'] = temporaryFolder();
 
 // SEED and RUNS repeat a property test with other cases, or with more.
 const env = { SEED: process.env.SEED ?? '', RUNS: process.env.RUNS ?? '' };
@@ -10,6 +13,7 @@ const shared = {
   env,
   testTimeout: process.env.RUNS ? 0 : 60_000,
   hookTimeout: 60_000,
+  expect: { poll: { timeout: 20_000 } },
   silent: 'passed-only',
 };
 

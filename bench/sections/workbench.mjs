@@ -1,4 +1,5 @@
 import { launchExtension } from '../../dist/node/testing.js';
+import { replaceText } from '../../scripts/lib/editor.mjs';
 import { inRoot } from '../../scripts/lib/root.mjs';
 import { using } from '../hosts.mjs';
 import { printTable } from '../report.mjs';
@@ -60,7 +61,7 @@ async function timeUntilChanged([action, selector]) {
 async function longestPause({ page }) {
   await page.getByRole('button', { name: 'Write' }).click();
   await page.getByRole('button', { name: 'New' }).click();
-  await page.getByRole('textbox', { name: 'Workflow file' }).fill(LARGE_OUTPUT);
+  await replaceText(page.getByRole('textbox', { name: 'Workflow file' }), LARGE_OUTPUT);
   await page.evaluate(() => {
     globalThis.pauses = [0];
     const note = (list) => pauses.push(...list.getEntries().map(({ duration }) => duration));

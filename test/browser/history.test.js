@@ -1,6 +1,7 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { createRuntime, setupServiceWorkerEnvironment } from '../../src/index.ts';
 import { Engine, failureOf, oneStep } from '../support/engine.js';
+import { eventually } from '../support/eventually.js';
 import { newDatabase, newRuntime, settled, spy } from '../support/runtime.js';
 
 let call;
@@ -29,7 +30,7 @@ async function heldRun(runtime) {
   const { promise, resolve } = Promise.withResolvers();
   call.mockReturnValueOnce(promise);
   const ended = runtime.run('call.yaml');
-  await vi.waitFor(() => expect(call).toHaveBeenCalled());
+  await eventually(() => expect(call).toHaveBeenCalled());
   const [run] = (await runtime.list({ status: 'running' })).runs;
   return { run, finish: () => Promise.all([ended, resolve('done')]).then(() => ended) };
 }
@@ -202,7 +203,7 @@ describe('the database', () => {
     expect(call).not.toHaveBeenCalled();
     holder.close();
     await deletion;
-    await vi.waitFor(() => runtime.list());
+    await eventually(() => runtime.list());
     expect((await runtime.run('echo.yaml', 1)).output).toBe(1);
   });
 

@@ -168,7 +168,7 @@ test('a schedule for one time loses its redacted values once it has fired, altho
   });
   const schedule = { id: 'once', workflow, at: Date.now(), input: { token: 'SECRET' } };
   await runtime.schedules.set(schedule);
-  await expect.poll(() => seen, { timeout: 10_000 }).toEqual(['SECRET']);
+  await expect.poll(() => seen).toEqual(['SECRET']);
   expect((await runtime.schedules.list())[0].input).toEqual({ token: '[Redacted]' });
   expect((await runtime.schedules.set(schedule)).input).toEqual({ token: '[Redacted]' });
 });

@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../src/index.ts';
+import { eventually } from '../support/eventually.js';
 import { delay, newDatabase, newRuntime, reaches, register, spy } from '../support/runtime.js';
 
 logger.setLogLevel(LogLevel.ERROR);
@@ -8,20 +9,25 @@ const FAIL = 'template: $.doThrow("no")';
 const undoable = (name) =>
   `{ name: ${name}, functionName: note, compensate: { name: undo, functionName: note } }`;
 
-function noting(yaml, more) {
+function noting(yaml, more, work = () => delay(40)) {
   const keys = [];
   const note = async (_input, { run }) => {
     keys.push(run.key.slice(run.id.length + 1));
-    await delay(40);
+    await work(run);
   };
   return { keys, path: register(yaml, { note, ...more }) };
 }
 
 test('a cancel during the last step undoes it', async () => {
-  const { keys, path } = noting(`steps: [${undoable('a')}]`);
+  const { promise, resolve } = Promise.withResolvers();
+  const endsOnceAborted = ({ signal }) => {
+    signal.addEventListener('abort', () => delay(40).then(resolve));
+    return promise;
+  };
+  const { keys, path } = noting(`steps: [${undoable('a')}]`, {}, endsOnceAborted);
   const runtime = newRuntime();
   const { id } = await runtime.start(path);
-  await vi.waitFor(() => expect(keys).toEqual(['a']), { interval: 1 });
+  await eventually(() => expect(keys).toEqual(['a']));
   await runtime.cancel(id);
   expect([(await runtime.result(id)).status, keys]).toEqual(['cancelled', ['a', 'a!undo']]);
 });
@@ -101,13 +107,14 @@ test('a runtime whose command was refused does not keep the lock', async () => {
   await reaches(first, id, 'waiting');
   await expect(second.signal(id, 'other')).rejects.toThrow('No step waits');
   await first.cancel(id);
-  await vi.waitFor(async () => expect(JSON.stringify(await navigator.locks.query())).not.toContain(id), 5000);
+  await eventually(async () => expect(JSON.stringify(await navigator.locks.query())).not.toContain(id));
 });
 
 test('a run goes on after the database has failed for a while, and its caller waits', async () => {
   const runtime = newRuntime();
-  const running = runtime.run(register('steps: [{ name: a, identity: true }]'), 1, { delay: 200 });
-  await delay(150);
+  const running = runtime.run(register('steps: [{ name: a, identity: true }]'), 1, { delay: 500 });
+  await expect.poll(async () => (await runtime.list()).runs).toHaveLength(1);
+  await delay(100);
   const transactions = spy(IDBObjectStore.prototype, 'get').mockImplementation(() => {
     throw new Error('down');
   });
@@ -133,5 +140,5 @@ test('a schedule that is weeks overdue fires at once', async () => {
   const workflow = register('steps: [{ name: a, identity: true }]');
   await delay(1500);
   await runtime.schedules.set({ id: 'late', workflow, at: Date.now() - 40 * 86_400_000 });
-  await expect.poll(async () => (await runtime.list()).runs.length, { timeout: 10_000 }).toBe(1);
+  await expect.poll(async () => (await runtime.list()).runs.length).toBe(1);
 });

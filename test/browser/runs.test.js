@@ -2,6 +2,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../src/index.ts';
 import { cuttableDatabase } from '../support/cutting.js';
 import { Engine } from '../support/engine.js';
+import { eventually } from '../support/eventually.js';
 import { delay, newDatabase, newRuntime, reaches, register, spy } from '../support/runtime.js';
 
 logger.setLogLevel(LogLevel.ERROR);
@@ -214,7 +215,7 @@ steps: [{ name: c, template: $.context.n }, { name: b, waitFor: { signal: go } }
     const { id } = await createRuntime({ database: line.name }).start(path);
     let runtime;
     for (let stops = 1; stops <= 10; stops++) {
-      await vi.waitFor(() => expect(call).toHaveBeenCalledTimes(stops), { interval: 5 });
+      await eventually(() => expect(call).toHaveBeenCalledTimes(stops));
       line.cut();
       const next = cuttableDatabase();
       await line.remains(next.name);
@@ -253,7 +254,7 @@ describe('cancel, pause and resume', () => {
     const yaml = `onFailure: { functionName: undo }
 steps: [{ name: a, template: "1", compensate: { name: undo, functionName: undo } }, { name: b, functionName: call, onError: continue, retry: {} }]`;
     const { id } = await runtime.start(register(yaml, { call, undo }));
-    await vi.waitFor(() => expect(call).toHaveBeenCalled());
+    await eventually(() => expect(call).toHaveBeenCalled());
     await runtime.cancel(id);
     expect(call.mock.calls[0][1].run.signal.aborted).toBe(true);
     const run = await runtime.result(id);
@@ -292,7 +293,7 @@ steps: [{ name: a, template: "1", compensate: { name: undo, functionName: undo }
     const { id } = await runtime.start(
       register('steps: [{ name: a, functionName: call }, { name: b, functionName: call }]', { call }),
     );
-    await vi.waitFor(() => expect(call).toHaveBeenCalled());
+    await eventually(() => expect(call).toHaveBeenCalled());
     await runtime.pause(id);
     resolve(1);
     const paused = await reaches(runtime, id, (run) => run.steps[0].endedAt);
@@ -475,7 +476,7 @@ describe('schedules', () => {
     clockAhead(5.5 * 3_600_000);
     const runtimes = [createRuntime({ database }), createRuntime({ database })];
     await Promise.all(runtimes.map(({ schedules }) => schedules.set(schedule)));
-    await vi.waitFor(async () =>
+    await eventually(async () =>
       expect((await runtimes[0].list()).runs).toMatchObject([{ status: 'completed', output: 1 }]),
     );
     expect(await runtimes[1].schedules.list()).toMatchObject([{ nextAt: nextAt + 5 * 3_600_000 }]);
@@ -487,7 +488,7 @@ describe('schedules', () => {
     await runtime.schedules.set(once);
     await runtime.schedules.set({ id: 'often', workflow, input: 'often', every: 40 });
     const count = async (input) => (await runtime.list()).runs.filter((run) => run.input === input).length;
-    await vi.waitFor(async () => expect(await count('often')).toBeGreaterThan(2), 5000);
+    await eventually(async () => expect(await count('often')).toBeGreaterThan(2));
     await runtime.schedules.set({ id: 'often', workflow, every: 40, active: false });
     expect(await runtime.schedules.set({ id: 'often', workflow, every: 40 })).not.toHaveProperty('nextAt');
     expect(await runtime.schedules.set(once)).not.toHaveProperty('nextAt');

@@ -1,6 +1,7 @@
 import { onTestFinished, vi } from 'vitest';
 import { createRuntime } from '../../src/index.ts';
 import { Engine } from './engine.js';
+import { eventually } from './eventually.js';
 
 export const newDatabase = () => `test-${crypto.randomUUID()}`;
 
@@ -37,7 +38,7 @@ export function reaches(runtime, id, isReached) {
     if (typeof isReached === 'string' ? run.status === isReached : isReached(run)) return run;
     throw new Error(`The run is ${run.status}: ${JSON.stringify(run)}`);
   };
-  return vi.waitFor(look, { timeout: 10_000, interval: 10 });
+  return eventually(look);
 }
 
 export const delay = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -4,9 +4,18 @@ import AxeBuilder from '@axe-core/playwright';
 import { afterAll, beforeEach, expect } from 'vitest';
 import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
+import { replaceText } from '../../scripts/lib/editor.mjs';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
-/** What a user does in a workbench page. Each test of the file gets a new page, which must not throw. */
+/** Runs in a page of the extension, while no workbench is open. */
+function forgetDrafts() {
+  localStorage.clear();
+  return new Promise((resolve) => {
+    indexedDB.deleteDatabase('wakeflow-workbench').onsuccess = () => resolve();
+  });
+}
+
+/** What a user does in a workbench page. Each test of the file gets a new page without drafts, which must not throw. */
 export async function useWorkbench(folder = inRoot('dist/extension'), options = {}) {
   const extension = await launchExtension(folder, { viewport: { width: 1400, height: 900 }, ...options });
   afterAll(extension.close);
@@ -26,7 +35,8 @@ export async function useWorkbench(folder = inRoot('dist/extension'), options = 
   beforeEach(async () => {
     await open();
     return async () => {
-      await page.close();
+      for (const other of extension.context.pages()) if (other !== extension.page) await other.close();
+      await extension.page.evaluate(forgetDrafts);
       expect(errors.splice(0)).toEqual([]);
     };
   });
@@ -53,6 +63,7 @@ export async function useWorkbench(folder = inRoot('dist/extension'), options = 
     textbox,
     click,
     openFile,
+    write: (name, text) => replaceText(textbox(name), text),
     shows: (name, text) => region(name).filter({ hasText: text }).waitFor(),
     alerts: (text) => page.getByRole('alert').filter({ hasText: text }).waitFor(),
     hasStatus: (status) => region('Run').getByRole('status').filter({ hasText: status }).waitFor(),

@@ -47,7 +47,7 @@ test('the pages of the docs get their results', async () => {
   const titleAt = async (address) => {
     const page = await context.newPage();
     await page.goto(address);
-    await expect.poll(() => page.title(), { timeout: 15_000 }).toMatch(': ');
+    await expect.poll(() => page.title()).toMatch(': ');
     return page.title();
   };
   try {

@@ -1,5 +1,6 @@
-import { afterAll, expect, test, vi } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { startEffectServer } from '../support/effect-server.js';
+import { eventually } from '../support/eventually.js';
 import { useExtension } from '../support/extension.js';
 
 const effect = (name, more) => ({ name, functionName: 'effect', ...more });
@@ -57,7 +58,6 @@ afterAll(server.close);
 const extension = useExtension('durable-worker.js', server.options(workflows));
 const { call } = extension;
 const stepsOf = (id) => server.effects.filter((one) => one.id === id).map(({ step }) => step);
-const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 20 });
 const alarms = () => extension.page.evaluate(() => chrome.alarms.getAll());
 
 async function startAndHold(workflow) {

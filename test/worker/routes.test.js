@@ -1,5 +1,6 @@
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openCallers } from '../support/callers.js';
+import { eventually } from '../support/eventually.js';
 
 const world = await openCallers();
 afterAll(world.close);
@@ -13,8 +14,6 @@ const ROUTES = {
   'another extension': [pages.friend, 'external'],
   'a page and its service worker': [origins.app, 'site'],
 };
-
-const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 25 });
 
 async function waitingRuns({ call }, input) {
   const { runs } = await call('list', { workflow: 'wait.yaml' });

@@ -6,6 +6,7 @@ import { chromium } from 'playwright';
 import { expect, test, vi } from 'vitest';
 import { findBrowser, temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
+import { eventually } from '../support/eventually.js';
 
 function start(files, ...args) {
   const folder = temporaryFolder();
@@ -47,7 +48,6 @@ test.skipIf(process.platform === 'win32')(
     const flags = '--headless --no-sandbox --remote-debugging-port=0';
     writeFileSync(wrapper, `#!/bin/sh\nexec "${findBrowser()}" ${flags} "$@"\n`, { mode: 0o755 });
     const env = { ...process.env, DISPLAY: ':0', CHROME_PATH: wrapper, WAKEFLOW_PROFILE: profile };
-    const eventually = (look) => vi.waitFor(look, { timeout: 20_000 });
     async function inWorkbench(work) {
       const portFile = join(profile, 'DevToolsActivePort');
       rmSync(portFile, { force: true });

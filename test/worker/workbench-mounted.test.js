@@ -12,7 +12,7 @@ writeFileSync(
   join(folder, 'workbench.html'),
   '<!doctype html><meta charset="utf-8"><link rel="stylesheet" href="page.css"><main></main><script src="page.js"></script>',
 );
-const { client, page, button, textbox, click, shows, alerts, hasStatus, choose, node } =
+const { client, page, button, textbox, click, write, shows, alerts, hasStatus, choose, node } =
   await useWorkbench(folder);
 
 test("in someone's own extension without drafts, registered workflows run and cannot be edited", async () => {
@@ -25,7 +25,7 @@ test("in someone's own extension without drafts, registered workflows run and ca
   expect([await button('New').count(), await textbox('Workflow file').getAttribute('aria-readonly')]).toEqual(
     [0, 'true'],
   );
-  await textbox('Input as JSON').fill('{ "user": "Ann" }');
+  await write('Input as JSON', '{ "user": "Ann" }');
   await click('Run');
   await node('inner template').click();
   await click('Start from its template');

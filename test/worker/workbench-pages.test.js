@@ -54,16 +54,18 @@ test('each tab is read only while that is on and permitted', async () => {
   };
 
   await page().getByLabel('On web pages').selectOption('product-json-ld.yaml');
+  const earlier = await visited();
   await visit('/before');
   await box.check();
   await isStored(true);
   await visit('/on');
+  await expect.poll(visited).toContain('/on');
   await extension.stopWorker();
   await visit('/asleep');
-  await expect.poll(visited, { timeout: 10_000 }).toContain('/asleep');
+  await expect.poll(visited).toContain('/asleep');
   await box.uncheck();
   await isStored(false);
   await visit('/off');
-  expect(await visited()).toEqual(['/asleep', '/on', '/first']);
+  expect(await visited()).toEqual(['/asleep', '/on', ...earlier]);
   expect(await page().evaluate(async () => (await chrome.permissions.getAll()).origins)).toEqual([]);
 });

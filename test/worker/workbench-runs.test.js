@@ -20,7 +20,7 @@ const {
 } = await useWorkbench();
 
 const rows = () => region('Runs').getByRole('button');
-const hasRows = (count) => expect.poll(() => rows().count(), { timeout: 10_000 }).toBe(count);
+const hasRows = (count) => expect.poll(() => rows().count()).toBe(count);
 
 test('a waiting run is answered, paused, cancelled, exported, deleted and imported', async () => {
   await click('Runs');
@@ -107,7 +107,7 @@ test('a history of many portions is imported whole or not at all, and is paged a
   const before = await megabytesUsed();
   await openFile('Import', 'good.json', JSON.stringify({ ...rest, runs: copies }));
   await page().getByText('Imported 2,500 runs.').waitFor();
-  await expect.poll(megabytesUsed, { timeout: 10_000 }).toBeGreaterThan(before);
+  await expect.poll(megabytesUsed).toBeGreaterThan(before);
   expect(JSON.parse(await downloaded('Export')).runs).toHaveLength(2500 + runs.length);
 
   await choose('Workflow', 'old.yaml');

@@ -9,6 +9,7 @@ const {
   region,
   textbox,
   click,
+  write,
   openFile,
   shows,
   alerts,
@@ -21,6 +22,9 @@ const {
 } = await useWorkbench();
 
 const editor = () => textbox('Workflow file');
+
+/** A step with this is running until it is cancelled, so that no test has to catch a moment. */
+const FOREVER = 'await new Promise(function() {})';
 
 async function expectTries(tries) {
   for (const [expression, result] of Object.entries(tries)) {
@@ -66,10 +70,10 @@ test('the scratchpad has the $context of that moment, and calls no function of t
 
 test('the editor marks errors and warnings, and a click on one leads to its place', async () => {
   await click('New');
-  await editor().fill('steps:\n  - name: a\n    templat: "41 + 1"\n    colour: red\n');
+  await write('Workflow file', 'steps:\n  - name: a\n    templat: "41 + 1"\n    colour: red\n');
   await page().locator('.cm-lintRange-error', { hasText: 'templat' }).waitFor();
   await page().locator('.cm-lintRange-warning', { hasText: 'colour' }).waitFor();
-  await textbox('Input as JSON').fill('{ "a": 1, oops }');
+  await write('Input as JSON', '{ "a": 1, oops }');
   await page().locator('.cm-lintRange-error', { hasText: 'oops' }).waitFor();
   await expectSound('problems');
   await click('Run');
@@ -79,7 +83,6 @@ test('the editor marks errors and warnings, and a click on one leads to its plac
     .click();
   await page().keyboard.insertText('x-');
   await editor().getByText('x-templat').waitFor();
-  await click('Discard');
 });
 
 test('both editors highlight their keys, in colours that follow the theme', async () => {
@@ -98,22 +101,24 @@ test('both editors highlight their keys, in colours that follow the theme', asyn
 
 test('the editor completes the keys of the mapping at hand, and their values', async () => {
   await click('New');
-  const offers = async (text, typed) => {
-    await editor().fill(text);
+  const offered = () => page().getByRole('listbox').getByRole('option').allTextContents();
+  const expectOffers = async (text, typed, keys) => {
+    await write('Workflow file', text);
     await editor().pressSequentially(typed);
+    await expect.poll(offered).toEqual(keys);
+    // A list that should not open needs the time to, and a new one ignores Enter at first.
     await page().waitForTimeout(400);
-    return page().getByRole('listbox').getByRole('option').allTextContents();
+    expect(await offered()).toEqual(keys);
   };
   const step = 'steps:\n  - name: a\n';
-  expect(await offers('', 'onF')).toEqual(['onFailure']);
-  expect(await offers(`${step}    retry:\n      `, 'att')).toEqual(['attempts']);
-  expect(await offers(`${step}    switch:\n      cases:\n        x:\n          `, 'goto')).toEqual(['goto']);
-  expect(await offers(`${step}    template: |\n      {\n        steps:\n          `, 'name')).toEqual([]);
-  expect(await offers(`${step}    `, 'onErr')).toEqual(['onError']);
+  await expectOffers('', 'onF', ['onFailure']);
+  await expectOffers(`${step}    retry:\n      `, 'att', ['attempts']);
+  await expectOffers(`${step}    switch:\n      cases:\n        x:\n          `, 'goto', ['goto']);
+  await expectOffers(`${step}    template: |\n      {\n        steps:\n          `, 'name', []);
+  await expectOffers(`${step}    `, 'onErr', ['onError']);
   await editor().press('Enter');
   await page().getByRole('option', { name: 'pause' }).click();
   expect(await downloaded('Download')).toBe(`${step}    onError: pause`);
-  await click('Discard');
 });
 
 test('a draft is written, run and inspected with the keyboard alone, and outlives the browser', async () => {
@@ -184,15 +189,15 @@ steps:
 test('the graph follows a run as it goes, through its included file', async () => {
   await runDraft(
     'live.yaml',
-    `bindings: [{ path: ./demo-services }]
-steps:
+    `steps:
   - { name: included, inputTemplate: '{ title: "x" }', externalWorkflow: { path: document-review.yaml } }
-  - { name: slow, template: '$.run.progress(40); await $.notify("a", $); await $.notify("b", $); await $.notify("c", $)' }`,
+  - { name: slow, template: '$.run.progress(40); ${FOREVER}' }`,
   );
   await node('review waiting').waitFor();
   await click('approve');
   await node('slow running').locator('i[style*="40%"]').waitFor();
-  await hasStatus('completed');
+  await click('Cancel');
+  await hasStatus('cancelled');
   expect([await node('rework').isDisabled(), await node('publish').isDisabled()]).toEqual([true, false]);
   expect(await region('Graph').locator('.wf-taken.wf-jump').count()).toBe(1);
   await node('publish').click();
@@ -200,30 +205,49 @@ steps:
   await expectSound('included');
 });
 
-test('the timeline has attempts, compensations and the stop of the worker', async () => {
+test('the timeline has attempts, waits and compensations', async () => {
   await choose('Workflow', 'order-saga.yaml');
-  await textbox('Input as JSON').fill(
+  await write(
+    'Input as JSON',
     '{ "country": "AQ", "items": [{ "sku": "GK-900", "quantity": 1, "price": 59.5 }] }',
   );
   await click('Run');
-  await node('refund undo · running').waitFor();
-  await extension.stopWorker();
   await hasStatus('failed');
-  await shows('Timeline', /charge ×2.*↩ refund.*↩ release\[0].*worker was stopped/s);
+  await shows('Timeline', /charge ×2.*↩ refund.*↩ release\[0]/s);
   const charge = region('Timeline').getByRole('button', { name: 'charge ×2' });
   const spans = await charge
     .locator('i[title]')
     .evaluateAll((all) => all.map(({ title }) => title.split(':')[0]));
   expect(spans).toEqual(['Attempt 1', 'Wait', 'Attempt 2']);
-  expect(await charge.locator('.wf-stop').count()).toBe(1);
   await expectSound('saga');
   await node('charge').click();
   await shows('Log', 'Attempt 1 failed: The payment gateway is busy');
 });
 
+test('a stop of the worker is marked on the timeline, and the page goes on following the run', async () => {
+  await runDraft(
+    'stopped.yaml',
+    `steps:
+  - { name: book, template: '1', compensate: { name: refund, template: '${FOREVER}' } }
+  - { name: hold, template: '${FOREVER}' }`,
+  );
+  await node('hold running').waitFor();
+  const marks = region('Timeline').getByRole('button', { name: 'hold' }).locator('.wf-stop');
+  expect(await marks.count()).toBe(0);
+  await extension.stopWorker();
+  await shows('Timeline', 'worker was stopped');
+  expect(await marks.count()).toBe(1);
+  await click('Cancel');
+  await node('refund undo · running').waitFor();
+  await expectSound('stopped');
+});
+
 test('a draft of an included file is checked and run as a part of its workflow', async () => {
   await choose('Workflow', 'analytics-events/one-event.yaml');
-  await editor().fill('steps: [{ name: a, template: \'{ kind: "identify", known: {{ $.eventTypes }} }\' }]');
+  await write(
+    'Workflow file',
+    'steps: [{ name: a, template: \'{ kind: "identify", known: {{ $.eventTypes }} }\' }]',
+  );
   await click('Run');
   await shows('Output of the run', 'known');
   expect(await page().locator('.cm-lintRange-error').count()).toBe(0);
@@ -231,6 +255,8 @@ test('a draft of an included file is checked and run as a part of its workflow',
   await shows('Run', 'The file has changed since');
   await click('Close');
   await click('Discard');
+  await editor().getByText('unknown event type').waitFor();
+  expect(await page().getByRole('option', { name: '(draft)' }).count()).toBe(0);
 });
 
 test('a failure far down, in a loop that is one step, shows with its element', async () => {
