@@ -7,11 +7,25 @@ import { temporaryFolder } from '../../dist/node/tools.js';
 import { replaceText } from '../../scripts/lib/editor.mjs';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
-/** Runs in a page of the extension, while no workbench is open. */
+/** Runs in a page of the extension. */
 function forgetDrafts() {
   localStorage.clear();
   return new Promise((resolve) => {
     indexedDB.deleteDatabase('wakeflow-workbench').onsuccess = () => resolve();
+  });
+}
+
+/** Runs in a page of the extension. It waits behind a deletion or an upgrade, and creates no database. */
+function readDrafts() {
+  return new Promise((resolve) => {
+    const opening = indexedDB.open('wakeflow-workbench');
+    opening.onupgradeneeded = () => opening.transaction.abort();
+    opening.onerror = () => resolve([]);
+    opening.onsuccess = () => {
+      const reading = opening.result.transaction('drafts').objectStore('drafts').getAll();
+      reading.onsuccess = () => resolve(reading.result.map(({ content }) => content));
+      opening.result.close();
+    };
   });
 }
 
@@ -28,6 +42,7 @@ export async function useWorkbench(folder = inRoot('dist/extension'), options = 
     page.on('dialog', (dialog) => dialog.accept());
     page.on('pageerror', (error) => errors.push(error));
   };
+  const deleteDrafts = () => extension.page.evaluate(forgetDrafts);
   const open = async () => {
     adopt(await extension.context.newPage());
     await page.goto(`chrome-extension://${extension.extensionId}/workbench.html`);
@@ -36,7 +51,7 @@ export async function useWorkbench(folder = inRoot('dist/extension'), options = 
     await open();
     return async () => {
       for (const other of extension.context.pages()) if (other !== extension.page) await other.close();
-      await extension.page.evaluate(forgetDrafts);
+      await deleteDrafts();
       expect(errors.splice(0)).toEqual([]);
     };
   });
@@ -63,6 +78,8 @@ export async function useWorkbench(folder = inRoot('dist/extension'), options = 
     textbox,
     click,
     openFile,
+    deleteDrafts,
+    storedDrafts: () => extension.page.evaluate(readDrafts),
     write: (name, text) => replaceText(textbox(name), text),
     shows: (name, text) => region(name).filter({ hasText: text }).waitFor(),
     alerts: (text) => page.getByRole('alert').filter({ hasText: text }).waitFor(),

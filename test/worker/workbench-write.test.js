@@ -17,6 +17,8 @@ const {
   choose,
   node,
   downloaded,
+  storedDrafts,
+  deleteDrafts,
   runDraft,
   expectSound,
 } = await useWorkbench();
@@ -147,6 +149,39 @@ test('a draft is written, run and inspected with the keyboard alone, and outlive
   await open();
   await choose('Workflow', 'draft.yaml');
   await textbox('Input as JSON').getByText('Keys').waitFor();
+});
+
+const CLOSINGS = {
+  deleted: deleteDrafts,
+  async 'cleared by the browser'() {
+    const session = await extension.context.newCDPSession(page());
+    const origin = `chrome-extension://${extension.extensionId}`;
+    await session.send('Storage.clearDataForOrigin', { origin, storageTypes: 'indexeddb' });
+  },
+};
+
+test.each(Object.keys(CLOSINGS))(
+  'an open page stores its drafts again after their database was %s',
+  async (how) => {
+    await click('New');
+    await write('Workflow file', '# before');
+    await expect.poll(storedDrafts).toEqual(['# before']);
+    await CLOSINGS[how]();
+    await write('Input as JSON', '"after"');
+    await expect.poll(storedDrafts).toEqual(['"after"', '# before']);
+  },
+);
+
+test('an open workbench makes way for a later version of its database, and says so at the next edit', async () => {
+  await click('New');
+  await expect.poll(storedDrafts).toHaveLength(1);
+  await extension.page.evaluate(() => {
+    indexedDB.open('wakeflow-workbench', 2).onsuccess = ({ target }) => target.result.close();
+  });
+  await expect.poll(storedDrafts).toHaveLength(1);
+  await write('Workflow file', '# unsaved');
+  await alerts('Drafts cannot be kept');
+  expect(await downloaded('Download')).toBe('# unsaved');
 });
 
 test('files are read as Windows saves them, and one that is ambiguous says why', async () => {

@@ -1,4 +1,4 @@
-import { type DBSchema, openDB } from 'idb';
+import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../templates/values.js';
 
@@ -15,16 +15,13 @@ interface Schema extends DBSchema {
   drafts: { key: [string, Part]; value: { path: string; part: Part; content: string } };
 }
 
-const open = () =>
-  openDB<Schema>('wakeflow-workbench', 1, {
-    upgrade: (database) => database.createObjectStore('drafts', { keyPath: ['path', 'part'] }),
-  });
+const PARTS: Part[] = ['text', 'input'];
 
 /** The drafts by path, kept in an IndexedDB database of the page. */
 class Drafts {
-  private readonly database = open();
   private readonly notify: () => void;
   private readonly unwritten = new Map<string, [string, Part]>();
+  private connection: Promise<IDBPDatabase<Schema>> | undefined;
   private writing: Promise<void> | undefined;
   private edits = 0;
   /** Missing until they have been read. */
@@ -41,7 +38,7 @@ class Drafts {
     const all = new Map<string, Draft>();
     await this.writing;
     await this.reporting(async () => {
-      for (const { path, part, content } of await (await this.database).getAll('drafts'))
+      for (const { path, part, content } of await (await this.open()).getAll('drafts'))
         all.set(path, { ...all.get(path), [part]: content });
     });
     if (!this.all || (edits === this.edits && this.unwritten.size === 0 && !this.problem)) this.all = all;
@@ -63,12 +60,37 @@ class Drafts {
   }
 
   close(): void {
-    void Promise.resolve(this.writing).then(() => this.reporting(async () => (await this.database).close()));
+    void Promise.resolve(this.writing).then(() => this.disconnect());
+  }
+
+  private open(): Promise<IDBPDatabase<Schema>> {
+    this.connection ??= openDB<Schema>('wakeflow-workbench', 1, {
+      upgrade: (database) => {
+        const store = database.createObjectStore('drafts', { keyPath: ['path', 'part'] });
+        // If the database was lost under an open page, that page has the only copy.
+        for (const [path, draft] of this.all ?? [])
+          for (const part of PARTS) {
+            const content = draft[part];
+            if (content !== undefined) void store.put({ path, part, content });
+          }
+      },
+      blocking: () => this.disconnect(),
+      terminated: () => this.disconnect(),
+    });
+    return this.connection;
+  }
+
+  private disconnect(): void {
+    this.connection?.then(
+      (database) => database.close(),
+      () => undefined,
+    );
+    this.connection = undefined;
   }
 
   private async write(): Promise<void> {
-    const database = await this.database;
     for (const [key, [path, part]] of this.unwritten) {
+      const database = await this.open();
       const content = this.all?.get(path)?.[part];
       await (content === undefined
         ? database.delete('drafts', [path, part])
@@ -83,6 +105,7 @@ class Drafts {
       await work();
       if (this.unwritten.size === 0) this.problem = undefined;
     } catch (error) {
+      this.disconnect();
       this.problem = `Drafts cannot be kept for the next time, so download yours. ${messageOf(error)}`;
     }
   }
