@@ -66,11 +66,9 @@ export function openExport(data: unknown): HistoryExport {
   }
   if (!isRecord(parsed) || parsed.format !== FORMAT || !Array.isArray(parsed.runs))
     refuse('this is not an export of Wakeflow');
-  if (parsed.version !== VERSION) {
-    refuse(
-      `the export has format version ${String(parsed.version)}, and this version of Wakeflow reads ${VERSION}`,
-    );
-  }
+  if (typeof parsed.version !== 'number') refuse('the "version" of the export is not a number');
+  if (parsed.version !== VERSION)
+    refuse(`the export has format version ${parsed.version}, and this version of Wakeflow reads ${VERSION}`);
   const [definitions, schedules] = [parsed.definitions, parsed.schedules].map((list) => [list ?? []].flat());
   return { ...parsed, definitions, schedules } as HistoryExport;
 }

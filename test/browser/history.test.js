@@ -253,6 +253,8 @@ describe('export and import', () => {
     expect(await reasonFor(JSON.stringify(data).slice(0, -9))).toMatch('not JSON');
     expect(await reasonFor({ runs: [] })).toMatch('not an export');
     expect(await reasonFor({ ...data, version: 99 })).toMatch('format version 99');
+    for (const version of ['1', undefined])
+      expect(await reasonFor({ ...data, version })).toMatch('"version" of the export is not a number');
     data.runs[1].events[1].timestamp = 'soon';
     expect(await reasonFor(data)).toMatch(/runs\[1].*events\[1]/);
     expect((await to.list()).runs).toEqual([]);
