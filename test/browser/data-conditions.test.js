@@ -17,9 +17,26 @@ test.each([
   ['{ ref: { step: trigger, path: n }, query: { $in: [1, 2], $nin: [2], $ne: 0, $eq: 1 } }', true],
   ['{ ref: { path: nothing }, query: { $lt: 1 } }', false],
   ['{ or: [{ near: 4 }, { and: [{ trigger.n: 1 }, { auth.level: 3 }] }] }', true],
+  ['{ or: [{ near: 4 }, { and: [{ trigger.n: 1 }, { auth.level: 4 }] }] }', false],
 ])('%s is %s', async (condition, verdict) =>
   expect(await outputOf(workflow(condition), { n: 1 })).toBe(verdict),
 );
+
+test.each([
+  ['$eq: 3', [3]],
+  ['$ne: 3', [2, 4]],
+  ['$gt: 3', [4]],
+  ['$gte: 3', [3, 4]],
+  ['$lt: 3', [2]],
+  ['$lte: 3', [2, 3]],
+  ['$in: [2, 4]', [2, 4]],
+  ['$nin: [2, 4]', [3]],
+])('of 2, 3 and 4, { %s } holds for %j', async (query, expected) => {
+  const matching = [];
+  for (const n of [2, 3, 4])
+    if (await outputOf(workflow(`{ trigger.n: { ${query} } }`), { n })) matching.push(n);
+  expect(matching).toEqual(expected);
+});
 
 test.each([
   ['{ later.status: ok }', '"later" is neither an earlier step'],

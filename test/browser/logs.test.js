@@ -45,6 +45,25 @@ test('records are structured, and reach every transport although one throws', as
   expect(fromPino).toEqual(records.map((record) => ({ ...record, time: expect.any(Number) })));
 });
 
+test.each([
+  [undefined, ['info: info', 'warn: warn', 'error: error', 'error: fatal']],
+  ['debug', ['debug: debug', 'info: info', 'warn: warn', 'error: error', 'error: fatal']],
+  ['fatal', ['error: fatal']],
+  ['silent', []],
+])('at the level %s the console gets %j', async (level, expected) => {
+  const written = [];
+  for (const method of ['debug', 'info', 'warn', 'error'])
+    spy(console, method).mockImplementation((message, fields) => {
+      if (fields?.step === 'speak') written.push(`${method}: ${message}`);
+    });
+  const work = (_input, { run: { log } }) => {
+    for (const name of ['trace', 'debug', 'info', 'warn', 'error', 'fatal']) log[name](name);
+  };
+  const workflow = register('steps: [{ name: speak, functionName: work }]', { work });
+  const { status } = await newRuntime({ log: { level } }).run(workflow);
+  expect([status, written]).toEqual(['completed', expected]);
+});
+
 test('redacted values show nowhere, reach the steps after a wait, and are gone when the run ends', async () => {
   const [database, records] = [newDatabase(), []];
   const runtime = createRuntime({
