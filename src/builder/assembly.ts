@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
 import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
 import { startingState, validated } from './schemas.js';

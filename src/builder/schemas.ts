@@ -1,5 +1,5 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import { codedError } from '../workflow/errors.js';
 import type { Issue, StandardSchema } from './types.js';
 

@@ -1,5 +1,5 @@
 import { after } from '../templates/eventual.js';
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import type { ExecutionBindings, RunInfo } from '../workflow/types.js';
 import { GATHERERS, idOf, TRIGGER, withoutSuffix } from './names.js';
 import { checkChanges } from './schemas.js';

@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
+import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.js';
 import { jsonText } from './json-text.js';
 
 /** As pino's. In a run it also has `runId`, `workflow`, `step` and `attempt`. */

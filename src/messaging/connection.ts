@@ -1,4 +1,4 @@
-import { decode, toJson } from '../store/json-codec.js';
+import { decode, toJson } from '../values/json-codec.js';
 import type { Client } from './client-types.js';
 import { newRequestId, type Reply, type Request } from './protocol.js';
 import { WakeflowError } from './wakeflow-error.js';

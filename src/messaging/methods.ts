@@ -4,7 +4,7 @@ import type { ForkOptions, Run, RunEvent, Runtime, ScheduleOptions, StartOptions
 import { nextEvents, notFound } from '../runtime/watch.js';
 import type { HistoryExport } from '../store/export-format.js';
 import { Refusal } from '../store/refusal.js';
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import type { Caller } from './access.js';
 import { AllEvents, type Position } from './all-events.js';
 import { eventForOutside, runForOutside } from './outside-view.js';

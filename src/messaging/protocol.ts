@@ -1,4 +1,4 @@
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 
 /** A message to the worker. Without the client it needs only `wakeflow`, `method` and `params`. */
 export interface Request {
@@ -8,7 +8,7 @@ export interface Request {
   params?: Dictionary;
   /** Makes the call take effect once, however often it is sent. The reply repeats it. */
   requestId?: string;
-  /** The params and the reply's data are in the JSON form of `store/json-codec.ts`. */
+  /** The params and the reply's data are in the JSON form of `values/json-codec.ts`. */
   encoded?: boolean;
   /** Milliseconds after which the worker replies `pending`, so that the sender knows that it is alive. */
   hold?: number;

@@ -1,8 +1,8 @@
 import { logger } from '../log/logger.js';
 import { expect } from '../runtime/arguments.js';
-import { decode, toJson } from '../store/json-codec.js';
 import { Refusal } from '../store/refusal.js';
-import { type Dictionary, isRecord, messageOf } from '../templates/values.js';
+import { type Dictionary, isRecord, messageOf } from '../values/dictionary.js';
+import { decode, toJson } from '../values/json-codec.js';
 import { describeValue } from '../workflow/field.js';
 import type { Caller } from './access.js';
 import type { Gate } from './message-limits.js';

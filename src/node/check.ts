@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { collectWorkflows } from './collect-workflows.js';
 import { loadEngine } from './load-engine.js';
 

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { WorkflowExecutionError } from 'wakeflow';
 import { jsonText } from '../log/json-text.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { decodeText } from '../workflow/decode-text.js';
 import { parseJson } from '../workflow/parse-json.js';
 import { check } from './check.js';

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { CORE_SCHEMA, load, mergeTag } from 'js-yaml';
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { readText } from './read-text.js';
 
 const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', '/index.ts'];

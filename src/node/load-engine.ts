@@ -6,7 +6,7 @@ import {
   WorkflowCreationError,
   type WorkflowEngine,
 } from 'wakeflow';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { codeFrame } from '../workflow/code-frame.js';
 import { collectWorkflows, isFile } from './collect-workflows.js';
 import { readJson } from './read-text.js';

@@ -1,5 +1,5 @@
 import { Refusal, type RefusalCode } from '../store/refusal.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import type { Command } from './commands.js';
 
 type Message =

@@ -7,7 +7,7 @@ import { Interruption, Stop } from '../steps/stop.js';
 import { Refusal } from '../store/refusal.js';
 import { Snapshot } from '../store/snapshot.js';
 import { isFinished, type RunStatus } from '../store/status.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { RunError } from '../workflow/types.js';
 import { Activity } from './activity.js';
 import { Mailbox } from './mailbox.js';

@@ -1,7 +1,7 @@
 import { createLogger, LEVELS, type LogOptions, type LogSettings } from '../log/structured.js';
 import type { Place } from '../steps/scope.js';
 import { errorFields, tryToSnapshot } from '../store/snapshot.js';
-import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 import { mapMembers } from '../workflow/code-marks.js';
 import { expect, expectKeys } from './arguments.js';
 import type { RunLog } from './run-log.js';

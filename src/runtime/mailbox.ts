@@ -1,7 +1,7 @@
 import type { Needs } from '../steps/compiler.js';
 import { Refusal } from '../store/refusal.js';
 import type { StoredEvent } from '../store/schema.js';
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { describeValue } from '../workflow/field.js';
 import { compileSchema } from '../workflow/json-schema.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';

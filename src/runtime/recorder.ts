@@ -6,7 +6,7 @@ import { culprits, origins, toRunError } from '../steps/step-errors.js';
 import { copyTree } from '../store/patches.js';
 import type { StoredEvent } from '../store/schema.js';
 import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { codedError, StepExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
 import { stepLogger } from './logging.js';

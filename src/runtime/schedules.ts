@@ -6,7 +6,7 @@ import { Refusal } from '../store/refusal.js';
 import type { Schedule } from '../store/schedule.js';
 import { Snapshot } from '../store/snapshot.js';
 import { writeCommits } from '../store/writer.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { expect, expectDuration, expectKeys } from './arguments.js';
 import { type NewRun, newRun, toCommit } from './new-run.js';
 import { newRunId } from './run-id.js';

@@ -1,6 +1,6 @@
 import { applyPatches, copyTree, findChanges, type Patch } from '../store/patches.js';
 import type { StoredEvent } from '../store/schema.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { RunLog } from './run-log.js';
 
 /** A value that steps hold, and a copy of it as the history knows it. */

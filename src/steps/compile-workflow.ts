@@ -1,5 +1,5 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { WorkflowDefinition } from '../workflow/definition.js';
 import { WorkflowExecutionError } from '../workflow/errors.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';

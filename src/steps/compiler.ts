@@ -1,6 +1,6 @@
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { NameAt, StepDefinition } from '../workflow/definition.js';
 import type { Field } from '../workflow/field.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';

@@ -1,5 +1,5 @@
 import { adopt, after } from '../templates/eventual.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import type { BodyOf, StepDefinition } from '../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../workflow/types.js';
 import { type Compiler, refuse, withBinding } from './compiler.js';

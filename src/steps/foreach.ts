@@ -1,6 +1,6 @@
 import { after, type Eventual } from '../templates/eventual.js';
 import { TemplateType } from '../templates/template.js';
-import { toArray } from '../templates/values.js';
+import { toArray } from '../values/dictionary.js';
 import type { BodyOf } from '../workflow/definition.js';
 import { codedError } from '../workflow/errors.js';
 import { describeValue } from '../workflow/field.js';

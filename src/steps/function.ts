@@ -1,5 +1,5 @@
 import { adopt, after } from '../templates/eventual.js';
-import { isPlainObject, isRecord, messageOf } from '../templates/values.js';
+import { isPlainObject, isRecord, messageOf } from '../values/dictionary.js';
 import type { NameAt } from '../workflow/definition.js';
 import { StatusError, statusOf } from '../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../workflow/types.js';

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { BodyOf } from '../workflow/definition.js';
 import { resolveBindings } from '../workflow/resolve-bindings.js';
 import type { ExecutionBindings } from '../workflow/types.js';

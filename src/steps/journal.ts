@@ -1,6 +1,6 @@
 import type { RunLogger } from '../log/structured.js';
 import type { Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import type { StepExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
 import type { Place, StepResult } from './scope.js';

@@ -1,5 +1,5 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import { prerequisitesOf } from '../workflow/check-flow.js';
 import type { BodyOf } from '../workflow/definition.js';
 import { undoAll } from './compensate.js';

@@ -1,5 +1,5 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../templates/values.js';
+import type { Dictionary } from '../values/dictionary.js';
 import { settle } from './elements.js';
 import type { Journal, NoteType, Outcome } from './journal.js';
 import { moved, placeOf } from './place.js';

@@ -1,6 +1,6 @@
 import { logger } from '../log/logger.js';
 import type { RunLogger } from '../log/structured.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { ExecutionBindings, RunInfo } from '../workflow/types.js';
 import type { Place } from './scope.js';

@@ -1,5 +1,5 @@
 import type { Eventual } from '../templates/eventual.js';
-import { type Dictionary, setField } from '../templates/values.js';
+import { type Dictionary, setField } from '../values/dictionary.js';
 import type { ExecutionBindings, RunError, StepOutput } from '../workflow/types.js';
 import type { Journal, Supervisor } from './journal.js';
 import type { Saga } from './saga.js';

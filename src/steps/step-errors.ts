@@ -1,4 +1,4 @@
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { StepExecutionError, statusOf, WorkflowExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
 import { Interruption } from './stop.js';

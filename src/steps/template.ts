@@ -4,7 +4,7 @@ import { compileJsonata } from '../templates/jsonata/compile.js';
 import { compileJsonTemplate } from '../templates/jsontemplate/compile.js';
 import { type CompiledTemplate, TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
-import { type Dictionary, isPlainObject, messageOf } from '../templates/values.js';
+import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';

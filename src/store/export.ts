@@ -1,7 +1,7 @@
+import { toJson } from '../values/json-codec.js';
+import { firstPortion } from '../values/portions.js';
 import type { Database } from './database.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
-import { toJson } from './json-codec.js';
-import { firstPortion } from './portions.js';
 import { type StoredRun, withEvents } from './queries.js';
 import { redactEvents, redactor } from './redaction.js';
 import type { Schedule } from './schedule.js';

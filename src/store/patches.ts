@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject, setField } from '../templates/values.js';
+import { type Dictionary, isPlainObject, setField } from '../values/dictionary.js';
 import { Snapshot } from './snapshot.js';
 
 type Key = string | number;

@@ -1,6 +1,6 @@
-import { type Dictionary, isRecord, messageOf } from '../templates/values.js';
+import { type Dictionary, isRecord, messageOf } from '../values/dictionary.js';
+import { decode } from '../values/json-codec.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
-import { decode } from './json-codec.js';
 import type { StoredRun } from './queries.js';
 import { Refusal } from './refusal.js';
 import type { Schedule } from './schedule.js';

@@ -1,4 +1,4 @@
-import { isPlainObject, splitPath } from '../templates/values.js';
+import { isPlainObject, splitPath } from '../values/dictionary.js';
 import type { Patch } from './patches.js';
 import type { StoredEvent } from './schema.js';
 

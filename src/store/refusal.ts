@@ -1,4 +1,4 @@
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 
 /** Each reason for a refusal, with the HTTP status that says the same. */
 const STATUSES = {

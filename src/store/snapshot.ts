@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject, setField } from '../templates/values.js';
+import { type Dictionary, isPlainObject, setField } from '../values/dictionary.js';
 import { Refusal } from './refusal.js';
 
 /** Deeper values overflow the stack of the browser's own cloning. */

@@ -1,4 +1,4 @@
-import type { Dictionary } from './values.js';
+import type { Dictionary } from '../values/dictionary.js';
 
 /*
  * A JavaScript engine learns about types for each place in the source. All closures made from one place

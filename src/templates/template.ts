@@ -1,5 +1,5 @@
+import type { Dictionary } from '../values/dictionary.js';
 import type { Eventual } from './eventual.js';
-import type { Dictionary } from './values.js';
 
 export const TemplateType = { JSONATA: 'jsonata', JSON_TEMPLATE: 'jsontemplate' } as const;
 export type TemplateType = (typeof TemplateType)[keyof typeof TemplateType];

@@ -2,7 +2,7 @@ import { createContext } from 'preact';
 import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
 import type { Client } from '../messaging/client-types.js';
 import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 
 export type Ask = <Name extends keyof WorkbenchApi>(
   name: Name,

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useErrorBoundary } from 'preact/hooks';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 
 export const Status = ({ status }: { status: string }) => (
   <span class={`wf-status wf-${status}`}>{status}</span>

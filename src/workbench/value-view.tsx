@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
 import { jsonText } from '../log/json-text.js';
-import { isPlainObject } from '../templates/values.js';
+import { isPlainObject } from '../values/dictionary.js';
 import { download } from './files.js';
 import { countText } from './format.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'sha256-uint8array';
 import { logger } from '../log/logger.js';
 import { readMember, toKey } from '../templates/jsontemplate/members.js';
 import { TemplateType } from '../templates/template.js';
-import { type Dictionary, splitPath, toArray } from '../templates/values.js';
+import { type Dictionary, splitPath, toArray } from '../values/dictionary.js';
 import { ReturnResultError, StatusError } from './errors.js';
 
 /** Reads `a.b[0]["c.d"]`, or a list of keys. A key that exists as it is written comes first. */

@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 
 /** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
 export const LIVE = '$wakeflow.live';

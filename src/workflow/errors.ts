@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 
 /** One thing that is wrong with a workflow. Line and column count from 1, and are missing for an object. */
 export interface Problem {

@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration } from './duration.js';
 import { didYouMean, likelyMeant } from './nearest.js';
 import type { Owner, Problems } from './problems.js';

@@ -1,5 +1,5 @@
 import { dereference, type OutputUnit, type Schema, type SchemaDraft, validate } from '@cfworker/json-schema';
-import { isRecord, messageOf } from '../templates/values.js';
+import { isRecord, messageOf } from '../values/dictionary.js';
 import type { Field } from './field.js';
 
 /** Says how a value differs from the schema, or nothing if it fits. */

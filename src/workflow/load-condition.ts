@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord } from '../templates/values.js';
+import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { valueAt } from './built-in-bindings.js';
 import type { DataTest, TemplateText } from './definition.js';
 import type { Field } from './field.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../templates/values.js';
+import { isRecord } from '../values/dictionary.js';
 import { checkDependencies } from './check-flow.js';
 import type { Body, Reminder, Retry, StepDefinition } from './definition.js';
 import type { Field } from './field.js';

@@ -1,5 +1,5 @@
 import { parseTemplateType, TemplateType } from '../templates/template.js';
-import { isRecord } from '../templates/values.js';
+import { isRecord } from '../values/dictionary.js';
 import type { WorkflowDefinition } from './definition.js';
 import { describeValue, type Field } from './field.js';
 import { loadSchema } from './json-schema.js';

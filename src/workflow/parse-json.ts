@@ -1,4 +1,4 @@
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 
 function complaintAbout(text: string): string | undefined {
   try {

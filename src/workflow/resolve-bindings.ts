@@ -1,4 +1,4 @@
-import { type Dictionary, messageOf } from '../templates/values.js';
+import { type Dictionary, messageOf } from '../values/dictionary.js';
 import { builtInBindings } from './built-in-bindings.js';
 import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
 import type { Field } from './field.js';

@@ -8,7 +8,7 @@ import {
   YAMLException,
 } from 'js-yaml';
 import type { Limits } from '../templates/limits.js';
-import { messageOf } from '../templates/values.js';
+import { messageOf } from '../values/dictionary.js';
 import { offsetOf } from './offsets.js';
 
 export type Key = string | number;

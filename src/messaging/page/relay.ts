@@ -1,4 +1,4 @@
-import { decode, toJson } from '../../store/json-codec.js';
+import { decode, toJson } from '../../values/json-codec.js';
 import type { Route } from '../connection.js';
 import { deliver, extensionRoute } from '../extension-route.js';
 import { isRequest, newRequestId, type Reply, type Request, toWireError } from '../protocol.js';

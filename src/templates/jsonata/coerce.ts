@@ -1,5 +1,5 @@
+import { type Dictionary, isPlainObject } from '../../values/dictionary.js';
 import type { Budget } from '../budget.js';
-import { type Dictionary, isPlainObject } from '../values.js';
 import { fail } from './failure.js';
 import { isFunction } from './procedure.js';
 

@@ -1,6 +1,6 @@
+import { type Dictionary, setField } from '../../values/dictionary.js';
 import { after } from '../eventual.js';
 import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
-import { type Dictionary, setField } from '../values.js';
 import { type Grouping, isBare, type Node } from './ast.js';
 import { fail } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';

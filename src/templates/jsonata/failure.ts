@@ -1,7 +1,7 @@
 import jsonata from 'jsonata';
+import { type Dictionary, isPlainObject } from '../../values/dictionary.js';
 import { explainStackOverflow } from '../budget.js';
 import { TemplateError } from '../template-error.js';
-import { type Dictionary, isPlainObject } from '../values.js';
 
 /** An error of the language as jsonata's library throws it: a plain object with a code and details. */
 type Failure = Dictionary & { code: string };

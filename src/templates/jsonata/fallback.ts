@@ -1,8 +1,8 @@
 import type jsonata from 'jsonata';
+import { type Dictionary, isPlainObject, setField } from '../../values/dictionary.js';
 import { Budget } from '../budget.js';
 import type { Limits } from '../limits.js';
 import type { CompiledTemplate } from '../template.js';
-import { type Dictionary, isPlainObject, setField } from '../values.js';
 import type { Node } from './ast.js';
 import { toError } from './failure.js';
 import { base64Functions } from './functions/data.js';

@@ -1,6 +1,6 @@
+import { toArray } from '../../values/dictionary.js';
 import type { Eventual } from '../eventual.js';
 import { entry } from '../sites.js';
-import { toArray } from '../values.js';
 import { isBare, type Node, nodesOf } from './ast.js';
 import { isNumeric, isTruthy } from './coerce.js';
 import type { Frame } from './frame.js';

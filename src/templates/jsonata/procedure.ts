@@ -1,7 +1,7 @@
+import { isRecord } from '../../values/dictionary.js';
 import { HOST_CALL_WORK } from '../budget.js';
 import { adopt } from '../eventual.js';
 import { resolveLimits } from '../limits.js';
-import { isRecord } from '../values.js';
 import type { Signature } from './ast.js';
 import { fail, rethrowWithMessage } from './failure.js';
 import { Evaluation, Frame } from './frame.js';

@@ -1,5 +1,5 @@
+import { isRecord } from '../../values/dictionary.js';
 import { ownReader } from '../sites.js';
-import { isRecord } from '../values.js';
 import type { Evaluate, Frame } from './frame.js';
 import { isFunction } from './procedure.js';
 import { collapse, pushAll, sequenceOf, unwrapInput } from './sequence.js';

@@ -1,7 +1,7 @@
 import jsonata from 'jsonata';
+import { type Dictionary, isRecord, setField, toArray } from '../../values/dictionary.js';
 import { after } from '../eventual.js';
 import { entry } from '../sites.js';
-import { type Dictionary, isRecord, setField, toArray } from '../values.js';
 import type { Node, NodeOf, Signature } from './ast.js';
 import { fail } from './failure.js';
 import { type Evaluate, Frame } from './frame.js';

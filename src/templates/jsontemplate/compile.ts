@@ -1,10 +1,10 @@
+import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js';
 import { Budget, explainStackOverflow, type Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
 import { entry } from '../sites.js';
 import type { CompiledTemplate } from '../template.js';
 import { tiered } from '../tiers.js';
-import { type Dictionary, isRecord, messageOf } from '../values.js';
 import type { Node } from './ast.js';
 import { finishWaiting, Wait } from './code.js';
 import { compileNode } from './compile-node.js';

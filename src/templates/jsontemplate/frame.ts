@@ -1,6 +1,6 @@
+import type { Dictionary } from '../../values/dictionary.js';
 import { Budget, type Usage } from '../budget.js';
 import type { Limits } from '../limits.js';
-import type { Dictionary } from '../values.js';
 
 /** What all frames of one evaluation share. */
 export class Evaluation extends Budget {

@@ -1,5 +1,5 @@
 import { logger } from '../../log/logger.js';
-import { type Dictionary, messageOf } from '../values.js';
+import { type Dictionary, messageOf } from '../../values/dictionary.js';
 import { forbid, isHidden, requireWritable, standIns, writeMember } from './members.js';
 
 type Callable = (...args: unknown[]) => unknown;

@@ -1,5 +1,5 @@
+import { type Dictionary, setField } from '../../values/dictionary.js';
 import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
-import { type Dictionary, setField } from '../values.js';
 import type { Node, NodeOf, Property } from './ast.js';
 import { type Code, Interrupt, plain, type Run, withValue } from './code.js';
 import type { Frame } from './frame.js';

@@ -1,5 +1,5 @@
+import { type Dictionary, setField } from '../../values/dictionary.js';
 import { TemplateError } from '../template-error.js';
-import { type Dictionary, setField } from '../values.js';
 
 /**
  * Every read and write of a property goes through this file. These names lead to prototypes and to the

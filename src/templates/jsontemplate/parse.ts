@@ -1,9 +1,9 @@
 import { JsonTemplateEngine } from '@rudderstack/json-template-engine/build/engine.js';
 import { JsonTemplateLexer } from '@rudderstack/json-template-engine/build/lexer.js';
 import type { EngineOptions, TemplateInput } from '@rudderstack/json-template-engine/build/types.js';
+import { type Dictionary, messageOf } from '../../values/dictionary.js';
 import type { Budget } from '../budget.js';
 import { TemplateError } from '../template-error.js';
-import { type Dictionary, messageOf } from '../values.js';
 import type { Node } from './ast.js';
 
 /** The members of the lexer that are private in its typings. */

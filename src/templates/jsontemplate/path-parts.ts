@@ -1,5 +1,5 @@
+import { type Dictionary, setField } from '../../values/dictionary.js';
 import { ownReader } from '../sites.js';
-import { type Dictionary, setField } from '../values.js';
 import type { Node, NodeOf } from './ast.js';
 import { type Code, followedBy, orElse, plain, type Run } from './code.js';
 import type { Frame } from './frame.js';

@@ -1,5 +1,5 @@
+import type { Dictionary } from '../../values/dictionary.js';
 import { reader, writer } from '../sites.js';
-import type { Dictionary } from '../values.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
 import type { Frame } from './frame.js';

@@ -1,9 +1,9 @@
 import type { ExportCursor } from '../../store/export.js';
 import type { HistoryExport } from '../../store/export-format.js';
-import { firstPortion } from '../../store/portions.js';
 import { openExport, readExportedRun } from '../../store/read-export.js';
 import { isSliceOver, nextTurn } from '../../templates/turns.js';
-import { messageOf } from '../../templates/values.js';
+import { messageOf } from '../../values/dictionary.js';
+import { firstPortion } from '../../values/portions.js';
 import type { Ask, Connection } from '../connection.js';
 
 type Report = (runs: number) => void;

@@ -4,7 +4,7 @@ import { compileJsonata } from '../../templates/jsonata/compile.js';
 import { compileJsonTemplate } from '../../templates/jsontemplate/compile.js';
 import { resolveLimits } from '../../templates/limits.js';
 import { TemplateType } from '../../templates/template.js';
-import { type Dictionary, isPlainObject, setField } from '../../templates/values.js';
+import { type Dictionary, isPlainObject, setField } from '../../values/dictionary.js';
 import { builtInBindings } from '../../workflow/built-in-bindings.js';
 import { LIVE, mapMembers } from '../../workflow/code-marks.js';
 import { ReturnResultError } from '../../workflow/errors.js';

@@ -1,5 +1,5 @@
 import type { RunEvent } from '../../runtime/types.js';
-import { type Dictionary, setField } from '../../templates/values.js';
+import { type Dictionary, setField } from '../../values/dictionary.js';
 import { prerequisitesOf } from '../../workflow/check-flow.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import { Moment, prefixOf } from './moment.js';

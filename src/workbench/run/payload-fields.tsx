@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord, toArray } from '../../templates/values.js';
+import { type Dictionary, isRecord, toArray } from '../../values/dictionary.js';
 
 interface PayloadField {
   name: string;

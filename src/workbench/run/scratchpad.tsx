@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import { TemplateType } from '../../templates/template.js';
-import { messageOf } from '../../templates/values.js';
+import { messageOf } from '../../values/dictionary.js';
 import { useConnection } from '../connection.js';
 import { useSettled } from '../hooks.js';
 import { bindingsAt, type Constants, evaluate } from '../model/evaluate.js';

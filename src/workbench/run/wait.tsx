@@ -1,6 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
 import type { RunStep } from '../../runtime/types.js';
-import { isRecord } from '../../templates/values.js';
+import { isRecord } from '../../values/dictionary.js';
 import { parseJson } from '../../workflow/parse-json.js';
 import { useAction, useConnection } from '../connection.js';
 import { timeText } from '../format.js';

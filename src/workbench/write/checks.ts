@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { FileText, Sources } from '../../messaging/workbench-protocol.js';
-import { messageOf } from '../../templates/values.js';
+import { messageOf } from '../../values/dictionary.js';
 import type { Problem } from '../../workflow/errors.js';
 import { findJsonFault } from '../../workflow/parse-json.js';
 import { useConnection } from '../connection.js';

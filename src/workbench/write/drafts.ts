@@ -1,6 +1,6 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../../templates/values.js';
+import { messageOf } from '../../values/dictionary.js';
 
 /** What the user has changed of a workflow and its input. */
 export interface Draft {

@@ -1,4 +1,4 @@
-import { type Dictionary, isRecord, setField } from '../../values.js';
+import { type Dictionary, isRecord, setField } from '../../../values/dictionary.js';
 import { cloneAsJson, isDeepEqual, toText } from '../coerce.js';
 import type { Frame } from '../frame.js';
 import { isFunction } from '../procedure.js';

@@ -1,5 +1,5 @@
+import { type Dictionary, setField } from '../../../values/dictionary.js';
 import { after, type Eventual } from '../../eventual.js';
-import { type Dictionary, setField } from '../../values.js';
 import { isNumeric, isTruthy } from '../coerce.js';
 import { fail } from '../failure.js';
 import type { Frame } from '../frame.js';

@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject } from '../templates/values.js';
+import { type Dictionary, isPlainObject } from './dictionary.js';
 
 /** The key that marks a value which JSON has no form for. */
 const TAG = '$wakeflow';
