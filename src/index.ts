@@ -12,6 +12,7 @@ export type {
   Run,
   RunEvent,
   RunStep,
+  RunSummary,
   Runtime,
   RuntimeOptions,
   ScheduleOptions,

@@ -28,19 +28,20 @@ export function stepContext(
   groups: string[],
   stateSchema: StandardSchema | undefined,
 ): StepContext {
-  const { context } = bindings;
+  // A recorded run compares what is read from the bindings, so nothing is read before the step asks for it.
   const run: RunInfo = bindings.run;
-  const outputs = outputsIn(groups, bindings);
-  const getInitData = () => (Object.hasOwn(outputs, TRIGGER) ? outputs[TRIGGER] : bindings.originalInput);
+  const outputs = () => outputsIn(groups, bindings);
+  const getInitData = () => (Object.hasOwn(outputs(), TRIGGER) ? outputs()[TRIGGER] : bindings.originalInput);
   // An attempt that has timed out may still be running, beside the next one.
   const merge = (part: 'state' | 'runtimeContext', changes: Dictionary) => {
-    if (run.signal?.reason?.name !== 'TimeoutError') context[part] = { ...context[part], ...changes };
+    if (run.signal?.reason?.name !== 'TimeoutError')
+      bindings.setContext(part, { ...bindings.context[part], ...changes });
   };
   const isGiven = (key: string) =>
-    Object.hasOwn(bindings, key) && typeof bindings[key] !== 'function' && !ENGINE_BINDINGS.includes(key);
+    Object.hasOwn(bindings, key) && !ENGINE_BINDINGS.includes(key) && typeof bindings[key] !== 'function';
   const holderOf = (key: string) =>
-    Object.hasOwn(context.runtimeContext ?? {}, key)
-      ? context.runtimeContext
+    Object.hasOwn(bindings.context.runtimeContext ?? {}, key)
+      ? bindings.context.runtimeContext
       : isGiven(key)
         ? bindings
         : undefined;
@@ -48,12 +49,13 @@ export function stepContext(
     ...run,
     inputData,
     getInitData,
-    getStepResult: (step) => (step === TRIGGER ? getInitData() : latestOutput(idOf(step), outputs)) as never,
+    getStepResult: (step) =>
+      (step === TRIGGER ? getInitData() : latestOutput(idOf(step), outputs())) as never,
     get state() {
-      return context.state ?? {};
+      return bindings.context.state ?? {};
     },
     setState: (changes) =>
-      after(checkChanges(stateSchema, context.state, changes), () => merge('state', changes)),
+      after(checkChanges(stateSchema, bindings.context.state, changes), () => merge('state', changes)),
     runtimeContext: {
       get: (key) => holderOf(key)?.[key],
       set: (key, value) => merge('runtimeContext', { [key]: value }),

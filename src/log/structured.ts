@@ -102,7 +102,7 @@ export function createLogger(
     const fields = target.clean({
       ...harmlessly(() => mixin?.({ ...bound, ...own })),
       ...inherited,
-      ...given,
+      ...(target.clean(given) as Dictionary),
       ...bound,
     });
     for (const transport of transports)
@@ -115,7 +115,11 @@ export function createLogger(
     (...values) => void (level >= threshold && harmlessly(() => write(name, level, values))),
   ]);
   const byLevel = Object.fromEntries(methods);
-  const child = (fields: Dictionary) => createLogger(settings, target, { ...inherited, ...fields });
+  const child = (fields: Dictionary) =>
+    createLogger(settings, target, {
+      ...inherited,
+      ...(harmlessly(() => target.clean(fields)) as Dictionary),
+    });
   return Object.assign((...values: unknown[]) => byLevel.info?.(...values), byLevel, {
     child,
   }) as Write as RunLogger;

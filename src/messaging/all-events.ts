@@ -37,7 +37,6 @@ export class AllEvents {
     position: Partial<Position>,
     signal: AbortSignal,
   ): Promise<{ events: RunEvent[]; position: Position }> {
-    const { database } = this.services;
     const { token = '', began = Date.now(), at = began } = position;
     const known = this.feeds.get(token);
     this.feeds.delete(token);
@@ -51,8 +50,8 @@ export class AllEvents {
       }
       const now = Date.now();
       const events = await (known
-        ? readChanged(database, feed.unread.splice(0))
-        : readSince(database, Math.max(began, at - SLACK_MS)));
+        ? readChanged(this.services, feed.unread.splice(0))
+        : readSince(this.services, Math.max(began, at - SLACK_MS)));
       return { events, position: { token: this.park(feed), began, at: now } };
     } catch (error) {
       feed.close();

@@ -1,11 +1,4 @@
-import type {
-  ForkOptions,
-  ListOptions,
-  Run,
-  RunEvent,
-  ScheduleOptions,
-  StartOptions,
-} from '../runtime/types.js';
+import type { ForkOptions, List, Run, RunEvent, ScheduleOptions, StartOptions } from '../runtime/types.js';
 import type { HistoryExport } from '../store/export-format.js';
 import type { Schedule } from '../store/schedule.js';
 
@@ -22,7 +15,7 @@ export interface Client {
   result(id: string, options?: CallOptions): Promise<Run>;
   run(workflow: string, input?: unknown, options?: StartOptions & CallOptions): Promise<Run>;
   get(id: string, options?: CallOptions): Promise<Run | undefined>;
-  list(options?: ListOptions & CallOptions): Promise<{ runs: Run[]; cursor?: string }>;
+  list: List<CallOptions>;
   events(id: string, options?: After): Promise<RunEvent[]>;
   watch(id?: string, options?: After): AsyncIterable<RunEvent>;
   signal(id: string, name: string, payload?: unknown, options?: CallOptions): Promise<void>;

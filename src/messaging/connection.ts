@@ -53,6 +53,7 @@ export function connect({ send, hold, patience, missing }: Route): Client['call'
       wakeflow: 1,
       requestId: newRequestId(),
       encoded: true,
+      references: true,
     };
     const whole = { ...reminder, method, params } as Request;
     let message = whole;
@@ -65,7 +66,7 @@ export function connect({ send, hold, patience, missing }: Route): Client['call'
       const state = reply && ('state' in reply ? reply.state : 'answered');
       wasHeard ||= state !== undefined && state !== 'absent';
       if (reply && 'success' in reply) {
-        if (reply.success) return decode(reply.data) as Data;
+        if (reply.success) return decode(reply.data, true) as Data;
         throw new WakeflowError(reply.error);
       }
       message = state === 'unknown' ? whole : reminder;

@@ -1,6 +1,13 @@
 import { expect, expectId, readAfterOption } from '../runtime/arguments.js';
 import type { Core } from '../runtime/core.js';
-import type { ForkOptions, Run, RunEvent, Runtime, ScheduleOptions, StartOptions } from '../runtime/types.js';
+import type {
+  ForkOptions,
+  RunEvent,
+  RunSummary,
+  Runtime,
+  ScheduleOptions,
+  StartOptions,
+} from '../runtime/types.js';
 import { nextEvents, notFound } from '../runtime/watch.js';
 import type { HistoryExport } from '../store/export-format.js';
 import { Refusal } from '../store/refusal.js';
@@ -38,9 +45,9 @@ export function ownPagesOnly(name: string, method: Method): Method {
 
 /** The runtime's methods by their names on the wire, each with its rule of access. */
 export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Method> {
-  const { database, changes } = core.services;
+  const { database } = core.services;
   const allEvents = new AllEvents(core.services);
-  const show = (run: Run, { caller }: Call) => (caller ? runForOutside(run) : run);
+  const show = (run: RunSummary, { caller }: Call) => (caller ? runForOutside(run) : run);
   const showAll = (events: RunEvent[], { caller }: Call) => (caller ? events.map(eventForOutside) : events);
 
   /** To a caller, the run of another is one that does not exist. */
@@ -79,8 +86,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
 
   const watchOne = onRun(async (id, options, call) => {
     const { items, isOver } = await nextEvents(
-      database,
-      changes,
+      core.services,
       id,
       readAfterOption(optionsIn(options)),
       call.signal,

@@ -1,10 +1,11 @@
-import type { Run, RunEvent } from '../runtime/types.js';
+import type { Run, RunEvent, RunSummary } from '../runtime/types.js';
 import type { WireError } from './protocol.js';
 
 // What a caller from outside sees. These list what may go out, so that a field which is added later stays in.
 
 function pick<Source extends object>(source: Source, keys: string[]): Source {
-  return Object.fromEntries(Object.entries(source).filter(([key]) => keys.includes(key))) as Source;
+  const kept = Object.keys(source).filter((key) => keys.includes(key));
+  return Object.fromEntries(kept.map((key) => [key, source[key as keyof Source]])) as Source;
 }
 
 const RUN_FIELDS = [
@@ -44,15 +45,26 @@ const STEP_EVENT_FIELDS = [
 ];
 const RUN_EVENT_FIELDS = ['workflow', 'input', 'output', 'error', 'until', 'from'];
 
-export function runForOutside(run: Run): Run {
-  return { ...pick(run, RUN_FIELDS), steps: run.steps.map((step) => pick(step, STEP_FIELDS)) };
+const ERROR_FIELDS = ['message', 'code', 'status', 'stepName', 'childStepName', 'path'];
+
+function pickWithError<Source extends { error?: object }>(source: Source, keys: string[]): Source {
+  const picked = pick(source, keys);
+  return picked.error ? { ...picked, error: pick(picked.error, ERROR_FIELDS) } : picked;
+}
+
+export function runForOutside(run: RunSummary & Partial<Run>): RunSummary {
+  const steps = run.steps?.map((step) => pick(step, STEP_FIELDS));
+  return { ...pickWithError(run, RUN_FIELDS), ...(steps && { steps }) };
 }
 
 /** Every event goes out, so that the sequence has no gaps, but most of them empty. */
 export function eventForOutside(event: RunEvent): RunEvent {
   return {
     ...event,
-    payload: pick(event.payload, event.type.startsWith('run.') ? RUN_EVENT_FIELDS : STEP_EVENT_FIELDS),
+    payload: pickWithError(
+      event.payload,
+      event.type.startsWith('run.') ? RUN_EVENT_FIELDS : STEP_EVENT_FIELDS,
+    ),
   };
 }
 

@@ -10,6 +10,8 @@ export interface Request {
   requestId?: string;
   /** The params and the reply's data are in the JSON form of `values/json-codec.ts`. */
   encoded?: boolean;
+  /** Beside `encoded`: what stands in the reply's data more than once may be sent once. */
+  references?: boolean;
   /** Milliseconds after which the worker replies `pending`, so that the sender knows that it is alive. */
   hold?: number;
   /** The time at which the sender will have given up, so that the call must no longer begin. */

@@ -2,7 +2,7 @@ import { logger } from '../log/logger.js';
 import { expect } from '../runtime/arguments.js';
 import { Refusal } from '../store/refusal.js';
 import { type Dictionary, isRecord, messageOf } from '../values/dictionary.js';
-import { decode, toJson } from '../values/json-codec.js';
+import { decode, toJson, withoutRepeats } from '../values/json-codec.js';
 import { describeValue } from '../workflow/field.js';
 import type { Caller } from './access.js';
 import type { Gate } from './message-limits.js';
@@ -121,16 +121,15 @@ export class Server {
   }
 
   private async perform(request: Request, caller: Caller | undefined, signal: AbortSignal): Promise<Answer> {
-    const { method = '', requestId, encoded } = request;
+    const { method = '', requestId, encoded, references } = request;
     try {
       if (!Object.hasOwn(this.methods, method))
         throw new Refusal('UNKNOWN_METHOD', `There is no method ${describeValue(method)}`);
       const data = await this.methods[method]?.(paramsOf(request), { caller, requestId, signal });
       if (data === undefined) return { success: true };
-      return {
-        success: true,
-        data: encoded || this.isJson ? await toJson(data, { dropsUndefined: !encoded }) : data,
-      };
+      if (!encoded && !this.isJson) return { success: true, data };
+      const json = await toJson(data, { dropsUndefined: !encoded });
+      return { success: true, data: encoded && references ? withoutRepeats(json) : json };
     } catch (error) {
       return signal.aborted ? { success: true } : this.refusal(error, !caller);
     }

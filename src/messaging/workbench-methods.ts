@@ -1,13 +1,10 @@
-import { expect, expectId, readAfterOption, readListOptions } from '../runtime/arguments.js';
+import { expect, expectId, readAfterOption } from '../runtime/arguments.js';
 import type { Changes } from '../runtime/changes.js';
 import type { Core } from '../runtime/core.js';
-import { toEvents } from '../runtime/run.js';
-import { timeOfId } from '../runtime/run-id.js';
-import type { ListOptions, Runtime } from '../runtime/types.js';
+import type { Runtime } from '../runtime/types.js';
 import { exportPortion } from '../store/export.js';
-import { readEvents, readHeads, readWorkflows } from '../store/queries.js';
+import { readWorkflows } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
-import type { RunHead } from '../store/schema.js';
 import type { Dictionary } from '../values/dictionary.js';
 import { firstPortion } from '../values/portions.js';
 import { LIVE, withoutCode } from '../workflow/code-marks.js';
@@ -15,7 +12,7 @@ import { WorkflowCreationError } from '../workflow/errors.js';
 import type { ReadingOptions } from '../workflow/load-root.js';
 import { type RegisteredFile, registry } from '../workflow/registry.js';
 import { type Call, type Method, ownPagesOnly } from './methods.js';
-import type { Drafted, FileText, RunSummary, Sources, WorkbenchApi } from './workbench-protocol.js';
+import type { Drafted, FileText, Sources, WorkbenchApi } from './workbench-protocol.js';
 
 type Methods = {
   [Name in keyof WorkbenchApi]: (
@@ -33,14 +30,6 @@ function toText({ path, content }: RegisteredFile): FileText {
 const toSources = (files: RegisteredFile[], { templateType, rootPath }: ReadingOptions): Sources => ({
   files: files.map(toText),
   options: { templateType, rootPath },
-});
-
-const summarize = ({ id, workflow, status, caller }: RunHead): RunSummary => ({
-  id,
-  workflow,
-  status,
-  caller,
-  createdAt: timeOfId(id),
 });
 
 /** Each worker has revisions of its own, so the first answer after a stop is always news. */
@@ -70,7 +59,7 @@ export function workbenchMethods(
   core: Core,
   allowsDrafts: boolean,
 ): Record<string, Method> {
-  const { database, definitions, changes, redact } = core.services;
+  const { database, definitions, changes, history, redact } = core.services;
   const compileDraft = ({ path, drafts }: Drafted) => {
     if (!allowsDrafts)
       throw new Refusal(
@@ -105,22 +94,18 @@ export function workbenchMethods(
     },
     revision: revisionsOf(changes),
     workflows: () => database.transact('readonly', readWorkflows),
-    runs: (query) =>
-      database.transact('readonly', async (transaction) => {
-        const { filter, size } = readListOptions(query as ListOptions);
-        return (await readHeads(transaction, filter, size)).map(summarize);
-      }),
     run: ({ id, after }) =>
       database.transact('readonly', async (transaction) => {
         const first = readAfterOption({ after }) + 1;
         const head = await transaction.objectStore('runs').get(expectId(id));
         if (!head) return undefined;
-        const all = await readEvents(transaction, head, first);
-        const events = toEvents(head, firstPortion(all), first);
+        const all = await history.read(transaction, head, first);
+        const events = firstPortion(all);
         const stored =
           first === 0 && (await transaction.objectStore('definitions').get(head.definition ?? ''));
         const sources = stored ? toSources(stored.files, stored.options as ReadingOptions) : undefined;
-        return { ...summarize(head), events, hasMore: events.length < all.length, sources };
+        const { workflow, status, caller } = head;
+        return { id, workflow, status, caller, events, hasMore: events.length < all.length, sources };
       }),
     export: (cursor) => exportPortion(database, redact, cursor),
     async import({ url }) {

@@ -25,18 +25,7 @@ export interface Drafted {
   drafts: FileText[];
 }
 
-export type RunSummary = Pick<Run, 'id' | 'workflow' | 'status' | 'caller' | 'createdAt'>;
-
-export interface RunQuery {
-  workflow?: string;
-  status?: string;
-  since?: number;
-  until?: number;
-  limit: number;
-  cursor?: string;
-}
-
-export interface RunUpdate extends RunSummary {
+export interface RunUpdate extends Pick<Run, 'id' | 'workflow' | 'status' | 'caller'> {
   events: RunEvent[];
   /** Whether further events did not fit into this message. */
   hasMore: boolean;
@@ -53,7 +42,6 @@ export interface WorkbenchApi {
   revision(params: { known?: string }): string;
   /** Those that have runs. */
   workflows(params: object): string[];
-  runs(query: RunQuery): RunSummary[];
   run(params: { id: string; after: number }): RunUpdate | undefined;
   export(cursor: ExportCursor): { portion: HistoryExport; next?: ExportCursor };
   /** For an export that is too large for a message: `url` is that of a blob in the page. */

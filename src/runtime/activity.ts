@@ -34,10 +34,6 @@ export class Activity {
     this.isPaused = log.head.status === 'paused';
   }
 
-  get isAlone(): boolean {
-    return this.busyCount === 0;
-  }
-
   get isIdle(): boolean {
     return !this.slot && !this.waking;
   }

@@ -65,14 +65,15 @@ function idAt(value: unknown, name: string): string | undefined {
   return firstIdAt(time as number);
 }
 
-export function readListOptions(options: ListOptions): { filter: Filter; size: number } {
-  expectKeys(options, 'options', ['workflow', 'status', 'since', 'until', 'limit', 'cursor']);
-  const { workflow, status, limit = 50, cursor } = options;
+export function readListOptions(options: ListOptions): { filter: Filter; size: number; isSummary: boolean } {
+  expectKeys(options, 'options', ['workflow', 'status', 'since', 'until', 'limit', 'cursor', 'summary']);
+  const { workflow, status, limit = 50, cursor, summary = false } = options;
   expect(workflow === undefined || typeof workflow === 'string', 'workflow', 'a path', workflow);
   expectOneOf(status, 'status', RUN_STATUSES);
   expect(Number.isInteger(limit) && limit > 0, 'limit', 'a whole number above 0', limit);
   expect(typeof (cursor ?? '') === 'string', 'cursor', 'the cursor of an earlier page', cursor);
+  expect(typeof summary === 'boolean', 'summary', 'true or false', summary);
   const [from, until] = [idAt(options.since, 'since'), idAt(options.until, 'until')];
   const filter = { workflow: workflow && normalizePath(workflow), status, from, before: cursor || until };
-  return { filter, size: Math.min(limit, LARGEST_PAGE) };
+  return { filter, size: Math.min(limit, LARGEST_PAGE), isSummary: summary };
 }

@@ -9,13 +9,6 @@ export type Command = { id: string } & (
   | ({ kind: 'signal' } & Signal)
 );
 
-/** How far back a repeated command is looked for. It is repeated within moments, or by a caller that has reconnected. */
-const RECENT_EVENTS = 5000;
-
-function wasObeyed({ log }: Execution, { id }: Command): boolean {
-  return log.events.slice(-RECENT_EVENTS).some(({ payload }) => payload.command === id || payload.id === id);
-}
-
 function refuseIfFinished({ log: { head } }: Execution): void {
   if (isFinished(head.status))
     throw new Refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
@@ -23,7 +16,7 @@ function refuseIfFinished({ log: { head } }: Execution): void {
 
 /** For a run that is not executing: it is due now, or when its delay is over. */
 function makeDue({ log }: Execution): void {
-  log.setState('pending', Number(log.events[0]?.payload.startAt ?? 0));
+  log.setState('pending', Number(log.loaded[0]?.payload.startAt ?? 0));
 }
 
 async function signal(
@@ -83,7 +76,7 @@ function resume(execution: Execution, command: string): void {
 /** Resolves once the command's effect is stored. */
 export function obey(execution: Execution, command: Command): Promise<void> {
   return execution.during(async () => {
-    if (!wasObeyed(execution, command)) {
+    if (!execution.log.compaction.commands.has(command.id)) {
       if (command.kind === 'signal') await signal(execution, command);
       else await { cancel, pause, resume }[command.kind](execution, command.id);
     }

@@ -1,28 +1,32 @@
+import { COMPENSATES } from '../steps/scope.js';
 import { Database } from '../store/database.js';
-import { isSame } from '../store/patches.js';
-import { readHeads, readRun, withEvents } from '../store/queries.js';
-import { holdsCensor, redactEvents } from '../store/redaction.js';
+import { readEvents, readRun, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
 import type { StoredDefinition } from '../store/schema.js';
-import { Snapshot } from '../store/snapshot.js';
 import { isFinished } from '../store/status.js';
 import { Writer } from '../store/writer.js';
+import { mayHaveBeen } from '../values/censor.js';
+import { isSameValue } from '../values/compare.js';
+import { storableCopy } from '../values/copy.js';
 import { expect, expectKeys, readListOptions, readStartOptions } from './arguments.js';
 import { Changes } from './changes.js';
 import { type Definition, Definitions } from './definitions.js';
 import { Dispatcher } from './dispatcher.js';
-import { eventsBefore } from './fork.js';
+import { forkEvents } from './fork.js';
+import { HistoryReader } from './history-reader.js';
 import { findHost } from './hosts/find-host.js';
+import { listRuns, listSummaries } from './list.js';
 import type { Signal } from './mailbox.js';
-import { type NewRun, newRun, toCommit } from './new-run.js';
+import { type NewRun, newRun, packStart, toCommit } from './new-run.js';
 import type { Settings } from './options.js';
 import { Residents } from './residents.js';
 import { toRun } from './run.js';
 import { newRunId } from './run-id.js';
 import type { Services } from './services.js';
 import { Slots } from './slots.js';
-import type { ForkOptions, ListOptions, Run, Runtime, StartOptions } from './types.js';
+import { Suspects } from './suspects.js';
+import type { ForkOptions, ListOptions, Run, RunSummary, Runtime, StartOptions } from './types.js';
 import { notFound, resultOf } from './watch.js';
 
 /** The alarm is put off or removed this long after the runs have settled, and not once for each. */
@@ -68,18 +72,23 @@ export class Core {
       retention: this.retention,
       changes,
       definitions: new Definitions(settings.workflowOptions),
+      history: new HistoryReader(),
+      suspects: new Suspects(),
       slots: new Slots(settings.concurrency, host.keepAlive),
       expectWork: (time = Infinity) => {
         this.dispatcher.pollBy(time === 0 ? Infinity : time);
         pollAfter(0);
         return host.wakeBy(time);
       },
-      store: async (commit, change, isDueSooner, ended) => {
-        await this.writer.write(commit);
-        changes.publish(change, ended);
-        if (ended) this.retention.noteFinished(1);
-        if (commit.head && (commit.chunk || change.first > 0)) pollAfter(0);
-        if (isDueSooner || change.dueAt) await this.services.expectWork(change.dueAt);
+      store: {
+        write: async (commit, change, isDueSooner, ended) => {
+          await this.writer.write(commit);
+          changes.publish(change, ended);
+          if (isFinished(change.status)) this.retention.noteFinished(1);
+          if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
+          if (isDueSooner || change.dueAt) await this.services.expectWork(change.dueAt);
+        },
+        readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
       },
     };
     this.residents = new Residents(this.services, (dueAt = Infinity, needsRetry) =>
@@ -122,27 +131,19 @@ export class Core {
       definition: stored.hash,
       key: keyFor(undefined, origin),
     };
-    return this.enqueue(
-      newRun(
-        { ...head, redact: this.services.redact },
-        { input: new Snapshot(given, 'The input').value, isDraft: true },
-      ),
-      stored,
-    );
+    const { redact } = this.services;
+    const start = packStart({ workflow: workflow.file, input: given, isDraft: true }, redact);
+    return this.enqueue(newRun({ ...head, redact }, [start]), stored);
   }
 
   result(id: string, signal?: AbortSignal): Promise<Run> {
     return resultOf(this.services.database, this.services.changes, id, signal);
   }
 
-  async list(options: ListOptions, caller?: string): ReturnType<Runtime['list']> {
-    const { filter, size } = readListOptions(options);
+  async list(options: ListOptions, caller?: string): Promise<{ runs: RunSummary[]; cursor?: string }> {
+    const { filter, size, isSummary } = readListOptions(options);
     await this.retention.settled;
-    return this.services.database.transact('readonly', async (transaction) => {
-      const heads = await readHeads(transaction, { ...filter, caller }, size + 1);
-      const page = await Promise.all(heads.slice(0, size).map((head) => withEvents(transaction, head)));
-      return { runs: page.map(toRun), ...(heads.length > size && { cursor: page.at(-1)?.id }) };
-    });
+    return (isSummary ? listSummaries : listRuns)(this.services.database, { ...filter, caller }, size);
   }
 
   async signal(
@@ -152,7 +153,7 @@ export class Core {
     sender: Pick<Signal, 'id' | 'by' | 'roles' | 'to'>,
   ): Promise<void> {
     expect(typeof signal === 'string', 'name', "a signal's name", signal);
-    const payload = new Snapshot(given, 'The payload').value;
+    const payload = storableCopy(given, 'The payload');
     await this.residents.send(id, { kind: 'signal', signal, payload, ...sender });
   }
 
@@ -162,8 +163,7 @@ export class Core {
     expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
     const { database, definitions } = this.services;
     const forkId = newRunId();
-    const keepsInput = options.input === undefined;
-    const given = new Snapshot(options.input, 'The input').value;
+    const given = { ...options, input: storableCopy(options.input, 'The input') };
     const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
     if (!original) throw notFound(id);
     const { workflow, priority } = original;
@@ -177,33 +177,28 @@ export class Core {
       isDraft && former
         ? former
         : await definitions.current(workflow).then((current) => current.stored, keepFormer);
-    const input = keepsInput ? original.events[0]?.payload.input : given;
-    const reused = eventsBefore(original, options.fromStep, keepsInput, stored);
-    if (original.isRedacted && holdsCensor([input, reused.filter(({ type }) => type !== 'step.log')])) {
-      throw new Refusal(
-        'RUN_REDACTED',
-        `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,
-      );
-    }
-    const run = newRun(
-      {
-        id: forkId,
-        workflow,
-        priority,
-        key,
-        definition: stored.hash,
-        redact: this.services.redact ?? original.redact,
-      },
-      { input, forkOf: id, ...(isDraft === true && { isDraft }) },
+    const redact = this.services.redact ?? original.redact;
+    const traits = await definitions.compile(stored).then(
+      (compiled) => compiled.traits,
+      () => COMPENSATES,
     );
-    return this.enqueue({ ...run, events: [...run.events, ...reused] }, stored);
+    const events = forkEvents(original, given, stored, { redact, compensates: (traits & COMPENSATES) !== 0 });
+    return this.enqueue(
+      newRun({ id: forkId, workflow, priority, key, definition: stored.hash, redact }, events),
+      stored,
+    );
   }
 
   private async prepare(path: string, given: unknown, options: StartOptions | undefined, origin: Origin) {
     const id = newRunId();
     const { idempotencyKey, delay, priority } = readStartOptions(options ?? {});
-    const input = new Snapshot(given, 'The input').value;
-    const definition = await this.services.definitions.current(path);
+    const { redact, definitions } = this.services;
+    const start = packStart(
+      { workflow: path, input: given, ...(delay > 0 && { startAt: Date.now() + delay }) },
+      redact,
+    );
+    const definition = await definitions.current(path);
+    start.payload.workflow = definition.workflow.file;
     const { caller } = origin;
     const key = keyFor(idempotencyKey, origin);
     const head = {
@@ -214,13 +209,7 @@ export class Core {
       caller,
       key,
     };
-    return {
-      definition,
-      run: newRun(
-        { ...head, redact: this.services.redact },
-        { input, ...(delay > 0 && { startAt: Date.now() + delay }) },
-      ),
-    };
+    return { definition, run: newRun({ ...head, redact }, [start]) };
   }
 
   private async enqueue(run: NewRun, definition: StoredDefinition): Promise<Run> {
@@ -234,7 +223,8 @@ export class Core {
   }
 
   /** The run that has the same key. It may have been removed since. */
-  private async findTwin({ key, workflow, events }: NewRun): Promise<Run | undefined> {
+  private async findTwin(run: NewRun): Promise<Run | undefined> {
+    const { key, workflow } = run;
     const twin = await this.services.database.transact('readonly', async (transaction) => {
       const head = await transaction
         .objectStore('runs')
@@ -243,13 +233,10 @@ export class Core {
       return head && withEvents(transaction, head);
     });
     if (!twin) return undefined;
-    if (
-      twin.workflow === workflow &&
-      isSame(
-        twin.events[0]?.payload.input,
-        (twin.isRedacted ? redactEvents(twin, events) : events)[0]?.payload.input,
-      )
-    )
+    const inputOf = (one: NewRun) =>
+      toRun({ ...one, redact: undefined, events: one.events.slice(0, 1) }).input;
+    const standsFor = twin.isRedacted ? mayHaveBeen : undefined;
+    if (twin.workflow === workflow && (await isSameValue(inputOf(twin), inputOf(run), standsFor)))
       return toRun(twin);
     const other = twin.workflow === workflow ? 'another input' : 'another workflow';
     throw new Refusal(

@@ -10,6 +10,9 @@ import type { Services } from './services.js';
 /** After a database that did not answer. */
 const RETRY_MS = 10_000;
 
+/** Other calls wait while a transaction holds the stores, so each takes only this many runs or schedules. */
+const PAGE = 100;
+
 const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority);
 
 /** Finds in the database what is due, starts it, and sees to it that the worker is woken for the rest. */
@@ -56,32 +59,37 @@ export class Dispatcher {
     const { host } = this.services;
     let due = await this.readDue();
     if (due.schedules.length > 0) {
-      await Promise.all(due.schedules.map((schedule) => tick(this.services, schedule)));
+      await tick(this.services, due.schedules);
       due = await this.readDue();
     }
-    const heads = due.heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
-    for (const { id, priority } of heads) void this.residents.pursue(id, priority);
+    const heads = await this.readHeads(due.ids.filter((id) => !this.residents.has(id)));
+    heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
+    for (const { id, priority } of heads) void this.residents.pursue(id, priority, true);
     this.pollBy(due.schedules.length > 0 ? 0 : due.next);
     // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
   }
 
+  private async readHeads(ids: string[]): Promise<RunHead[]> {
+    const heads: (RunHead | undefined)[] = [];
+    for (let start = 0; start < ids.length; start += PAGE) {
+      const page = await this.services.database.transact('readonly', (transaction) =>
+        Promise.all(ids.slice(start, start + PAGE).map((id) => transaction.objectStore('runs').get(id))),
+      );
+      heads.push(...page);
+    }
+    return heads.filter((head) => head !== undefined);
+  }
+
   private readDue() {
     return this.services.database.transact('readonly', async (transaction) => {
       const now = Date.now();
-      const runs = transaction.objectStore('runs');
       const [ids, schedules, next] = await Promise.all([
-        runs.index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
-        transaction.objectStore('schedules').index('nextAt').getAll(IDBKeyRange.upperBound(now)),
+        transaction.objectStore('runs').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
+        transaction.objectStore('schedules').index('nextAt').getAll(IDBKeyRange.upperBound(now), PAGE),
         readNextDue(transaction, now),
       ]);
-      const heads = await Promise.all(ids.filter((id) => !this.residents.has(id)).map((id) => runs.get(id)));
-      return {
-        heads: heads as RunHead[],
-        schedules,
-        next,
-        wakeAt: ids.length + schedules.length > 0 ? 0 : next,
-      };
+      return { ids, schedules, next, wakeAt: ids.length + schedules.length > 0 ? 0 : next };
     });
   }
 }

@@ -2,10 +2,10 @@ import { logger } from '../log/logger.js';
 import type { LogSettings } from '../log/structured.js';
 import type { CompiledWorkflow } from '../steps/compile-workflow.js';
 import { rootPlace } from '../steps/place.js';
-import { toRunError } from '../steps/step-errors.js';
+import { describeFailure, toRunError } from '../steps/step-errors.js';
 import { Interruption, Stop } from '../steps/stop.js';
+import type { Entry } from '../store/events/format.js';
 import { Refusal } from '../store/refusal.js';
-import { Snapshot } from '../store/snapshot.js';
 import { isFinished, type RunStatus } from '../store/status.js';
 import type { Dictionary } from '../values/dictionary.js';
 import type { RunError } from '../workflow/types.js';
@@ -17,13 +17,28 @@ import type { Unlock } from './run-lock.js';
 import type { RunLog } from './run-log.js';
 import type { Release, Slots } from './slots.js';
 import { RunSupervisor } from './supervisor.js';
+import type { Suspects } from './suspects.js';
 
-/** A run that waits stays in memory this long, or until its deadline if that is near: a replay costs its whole past. */
+/** A run that waits stays in memory this long, or until its deadline if that is near: a replay is not free. */
 const LINGER_MS = 5000;
 const NEAR_MS = 30_000;
+/** How often a checkpoint that waits for a step in flight looks again. */
+const RECHECK_MS = 4;
+
+/** The events that show a run to have got past whatever it was doing at the last stop. */
+const PROGRESS = [
+  'step.completed',
+  'step.failed',
+  'step.skipped',
+  'step.waiting',
+  'step.retrying',
+  'run.waiting',
+  'run.paused',
+];
 
 interface Surroundings {
   slots: Slots;
+  suspects: Suspects;
   logging: LogSettings;
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
   unlock?: Unlock;
@@ -53,13 +68,15 @@ export class Execution {
   private lingerTimer: ReturnType<typeof setTimeout> | undefined;
   private markClosed = () => {};
   private hasFailedToStore = false;
+  /** While the run is the one suspect that may go on. */
+  private endTrial: Release | undefined;
 
   /** `workflow` is an error if the run's definition cannot be compiled. */
   constructor(log: RunLog, workflow: CompiledWorkflow | RunError, surroundings: Surroundings) {
     this.log = log;
     this.workflow = workflow;
     this.surroundings = surroundings;
-    this.past = new Past(log.events);
+    this.past = new Past(log.loaded);
     this.activity = new Activity(log, surroundings.slots, () => this.linger());
     this.activity.isUnwinding = this.past.isUnwinding;
     this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : []);
@@ -67,8 +84,8 @@ export class Execution {
     this.closed = new Promise((resolve) => (this.markClosed = resolve));
     this.unlock = surroundings.unlock;
     log.hooks = {
-      onEvent: (event) => this.mailbox.observe(event),
-      beforeWrite: () => this.recorder?.beforeWrite(),
+      onEvent: (entry) => this.observe(entry),
+      beforeWrite: () => this.completeCheckpoint(),
       lock: () => (this.unlock ? undefined : this.lock()),
       onFailure: (refusal) => void this.abandon(refusal),
     };
@@ -105,6 +122,28 @@ export class Execution {
     this.abortSteps();
   }
 
+  private observe(entry: Entry): void {
+    this.mailbox.observe(entry);
+    const { endTrial } = this;
+    if (!endTrial || !PROGRESS.includes(entry.type)) return;
+    this.endTrial = undefined;
+    void Promise.allSettled([this.log.commit()]).then(endTrial);
+  }
+
+  private completeCheckpoint(): Promise<void> | undefined {
+    if (this.recorder?.values.completeCheckpoint(true) !== false) return undefined;
+    return new Promise((resolve) => setTimeout(resolve, RECHECK_MS));
+  }
+
+  private async awaitTrial(): Promise<void> {
+    const { log, past } = this;
+    this.endTrial = await this.surroundings.suspects.admit(past.fruitlessStops, this.stop, () => {
+      log.add('run.cleared', {});
+      return log.commit();
+    });
+    if (this.isClosing) this.endTrial();
+  }
+
   private async lock(): Promise<void> {
     this.unlock = await this.surroundings.lock();
   }
@@ -117,10 +156,12 @@ export class Execution {
     const { log, past, activity, workflow } = this;
     this.isLaunched = true;
     const wasWorking = log.isStored && log.head.dueAt === 0 && log.head.status !== 'pending';
-    if (wasWorking) past.read(log.add('run.interrupted', { since: log.events.at(-1)?.timestamp }));
+    const since = log.lastTimestamp;
     const done = activity.busy();
     if (slot) activity.occupy(slot);
     else await activity.wake();
+    if (wasWorking && past.fruitlessStops > 0) await this.awaitTrial();
+    if (wasWorking) past.read(log.add('run.interrupted', { since }));
     // A step that kills the worker must find the stop counted.
     if (log.isStored) await log.commit()?.catch(() => new Promise(() => {}));
     done();
@@ -133,24 +174,25 @@ export class Execution {
     } catch (error) {
       if (activity.isPaused) await this.supervisor.gate(this.stop)?.catch(() => {});
       await this.end(past.isCancelled ? 'cancelled' : 'failed', {
-        error: toRunError(past.isCancelled ? this.stop.reason : error),
+        error: describeFailure(past.isCancelled ? this.stop.reason : error),
       });
     }
   }
 
   private async execute(workflow: CompiledWorkflow): Promise<unknown> {
     const { log, supervisor } = this;
-    const journal = new Recorder(log, this.past, () => this.activity.isAlone, this.surroundings.logging);
+    const journal = new Recorder(log, this.past, this.surroundings.logging);
     this.recorder = journal;
     const place = rootPlace({ id: log.head.id, journal, supervisor }, this.stop);
-    const { output } = await workflow.run(journal.values.restore(0, ''), undefined, place);
-    return new Snapshot(output, 'The output').value;
+    const input = log.writer.revive(log.loaded[0]?.payload.input, ['input']);
+    const { output } = await workflow.run(input, undefined, place);
+    return journal.keepOutput(output);
   }
 
   private async end(status: RunStatus, payload: Dictionary): Promise<void> {
     if (this.isClosing) return;
     this.isClosing = true;
-    this.recorder?.beforeWrite();
+    this.recorder?.values.completeCheckpoint(false);
     await this.log.end(status, payload).then(
       () => this.close(),
       () => {},
@@ -193,6 +235,7 @@ export class Execution {
     if (this.supervisor.isStale && !activity.isPaused && !isFinished(log.head.status))
       log.setState('pending', 0);
     this.isClosing = true;
+    this.recorder?.checkEverything();
     activity.close();
     log.close();
     await Promise.resolve(log.commit()).then(
@@ -204,6 +247,7 @@ export class Execution {
   private close(refusal?: unknown): void {
     clearTimeout(this.lingerTimer);
     this.activity.close();
+    this.endTrial?.();
     this.surroundings.onClosed(refusal);
     this.unlock?.();
     this.markClosed();

@@ -1,9 +1,15 @@
+import { isChange, type ShownEvent } from '../store/events/format.js';
+import { shownEvents } from '../store/events/forms.js';
+import { Rewriter } from '../store/events/rewrite.js';
 import type { StoredRun } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import type { StoredDefinition, StoredEvent } from '../store/schema.js';
+import { holdsCensor } from '../values/censor.js';
 import { INPUT_CHECK } from '../workflow/code-marks.js';
 import { didYouMean, likelyMeant } from '../workflow/nearest.js';
 import type { Workflow } from '../workflow/types.js';
+import { startEvent } from './new-run.js';
+import type { ForkOptions } from './types.js';
 
 /** Of the run's own events, only those that make a replay forget a failure concern its steps. */
 function isReused({ type, payload }: StoredEvent): boolean {
@@ -11,48 +17,79 @@ function isReused({ type, payload }: StoredEvent): boolean {
   return type === 'run.forked' || !(type.startsWith('run.') || type === 'signal.received');
 }
 
-/** What a fork takes over: the events after the first, and before the step. `fromStep` is a path or a name. */
-export function eventsBefore(
-  { id, events }: StoredRun,
-  fromStep: string,
-  keepsInput: boolean,
-  { files }: StoredDefinition,
-): StoredEvent[] {
+/** The sequence number of the first event of a step. `fromStep` is a path or a name. */
+function findCut({ id, events }: StoredRun, fromStep: string): number {
   const firstWith = (key: string) =>
     events.findIndex(({ type, payload }) => type.startsWith('step.') && payload[key] === fromStep);
   const cut = firstWith('path') >= 0 ? firstWith('path') : firstWith('name');
-  if (cut < 0) {
-    const paths = new Set(
-      events.flatMap(({ payload }) => (typeof payload.path === 'string' ? payload.path : [])),
-    );
-    throw new Refusal(
-      'STEP_NOT_FOUND',
-      `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
-    );
-  }
+  if (cut >= 0) return cut;
+  const paths = new Set(
+    events.flatMap(({ payload }) => (typeof payload.path === 'string' ? payload.path : [])),
+  );
+  throw new Refusal(
+    'STEP_NOT_FOUND',
+    `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
+  );
+}
+
+const BEGINNINGS = ['step.started', 'step.expanded', 'step.element'];
+
+/** The events of a fork: a start of its own, and what the original did before the step. */
+export function forkEvents(
+  original: StoredRun,
+  { fromStep, input }: ForkOptions,
+  { files }: StoredDefinition,
+  { redact, compensates }: { redact: string[] | undefined; compensates: boolean },
+): StoredEvent[] {
+  const { id, workflow, isRedacted } = original;
+  const cut = findCut(original, fromStep);
+  const [first, ...events] = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
   const ended = new Set(
     events
-      .slice(0, cut)
       .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
       .map(({ payload }) => payload.path),
   );
   // The first step of a built workflow only checks the input, and so stands for it.
-  const startsWithCheck =
-    (files[0]?.content as Partial<Workflow> | undefined)?.steps?.[0]?.functionName === INPUT_CHECK;
-  const reused: StoredEvent[] = [];
-  const addresses = new Map<unknown, number>([[0, 0]]);
-  events.slice(0, cut).forEach((event, sequence) => {
+  const [firstStep] = (files[0]?.content as Partial<Workflow> | undefined)?.steps ?? [];
+  const inputCheck = firstStep?.functionName === INPUT_CHECK ? firstStep.name : undefined;
+  const hasNewInput = input !== undefined;
+  const requireWhole = (value: unknown) => {
+    if (!isRedacted || !holdsCensor(value)) return;
+    throw new Refusal(
+      'RUN_REDACTED',
+      `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,
+    );
+  };
+
+  const rewriter = new Rewriter(redact);
+  const { input: formerInput, isDraft } = rewriter.read(first as ShownEvent).payload;
+  if (!hasNewInput) requireWhole(formerInput);
+  rewriter.add(
+    startEvent({
+      workflow,
+      input: hasNewInput ? input : formerInput,
+      forkOf: id,
+      ...(isDraft === true && { isDraft }),
+    }),
+  );
+  for (const event of events) {
     const { type, payload } = event;
-    const isOfInput =
-      (type === 'value.changed' && payload.of === 0) || (startsWithCheck && payload.path === 'trigger');
-    if (!isReused(event) || (isOfInput && !keepsInput)) return;
-    const renumbered = { ...payload };
-    if (type === 'value.changed') renumbered.of = addresses.get(payload.of);
-    if ('inputFrom' in payload) renumbered.inputFrom = addresses.get(payload.inputFrom);
+    if (isChange(event)) {
+      if (!hasNewInput || payload.of !== 0) requireWhole(payload.patches);
+      rewriter.copy(event);
+      continue;
+    }
+    const live = rewriter.read(event);
+    if (!isReused(event) || (hasNewInput && inputCheck !== undefined && payload.path === inputCheck))
+      continue;
+    const hasEnded = ended.has(payload.path);
     // The steps around `fromStep` have to work out their input anew.
-    if (!keepsInput && (type === 'step.started' || type === 'step.expanded') && !ended.has(payload.path))
-      renumbered.isOutdated = true;
-    addresses.set(sequence, reused.push({ ...event, payload: renumbered }));
-  });
-  return [...reused, { type: 'run.forked', timestamp: Date.now(), payload: { from: id, fromStep } }];
+    if (hasNewInput && BEGINNINGS.includes(type) && !hasEnded) live.payload.isOutdated = true;
+    else if (!hasEnded || compensates) requireWhole(payload.input);
+    requireWhole([payload.output, payload.outputs, payload.payload]);
+    rewriter.add(live);
+  }
+  const payload = { from: id, fromStep, ...(hasNewInput && { hasNewInput }) };
+  rewriter.add({ type: 'run.forked', timestamp: Date.now(), payload });
+  return rewriter.events;
 }

@@ -1,6 +1,7 @@
 import { createLogger, LEVELS, type LogOptions, type LogSettings } from '../log/structured.js';
 import type { Place } from '../steps/scope.js';
-import { errorFields, tryToSnapshot } from '../store/snapshot.js';
+import { thrownFields } from '../steps/step-errors.js';
+import { tryToCopy, UNSERIALIZABLE } from '../values/copy.js';
 import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 import { mapMembers } from '../workflow/code-marks.js';
 import { expect, expectKeys } from './arguments.js';
@@ -44,9 +45,17 @@ const DEEPEST = 5;
 
 /** As pino writes an error. */
 function describeError(error: Error, depth: number): Dictionary {
-  const { name: type, ...fields } = errorFields(error);
-  const { stack, cause } = error;
-  return { type, ...fields, stack, ...(cause !== undefined && { cause: storable(cause, depth + 1) }) };
+  const { name: type, message, stack, cause } = error;
+  const fields = Object.entries(thrownFields(error)).filter(
+    ([key, value]) => key !== 'name' && Object(value) !== value,
+  );
+  return {
+    type,
+    ...Object.fromEntries(fields),
+    message,
+    stack,
+    ...(cause !== undefined && { cause: storable(cause, depth + 1) }),
+  };
 }
 
 /** A member that cannot be stored, such as a function, does not cost the record its others. */
@@ -54,18 +63,23 @@ function storable(value: unknown, depth = 0): unknown {
   if (value instanceof Error && depth < DEEPEST) return describeError(value, depth);
   const byMember = () => mapMembers(value as object, (member) => storable(member, depth + 1));
   if (depth === 0 && isPlainObject(value)) return byMember();
-  const snapshot = tryToSnapshot(value);
-  if (snapshot) return snapshot.value;
+  const copied = tryToCopy(() => value);
+  if (copied) return copied.copy;
   if (value instanceof URL) return value.href;
-  return depth < DEEPEST && (isPlainObject(value) || Array.isArray(value)) ? byMember() : '[Unserializable]';
+  return depth < DEEPEST && (isPlainObject(value) || Array.isArray(value)) ? byMember() : UNSERIALIZABLE;
 }
 
 /** The logger of one execution of a step. */
 export function stepLogger(settings: LogSettings, log: RunLog, { name, path, attempt }: Place) {
   const bound = { runId: log.head.id, workflow: log.head.workflow, step: name, attempt };
+  // Before the copy, a short secret is known by the object that holds it. After it, errors can be looked into.
+  const shown = (value: unknown) => {
+    log.writer.findSecrets(value, []);
+    return log.writer.censor?.hide(value, [], 'data') ?? value;
+  };
   return createLogger(settings, {
     bound,
-    clean: (value) => (log.secrets ? log.secrets.hideInLog(storable(value)) : storable(value)),
-    store: (record) => log.add('step.log', { name, path, message: record.msg, record }, true),
+    clean: (value) => shown(storable(shown(value))),
+    store: (record) => log.add('step.log', { name, path, message: record.msg, record }, { isUrgent: true }),
   });
 }

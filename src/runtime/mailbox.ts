@@ -1,6 +1,6 @@
 import type { Needs } from '../steps/compiler.js';
+import type { Entry } from '../store/events/format.js';
 import { Refusal } from '../store/refusal.js';
-import type { StoredEvent } from '../store/schema.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { describeValue } from '../workflow/field.js';
 import { compileSchema } from '../workflow/json-schema.js';
@@ -71,10 +71,10 @@ export class Mailbox {
   constructor(log: RunLog, declared: Needs['signals']) {
     this.log = log;
     this.declared = declared;
-    if (declared.length > 0) for (const event of log.events) this.observe(event);
+    if (declared.length > 0) for (const entry of log.loaded) this.observe(entry);
   }
 
-  observe({ type, payload, timestamp }: StoredEvent): void {
+  observe({ type, payload, timestamp }: Entry): void {
     if (this.declared.length === 0) return;
     const { id, signal, path } = payload as { id: string; signal: string; path: string };
     if (type === 'step.waiting' && signal !== undefined) this.open.set(path, payload as unknown as Wait);
@@ -120,11 +120,12 @@ export class Mailbox {
       wait &&
       signal.signal === wait.signal &&
       signal.at <= (wait.until ?? Infinity) &&
-      !objectionTo(signal, wait);
+      !objectionTo({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
     const early = [...this.kept.values()].find(fits);
     if (wait && early) this.hand(early, wait);
     const taken = this.taken.get(path);
-    return (taken?.attempt ?? 1) === attempt ? taken : undefined;
+    if (!taken || (taken.attempt ?? 1) !== attempt) return undefined;
+    return { payload: this.log.writer.revive(taken.payload, ['payload']) };
   }
 
   /** Returns the function that stops listening. */

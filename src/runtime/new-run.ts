@@ -1,35 +1,43 @@
+import { EventWriter } from '../store/events/event-writer.js';
+import type { ShownEvent } from '../store/events/format.js';
 import type { StoredRun } from '../store/queries.js';
-import type { RunHead, StoredDefinition, StoredEvent } from '../store/schema.js';
-import type { Commit } from '../store/writer.js';
+import { FORMAT_OF_EVENTS, type RunHead, type StoredDefinition, type StoredEvent } from '../store/schema.js';
+import { type Commit, wholeRun } from '../store/writer.js';
+import { Converter } from '../values/storable.js';
 import type { Change } from './changes.js';
+import { summaryOf } from './summary.js';
 
 export type NewRun = StoredRun;
 
-/** A run that is pending until `startAt`, or due at once. `origin` goes into its first event. */
-export function newRun(
-  head: Omit<RunHead, 'status'>,
-  origin: { input: unknown; startAt?: number } & StoredEvent['payload'],
-): NewRun {
-  const written = Object.entries(head).filter(([, value]) => value !== undefined);
-  const events = [
-    { type: 'run.started', timestamp: Date.now(), payload: { workflow: head.workflow, ...origin } },
-  ];
-  return {
-    ...(Object.fromEntries(written) as typeof head),
-    status: 'pending',
-    dueAt: origin.startAt ?? 0,
-    events,
-  };
+type Origin = { workflow: string; input: unknown; startAt?: number } & StoredEvent['payload'];
+
+/** Throws if the input cannot be stored. */
+export function startEvent({ workflow, input, ...rest }: Origin): ShownEvent {
+  const payload = { workflow, input: new Converter().convert(input, 'The input'), ...rest };
+  return { type: 'run.started', timestamp: Date.now(), payload };
 }
 
-export function toCommit(
-  { events, ...head }: NewRun,
-  definition: StoredDefinition | undefined,
-): [Commit, Change] {
-  const { id, status, dueAt, key } = head;
-  const last = events.length - 1;
+/** The first event as it is stored. What the caller does to its input from now on changes nothing. */
+export const packStart = (origin: Origin, redact: string[] | undefined) =>
+  new EventWriter(redact).write(startEvent(origin));
+
+/** A run that is pending until the `startAt` of its first event, or due at once. */
+export function newRun(head: Omit<RunHead, 'status'>, events: StoredEvent[]): NewRun {
+  const written = Object.entries(head).filter(([, value]) => value !== undefined);
+  const run: NewRun = {
+    ...(Object.fromEntries(written) as typeof head),
+    status: 'pending',
+    format: FORMAT_OF_EVENTS,
+    dueAt: (events[0]?.payload.startAt as number | undefined) ?? 0,
+    events,
+  };
+  return { ...run, summary: summaryOf(run) };
+}
+
+export function toCommit(run: NewRun, definition: StoredDefinition | undefined): [Commit, Change] {
+  const { id, status, dueAt, key, events } = run;
   return [
-    { head, chunk: { runId: id, last, events }, definition, claimsKey: key !== undefined },
-    { id, first: 0, last, status, dueAt },
+    { ...wholeRun(run), definition, claimsKey: key !== undefined },
+    { id, first: 0, last: events.length - 1, status, dueAt },
   ];
 }

@@ -1,21 +1,21 @@
-import { logger } from '../log/logger.js';
 import type { LogSettings, RunLogger } from '../log/structured.js';
-import type { Journal, NoteType, Outcome } from '../steps/journal.js';
-import { type Place, SKIPPED, type StepResult } from '../steps/scope.js';
-import { culprits, origins, toRunError } from '../steps/step-errors.js';
-import { copyTree } from '../store/patches.js';
-import type { StoredEvent } from '../store/schema.js';
-import { errorFields, Snapshot, tryToSnapshot } from '../store/snapshot.js';
-import { type Dictionary, isRecord } from '../values/dictionary.js';
+import { settle } from '../steps/elements.js';
+import type { Journal, NoteType, Outcome, StepWatcher } from '../steps/journal.js';
+import { moved, placeOf, prefixOf } from '../steps/place.js';
+import { type Place, type Scope, SKIPPED, type StepResult } from '../steps/scope.js';
+import { culprits, describeFailure, failedAt, origins, thrownFields } from '../steps/step-errors.js';
+import { type Entry, namesOf, VALUE_MEMBERS } from '../store/events/format.js';
+import { after, type Eventual } from '../templates/eventual.js';
+import type { Dictionary } from '../values/dictionary.js';
+import { isObject } from '../values/shapes.js';
 import { codedError, StepExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
 import { stepLogger } from './logging.js';
-import type { Past } from './past.js';
+import { recordOutputsChanges, replayOutputsChange } from './outputs-changes.js';
+import { MOST_STOPS, type Past } from './past.js';
 import type { RunLog } from './run-log.js';
-import { Values } from './values.js';
-
-/** A step that was in flight at this many stops in a row is taken for their cause. */
-const MOST_STOPS = 10;
+import { type Occasion, RunValues } from './run-values.js';
+import { RecordingWatcher } from './step-watcher.js';
 
 /** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
 const SUSPICIOUS_STOPS = 2;
@@ -26,31 +26,28 @@ function address({ name, path, attempt }: Place): Dictionary {
   return attempt > 1 ? { name, path, attempt } : { name, path };
 }
 
+const watcherOf = ({ watcher }: Place) => watcher as RecordingWatcher | undefined;
+
 /** The error that a run goes on with is made from the stored one, the first time too. */
-function toStepError({ error, cause }: Dictionary): StepExecutionError {
-  const { message, status, stepName, childStepName } = error as RunError;
-  const original =
-    isRecord(cause) && 'name' in cause ? Object.assign(new Error(message), cause) : copyTree(cause);
-  return new StepExecutionError(message, status, { stepName, childStepName, error: original as Error });
+function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutionError {
+  const { message, status, stepName, childStepName, path } = error as RunError;
+  const made = new StepExecutionError(message, status, { stepName, childStepName, error: caught as Error });
+  if (path !== undefined) failedAt.set(made, path);
+  return made;
 }
 
 /** The journal of one run: it answers from the past, and adds what is new to the log. */
 export class Recorder implements Journal {
-  readonly values: Values;
+  readonly values: RunValues;
   private readonly log: RunLog;
   private readonly logging: LogSettings;
   private readonly past: Past;
-  private readonly isAlone: () => boolean;
-  /** Whether a step has ended since the contexts were last compared. */
-  private isContextStale = false;
 
-  /** `isAlone` says that no other step is under way, whose half-made changes would be stored too. */
-  constructor(log: RunLog, past: Past, isAlone: () => boolean, logging: LogSettings) {
+  constructor(log: RunLog, past: Past, logging: LogSettings) {
     this.logging = logging;
     this.log = log;
     this.past = past;
-    this.isAlone = isAlone;
-    this.values = new Values(log);
+    this.values = new RunValues(log);
   }
 
   knows(path: string): boolean {
@@ -63,112 +60,143 @@ export class Recorder implements Journal {
     );
   }
 
+  hadProgressed(place: Place): boolean {
+    const { past } = this;
+    return (
+      past.hasEntered(prefixOf(place)) || past.noteAt(place.path, place.attempt, 'step.waiting') !== undefined
+    );
+  }
+
   revivalsOf({ path }: Place): number {
     return this.past.steps.get(path)?.revivals ?? 0;
   }
 
-  outcomeOf({ path }: Place): Outcome | undefined {
-    const order = this.past.steps.get(path)?.outcome;
-    if (order === undefined) return undefined;
-    const { type, payload } = this.log.events[order] as StoredEvent;
-    if (type === 'step.failed') return { error: toStepError(payload) };
-    if (type === 'step.skipped') return { result: SKIPPED, order };
-    const { name: _name, path: _path, ...rest } = payload;
-    return {
-      result: {
-        ...(copyTree({ ...rest, output: undefined }) as StepResult),
-        output: this.values.restore(order, path),
-      },
-      order,
-    };
+  enter(scope: Scope): StepWatcher {
+    this.values.outputs.add(scope.siblings).add(scope.bindings.outputs);
+    for (const entry of this.past.outputChanges.get(placeOf(scope).path) ?? [])
+      replayOutputsChange(entry, scope, this.log);
+    return new RecordingWatcher(scope, this.values);
   }
 
-  recall({ path, attempt }: Place, type: NoteType): Dictionary | undefined {
-    const sequence = this.past.steps.size > 0 ? this.past.noteAt(path, attempt, type) : undefined;
-    if (sequence === undefined) return undefined;
-    const { payload } = this.log.events[sequence] as StoredEvent;
-    if (payload.isOutdated) return { isElse: payload.isElse };
-    const from = 'input' in payload ? sequence : (payload.inputFrom as number | undefined);
-    if (from === undefined) return payload;
-    const restore = () => this.values.restore(from, `${path} ${type} ${from}`);
-    return Object.defineProperty({ ...payload }, 'input', { get: restore });
+  outcomeOf({ path }: Place): Outcome | undefined {
+    const entry = this.past.steps.get(path)?.outcome;
+    if (!entry) return undefined;
+    const { name: _name, path: _path, ...payload } = this.revive(entry);
+    if (entry.type === 'step.failed') return { error: toStepError(payload) };
+    return { result: entry.type === 'step.skipped' ? SKIPPED : payload, order: entry.sequence };
+  }
+
+  recall(place: Place, type: NoteType | 'loop.passed'): Dictionary | undefined {
+    const entry = this.past.noteAt(place.path, place.attempt, type);
+    if (!entry) return undefined;
+    if (entry.payload.isOutdated) return { isOutdated: true, isElse: entry.payload.isElse };
+    const note = this.revive(entry);
+    if (type === 'step.started') this.noteInput(place, note.input);
+    const isPartial =
+      typeof note.input === 'function' || this.log.writer.heap.find(note.input)?.height === Infinity;
+    return isPartial ? { ...note, isPartial } : note;
   }
 
   note(place: Place, type: NoteType, payload: Dictionary): void {
-    this.noteProgress();
-    const { input, ...rest } = payload;
-    const stored = { ...address(place), ...rest };
+    this.storeChanges(place, this.occasionAt(place), type === 'step.retrying');
+    const stored = { ...address(place), ...payload };
     if (type === 'step.started' && place.undoes !== undefined) stored.undoes = place.undoes;
-    const inputFrom = this.values.addressOf(input);
-    const snapshot = 'input' in payload && inputFrom === undefined ? tryToSnapshot(input) : undefined;
-    const isKept = snapshot && !snapshot.isAltered;
-    if (inputFrom !== undefined) stored.inputFrom = inputFrom;
-    if (isKept) stored.input = snapshot.value;
-    const sequence = this.log.add(type, stored);
-    if (isKept) this.values.keep(input, sequence, `${place.path} ${type}`);
+    this.log.add(type, stored, { similar: watcherOf(place)?.parent?.input });
+    if (type === 'step.started') this.noteInput(place, payload.input);
   }
 
-  finished(place: Place, result: StepResult, mayHaveMutated: boolean): Outcome {
-    this.noteProgress();
-    const { name, path } = place;
-    if (result.skipped) return { result, order: this.log.add('step.skipped', { name, path }) };
-    if (mayHaveMutated && !path.includes('[')) this.values.storeMutations();
-    // A group's `outputs` are part of the result only for an element of `loopOverInput`.
-    const { outputs, ...essence } = result;
-    const kept = outputs && path.endsWith(']') ? result : essence;
-    const subject = `The output of step "${name}"`;
-    const { value, isAltered } = new Snapshot(kept.output, subject);
-    const stored = {
-      ...kept,
-      output: value,
-      ...('outputs' in kept && { outputs: new Snapshot(outputs, subject).value }),
+  redo<Result>(scope: Scope, work: (scope: Scope) => Eventual<Result>): Eventual<Result> {
+    const watcher = new RecordingWatcher(scope, this.values);
+    const discard = <Value>(value: Value) => {
+      watcher.discard();
+      return value;
     };
-    const order = this.log.add('step.completed', { name, path, ...stored });
-    const output = isAltered ? copyTree(value) : result.output;
-    this.values.keep(output, order, path);
-    return { result: isAltered ? { ...result, output } : result, order };
+    const run = () => after(work(moved(scope, { watcher })), discard);
+    return settle(run, undefined, undefined, (error) => {
+      throw discard(error);
+    });
+  }
+
+  restoreLost(value: unknown, fresh: unknown): unknown {
+    return this.log.writer.heap.restoreLost(value, fresh);
+  }
+
+  passEnded({ path, attempt }: Place, pass: string, state: object): void {
+    this.log.compaction.passEnded(path, attempt, pass, state);
+  }
+
+  finished(place: Place, live: StepResult): Outcome {
+    const { name, path } = place;
+    const occasion = this.occasionAt(place);
+    const result = { ...live };
+    for (const member of ['output', 'outputs'] as const)
+      if (member in result)
+        result[member] = occasion.converter.convert(live[member], `The output of step "${name}"`) as never;
+    this.storeChanges(place, occasion);
+    this.end(place);
+    if (live.skipped) return { result: live, order: this.log.add('step.skipped', { name, path }).sequence };
+    const { sequence } = this.log.add(
+      'step.completed',
+      { name, path, ...result },
+      { similar: watcherOf(place)?.input },
+    );
+    return { result, order: sequence };
   }
 
   failed(place: Place, error: StepExecutionError, isHandled: boolean): StepExecutionError {
-    this.isContextStale = true;
-    if (this.isAlone()) this.beforeWrite();
     const { originalError } = error;
-    const cause =
-      originalError instanceof Error ? errorFields(originalError) : tryToSnapshot(originalError)?.value;
+    const occasion = this.occasionAt(place);
+    const keep = (thrown: unknown) => {
+      try {
+        return occasion.converter.convert(thrown, '');
+      } catch {
+        return isObject(thrown) ? thrownFields(thrown) : undefined;
+      }
+    };
     const culprit = culprits.get(originalError as Error);
     culprits.delete(originalError as Error);
     const payload = {
-      ...(culprit && { index: culprit.index, input: tryToSnapshot(culprit.input)?.value }),
+      ...culprit,
       name: place.name,
       path: place.path,
-      error: toRunError(error),
-      cause,
+      error: describeFailure(error),
+      cause: keep(originalError),
+      ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
       isHandled,
       at: origins.get(originalError as Error)?.(),
     };
+    this.storeChanges(place, occasion, true);
+    this.end(place);
     this.log.add('step.failed', payload);
     return toStepError(payload);
   }
 
-  cancelled({ name, path, stop }: Place): void {
+  cancelled(place: Place): void {
+    const { name, path, stop } = place;
+    this.storeChanges(place, this.occasionAt(place), true);
+    this.end(place);
     if (stop.reason?.kind !== 'replay' && !this.past.steps.get(path)?.isCancelled)
       this.log.add('step.cancelled', { name, path });
   }
 
   report(place: Place, type: 'step.progress', payload: Dictionary): void {
-    this.log.add(type, { ...address(place), ...payload }, true);
+    this.log.add(type, { ...address(place), ...payload }, { isUrgent: true });
   }
 
   loggerFor(place: Place): RunLogger {
     return stepLogger(this.logging, this.log, place);
   }
 
-  openContext(path: string, context: Dictionary = {}): Dictionary {
-    return this.values.openContext(path, context);
-  }
-
-  closeContext(path: string): void {
-    this.values.closeContext(path);
+  openContext(path: string, given?: Dictionary): Dictionary {
+    const { writer, compaction } = this.log;
+    const former = writer.revive(compaction.contexts.get(path), ['context']) as Dictionary | undefined;
+    const context = given ?? former ?? {};
+    if (former && given && former !== given)
+      Object.defineProperties(given, Object.getOwnPropertyDescriptors(former));
+    writer.heap.openContext(path, context, former);
+    compaction.contexts.set(path, context);
+    if (given) this.values.finder.checkLater([given]);
+    return context;
   }
 
   beforeWork(place: Place, callsHost: boolean): Promise<void> | undefined {
@@ -180,22 +208,58 @@ export class Recorder implements Journal {
       : undefined;
   }
 
-  /** Stores the changes to the contexts that waited for this commit. */
-  beforeWrite(): void {
-    // No step is to blame for a value that cannot be stored, and the comparison has removed it.
-    while (this.isContextStale) {
-      try {
-        this.values.storeContexts();
-        this.isContextStale = false;
-      } catch (refusal) {
-        logger.warn(refusal);
-      }
-    }
+  /** The run's output as it is stored. */
+  keepOutput(output: unknown): unknown {
+    const occasion = this.values.occasion();
+    const kept = occasion.converter.convert(output, 'The output');
+    this.values.store(occasion);
+    return kept;
   }
 
-  private noteProgress(): void {
-    this.isContextStale = !this.isAlone();
-    if (!this.isContextStale) this.values.storeContexts();
+  /** Before the run leaves memory: finds what the host has changed after the steps that gave it a value had ended. */
+  checkEverything(): void {
+    const { entries, contexts } = this.log.compaction;
+    const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
+    const live = [...held, ...contexts.values()].map((slot) => this.log.writer.heap.ifRevived(slot));
+    this.values.finder.checkLater(live.filter(isObject));
+    this.values.completeCheckpoint(false);
+  }
+
+  private revive(entry: Entry): Dictionary {
+    const payload = { ...entry.payload };
+    for (const member of VALUE_MEMBERS)
+      if (member in payload)
+        payload[member] = this.log.writer.revive(payload[member], namesOf(entry, member));
+    return payload;
+  }
+
+  private noteInput(place: Place, input: unknown): void {
+    const watcher = watcherOf(place);
+    if (watcher) watcher.input = input;
+  }
+
+  private end(place: Place): void {
+    const watcher = watcherOf(place);
+    if (watcher) watcher.hasEnded = true;
+  }
+
+  private occasionAt(place: Place): Occasion {
+    const { context, outputs, originalInput } = watcherOf(place)?.scope.bindings ?? ({} as Dictionary);
+    const isInLoop = place.index !== undefined || place.iteration !== undefined;
+    return this.values.occasion(
+      { $context: context, $outputs: outputs, $originalInput: originalInput },
+      !isInLoop,
+    );
+  }
+
+  /** A replay will skip the work so far of this step and of those around it, so their changes are stored. */
+  private storeChanges(place: Place, occasion: Occasion, isFailing = false): void {
+    for (let watcher = watcherOf(place); watcher; watcher = watcher.parent) {
+      watcher.close(isFailing);
+      recordOutputsChanges(watcher, this.log);
+    }
+    if (isFailing) this.values.storeOrWarn(occasion);
+    else this.values.store(occasion);
   }
 
   private refuseCulprit(place: Place): void {

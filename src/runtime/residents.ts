@@ -1,18 +1,20 @@
 import { logger } from '../log/logger.js';
 import type { CompiledWorkflow } from '../steps/compile-workflow.js';
 import { toRunError } from '../steps/step-errors.js';
-import { withEvents } from '../store/queries.js';
 import type { Priority } from '../store/status.js';
 import type { RunError } from '../workflow/types.js';
 import { CommandRelay } from './command-relay.js';
 import { type Command, obey } from './commands.js';
 import type { Definition } from './definitions.js';
 import { Execution } from './execution.js';
+import { loadRun } from './load-run.js';
 import type { NewRun } from './new-run.js';
 import { lockRun, type Unlock } from './run-lock.js';
 import { RunLog } from './run-log.js';
 import type { Services } from './services.js';
-import { notFound } from './watch.js';
+import { Slots } from './slots.js';
+
+const MOST_LOADING = 32;
 
 interface Opening {
   ready: Promise<Execution>;
@@ -28,6 +30,7 @@ export class Residents {
   private readonly executions = new Map<string, Execution>();
   private readonly openings = new Map<string, Opening>();
   private readonly queued = new Set<string>();
+  private readonly loading = new Slots(MOST_LOADING, () => {});
 
   constructor(services: Services, onLeft: (dueAt: number | undefined, needsRetry: boolean) => void) {
     this.services = services;
@@ -43,26 +46,35 @@ export class Residents {
   }
 
   /** Executes a run that is not stored yet, so that a pure one takes a single write. Resolves when it leaves memory. */
-  executeNew(run: NewRun, { workflow, stored }: Definition): Promise<{ log: RunLog; refusal: unknown }> {
+  executeNew(
+    { events, ...head }: NewRun,
+    { workflow, stored }: Definition,
+  ): Promise<{ log: RunLog; refusal: unknown }> {
     const { store, slots } = this.services;
-    const log = new RunLog(run, false, store, stored);
+    const log = new RunLog({ head, events, definition: stored, state: 'new' }, store);
     return new Promise((resolve) => {
       this.admit(log, workflow, undefined, (refusal) => resolve({ log, refusal })).proceed(slots.take());
     });
   }
 
-  /** Executes a stored run when its turn comes. If another runtime holds it, this one takes over when that lets go. */
-  async pursue(id: string, priority: Priority | undefined): Promise<void> {
+  /**
+   * Executes a stored run when its turn comes. If another runtime holds it, this one takes over when that lets go. Runs
+   * of a backlog are loaded a few at a time, so that other calls get their turn at the database.
+   */
+  async pursue(id: string, priority: Priority | undefined, isBacklog = false): Promise<void> {
     if (this.queued.has(id)) return;
     this.queued.add(id);
     const slot = await this.services.slots.acquire(priority);
+    const loaded = isBacklog ? await this.loading.acquire(priority) : undefined;
     this.queued.delete(id);
     try {
       const { ready, contended } = this.open(id);
       const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
+      loaded?.();
       if (isContended) slot();
       (await ready).proceed(isContended ? undefined : slot);
     } catch (error) {
+      loaded?.();
       slot();
       if ((error as { code?: string }).code === 'RUN_NOT_FOUND') return;
       logger.warn(`The run ${id} could not be loaded, and will be tried again:`, error);
@@ -115,18 +127,11 @@ export class Residents {
   private async load(id: string, unlock: Unlock): Promise<Execution> {
     const { database, definitions, store } = this.services;
     try {
-      const [run, stored] = await database.transact('readonly', async (transaction) => {
-        const head = await transaction.objectStore('runs').get(id);
-        if (!head) throw notFound(id);
-        return Promise.all([
-          withEvents(transaction, head),
-          transaction.objectStore('definitions').get(head.definition ?? ''),
-        ]);
-      });
-      const compiling = stored
-        ? definitions.compile(stored)
-        : definitions.current(run.workflow).then(({ workflow }) => workflow);
-      return this.admit(new RunLog(run, true, store, stored), await compiling.catch(toRunError), unlock);
+      const run = await loadRun(database, id);
+      const compiling = run.definition
+        ? definitions.compile(run.definition)
+        : definitions.current(run.head.workflow).then(({ workflow }) => workflow);
+      return this.admit(new RunLog(run, store), await compiling.catch(toRunError), unlock);
     } catch (error) {
       unlock();
       throw error;
@@ -139,14 +144,14 @@ export class Residents {
     unlock: Unlock | undefined,
     then?: (refusal: unknown) => void,
   ) {
-    const { database, slots, logging } = this.services;
+    const { database, slots, suspects, logging } = this.services;
     const lock = () => lockRun(database.name, log.head.id);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
       this.onLeft(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
       then?.(refusal);
     };
-    const execution = new Execution(log, workflow, { slots, logging, unlock, lock, onClosed });
+    const execution = new Execution(log, workflow, { slots, suspects, logging, unlock, lock, onClosed });
     this.executions.set(log.head.id, execution);
     return execution;
   }

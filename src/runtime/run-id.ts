@@ -14,5 +14,3 @@ export function newRunId(): string {
   else if (++counter > 0xfff) [lastTime, counter] = [lastTime + 1, 0];
   return `${firstIdAt(lastTime)}-7${counter.toString(16).padStart(3, '0')}${crypto.randomUUID().slice(18)}`;
 }
-
-export const timeOfId = (id: string) => Number.parseInt(id.slice(0, 13).replace('-', ''), 16);

@@ -1,9 +1,18 @@
+import type { ShownEvent } from '../store/events/format.js';
+import { shownEvents } from '../store/events/forms.js';
+import { defineLazily } from '../store/events/shown-events.js';
 import type { StoredRun } from '../store/queries.js';
-import { redactEvents } from '../store/redaction.js';
-import type { RunHead, StoredEvent } from '../store/schema.js';
+import type { RunHead } from '../store/schema.js';
 import { isFinished } from '../store/status.js';
-import type { RunError } from '../workflow/types.js';
+import { followSummary, toRunSummary } from './summary.js';
 import type { Run, RunEvent, RunStep } from './types.js';
+
+/** Up to this many events or steps are given with their values in place. With more, each is worked out when it is read. */
+const FEW = 200;
+
+export function settleIfFew(holders: object[]): void {
+  if (holders.length <= FEW) for (const holder of holders) Object.values(holder);
+}
 
 type Apply = (step: RunStep, payload: RunEvent['payload'], timestamp: number) => void;
 
@@ -14,8 +23,9 @@ function end(step: RunStep, status: RunStep['status'], endedAt: number | undefin
 }
 
 const STEP_EVENTS: Record<string, Apply> = {
-  'step.started'(step, { attempt = 1 }) {
-    step.attempts = Math.max(step.attempts + 1, attempt);
+  'step.started'(step, { attempt = 1, isOutdated }) {
+    // A fork with a new input starts such a step anew.
+    if (!isOutdated) step.attempts = Math.max(step.attempts + 1, attempt);
     step.status = 'running';
     delete step.waitingFor;
   },
@@ -31,9 +41,11 @@ const STEP_EVENTS: Record<string, Apply> = {
   'step.progress'(step, { percent }) {
     step.progress = percent;
   },
-  'step.completed'(step, { output }, timestamp) {
+  'step.completed'(step, payload, timestamp) {
     end(step, 'completed', timestamp);
-    step.output = output;
+    if (Object.getOwnPropertyDescriptor(payload, 'output')?.get)
+      defineLazily(step, 'output', () => payload.output);
+    else step.output = payload.output;
     delete step.error;
   },
   'step.failed'(step, { error }, timestamp) {
@@ -57,13 +69,13 @@ function reopen(step: RunStep): void {
   delete step.endedAt;
 }
 
+export const toRun = (stored: StoredRun) => addUp(stored, shownEvents(stored));
+
 /** A run is what its events add up to. */
-export function toRun(stored: StoredRun): Run {
-  const { id, workflow, status, caller } = stored;
-  const events = redactEvents(stored, stored.events);
-  const [{ payload: start, timestamp: createdAt }] = events as [StoredEvent];
-  const run: Run = { id, workflow, status, input: start.input, steps: [], createdAt };
-  if (caller !== undefined) run.caller = caller;
+export function addUp(head: RunHead, events: ShownEvent[]): Run {
+  const [{ payload: start, timestamp: createdAt }] = events as [ShownEvent];
+  const summary = events.reduce(followSummary, { createdAt });
+  const run: Run = { ...toRunSummary({ ...head, summary }), input: start.input, steps: [] };
   const steps = new Map<string, RunStep>();
   let fatal: RunStep[] = [];
   for (const { type, timestamp, payload } of events) {
@@ -72,7 +84,6 @@ export function toRun(stored: StoredRun): Run {
     if (apply && (type !== 'step.progress' || steps.has(path))) {
       const step = steps.get(path) ?? { name, path, status: 'running', attempts: 0, startedAt: timestamp };
       steps.set(path, step);
-      run.startedAt ??= timestamp;
       apply(step, payload, timestamp);
       if (type === 'step.failed' && !payload.isHandled) fatal.push(step);
       // The failures inside it are then no longer what the run could fail with.
@@ -80,26 +91,14 @@ export function toRun(stored: StoredRun): Run {
       if (goesOn && fatal.length > 0) fatal = fatal.filter((inner) => !isInside(inner.path, path));
     } else if (type === 'run.completed') {
       run.output = payload.output;
-    } else if (type === 'run.resumed' && payload.from !== 'waiting') {
-      delete run.error;
-      if (payload.from === 'failed') fatal.splice(0).forEach(reopen);
-    } else if (type.startsWith('run.') && payload.error) {
-      run.error = payload.error as RunError;
+    } else if (type === 'run.resumed' && payload.from === 'failed') {
+      fatal.splice(0).forEach(reopen);
     }
   }
   run.steps = [...steps.values()];
-  if (!isFinished(status)) return run;
-  run.endedAt = events.at(-1)?.timestamp;
+  settleIfFew(run.steps);
+  if (!isFinished(head.status)) return run;
   // A run that was cut short takes the steps that were under way with it.
   for (const step of run.steps) if (isOpen(step)) end(step, 'cancelled', run.endedAt);
   return run;
-}
-
-/** `first` is the sequence number of the first of them. */
-export function toEvents(head: RunHead, events: StoredEvent[], first: number): RunEvent[] {
-  return redactEvents(head, events).map((event, index) => ({
-    runId: head.id,
-    sequence: first + index,
-    ...event,
-  }));
 }

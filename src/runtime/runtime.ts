@@ -8,14 +8,14 @@ import { Core, cores } from './core.js';
 import { resolveOptions } from './options.js';
 import { toRun } from './run.js';
 import { faultOfSchedule, setSchedule } from './schedules.js';
-import type { Runtime, RuntimeOptions } from './types.js';
+import type { List, ListOptions, Runtime, RuntimeOptions } from './types.js';
 import { notFound, readAfter, watchAll, watchRun } from './watch.js';
 
 /** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
 export function createRuntime(options: RuntimeOptions = {}): Runtime {
   const core = new Core(resolveOptions(options));
   const { services, residents, retention, dispatcher } = core;
-  const { database, changes } = services;
+  const { database } = services;
   /** Readers do not see a run that retention is removing. */
   const read: typeof database.transact = async (mode, work) => {
     await retention.settled;
@@ -42,18 +42,16 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       return stored && toRun(stored);
     },
 
-    list: (listOptions = {}) => core.list(listOptions),
+    list: ((listOptions: ListOptions = {}) => core.list(listOptions)) as List,
 
     async events(id, eventOptions) {
-      const found = await readAfter(database, expectId(id), readAfterOption(eventOptions));
+      const found = await readAfter(services, expectId(id), readAfterOption(eventOptions));
       if (!found) throw notFound(id);
       return found.items;
     },
 
     watch: (id, watchOptions) =>
-      id === undefined
-        ? watchAll(database, changes)
-        : watchRun(database, changes, expectId(id), readAfterOption(watchOptions)),
+      id === undefined ? watchAll(services) : watchRun(services, expectId(id), readAfterOption(watchOptions)),
 
     async delete(id) {
       expectId(id);

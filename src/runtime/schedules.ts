@@ -1,16 +1,18 @@
 import { Cron } from 'croner';
 import { parseTime, TIME_FORMS } from '../steps/sleep.js';
 import { toRunError } from '../steps/step-errors.js';
-import { holdsCensor, redactEvents, redactor } from '../store/redaction.js';
+import { withoutSecrets } from '../store/events/forms.js';
 import { Refusal } from '../store/refusal.js';
-import type { Schedule } from '../store/schedule.js';
-import { Snapshot } from '../store/snapshot.js';
+import { hideInput, type Schedule } from '../store/schedule.js';
+import type { StoredDefinition, Transaction } from '../store/schema.js';
 import { writeCommits } from '../store/writer.js';
+import { storableCopy } from '../values/copy.js';
 import { messageOf } from '../values/dictionary.js';
 import { expect, expectDuration, expectKeys } from './arguments.js';
-import { type NewRun, newRun, toCommit } from './new-run.js';
+import { type NewRun, newRun, packStart, toCommit } from './new-run.js';
 import { newRunId } from './run-id.js';
 import type { Services } from './services.js';
+import { summaryOf } from './summary.js';
 import type { ScheduleOptions } from './types.js';
 
 type Timing = Pick<Schedule, 'cron' | 'every' | 'at' | 'timezone'>;
@@ -75,7 +77,7 @@ function withNextTick(schedule: Schedule, now: number): Schedule {
 /** A schedule for one time that has fired needs its redacted values no more. */
 function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): Schedule {
   const isSpent = redact && schedule.at !== undefined && schedule.lastAt !== undefined;
-  return isSpent ? { ...schedule, input: redactor(redact).value(schedule.input, 'input') } : schedule;
+  return isSpent ? { ...schedule, input: hideInput(schedule, redact) } : schedule;
 }
 
 /** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
@@ -98,7 +100,7 @@ export async function setSchedule(
   expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
   expect(active === undefined || typeof active === 'boolean', 'active', 'true or false', active);
   const timing = readTiming(options);
-  const input = new Snapshot(options.input, 'The input').value;
+  const input = storableCopy(options.input, 'The input');
   const { file: workflow } = (await definitions.current(options.workflow)).workflow;
   const schedule = await database.transact('readwrite', async (transaction) => {
     const store = transaction.objectStore('schedules');
@@ -116,46 +118,58 @@ export async function setSchedule(
   return schedule;
 }
 
-function failed(run: NewRun, error: unknown): NewRun {
-  const { dueAt: _never, events, ...head } = run;
-  const hidden = redactEvents(head, events);
+function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
   const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error: toRunError(error) } };
-  return {
-    ...head,
+  const ended: NewRun = {
+    ...run,
     status: 'failed',
-    isRedacted: holdsCensor(hidden),
     keptSince: ending.timestamp,
-    events: [...hidden, ending],
+    events: [...run.events, ending],
   };
+  return { ...ended, summary: summaryOf(ended), ...withoutSecrets(ended) };
 }
 
-/** Stores the run for a schedule that is due, and moves the schedule on, in one transaction. */
+/** The definition of a schedule's workflow, or why it has none. */
+type Lookup = { stored: StoredDefinition } | { stored?: undefined; error: unknown };
+
+async function tickOne(
+  transaction: Transaction<'readwrite'>,
+  { id, workflow, nextAt }: Schedule,
+  lookup: Lookup,
+  redact: string[] | undefined,
+) {
+  const schedules = transaction.objectStore('schedules');
+  const schedule = await schedules.get(id);
+  if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) return [];
+  const now = Date.now();
+  const start = packStart({ workflow, input: schedule.input, schedule: id }, redact);
+  const run = newRun({ id: newRunId(), workflow, definition: lookup.stored?.hash, redact }, [start]);
+  await schedules.put(
+    withoutSpentSecrets(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now), redact),
+  );
+  return [toCommit('error' in lookup ? failed(run, lookup.error) : run, lookup.stored)];
+}
+
+/** Stores the runs for schedules that are due, and moves the schedules on, in one transaction. */
 export async function tick(
   { database, definitions, changes, retention, redact }: Services,
-  { id, workflow, nextAt }: Schedule,
+  due: Schedule[],
 ): Promise<void> {
-  const definition = await definitions.current(workflow).then(
-    ({ stored }) => ({ stored }),
-    (error: unknown) => ({ error, stored: undefined }),
-  );
-  const change = await database.transact('readwrite', async (transaction) => {
-    const schedule = await transaction.objectStore('schedules').get(id);
-    if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) return undefined;
-    const now = Date.now();
-    const run = newRun(
-      { id: newRunId(), workflow, definition: definition.stored?.hash, redact },
-      { input: schedule.input, schedule: id },
+  const lookUp = ({ workflow }: Schedule): Promise<Lookup> =>
+    definitions.current(workflow).catch((error) => ({ error }));
+  const lookups = await Promise.all(due.map(lookUp));
+  const ticks = await database.transact('readwrite', async (transaction) => {
+    const all = await Promise.all(
+      due.map((schedule, index) => tickOne(transaction, schedule, lookups[index] as Lookup, redact)),
     );
-    const [commit, stored] = toCommit(
-      'error' in definition ? failed(run, definition.error) : run,
-      definition.stored,
+    writeCommits(
+      transaction,
+      all.flat().map(([commit]) => commit),
     );
-    writeCommits(transaction, [commit]);
-    await transaction
-      .objectStore('schedules')
-      .put(withoutSpentSecrets(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now), redact));
-    return stored;
+    return all.flat();
   });
-  if (change) changes.publish(change);
-  if (change?.status === 'failed') retention.noteFinished(1);
+  for (const [, change] of ticks) {
+    changes.publish(change);
+    if (change.status === 'failed') retention.noteFinished(1);
+  }
 }

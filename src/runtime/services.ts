@@ -3,9 +3,11 @@ import type { Database } from '../store/database.js';
 import type { Retention } from '../store/retention.js';
 import type { Changes } from './changes.js';
 import type { Definitions } from './definitions.js';
+import type { HistoryReader } from './history-reader.js';
 import type { Host } from './hosts/host.js';
 import type { Store } from './run-log.js';
 import type { Slots } from './slots.js';
+import type { Suspects } from './suspects.js';
 
 /** What the parts of one runtime share. */
 export interface Services {
@@ -13,6 +15,8 @@ export interface Services {
   definitions: Definitions;
   changes: Changes;
   slots: Slots;
+  suspects: Suspects;
+  history: HistoryReader;
   host: Host;
   logging: LogSettings;
   redact: string[] | undefined;

@@ -1,7 +1,6 @@
 import type { Supervisor } from '../steps/journal.js';
 import type { Place } from '../steps/scope.js';
 import type { Stop } from '../steps/stop.js';
-import { copyTree } from '../store/patches.js';
 import type { RunError } from '../workflow/types.js';
 import type { Activity } from './activity.js';
 import type { Mailbox } from './mailbox.js';
@@ -32,9 +31,7 @@ export class RunSupervisor implements Supervisor {
 
   async receive({ path, attempt }: Place, stop: Stop): Promise<unknown> {
     const arrived = this.mailbox.collect(path, attempt);
-    return copyTree(
-      arrived ? arrived.payload : await this.activity.wait(stop, (end) => this.mailbox.listen(path, end)),
-    );
+    return arrived ? arrived.payload : this.activity.wait(stop, (end) => this.mailbox.listen(path, end));
   }
 
   gate(stop: Stop): Promise<void> | undefined {

@@ -44,6 +44,15 @@ export interface Run {
   endedAt?: number;
 }
 
+/** A run without its data. Its error has no `stack`, `cause` or `details`, and at most 1,000 characters of message. */
+export type RunSummary = Omit<Run, 'input' | 'output' | 'steps'>;
+
+/** Newest first. There is a `cursor` as long as there are more. */
+export interface List<More = unknown> {
+  (options: ListOptions & { summary: true } & More): Promise<{ runs: RunSummary[]; cursor?: string }>;
+  (options?: ListOptions & More): Promise<{ runs: Run[]; cursor?: string }>;
+}
+
 export interface RunEvent {
   runId: string;
   /** Rises from 0 without gaps. */
@@ -81,6 +90,8 @@ export interface ListOptions {
   limit?: number;
   /** From the page before. */
   cursor?: string;
+  /** Leaves out each run's input, output and steps, and so costs the same however large the runs are. */
+  summary?: boolean;
 }
 
 export interface StartOptions {
@@ -123,8 +134,7 @@ export interface Runtime {
   /** `start`, then `result`. */
   run(workflow: string, input?: unknown, options?: StartOptions): Promise<Run>;
   get(id: string): Promise<Run | undefined>;
-  /** Newest first. There is a `cursor` as long as there are more. */
-  list(options?: ListOptions): Promise<{ runs: Run[]; cursor?: string }>;
+  list: List;
   /** The events whose sequence number is greater than `after`. */
   events(id: string, options?: { after?: number }): Promise<RunEvent[]>;
   /** A run's events after `after`, until it ends. Without an id, the events of all runs from now on. */

@@ -1,10 +1,11 @@
 import type { Database } from '../store/database.js';
-import { findRecentEvents, readEvents, readHeads, withEvents } from '../store/queries.js';
+import { findRecentEvents, readHeads, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import type { RunHead } from '../store/schema.js';
 import { isFinished, UNFINISHED } from '../store/status.js';
 import type { Change, Changes } from './changes.js';
-import { toEvents, toRun } from './run.js';
+import { toRun } from './run.js';
+import type { Services } from './services.js';
 import type { Run, RunEvent } from './types.js';
 
 /** A runtime can die between a commit and the news of it, so whoever waits looks again this often. */
@@ -14,6 +15,8 @@ const MOST_FAILED_READS = 10;
 export function notFound(id: string): Refusal {
   return new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
 }
+
+type Sources = Pick<Services, 'database' | 'changes' | 'history'>;
 
 type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
 
@@ -64,29 +67,24 @@ function follow<Item>(
 }
 
 /** The stored events of a run after a sequence number, and whether it has ended. */
-export function readAfter(database: Database, id: string, after: number) {
+export function readAfter({ database, history }: Sources, id: string, after: number) {
   return database.transact('readonly', async (transaction) => {
     const head = await transaction.objectStore('runs').get(id);
     const first = Math.max(Math.floor(after) + 1, 0);
     return (
       head && {
-        items: toEvents(head, await readEvents(transaction, head, first), first),
+        items: await history.read(transaction, head, first),
         isOver: isFinished(head.status),
       }
     );
   });
 }
 
-export function watchRun(
-  database: Database,
-  changes: Changes,
-  id: string,
-  after: number,
-): AsyncIterableIterator<RunEvent> {
+export function watchRun(sources: Sources, id: string, after: number): AsyncIterableIterator<RunEvent> {
   let seen = after;
   let hasExisted = false;
-  return follow(changes, id, async () => {
-    const found = await readAfter(database, id, seen);
+  return follow(sources.changes, id, async () => {
+    const found = await readAfter(sources, id, seen);
     if (!found && !hasExisted) throw notFound(id);
     hasExisted = true;
     seen = found?.items.at(-1)?.sequence ?? seen;
@@ -95,15 +93,9 @@ export function watchRun(
 }
 
 /** The next events of a run, as soon as there are any or it has ended. */
-export async function nextEvents(
-  database: Database,
-  changes: Changes,
-  id: string,
-  after: number,
-  signal: AbortSignal,
-) {
-  const batches = follow(changes, id, async () => {
-    const found = await readAfter(database, id, after);
+export async function nextEvents(sources: Sources, id: string, after: number, signal: AbortSignal) {
+  const batches = follow(sources.changes, id, async () => {
+    const found = await readAfter(sources, id, after);
     if (!found) throw notFound(id);
     return { items: found.items.length > 0 || found.isOver ? [found] : [], isOver: false };
   });
@@ -113,7 +105,7 @@ export async function nextEvents(
 }
 
 /** The events that these commits stored. */
-export async function readChanged(database: Database, unread: Change[]): Promise<RunEvent[]> {
+export async function readChanged({ database, history }: Sources, unread: Change[]): Promise<RunEvent[]> {
   const spans = new Map<string, Change>();
   for (const change of unread)
     spans.set(change.id, { ...change, first: spans.get(change.id)?.first ?? change.first });
@@ -121,16 +113,14 @@ export async function readChanged(database: Database, unread: Change[]): Promise
   return database.transact('readonly', async (transaction) => {
     const read = async ({ id, first, last }: Change) => {
       const head = await transaction.objectStore('runs').get(id);
-      return head
-        ? toEvents(head, await readEvents(transaction, head, first), first).slice(0, last + 1 - first)
-        : [];
+      return head ? (await history.read(transaction, head, first)).slice(0, last + 1 - first) : [];
     };
     return (await Promise.all([...spans.values()].map(read))).flat();
   });
 }
 
 /** The events of all runs from that time on. A fork's copies of earlier events count with its start. */
-export function readSince(database: Database, time: number): Promise<RunEvent[]> {
+export function readSince({ database, history }: Sources, time: number): Promise<RunEvent[]> {
   return database.transact('readonly', async (transaction) => {
     const heads = await Promise.all([
       transaction.objectStore('runs').index('keptSince').getAll(IDBKeyRange.lowerBound(time)),
@@ -138,7 +128,7 @@ export function readSince(database: Database, time: number): Promise<RunEvent[]>
     ]);
     const read = async (head: RunHead) => {
       const first = await findRecentEvents(transaction, head, time);
-      const events = toEvents(head, await readEvents(transaction, head, first), first);
+      const events = await history.read(transaction, head, first);
       const start = events.findIndex(({ timestamp }) => timestamp >= time);
       return start < 0 ? [] : events.slice(start);
     };
@@ -146,9 +136,9 @@ export function readSince(database: Database, time: number): Promise<RunEvent[]>
   });
 }
 
-export function watchAll(database: Database, changes: Changes): AsyncIterableIterator<RunEvent> {
-  return follow(changes, undefined, async (unread) => ({
-    items: await readChanged(database, unread),
+export function watchAll(sources: Sources): AsyncIterableIterator<RunEvent> {
+  return follow(sources.changes, undefined, async (unread) => ({
+    items: await readChanged(sources, unread),
     isOver: false,
   }));
 }

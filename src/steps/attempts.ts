@@ -14,7 +14,7 @@ import {
   traitsOf,
 } from './scope.js';
 import { sleepUntil } from './sleep.js';
-import { namedError, origins, toRunError } from './step-errors.js';
+import { describeFailure, errorAt, origins, toRunError } from './step-errors.js';
 import { Interruption } from './stop.js';
 import { compileCondition } from './template.js';
 
@@ -38,11 +38,11 @@ export function withAttempts(
   const judge = async (thrown: unknown, failures: number, input: unknown, scope: Scope): Promise<Verdict> => {
     if (thrown instanceof Interruption) throw thrown;
     const place = placeOf(scope);
-    const named = namedError(thrown, place.name);
-    const error = toRunError(named);
+    const named = errorAt(thrown, place);
+    const error = describeFailure(named);
     const revivals = place.journal?.revivalsOf(place) ?? 0;
     const isLeft = retry && failures <= (retry.attempts - 1) * (1 + revivals);
-    if (isLeft && (!when || (await when.run(input, moved(scope, { error }))))) {
+    if (isLeft && (!when || (await when.run(input, moved(scope, { error: toRunError(error) }))))) {
       return once(place, 'step.retrying', () => ({ error, until: Date.now() + delayAfter(failures, retry) }));
     }
     if (!pauses) throw thrown;
@@ -65,7 +65,7 @@ export function withAttempts(
     const { stop, run } = placeOf(outer);
     let verdict = await first;
     for (let attempt = 2, failures = 1; ; attempt++, failures++) {
-      const scope = moved(outer, { attempt, error: verdict.error });
+      const scope = moved(outer, { attempt, error: toRunError(verdict.error) });
       if (verdict.until === undefined) failures = 0;
       else await sleepUntil(verdict.until, placeOf(scope));
       await run.supervisor.gate(stop)?.catch((interruption) => {

@@ -8,7 +8,7 @@ import { settle, startAll } from './elements.js';
 import { moved } from './place.js';
 import { type Action, type RunStep, type Scope, traitsOf } from './scope.js';
 import { compileValue } from './template.js';
-import { asWork, HOST_CODE } from './work.js';
+import { asHostWork } from './work.js';
 
 interface Batch {
   key: unknown;
@@ -116,9 +116,8 @@ export function compileBatchExecutor(name: NameAt, compiler: Compiler): Action {
     compiler,
     { complaint: 'Invalid batch executor', method: 'execute' },
     (executor: Executor) => {
-      const { run, traits } = asWork(
-        (items, bindings) => adopt(executor.execute(items as unknown[], bindings)),
-        HOST_CODE,
+      const { run, traits } = asHostWork((items, bindings) =>
+        adopt(executor.execute(items as unknown[], bindings)),
       );
       return { run: batchStep(run), traits };
     },

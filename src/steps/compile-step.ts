@@ -54,7 +54,7 @@ export async function compileStep(
   let step = await compileBody(definition, compiler);
   if (loopOverInput) step = withLoop(step, definition, compiler);
   step = announced(withSchemas(step, definition), compensate !== undefined);
-  if (inputTemplate) step = withInputTemplate(step, inputTemplate, definition.mappings, compiler);
+  if (inputTemplate) step = withInputTemplate(step, inputTemplate, definition, compiler);
   const otherwise = definition.else && announced(await compileElse(definition.else, compiler), false, true);
   if (condition) step = withCondition(step, condition, otherwise, compiler);
   if (timeout !== undefined) step = withTimeout(step, timeout);

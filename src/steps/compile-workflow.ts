@@ -24,7 +24,7 @@ import {
   traitsOf,
 } from './scope.js';
 import { compileSequence } from './sequence.js';
-import { toRunError, workflowError } from './step-errors.js';
+import { describeFailure, toRunError, workflowError } from './step-errors.js';
 import { Interruption } from './stop.js';
 
 export interface CompiledWorkflow {
@@ -59,7 +59,7 @@ async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | u
   const error = toRunError(thrown);
   const compensations = isRoot ? run.saga.take() : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
-  if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(error);
+  if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(describeFailure(thrown));
   await undoAll(compensations, error);
   if (handler) await runAftermath(handler, scope.bindings.originalInput, scope, error, stop);
   throw thrown;
@@ -108,17 +108,9 @@ export async function compileWorkflow(
   const blank = executionBindings(bindings, undefined);
   const run: CompiledWorkflow['run'] = (input, given, outer) => {
     const place = outer ?? (traits & NEEDS_PLACE ? placeInMemory() : undefined);
-    const journal = place?.journal;
-    const owner = journal ? prefixOf(place) : '';
-    const own = executionBindings(blank, input, given, journal?.openContext(owner));
+    const own = executionBindings(blank, input, given, place?.journal?.openContext(prefixOf(place)));
     const scope = { bindings: own, siblings: own.outputs, place };
-    const result = settle(runBody, input, scope, (thrown) => fail(thrown, scope));
-    // A compensation can use the context after the workflow has ended.
-    if (!journal || traits & COMPENSATES) return result;
-    return after(result, (settled) => {
-      journal.closeContext(owner);
-      return settled;
-    });
+    return settle(runBody, input, scope, (thrown) => fail(thrown, scope));
   };
   return { name, file, bindings, steps, traits, needs: environment.needs, run };
 }

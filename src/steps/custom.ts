@@ -4,7 +4,7 @@ import type { BodyOf, StepDefinition } from '../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../workflow/types.js';
 import { type Compiler, refuse, withBinding } from './compiler.js';
 import type { Action } from './scope.js';
-import { asWork, HOST_CODE } from './work.js';
+import { asHostWork } from './work.js';
 
 interface Executor {
   execute(input: unknown, bindings: ExecutionBindings, params: unknown): unknown;
@@ -17,10 +17,8 @@ export function compileCustom(
 ): Action | Promise<Action> {
   const complaint = `Invalid custom step ${role}`;
   const fromExecutor = (executor: Executor): Action =>
-    asWork(
-      (input, bindings) =>
-        after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
-      HOST_CODE,
+    asHostWork((input, bindings) =>
+      after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
     );
   const fromProvider = async (provider: { provide(step: Step): Promise<Executor> }) => {
     try {

@@ -5,11 +5,19 @@ import type { BodyOf } from '../workflow/definition.js';
 import { codedError } from '../workflow/errors.js';
 import { describeValue } from '../workflow/field.js';
 import type { Compiler } from './compiler.js';
+import { ElementLog } from './element-log.js';
 import { inLoop, isTimeToYield, settle } from './elements.js';
 import { compileInnerStep } from './inner-step.js';
 import { passScope, placeOf } from './place.js';
-import { once } from './recorded.js';
-import { type Action, COMPENSATES, NEEDS_PLACE, type RunStep, type Scope, traitsOf } from './scope.js';
+import {
+  type Action,
+  COMPENSATES,
+  NEEDS_PLACE,
+  type RunStep,
+  type Scope,
+  type StepResult,
+  traitsOf,
+} from './scope.js';
 import { culprits } from './step-errors.js';
 import { Team } from './team.js';
 import { compileValue } from './template.js';
@@ -70,41 +78,44 @@ export async function compileForeach(
   const toList = compiler.templateType === TemplateType.JSONATA ? matchesToList : requireList;
   const items = body.items && compileValue(body.items, compiler, toList);
 
-  const findItems = (input: unknown, scope: Scope): Eventual<unknown[]> => {
-    if (!items) return requireList(input);
-    const place = placeOf(inLoop(scope, step.traits));
-    const known = place.journal?.recall(place, 'step.expanded')?.input as unknown[] | undefined;
-    return after(known ?? items.run(input, scope), (list) => {
-      once(place, 'step.expanded', () => ({ input: list }));
-      return list;
-    });
-  };
+  const findList = items?.run ?? requireList;
 
-  const runAll = (list: unknown[], scope: Scope) => {
-    const team = new Team(inLoop(scope, step.traits));
+  const runAll = (list: unknown[] | ElementLog, scope: Scope) => {
+    const team = new Team(inLoop(scope, step.traits), body.concurrency > 1);
+    const log = list instanceof ElementLog ? list : undefined;
     const { length } = list;
     const output: unknown[] = new Array(length).fill(null);
     // In a replay, an element that finished can come after one that failed, and has to be compensated too.
     const goesOnAfterFailure = step.traits & COMPENSATES && placeOf(scope).journal;
     let next = 0;
-    const runElement = (index: number) =>
-      after(step.run(list[index], passScope(team.scope, index, 'index')), (result) => {
+    const runElement = (index: number, element: unknown) =>
+      after(step.run(element, passScope(team.scope, index, 'index')), (result) => {
         output[index] = result.output ?? null;
+        log?.end(index, output[index]);
       });
-    const startElement = (index: number) =>
-      settle(runElement, index, undefined, (error) => {
+    const startElement = (index: number) => {
+      const element = log ? log.begin(index, body.step.name) : (list as unknown[])[index];
+      return settle(runElement, index, element, (error) => {
         const cause = Object(error).originalError;
         if (cause instanceof Error && placeOf(team.scope).journal !== placeOf(scope).journal)
-          culprits.set(cause, { index, input: list[index] });
+          culprits.set(cause, { index, input: element });
         return team.fail(error);
       });
-    const hasNext = () => next < length && (!team.hasFailed || Boolean(goesOnAfterFailure));
+    };
+    const hasNext = () => {
+      for (; log?.hasEnded(next); next++) output[next] = log.results[next];
+      return next < length && (!team.hasFailed || Boolean(goesOnAfterFailure));
+    };
     const ended = runPool(hasNext, () => startElement(next++), body.concurrency, scope);
     return after(ended, () => {
       team.disband();
       return { output };
     });
   };
-  const run: RunStep = (input, scope) => after(findItems(input, scope), (list) => runAll(list, scope));
+  const run: RunStep = (input, scope) => {
+    const isRecorded = placeOf(inLoop(scope, step.traits)).journal;
+    const list = isRecorded ? ElementLog.open(findList, input, scope, step.traits) : findList(input, scope);
+    return after<unknown[] | ElementLog, StepResult>(list, (found) => runAll(found, scope));
+  };
   return { run, traits: traitsOf(step, items) | NEEDS_PLACE };
 }

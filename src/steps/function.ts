@@ -1,20 +1,20 @@
 import { adopt, after } from '../templates/eventual.js';
-import { isPlainObject, isRecord, messageOf } from '../values/dictionary.js';
+import { isPlainObject, isRecord, messageOf, setField } from '../values/dictionary.js';
 import type { NameAt } from '../workflow/definition.js';
 import { StatusError, statusOf } from '../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../workflow/types.js';
 import { type Compiler, withBinding } from './compiler.js';
 import { type Action, SKIPPED } from './scope.js';
-import { asWork, HOST_CODE } from './work.js';
+import { asHostWork } from './work.js';
 
 type StepFunction = (input: unknown, bindings: ExecutionBindings) => unknown;
 
 function toThrown(error: unknown): unknown {
   if (error instanceof Error) return error;
-  return Object.assign(
-    new StatusError(messageOf(error), statusOf(error)),
-    isRecord(error) && { code: error.code },
-  );
+  const thrown = new StatusError(messageOf(error), statusOf(error));
+  for (const [key, value] of Object.entries(isRecord(error) ? error : {}))
+    if (!(key in thrown)) setField(thrown as never, key, value);
+  return thrown;
 }
 
 /** A function may answer with `{ output }`, `{ error }` or `{ skipped: true }`, or with its output bare. */
@@ -31,6 +31,6 @@ function interpret(result: unknown): StepOutput {
 
 export function compileFunction(name: NameAt, compiler: Compiler): Action {
   return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) =>
-    asWork((input, bindings) => after(adopt(call(input, bindings)), interpret), HOST_CODE),
+    asHostWork((input, bindings) => after(adopt(call(input, bindings)), interpret)),
   );
 }

@@ -1,9 +1,10 @@
 import type { RunLogger } from '../log/structured.js';
 import type { Eventual } from '../templates/eventual.js';
+import type { Watcher } from '../templates/watcher.js';
 import type { Dictionary } from '../values/dictionary.js';
 import type { StepExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
-import type { Place, StepResult } from './scope.js';
+import type { Place, Scope, StepResult } from './scope.js';
 import type { Stop } from './stop.js';
 
 /** How a step ended. `order` says which of two ended later. */
@@ -11,7 +12,26 @@ export type Outcome = { result: StepResult; order: number } | { error: StepExecu
 
 /** What a step has decided, so that it does not decide otherwise after a stop. */
 export type NoteType =
-  'step.started' | 'step.expanded' | 'step.deadline' | 'step.retrying' | 'step.waiting' | 'signal.taken';
+  | 'step.started'
+  | 'step.expanded'
+  | 'step.element'
+  | 'step.deadline'
+  | 'step.retrying'
+  | 'step.waiting'
+  | 'signal.taken';
+
+/**
+ * Watches the work of one recorded step. What that work changes in place is stored with the step's next event, or that
+ * of a step inside it, since a replay skips the work from then on.
+ */
+export interface StepWatcher extends Watcher {
+  /** Bindings whose `setContext` tells of its change. */
+  withSetContext<Bindings extends Dictionary>(bindings: Bindings): Bindings;
+  /** The work has to wait, and other work may run. */
+  yielded(): void;
+  /** The work has ended, though its step may have done so long before. */
+  returned(): void;
+}
 
 /**
  * The memory of a recorded run. To resume, the runner starts the workflow from the top, and takes from
@@ -22,22 +42,34 @@ export interface Journal {
   knows(path: string): boolean;
   /** Whether it was still under way then. */
   wasInFlight(place: Place): boolean;
+  /** Whether it had got beyond its beginning then: to a step inside it, or to a wait. */
+  hadProgressed(place: Place): boolean;
+  /** The watcher for a step that the runner has come to, now or in a replay. */
+  enter(scope: Scope): StepWatcher;
   outcomeOf(place: Place): Outcome | undefined;
   /** How often the step has been given another chance by `resume`. */
   revivalsOf(place: Place): number;
-  recall(place: Place, type: NoteType): Dictionary | undefined;
-  /** An `input` in the payload is left out if it cannot be stored as it is. */
+  /** `isPartial` says that something in the note's `input` could not be stored, and has to be worked out again. */
+  recall(place: Place, type: NoteType | 'loop.passed'): Dictionary | undefined;
   note(place: Place, type: NoteType, payload: Dictionary): void;
+  /** Does recorded work once more, and undoes what it changes in place. */
+  redo<Result>(scope: Scope, work: (scope: Scope) => Eventual<Result>): Eventual<Result>;
+  /** Fills the gaps in a recalled value with what stands there in `fresh`. */
+  restoreLost(value: unknown, fresh: unknown): unknown;
+  /**
+   * The pass at the path `pass` has ended, and `state` is all that the loop needs to go on without it. A later replay
+   * may find that as the `input` of a `loop.passed`, and nothing of the pass.
+   */
+  passEnded(loop: Place, pass: string, state: object): void;
   /** The run goes on with the result that this returns, which is the one that is stored. */
-  finished(place: Place, result: StepResult, mayHaveMutated: boolean): Outcome;
+  finished(place: Place, result: StepResult): Outcome;
   /** `isHandled` says that the run goes on after the failure. */
   failed(place: Place, error: StepExecutionError, isHandled: boolean): StepExecutionError;
   cancelled(place: Place): void;
   report(place: Place, type: 'step.progress', payload: Dictionary): void;
   loggerFor(place: Place): RunLogger;
-  /** The `$context` of the workflow at this path. Changes are stored until `closeContext`. */
-  openContext(path: string, context?: Dictionary): Dictionary;
-  closeContext(path: string): void;
+  /** The `$context` of the workflow at this path. `given` is an object that has to serve as it. */
+  openContext(path: string, given?: Dictionary): Dictionary;
   /** Stores all that has happened, if this work calls the host. Throws if the work keeps stopping the worker. */
   beforeWork(place: Place, callsHost: boolean): Eventual<void>;
 }

@@ -8,6 +8,8 @@ export function rootPlace({ id, journal, supervisor }: Omit<RunState, 'saga'>, s
   return {
     run: { id, journal, supervisor, saga: new Saga() },
     journal,
+    watcher: undefined,
+    isConcurrent: false,
     stop,
     name: '',
     path: '',

@@ -6,9 +6,14 @@ import type { Compiler } from './compiler.js';
 import { inLoop } from './elements.js';
 import { compileInnerStep } from './inner-step.js';
 import { childPath, passScope, placeOf } from './place.js';
-import { type Action, NEEDS_PLACE, type RunStep, traitsOf } from './scope.js';
+import { type Action, COMPENSATES, NEEDS_PLACE, type RunStep, traitsOf } from './scope.js';
 import { compileCondition } from './template.js';
 import { yieldTurn } from './work.js';
+
+interface Progress {
+  value: unknown;
+  iteration: number;
+}
 
 export async function compileRepeat(
   body: BodyOf<'repeat'>,
@@ -22,8 +27,9 @@ export async function compileRepeat(
 
   const run: RunStep = (input, outer) => {
     const scope = inLoop(outer, traits);
-    let value = input;
-    let iteration = 0;
+    const place = placeOf(scope);
+    const earlier = place.journal?.recall(place, 'loop.passed')?.input as Progress | undefined;
+    let { value, iteration } = earlier ?? { value: input, iteration: 0 };
     const decide = (): Eventual<boolean> => {
       if (!test) return iteration < max;
       const next = placeOf(passScope(scope, iteration + 1, 'iteration'));
@@ -38,17 +44,21 @@ export async function compileRepeat(
       });
     };
     /** Resolves to whether another pass follows. */
-    const pass = () =>
-      after(step.run(value, passScope(scope, ++iteration, 'iteration')), ({ skipped, output }) => {
+    const pass = () => {
+      const own = passScope(scope, ++iteration, 'iteration');
+      return after(step.run(value, own), ({ skipped, output }) => {
         if (!skipped) value = output;
+        // A replay has to find each compensation.
+        if (!(traits & COMPENSATES)) place.journal?.passEnded(place, placeOf(own).path, { value, iteration });
         const goesOn = decide();
         return goesOn === true && isSliceOver(performance.now()) ? yieldTurn(scope).then(() => true) : goesOn;
       });
+    };
     const finishLater = async (first: Promise<boolean>) => {
       for (let goesOn = await first; goesOn; ) goesOn = await pass();
       return { output: value };
     };
-    let goesOn: Eventual<boolean> = true;
+    let goesOn: Eventual<boolean> = earlier ? decide() : true;
     while (goesOn === true) goesOn = pass();
     return goesOn ? finishLater(goesOn) : { output: value };
   };

@@ -7,7 +7,8 @@ import type { Action, RunStep } from './scope.js';
 export function withSchemas(step: Action, { inputSchema, outputSchema }: Schemas): Action {
   if (!inputSchema && !outputSchema) return step;
   const run: RunStep = (input, scope) => {
-    const mismatch = inputSchema?.(input);
+    // An input that has passed may have been changed in place since.
+    const mismatch = scope.place?.journal?.hadProgressed(scope.place) ? undefined : inputSchema?.(input);
     if (mismatch) throw codedError(`The input does not fit inputSchema. ${mismatch}`, 'INVALID_INPUT', 400);
     return after(step.run(input, scope), (result) => {
       const fault = result.skipped ? undefined : outputSchema?.(result.output);

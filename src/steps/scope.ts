@@ -1,7 +1,7 @@
 import type { Eventual } from '../templates/eventual.js';
 import { type Dictionary, setField } from '../values/dictionary.js';
 import type { ExecutionBindings, RunError, StepOutput } from '../workflow/types.js';
-import type { Journal, Supervisor } from './journal.js';
+import type { Journal, StepWatcher, Supervisor } from './journal.js';
 import type { Saga } from './saga.js';
 import type { Stop } from './stop.js';
 
@@ -18,6 +18,10 @@ export interface Place {
   run: RunState;
   /** The run's journal, except inside a loop without effects, which is recorded as one step. */
   journal: Journal | undefined;
+  /** That of the nearest step that is recorded. */
+  watcher: StepWatcher | undefined;
+  /** Whether other steps can run beside it. */
+  isConcurrent: boolean;
   stop: Stop;
   name: string;
   /** Unique in the run: `group#2/loop[3]/step~2!undo` has an attempt, an element, a second visit and a compensation. */
@@ -56,8 +60,9 @@ export const NEEDS_PLACE = 2;
 /** It writes to `$outputs`. */
 export const HAS_GROUP = 4;
 export const COMPENSATES = 8;
-/** It may change in place the values that it is given. */
-export const MUTATES = 16;
+/** It may give all its bindings to the host. */
+export const HANDS_BINDINGS = 16;
+export const SETS_CONTEXT = 32;
 
 /** A compiled step, or a part of one. */
 export interface Action<Run = RunStep> {

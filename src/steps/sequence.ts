@@ -2,12 +2,13 @@ import { logger } from '../log/logger.js';
 import type { Eventual } from '../templates/eventual.js';
 import type { Limits } from '../templates/limits.js';
 import { isSliceOver } from '../templates/turns.js';
+import { type Dictionary, setField } from '../values/dictionary.js';
 import { loopedRange } from '../workflow/check-flow.js';
 import { codedError } from '../workflow/errors.js';
 import { StepExitAction } from '../workflow/types.js';
 import type { CompiledStep } from './compiler.js';
 import { childScope, moved } from './place.js';
-import { type Action, type Scope, type StepResult, traitsOf } from './scope.js';
+import { type Action, COMPENSATES, type Scope, type StepResult, traitsOf } from './scope.js';
 import { Interruption } from './stop.js';
 import { yieldTurn } from './work.js';
 
@@ -19,8 +20,20 @@ interface Plan {
   isChained: boolean;
   /** Whether a `goto` can lead back. */
   loops: boolean;
+  /** Whether a replay can do without a visit to the step at that index, once it has ended. */
+  isForgettable(index: number): boolean;
   blame: Blame;
   mostJumps: number;
+}
+
+/** Where a list with a `goto` that leads back has got to. */
+interface Progress {
+  input: unknown;
+  output: unknown;
+  next: number;
+  jumps: number;
+  visits: number[];
+  siblings: Dictionary;
 }
 
 /** One pass through a list of steps. It is synchronous up to the first step that has to wait. */
@@ -33,6 +46,8 @@ class Pass {
   private jumps = 0;
   /** How often each step has been reached. */
   private visits: number[] | undefined = undefined;
+  /** The path of the latest visit, until the journal has been told that it ended. */
+  private visited: string | undefined = undefined;
 
   constructor(plan: Plan, input: unknown, scope: Scope) {
     this.plan = plan;
@@ -41,13 +56,34 @@ class Pass {
   }
 
   run(): Eventual<StepResult> {
+    if (this.plan.loops) this.recallProgress();
     const waiting = this.advance();
     return waiting ? this.finishLater(waiting) : this.result();
+  }
+
+  private recallProgress(): void {
+    const { place } = this.scope;
+    const progress = place?.journal?.recall(place, 'loop.passed')?.input as Progress | undefined;
+    if (!progress) return;
+    const { siblings, visits, ...fields } = progress;
+    Object.assign(this, fields, { visits: [...visits] });
+    for (const [name, output] of Object.entries(siblings)) setField(this.scope.siblings, name, output);
+  }
+
+  /** For the visit that has just ended. */
+  private reportProgress(): void {
+    const { visited, input, output, next, jumps, visits = [] } = this;
+    const { place, siblings } = this.scope;
+    if (visited === undefined || !place?.journal) return;
+    const progress: Progress = { input, output, next, jumps, visits: [...visits], siblings: { ...siblings } };
+    place.journal.passEnded(place, visited, progress);
+    this.visited = undefined;
   }
 
   private advance(): Promise<void> | undefined {
     const { steps } = this.plan;
     while (this.next < steps.length) {
+      if (this.visited !== undefined) this.reportProgress();
       if (this.visits && isSliceOver(performance.now())) return yieldTurn(this.scope);
       const step = steps[this.next++] as CompiledStep;
       let result: Eventual<StepResult>;
@@ -68,7 +104,11 @@ class Pass {
     this.visits ??= this.plan.steps.map(() => 0);
     const iteration = (this.visits[this.next - 1] as number) + 1;
     this.visits[this.next - 1] = iteration;
-    return moved(childScope(this.scope, name, iteration > 1 ? `${name}~${iteration}` : name), { iteration });
+    const scope = moved(childScope(this.scope, name, iteration > 1 ? `${name}~${iteration}` : name), {
+      iteration,
+    });
+    if (scope.place?.journal && this.plan.isForgettable(this.next - 1)) this.visited = scope.place.path;
+    return scope;
   }
 
   private jump(from: string, target: string): void {
@@ -122,12 +162,15 @@ export function compileSequence(
   blame: Blame,
 ): Action {
   const isLooped = loopedRange(steps.map(({ definition }) => definition));
+  const traits = traitsOf(...steps);
   const plan = {
     steps,
     isChained,
     blame,
     loops: steps.some((_step, index) => isLooped(index)),
+    // A replay has to find each compensation.
+    isForgettable: (index: number) => isLooped(index) && !(traits & COMPENSATES),
     mostJumps: limits.iterations,
   };
-  return { run: (input, scope) => new Pass(plan, input, scope).run(), traits: traitsOf(...steps) };
+  return { run: (input, scope) => new Pass(plan, input, scope).run(), traits };
 }

@@ -1,20 +1,35 @@
-import { messageOf } from '../values/dictionary.js';
+import { tryToCopy } from '../values/copy.js';
+import { type Dictionary, isRecord, messageOf, setField } from '../values/dictionary.js';
 import { StepExecutionError, statusOf, WorkflowExecutionError } from '../workflow/errors.js';
 import type { RunError } from '../workflow/types.js';
+import type { Place } from './scope.js';
 import { Interruption } from './stop.js';
+
+/** The path of the innermost step that an error has come through. */
+export const failedAt = new WeakMap<object, string>();
+
+function withPathOf<Wrapper extends object>(thrown: unknown, wrapper: Wrapper): Wrapper {
+  const path = failedAt.get(thrown as object);
+  if (path !== undefined) failedAt.set(wrapper, path);
+  return wrapper;
+}
 
 export function stepError(thrown: unknown, stepName: string, childStepName?: string) {
   if (thrown instanceof Interruption) return thrown;
-  return new StepExecutionError(messageOf(thrown), statusOf(thrown), {
-    stepName,
-    childStepName,
-    error: thrown as Error,
-  });
+  const info = { stepName, childStepName, error: thrown as Error };
+  return withPathOf(thrown, new StepExecutionError(messageOf(thrown), statusOf(thrown), info));
 }
 
 /** `stepError`, unless a step has put its name on the error already. */
 export function namedError(thrown: unknown, stepName: string) {
   return thrown instanceof StepExecutionError ? thrown : stepError(thrown, stepName);
+}
+
+/** `namedError`, for a step that knows its place. */
+export function errorAt(thrown: unknown, { name, path }: Place) {
+  const error = namedError(thrown, name);
+  if (!failedAt.has(error)) failedAt.set(error, path);
+  return error;
 }
 
 /** The error of a step in which the step `child` failed. */
@@ -28,10 +43,13 @@ export function workflowError(thrown: unknown, workflowName: string | undefined,
     thrown instanceof StepExecutionError
       ? { stepName: stepName ?? thrown.stepName, childStepName: thrown.childStepName, error: thrown.error }
       : { stepName, error: thrown as Error };
-  return new WorkflowExecutionError(messageOf(thrown), statusOf(thrown), workflowName, info);
+  return withPathOf(
+    thrown,
+    new WorkflowExecutionError(messageOf(thrown), statusOf(thrown), workflowName, info),
+  );
 }
 
-/** What templates and the history get to see of an error. */
+/** What templates get to see of an error. */
 export function toRunError(thrown: unknown): RunError {
   if (thrown instanceof Interruption) return { message: thrown.message, code: 'CANCELLED', status: 499 };
   const { code, stepName, childStepName } = Object(thrown) as Partial<StepExecutionError>;
@@ -41,6 +59,36 @@ export function toRunError(thrown: unknown): RunError {
     status: statusOf(thrown),
     ...(typeof stepName === 'string' && { stepName }),
     ...(typeof childStepName === 'string' && { childStepName }),
+  };
+}
+
+/** Copies of those of its own fields that can be stored. */
+export function thrownFields(thrown: object): Dictionary {
+  const fields: Dictionary = {};
+  for (const key of Object.keys(thrown)) {
+    const field = tryToCopy(() => Reflect.get(thrown, key));
+    if (field?.copy !== undefined) setField(fields, key, field.copy);
+  }
+  return fields;
+}
+
+/** What the history gets to see of an error. */
+export function describeFailure(error: unknown): RunError {
+  if (error instanceof Interruption) return toRunError(error);
+  const path = failedAt.get(error as object);
+  const thrown: unknown = error instanceof StepExecutionError ? error.originalError : error;
+  const { stack, cause: given } = Object(thrown) as Error;
+  const cause = tryToCopy(() => given)?.copy;
+  const brief = toRunError(error);
+  const details = isRecord(thrown) ? thrownFields(thrown) : {};
+  for (const key of ['name', 'message', 'stack', 'cause']) delete details[key];
+  for (const key of ['code', 'status'] as const) if (details[key] === brief[key]) delete details[key];
+  return {
+    ...brief,
+    ...(path !== undefined && { path }),
+    ...(typeof stack === 'string' && { stack }),
+    ...(cause !== undefined && { cause }),
+    ...(Object.keys(details).length > 0 && { details }),
   };
 }
 

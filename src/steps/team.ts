@@ -9,8 +9,8 @@ export class Team {
   private readonly unlisten: () => void;
   private failure: unknown;
 
-  constructor(outer: Scope) {
-    this.scope = moved(outer, { stop: this.stop });
+  constructor(outer: Scope, isConcurrent = true) {
+    this.scope = moved(outer, { stop: this.stop, ...(isConcurrent && { isConcurrent }) });
     this.unlisten = placeOf(outer).stop.onAbort((reason) => this.stop.abort(reason));
   }
 

@@ -4,13 +4,14 @@ import { compileJsonata } from '../templates/jsonata/compile.js';
 import { compileJsonTemplate } from '../templates/jsontemplate/compile.js';
 import { type CompiledTemplate, TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
+import type { Watcher } from '../templates/watcher.js';
 import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
 import { LOG_BINDINGS } from './run-info.js';
-import { type Action, HAS_EFFECTS, MUTATES, NEEDS_PLACE, type Scope } from './scope.js';
+import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_PLACE, type Scope, SETS_CONTEXT } from './scope.js';
 import { origins } from './step-errors.js';
 import { asWork } from './work.js';
 
@@ -125,13 +126,13 @@ function toAction<Value>(
   if ('traits' in template) return template;
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
-  const { run: evaluate, reads, readsAll, mutates } = template;
+  const { run: evaluate, reads, readsAll } = template;
   const finishLater = (result: Promise<unknown>) =>
     result.then(finish, (error) => finish(recover(error, text)));
-  const run = (input: unknown, bindings: Dictionary) => {
+  const run = (input: unknown, bindings: Dictionary, watcher?: Watcher) => {
     let result: unknown;
     try {
-      result = evaluate(input, bindings);
+      result = evaluate(input, bindings, watcher);
     } catch (error) {
       result = recover(error, text);
     }
@@ -146,7 +147,8 @@ function toAction<Value>(
     run,
     (mayCallHost(template, compiler.bindings) ? HAS_EFFECTS : 0) |
       (readsRun ? NEEDS_PLACE : 0) |
-      (mutates ? MUTATES : 0),
+      (readsAll ? HANDS_BINDINGS : 0) |
+      (reads.has('setContext') ? SETS_CONTEXT : 0),
   );
 }
 

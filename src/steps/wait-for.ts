@@ -36,7 +36,11 @@ export async function compileWaitFor(
         await place.run.supervisor.sleepUntil(since + after, waiting);
       await run(
         input,
-        childScope(isolate(moved(scope, { stop: waiting }), compiler.groups), definition.name, label),
+        childScope(
+          isolate(moved(scope, { stop: waiting, isConcurrent: true }), compiler.groups),
+          definition.name,
+          label,
+        ),
       );
     });
 

@@ -1,7 +1,9 @@
 import type { RunStatus } from './status.js';
 
 export const FORMAT = 'wakeflow';
-export const VERSION = 1;
+export const VERSION = 2;
+/** Each run says which format its events have, so all of these are read alike. */
+export const READABLE_VERSIONS = [1, VERSION];
 
 /** The whole history, as plain JSON. */
 export interface HistoryExport {

@@ -1,21 +1,21 @@
 import { toJson } from '../values/json-codec.js';
 import { firstPortion } from '../values/portions.js';
 import type { Database } from './database.js';
+import { holdsSecrets, withoutSecrets } from './events/forms.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
 import { type StoredRun, withEvents } from './queries.js';
-import { redactEvents, redactor } from './redaction.js';
 import type { Schedule } from './schedule.js';
+import { hideInput } from './schedule.js';
 import type { Transaction } from './schema.js';
-import { isFinished } from './status.js';
 
 const PAGE = 500;
 
 /** A run cannot go on elsewhere without the values that an export hides. */
-function toExported({ keptSince: _local, ...run }: StoredRun): StoredRun {
-  const events = redactEvents(run, run.events);
-  if (events === run.events) return run;
-  if (isFinished(run.status)) return { ...run, events, isRedacted: true };
-  const { dueAt: _never, ...head } = run;
+function toExported({ keptSince: _local, summary: _derived, ...stored }: StoredRun): StoredRun {
+  const hidden = holdsSecrets(stored) ? withoutSecrets(stored) : undefined;
+  const run = { ...stored, ...hidden };
+  if (!hidden?.isRedacted) return run;
+  const { dueAt: _never, events, ...head } = run;
   const error = {
     message: 'The run was exported without its redacted values',
     code: 'RUN_REDACTED',
@@ -36,8 +36,8 @@ async function assemble(
   runs: StoredRun[],
   redact: string[] | undefined,
 ) {
-  const hideInput = (schedule: Schedule) => {
-    const input = redactor(redact ?? []).value(schedule.input, 'input');
+  const toExportedSchedule = (schedule: Schedule) => {
+    const input = hideInput(schedule, redact);
     return Object.is(input, schedule.input)
       ? schedule
       : { ...schedule, input, active: false, nextAt: undefined };
@@ -50,7 +50,7 @@ async function assemble(
   return {
     runs: runs.map(toExported),
     definitions: definitions.filter(Boolean),
-    schedules: schedules.map(hideInput),
+    schedules: schedules.map(toExportedSchedule),
   };
 }
 

@@ -3,12 +3,13 @@ import type { StoredRun } from './queries.js';
 import { type FindFault, readExport } from './read-export.js';
 import type { Transaction } from './schema.js';
 import { isFinished } from './status.js';
+import { wholeRun } from './writer.js';
 
 const PAGE = 500;
 
 async function addRun(
   transaction: Transaction<'readwrite'>,
-  { events, key, ...rest }: StoredRun,
+  { events, key, summary: _unchecked, ...rest }: StoredRun,
   takenKeys: Set<string>,
 ) {
   const runs = transaction.objectStore('runs');
@@ -18,9 +19,13 @@ async function addRun(
     !takenKeys.has(String(key)) &&
     takenKeys.add(String(key)) &&
     !(await runs.index('key').getKey(key));
-  const head = isFree ? { ...rest, key } : rest;
-  if (isFinished(head.status)) return runs.add({ ...head, events, keptSince: Date.now() });
-  await transaction.objectStore('chunks').add({ runId: head.id, last: events.length - 1, events });
+  const { head, chunk } = wholeRun({
+    ...rest,
+    events,
+    ...(isFree && { key }),
+    ...(isFinished(rest.status) && { keptSince: Date.now() }),
+  });
+  if (chunk) await transaction.objectStore('chunks').add(chunk);
   return runs.add(head);
 }
 

@@ -83,6 +83,7 @@ export function removeRun(transaction: Transaction<'readwrite'>, id: string): Pr
   return Promise.all([
     transaction.objectStore('runs').delete(id),
     transaction.objectStore('chunks').delete(chunksOf(id)),
+    transaction.objectStore('snapshots').delete(id),
   ]);
 }
 

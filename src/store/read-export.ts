@@ -1,11 +1,12 @@
+import { storableCopy } from '../values/copy.js';
 import { type Dictionary, isRecord, messageOf } from '../values/dictionary.js';
 import { decode } from '../values/json-codec.js';
-import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
+import { EventReader } from './events/event-reader.js';
+import { FORMAT, type HistoryExport, READABLE_VERSIONS } from './export-format.js';
 import type { StoredRun } from './queries.js';
 import { Refusal } from './refusal.js';
 import type { Schedule } from './schedule.js';
-import type { StoredDefinition } from './schema.js';
-import { Snapshot } from './snapshot.js';
+import { FORMAT_OF_EVENTS, type StoredDefinition } from './schema.js';
 import { RUN_STATUSES, type RunStatus } from './status.js';
 
 export type FindFault = (item: Dictionary) => string | undefined;
@@ -30,8 +31,16 @@ function faultOfRun(run: Dictionary): string | undefined {
     isRecord(event.payload);
   const broken = run.events.findIndex((event) => !isEvent(event));
   if (broken >= 0) return `events[${broken}] lacks a type, a timestamp or a payload`;
-  for (const { payload } of run.events)
-    for (const [key, value] of Object.entries(payload)) new Snapshot(value, `its ${key}`);
+  if (run.format !== undefined && run.format !== FORMAT_OF_EVENTS) return 'its format is unknown';
+  const reader = new EventReader();
+  for (const [index, event] of run.events.entries()) {
+    try {
+      if (run.format) reader.read(event);
+      else for (const [key, value] of Object.entries(event.payload)) storableCopy(value, `its ${key}`);
+    } catch (error) {
+      return `events[${index}] cannot be read: ${messageOf(error)}`;
+    }
+  }
   return lacks(run, ['id', 'workflow']);
 }
 
@@ -67,8 +76,10 @@ export function openExport(data: unknown): HistoryExport {
   if (!isRecord(parsed) || parsed.format !== FORMAT || !Array.isArray(parsed.runs))
     refuse('this is not an export of Wakeflow');
   if (typeof parsed.version !== 'number') refuse('the "version" of the export is not a number');
-  if (parsed.version !== VERSION)
-    refuse(`the export has format version ${parsed.version}, and this version of Wakeflow reads ${VERSION}`);
+  if (!READABLE_VERSIONS.includes(parsed.version)) {
+    const readable = READABLE_VERSIONS.join(' and ');
+    refuse(`the export has format version ${parsed.version}, and this version of Wakeflow reads ${readable}`);
+  }
   const [definitions, schedules] = [parsed.definitions, parsed.schedules].map((list) => [list ?? []].flat());
   return { ...parsed, definitions, schedules } as HistoryExport;
 }

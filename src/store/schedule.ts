@@ -1,3 +1,5 @@
+import { EventWriter } from './events/event-writer.js';
+
 /** Starts runs by the clock. It has exactly one of `cron`, `every` and `at`. Times are milliseconds since 1970. */
 export interface Schedule {
   id: string;
@@ -15,4 +17,11 @@ export interface Schedule {
   nextAt?: number;
   lastAt?: number;
   lastRunId?: string;
+}
+
+/** The input without what those paths lead to. */
+export function hideInput({ input }: Schedule, redact: string[] | undefined): unknown {
+  const writer = new EventWriter(redact);
+  writer.findSecrets(input, ['input']);
+  return writer.censor?.hide(input, ['input'], 'data') ?? input;
 }

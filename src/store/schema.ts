@@ -1,4 +1,6 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
+import type { Labels, StoredChange } from '../values/packed.js';
+import type { Secret } from '../values/secrets.js';
 import type { Schedule } from './schedule.js';
 import type { Priority, RunStatus } from './status.js';
 
@@ -7,8 +9,23 @@ export interface StoredEvent {
   type: string;
   timestamp: number;
   payload: Record<string, unknown>;
-  /** What readers get in place of these members of the payload, while the run needs its redacted values. */
-  shown?: Record<string, unknown>;
+  /** Whether its values hold tags, and so have to be unpacked. */
+  isPacked?: true;
+  /** What it changed in place. */
+  changes?: StoredChange[];
+  /** What the paths of `redact` have led to since the event before. */
+  secrets?: Secret[];
+}
+
+/** A head without a format has events of format 1: plain values, each on its own, and patches by path. */
+export const FORMAT_OF_EVENTS = 2;
+
+/** What a list tells of a run, so that its events need not be read. */
+export interface Summary {
+  createdAt: number;
+  startedAt?: number;
+  endedAt?: number;
+  error?: object;
 }
 
 /** What a run is found by. All else about it, its input and output too, is in its events. */
@@ -32,7 +49,10 @@ export interface RunHead {
   dueAt?: number;
   /** When the run ended or was imported. An unfinished run has none, so retention never sees it. */
   keptSince?: number;
-  /** All events of a run that was stored in one write. Otherwise they are in chunks. */
+  format?: typeof FORMAT_OF_EVENTS;
+  /** A run of format 1, or one that was imported, gets it when it is first listed. */
+  summary?: Summary;
+  /** All events of a small run that was stored in one write. Otherwise they are in chunks. */
   events?: StoredEvent[];
 }
 
@@ -42,6 +62,20 @@ export interface Chunk {
   /** The sequence number of its last event. */
   last: number;
   events: StoredEvent[];
+}
+
+/** What an unfinished run needs of its events up to `last`, so that waking it does not read them all. */
+export interface Snapshot {
+  runId: string;
+  last: number;
+  /** The number of the next object. */
+  nextId: number;
+  labels: Labels;
+  contexts: unknown[];
+  entries: (StoredEvent & { sequence: number })[];
+  secrets: Secret[];
+  /** The ids of the latest commands and signals. */
+  commands: string[];
 }
 
 /** The files that a run began with, which it keeps when the application is updated. */
@@ -70,11 +104,12 @@ export interface Schema extends DBSchema {
     };
   };
   chunks: { key: [string, number]; value: Chunk };
+  snapshots: { key: string; value: Snapshot };
   definitions: { key: string; value: StoredDefinition };
   schedules: { key: string; value: Schedule; indexes: { nextAt: number } };
 }
 
-export const STORES: StoreNames<Schema>[] = ['runs', 'chunks', 'definitions', 'schedules'];
+export const STORES: StoreNames<Schema>[] = ['runs', 'chunks', 'snapshots', 'definitions', 'schedules'];
 
 export type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<
   Schema,
@@ -100,5 +135,9 @@ export const MIGRATIONS: ((
     database.createObjectStore('chunks', { keyPath: ['runId', 'last'] });
     database.createObjectStore('definitions', { keyPath: 'hash' });
     database.createObjectStore('schedules', { keyPath: 'id' }).createIndex('nextAt', 'nextAt');
+  },
+  // Runs stay as they are, so that opening takes no time. Each is upgraded when it goes on.
+  (database) => {
+    database.createObjectStore('snapshots', { keyPath: 'runId' });
   },
 ];

@@ -1,19 +1,33 @@
 import { unwrap } from 'idb';
+import { weigh } from '../values/portions.js';
 import type { Database } from './database.js';
-import { chunksOf } from './queries.js';
+import { chunksOf, type StoredRun } from './queries.js';
 import { Refusal } from './refusal.js';
-import type { Chunk, RunHead, StoredDefinition, Transaction } from './schema.js';
+import type { Chunk, RunHead, Snapshot, StoredDefinition, Transaction } from './schema.js';
+import { isFinished } from './status.js';
 
 /** What one run has to store. It is written whole or not at all. */
 export interface Commit {
   head?: RunHead;
   chunk?: Chunk;
+  /** `null` removes the one that is there. */
+  snapshot?: Snapshot | null;
   /** Written unless the database has it. */
   definition?: StoredDefinition;
   /** Whether the events that are stored for the run give way to these. */
   replaces?: boolean;
   /** For a new run: nothing is written if another has its `key`. */
   claimsKey?: boolean;
+}
+
+/** A head is read for every list, so it takes in the events only if they are no more than this. */
+const MOST_IN_HEAD = 16_000;
+
+/** The records of a run that is written in one go. */
+export function wholeRun({ events, ...head }: StoredRun): Pick<Commit, 'chunk'> & { head: RunHead } {
+  if (isFinished(head.status) && weigh(events, MOST_IN_HEAD) <= MOST_IN_HEAD)
+    return { head: { ...head, events } };
+  return { head, chunk: { runId: head.id, last: events.length - 1, events } };
 }
 
 interface Waiting {
@@ -42,8 +56,10 @@ export function writeCommits(transaction: Transaction<'readwrite'>, commits: Com
     lookup.onsuccess = () => lookup.result ?? definitions.put(definition);
   }
   for (const commit of commits) {
-    const { head, replaces, claimsKey } = commit;
+    const { head, snapshot, replaces, claimsKey } = commit;
     if (head && replaces) chunks.delete(chunksOf(head.id));
+    if (snapshot) raw.objectStore('snapshots').put(snapshot);
+    else if (head && snapshot === null) raw.objectStore('snapshots').delete(head.id);
     if (!claimsKey) {
       if (head) runs.put(head);
       addChunk(commit);

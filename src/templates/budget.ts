@@ -1,6 +1,7 @@
 import type { Limits } from './limits.js';
 import { TemplateError } from './template-error.js';
 import { currentTurn, isSliceOver, nextTurn } from './turns.js';
+import type { Watcher } from './watcher.js';
 
 /** Units of work (about one loop iteration each) between two looks at the clock. */
 const CHECK_INTERVAL = 1000;
@@ -19,6 +20,7 @@ export interface Usage {
 /** Holds one evaluation to its limits. A short evaluation never reads the clock. */
 export class Budget {
   readonly limits: Limits;
+  readonly watcher: Watcher | undefined;
   /** The limit that was hit. It is thrown again at every later check, so that nothing can swallow it. */
   failure: TemplateError | undefined = undefined;
   private readonly usage: Usage | undefined;
@@ -29,7 +31,8 @@ export class Budget {
   private checkedInTurn = -1;
   private rangeItems = 0;
 
-  constructor(limits: Limits, usage?: Usage) {
+  constructor(limits: Limits, usage?: Usage, watcher?: Watcher) {
+    this.watcher = watcher;
     this.limits = limits;
     this.usage = usage;
   }
@@ -47,6 +50,12 @@ export class Budget {
 
   checkLength(length: number): void {
     if (length > this.limits.arrayLength) this.failForLength();
+  }
+
+  /** Gives the value back, unless it is a text that is too long. */
+  checkText<Value>(value: Value): Value {
+    if (typeof value === 'string' && value.length > this.limits.textLength) this.failForText();
+    return value;
   }
 
   spendRange(length: number): void {
@@ -68,6 +77,13 @@ export class Budget {
     this.fail(
       'SIZE_LIMIT',
       `built an array of more than ${this.limits.arrayLength} items (limits.arrayLength)`,
+    );
+  }
+
+  failForText(): never {
+    this.fail(
+      'SIZE_LIMIT',
+      `built a text of more than ${this.limits.textLength} characters (limits.textLength)`,
     );
   }
 

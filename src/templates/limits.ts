@@ -6,6 +6,8 @@ export interface Limits {
   callDepth: number;
   /** Items in one array that a template builds. */
   arrayLength: number;
+  /** Characters in one text that a template builds. */
+  textLength: number;
   /** Passes through a `repeat` without `max`, and jumps in one pass through a list of steps. */
   iterations: number;
   /** Characters in one workflow, step or template file. */
@@ -22,6 +24,7 @@ const DEFAULT_LIMITS: Limits = Object.freeze({
   templateTime: 5000,
   callDepth: 10_000,
   arrayLength: 10_000_000,
+  textLength: 50_000_000,
   iterations: 1000,
   fileSize: 1_000_000,
   fileDepth: 100,

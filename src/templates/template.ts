@@ -1,5 +1,6 @@
 import type { Dictionary } from '../values/dictionary.js';
 import type { Eventual } from './eventual.js';
+import type { Watcher } from './watcher.js';
 
 export const TemplateType = { JSONATA: 'jsonata', JSON_TEMPLATE: 'jsontemplate' } as const;
 export type TemplateType = (typeof TemplateType)[keyof typeof TemplateType];
@@ -19,13 +20,11 @@ export function templateTypeOption(name: unknown = TemplateType.JSON_TEMPLATE): 
 
 /** What either language compiles to. */
 export interface CompiledTemplate {
-  run(input: unknown, bindings: Dictionary): Eventual<unknown>;
+  run(input: unknown, bindings: Dictionary, watcher?: Watcher): Eventual<unknown>;
   /** The bindings that it names. */
   reads: ReadonlySet<string>;
   /** Whether it can read any other binding too. */
   readsAll?: boolean;
-  /** Whether it may change in place a value that it was given, other than `$.context`. */
-  mutates?: boolean;
   /** The construct that makes it run on jsonata's own evaluator, if there is one. */
   fallback?: string;
 }

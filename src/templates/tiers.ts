@@ -13,10 +13,10 @@ export function tiered(compile: (usage: Usage) => Run): Run {
   const usage = { work: 0 };
   const cold = compile(usage);
   let hot: Run | undefined;
-  return (input, bindings) => {
-    if (hot) return hot(input, bindings);
+  return (input, bindings, watcher) => {
+    if (hot) return hot(input, bindings, watcher);
     usage.work += WORK_OF_A_CALL;
     if (usage.work > HOT) hot = withOwnSites(() => compile(usage));
-    return (hot ?? cold)(input, bindings);
+    return (hot ?? cold)(input, bindings, watcher);
   };
 }

@@ -1,4 +1,5 @@
 import { type Dictionary, isPlainObject } from './dictionary.js';
+import { isLongText } from './packed.js';
 
 /** The key that marks a value which JSON has no form for. */
 const TAG = '$wakeflow';
@@ -8,7 +9,8 @@ const VIEW = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 const tagged = (type: string, value?: unknown) =>
   value === undefined ? { [TAG]: type } : { [TAG]: type, value };
 
-function toBase64(bytes: Uint8Array): string {
+function toBase64(bytes: Uint8Array & { toBase64?(): string }): string {
+  if (bytes.toBase64) return bytes.toBase64();
   const pieces: string[] = [];
   for (let start = 0; start < bytes.length; start += 8192) {
     pieces.push(String.fromCharCode(...bytes.subarray(start, start + 8192)));
@@ -16,8 +18,30 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(pieces.join(''));
 }
 
-const fromBase64 = (text: unknown) =>
-  Uint8Array.from(atob(text as string), (char) => char.charCodeAt(0)).buffer;
+function fromBase64(text: unknown): ArrayBuffer {
+  const binary = atob(text as string);
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  return bytes.buffer;
+}
+
+/** These are numbered in the order of their appearance, so that a `Same` can name an earlier one. */
+const hasNumber = (json: unknown) => isLongText(json) || (typeof json === 'object' && json !== null);
+
+/** Puts a reference in the place of each part of `toJson`'s result that has appeared before. */
+export function withoutRepeats(root: unknown): unknown {
+  const numbers = new Map<unknown, number>();
+  const visit = (json: unknown): unknown => {
+    if (!hasNumber(json)) return json;
+    if (numbers.has(json)) return tagged('Same', numbers.get(json));
+    numbers.set(json, numbers.size);
+    if (Array.isArray(json)) return json.map(visit);
+    return isPlainObject(json)
+      ? Object.fromEntries(Object.entries(json).map(([key, member]) => [key, visit(member)]))
+      : json;
+  };
+  return visit(root);
+}
 
 /** Deeper than this, a value is taken to hold itself. */
 const DEEPEST = 520;
@@ -29,12 +53,14 @@ const DEEPEST = 520;
 export async function toJson(root: unknown, { dropsUndefined = false } = {}): Promise<unknown> {
   const reading: Promise<unknown>[] = [];
   const path: unknown[] = [];
+  const encoded = new Map<unknown, unknown>();
   const refuse = (what: string) => {
     throw new Error(`at ${path.slice(0, 20).join('.')} it holds ${what}`);
   };
   const inner = (member: unknown, key: unknown) => {
     if (path.push(key) > DEEPEST) refuse('a reference to itself');
-    const json = encode(member);
+    const json = encoded.get(member) ?? encode(member);
+    if (typeof member === 'object') encoded.set(member, json);
     path.pop();
     return json;
   };
@@ -97,14 +123,26 @@ const DECODERS: Record<string, (value: never) => unknown> = {
       : new Blob([fromBase64(bytes)], options),
 };
 
-export function decode(json: unknown): unknown {
-  if (Array.isArray(json)) return json.map(decode);
-  if (!isPlainObject(json)) return json;
-  if (!Object.hasOwn(json, TAG))
-    return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, decode(value)]));
-  const type = String(json[TAG]);
-  if (VIEW.test(type))
-    return Reflect.construct((globalThis as Dictionary)[type] as typeof DataView, [fromBase64(json.value)]);
-  if (!Object.hasOwn(DECODERS, type)) throw new Error(`"${type}" is no kind of value`);
-  return DECODERS[type]?.(decode(json.value) as never);
+/** With `hasReferences` it undoes `withoutRepeats` too. A stranger's message could make too much of little that way. */
+export function decode(root: unknown, hasReferences = false): unknown {
+  const numbered: unknown[] = [];
+  const visit = (json: unknown): unknown => {
+    if (!hasReferences || !hasNumber(json)) return convert(json);
+    if ((json as Dictionary)[TAG] === 'Same') return numbered[(json as Dictionary).value as number];
+    const number = numbered.push(undefined) - 1;
+    numbered[number] = convert(json);
+    return numbered[number];
+  };
+  const convert = (json: unknown): unknown => {
+    if (Array.isArray(json)) return json.map(visit);
+    if (!isPlainObject(json)) return json;
+    if (!Object.hasOwn(json, TAG))
+      return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, visit(value)]));
+    const [type, value] = [String(json[TAG]), visit(json.value)];
+    if (VIEW.test(type))
+      return Reflect.construct((globalThis as Dictionary)[type] as typeof DataView, [fromBase64(value)]);
+    if (!Object.hasOwn(DECODERS, type)) throw new Error(`"${type}" is no kind of value`);
+    return DECODERS[type]?.(value as never);
+  };
+  return visit(root);
 }

@@ -1,15 +1,19 @@
 /** About how many characters of JSON one message carries. Even with every one escaped that is under Chrome's 64 MiB. */
 const PORTION = 8_000_000;
 
-function weigh(value: unknown): number {
+/** About how many characters of JSON a value takes. It stops counting soon after `enough`. */
+export function weigh(value: unknown, enough = Infinity): number {
   if (typeof value === 'string') return value.length + 3;
   if (typeof value !== 'object' || value === null) return 12;
   if (value instanceof Blob) return value.size;
   if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return value.byteLength;
+  const isList = Array.isArray(value) || value instanceof Map || value instanceof Set;
   let weight = 2;
-  if (Array.isArray(value) || value instanceof Map || value instanceof Set)
-    for (const member of value) weight += weigh(member);
-  else for (const [key, member] of Object.entries(value)) weight += key.length + 3 + weigh(member);
+  for (const member of isList ? value : Object.keys(value)) {
+    weight +=
+      weigh(member, enough - weight) + (isList ? 0 : weigh(Reflect.get(value, member), enough - weight));
+    if (weight > enough) break;
+  }
   return weight;
 }
 

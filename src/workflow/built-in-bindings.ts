@@ -2,6 +2,7 @@ import { createHash } from 'sha256-uint8array';
 import { logger } from '../log/logger.js';
 import { readMember, toKey } from '../templates/jsontemplate/members.js';
 import { TemplateType } from '../templates/template.js';
+import { trust } from '../templates/watcher.js';
 import { type Dictionary, splitPath, toArray } from '../values/dictionary.js';
 import { ReturnResultError, StatusError } from './errors.js';
 
@@ -95,7 +96,7 @@ export function builtInBindings(templateType: TemplateType): Dictionary {
   return templateType === TemplateType.JSONATA ? COMMON : { ...COMMON, ...JSON_TEMPLATE_ONLY };
 }
 
-const BUILT_INS = new Set<unknown>([COMMON, JSON_TEMPLATE_ONLY].flatMap(Object.values));
+const BUILT_INS = new Set<unknown>([COMMON, JSON_TEMPLATE_ONLY].flatMap(Object.values).map(trust));
 
 /** Built-in bindings change nothing outside the run. */
 export const isBuiltIn = (value: unknown) => BUILT_INS.has(value);

@@ -113,6 +113,13 @@ export interface RunError {
   status: number;
   stepName?: string;
   childStepName?: string;
+  /** Of the innermost step that failed. This and what follows are in the history, and not in `$run.error`. */
+  path?: string;
+  stack?: string;
+  /** That of the thrown error. An error in it is a plain object. */
+  cause?: any;
+  /** The other fields of what was thrown, as far as they can be stored. */
+  details?: Record<string, any>;
 }
 
 /** `$run`: what a step knows about its own execution. */

@@ -1,99 +1,20 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../src/index.ts';
+import { registry } from '../../src/workflow/registry.ts';
 import { cuttableDatabase } from '../support/cutting.js';
+import { Engine } from '../support/engine.js';
 import { seeded } from '../support/property.js';
-import { delay, register } from '../support/runtime.js';
+import { host, longLoops, withoutSignals, workflows } from '../support/random-workflows.js';
+import { register } from '../support/runtime.js';
+import { zoo } from '../support/zoo.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
-const rarely = (arbitrary) => fc.oneof({ arbitrary: fc.constant({}), weight: 3 }, arbitrary);
-const merged = (...parts) => fc.tuple(...parts).map((objects) => Object.assign({}, ...objects));
-const named = (steps) => steps.map((step, index) => ({ ...step, name: `s${index}` }));
-const some = (step) => fc.array(step, { minLength: 1, maxLength: 3 }).map(named);
-
-/** `isShared` says that steps run beside these, so that their order is open and `$context` cannot be read. */
-function steps(depth, { isShared, mayFail }) {
-  const ordered = (...choices) => (isShared ? [] : choices);
-  const leaf = fc.constantFrom(
-    { functionName: 'effect' },
-    { functionName: 'effect', compensate: { name: 'undo', functionName: 'effect' } },
-    { functionName: 'effect', compensate: { name: 'undo', functionName: 'flaky', retry: { delay: 1 } } },
-    { functionName: 'flaky', retry: { attempts: 2, delay: 1 }, timeout: '1h' },
-    { functionName: 'broken', onError: 'continue' },
-    { template: '[^, Object.keys($.outputs)]' },
-    { sleep: 2 },
-    { waitFor: { signal: 'go' } },
-    ...(mayFail ? [{ functionName: 'broken' }] : []),
-    ...ordered(
-      { template: '$.context.count = ($.context.count ?? 0) + 1; $.context.count' },
-      { template: '$.context.list = $.context.list ?? []; $.context.list.push({ at: $.run.step }); 0' },
-      {
-        functionName: 'effect',
-        inputTemplate: '$.context.count = ($.context.count ?? 0) + 10; ({...$.context})',
-      },
-      { functionName: 'effect', commit: true },
-    ),
-  );
-  const guard = rarely(
-    fc.constantFrom(
-      { condition: 'false' },
-      ...ordered({ condition: '!$.context.count', else: { name: 'other', functionName: 'effect' } }),
-    ),
-  );
-  if (depth === 0) return merged(leaf, guard);
-  const inner = steps(depth - 1, { isShared, mayFail });
-  const shared = steps(depth - 1, { isShared: true, mayFail: mayFail === 'anywhere' && mayFail });
-  const withDependency = (list) =>
-    list.map((step, index) => (index === 2 ? { ...step, dependsOn: 's0' } : step));
-  const again = { name: 'again', condition: '$.run.iteration < 2', goto: 's0' };
-  const composite = fc.oneof(
-    fc.record({ steps: some(inner), chain: fc.boolean() }),
-    some(inner).map((list) => ({ steps: [...list, again] })),
-    some(inner).map((list) => ({ steps: list, retry: { attempts: 2, delay: 1 } })),
-    some(inner).map((list) => ({ steps: list, onError: 'continue' })),
-    some(inner).map((list) => ({ externalWorkflow: { path: register({ steps: list }) } })),
-    some(shared).map((list) => ({ parallel: withDependency(list) })),
-    some(shared).map((list) => ({ steps: list, inputTemplate: '[1, 2]', loopOverInput: true })),
-    shared.map((step) => ({ foreach: { items: '[1, 2, 3]', concurrency: 2, step } })),
-    inner.map((step) => ({ foreach: { items: '[1, 2]', step } })),
-    inner.map((step) => ({ repeat: { until: '$.run.iteration === 2', step } })),
-    fc
-      .tuple(inner, inner)
-      .map(([a, b]) => ({ switch: { on: isShared ? '1' : '$.context.count', cases: { 1: a }, default: b } })),
-  );
-  return merged(fc.oneof(leaf, { arbitrary: composite, weight: 2 }), guard);
-}
-
-const workflows = (mayFail) =>
-  fc.noBias(some(steps(2, { isShared: false, mayFail }))).map((list) => ({
-    steps: [...list, { name: 'last', template: '[$.outputs, $.context]' }],
-    onFailure: { functionName: 'effect' },
-  }));
-
-/** A worker's life. The host logs each effect, and does nothing more once the worker is cut off. */
-function live(database, isCut = () => false) {
-  const effects = [];
-  const effect = async (input, { run }) => {
-    if (!isCut())
-      effects.push({
-        key: run.key.slice(run.id.length + 1).replace(/\+\d+$/, ''),
-        input: JSON.stringify(input),
-      });
-    await delay(0);
-    return { output: `${run.step} ${JSON.stringify(input)?.length}` };
-  };
-  const failing = (fails) => async (input, bindings) => {
-    const result = await effect(input, bindings);
-    if (fails(bindings.run)) throw Object.assign(new Error('refused'), { code: 'E_HOST', status: 409 });
-    return result;
-  };
-  const creationTimeBindings = {
-    effect,
-    flaky: failing(({ attempt }) => attempt < 2),
-    broken: failing(() => true),
-  };
-  const runtime = createRuntime({ database, workflowOptions: { creationTimeBindings } });
+/** A worker's life. */
+function live(database, isCut) {
+  const { effects, bindings } = host(isCut);
+  const runtime = createRuntime({ database, workflowOptions: { creationTimeBindings: bindings } });
   const finish = async (id) => {
     // The news of a wait that was answered before the cut gets an answer too, which is one to spare.
     for await (const { type, payload } of runtime.watch(id)) {
@@ -105,49 +26,72 @@ function live(database, isCut = () => false) {
   return { runtime, effects, finish };
 }
 
-const essence = ({ status, output, error }) => ({ status, output, error });
+async function inMemory(workflow) {
+  const { effects, bindings } = host();
+  const path = register(withoutSignals(workflow, (file) => registry.files.get(file).content));
+  const engine = await Engine.createFromRegisteredWorkflow(path, { creationTimeBindings: bindings });
+  const ending = await engine.execute({ zoo: zoo() }).then(
+    ({ output }) => ({ status: 'completed', output }),
+    (error) => ({ status: 'failed', error }),
+  );
+  return { ...ending, effects };
+}
+
+const essence = ({ status, output, error }) => [
+  status,
+  output,
+  error?.message,
+  error?.status,
+  error?.stepName,
+];
 const texts = (effects) => effects.map(({ key, input }) => `${key} ${input}`);
 const keyOf = (path) => path.replace(/#\d+/g, '');
 
 async function cutAt(write, path) {
   const line = cuttableDatabase(write);
   const first = live(line.name, () => line.isCut);
-  const ended = first.runtime.start(path, { n: 1 }).then(({ id }) => first.finish(id));
+  const ended = first.runtime.start(path, { zoo: zoo() }).then(({ id }) => first.finish(id));
   await Promise.race([line.whenCut, ended.catch(() => line.whenCut)]);
   line.cut();
-  const { name, events, runs } = await line.remains();
+  const { name, events, runs, snapshots } = await line.remains();
   const second = live(name);
   return {
     runtime: second.runtime,
     run: await second.finish(runs[0].id),
     stored: events,
+    snapshots,
     before: first.effects,
     after: second.effects,
   };
 }
 
-async function check(mayFail, compare, runs) {
+async function check(arbitrary, compare, runs, mostCuts = Infinity) {
   let cuts = 0;
-  const property = fc.asyncProperty(workflows(mayFail), async (workflow) => {
+  const property = fc.asyncProperty(arbitrary, async (workflow) => {
     const path = register(workflow);
     const line = cuttableDatabase();
     const whole = live(line.name);
-    const expected = await whole.finish((await whole.runtime.start(path, { n: 1 })).id);
+    const expected = await whole.finish((await whole.runtime.start(path, { zoo: zoo() })).id);
     // The first write stores the run. Before it, nothing was acknowledged.
     const writes = Array.from({ length: line.writes - 1 }, (_, index) => index + 2);
-    cuts += writes.length;
-    for (const cut of await Promise.all(writes.map((write) => cutAt(write, path))))
-      await compare(cut, expected, whole.effects);
+    const chosen = writes.filter((write) => write % Math.max(Math.ceil(writes.length / mostCuts), 1) === 0);
+    cuts += chosen.length;
+    const engine = await inMemory(workflow);
+    expect(engine.error?.message ?? 'refused').toBe('refused');
+    for (const cut of await Promise.all(chosen.map((write) => cutAt(write, path))))
+      await compare(cut, expected, whole.effects, engine);
   });
   await fc.assert(property, { ...seeded(runs), endOnFailure: true });
   expect(cuts).toBeGreaterThan(runs * 4);
 }
 
-test('a run that is cut off at any write ends as it would have, and repeats only what was in flight', () =>
+test('a run that is cut off at any write ends as the engine does, and repeats only what was in flight', () =>
   check(
-    'in order',
-    async ({ runtime, run, stored, before, after }, expected, effects) => {
-      expect(essence(run)).toEqual(essence(expected));
+    workflows('in order'),
+    async ({ runtime, run, stored, before, after }, expected, effects, engine) => {
+      expect(essence(expected)).toEqual(essence(engine));
+      expect(essence(run)).toEqual(essence(engine));
+      expect(texts(effects).sort()).toEqual(texts(engine.effects).sort());
       expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(effects)));
       // Each stored end of an attempt stands for an effect that must not come again.
       const left = effects.map(({ key }) => key);
@@ -177,7 +121,7 @@ test('a run that is cut off at any write ends as it would have, and repeats only
 
 test('where a failure races with other steps, whatever finished is still undone', () =>
   check(
-    'anywhere',
+    workflows('anywhere'),
     ({ run, before, after }, expected) => {
       expect(run.status).toBe(expected.status);
       const keys = new Set([...before, ...after].map(({ key }) => key));
@@ -189,3 +133,14 @@ test('where a failure races with other steps, whatever finished is still undone'
     },
     25,
   ));
+
+test('a long loop that goes on from a snapshot ends as the engine does', async () => {
+  let fromSnapshots = 0;
+  const compare = ({ run, snapshots, before, after }, _expected, _effects, engine) => {
+    fromSnapshots += snapshots.length;
+    expect(essence(run)).toEqual(essence(engine));
+    expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(engine.effects)));
+  };
+  await check(longLoops(80), compare, 4, 6);
+  expect(fromSnapshots).toBeGreaterThan(3);
+});

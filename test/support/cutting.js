@@ -46,7 +46,8 @@ export function cuttableDatabase(cutAt = Infinity) {
     await writing.done;
     for (const database of [source, copy]) database.close();
     const events = requests[STORES.indexOf('chunks')].result.flatMap((chunk) => chunk.events);
-    return { name: into, events, runs: requests[STORES.indexOf('runs')].result };
+    const [runs, snapshots] = ['runs', 'snapshots'].map((store) => requests[STORES.indexOf(store)].result);
+    return { name: into, events, runs, snapshots };
   };
   watched.set(name, line);
   return line;

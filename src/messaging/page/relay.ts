@@ -6,14 +6,23 @@ import { isRequest, newRequestId, type Reply, type Request, toWireError } from '
 /** A page's plain message can hold more than JSON, which is all that the way to the worker carries. */
 async function forward({ send, missing }: Route, given: Request): Promise<Reply> {
   // The route may send it twice.
-  const { wakeflow, method, params: plain, requestId = newRequestId(), encoded, hold, expires } = given;
-  const request = { wakeflow, method, params: plain, requestId, encoded, hold, expires };
+  const {
+    wakeflow,
+    method,
+    params: plain,
+    requestId = newRequestId(),
+    encoded,
+    references,
+    hold,
+    expires,
+  } = given;
+  const request = { wakeflow, method, params: plain, requestId, encoded, references, hold, expires };
   if (encoded) return send(request);
   const params = (await toJson(request.params ?? {}).catch((error: Error) => {
     throw Object.assign(error, { code: 'NOT_STORABLE', status: 400 });
   })) as Request['params'];
-  const reply = await send({ ...request, params, encoded: true });
-  if ('success' in reply) return reply.success ? { ...reply, data: decode(reply.data) } : reply;
+  const reply = await send({ ...request, params, encoded: true, references: true });
+  if ('success' in reply) return reply.success ? { ...reply, data: decode(reply.data, true) } : reply;
   if (request.hold !== undefined) return reply;
   const [code, message] =
     reply.state === 'lost' ? ['CONNECTION_LOST', 'The worker was stopped'] : ['NO_LISTENER', missing];

@@ -83,14 +83,14 @@ function compileTree(
   const finishLater = (result: Promise<unknown>, frame: Frame) =>
     result.then((value) => exportValue(value, frame), rethrowWithMessage);
 
-  return (input, bindings) => {
+  return (input, bindings, watcher) => {
     const slots = defaults.slice();
     for (let slot = 0; slot < names.length; slot++) {
       const name = names[slot] as string;
       if (Object.hasOwn(bindings, name)) slots[slot] = adopt(bindings[name]);
     }
     if (inputSlot >= 0) slots[inputSlot] = input;
-    const frame = new Frame(undefined, slots, new Evaluation(limits, usage), 0, undefined);
+    const frame = new Frame(undefined, slots, new Evaluation(limits, usage, watcher), 0, undefined);
     try {
       const result = evaluate(Array.isArray(input) ? mark([input], WRAPPER, frame) : input, frame);
       return result instanceof Promise ? finishLater(result, frame) : exportValue(result, frame);

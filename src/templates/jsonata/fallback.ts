@@ -66,14 +66,15 @@ export function interpret(
     return budget.pace();
   });
   expression.assign(EXIT_HOOK, (node: Node, _input: unknown, { base }: Environment, result: unknown) => {
-    if (!Array.isArray(result)) return;
     const budget: Budget = base.lookup(BUDGET);
+    budget.checkText(result);
+    if (!Array.isArray(result)) return;
     if (node.type === 'binary') budget.spendRange(result.length);
     budget.checkLength(result.length);
     budget.spend(result.length >> 3);
   });
 
-  return async (input, bindings) => {
+  return async (input, bindings, watcher) => {
     const budget = new Budget(limits);
     // jsonata writes to some arrays that it reads. `$context` alone stays live, for `$setContext` changes it.
     const copies = new Map();
@@ -82,8 +83,11 @@ export function interpret(
       if (!reads || reads.has(name))
         setField(visible, name, name === 'context' ? value : copyData(value, copies));
     }
+    const data = copyData(input, copies);
+    // It calls bindings unseen, with whatever was not copied.
+    for (const value of [data, ...Object.values(visible)]) if (value !== budget) watcher?.willHand(value);
     try {
-      return copyData(await expression.evaluate(copyData(input, copies), visible), new Map());
+      return copyData(await expression.evaluate(data, visible), new Map());
     } catch (error) {
       if ((error as Dictionary | null)?.code === 'D2015') budget.checkLength(Infinity);
       throw budget.failure ?? toError(error);

@@ -71,7 +71,7 @@ const OPERATORS: Record<string, Operator> = {
   '>=': (a, b) => (areComparable(a, b) ? (a as number) >= (b as number) : undefined),
   '=': (a, b, frame) => a !== undefined && isDeepEqual(a, b, frame.run),
   '!=': (a, b, frame) => a !== undefined && b !== undefined && !isDeepEqual(a, b, frame.run),
-  '&': (a, b, frame) => toText(a, frame.run) + toText(b, frame.run),
+  '&': (a, b, frame) => frame.run.checkText(toText(a, frame.run) + toText(b, frame.run)),
   '..': range,
   in: includes,
 };

@@ -2,6 +2,7 @@ import { isRecord } from '../../values/dictionary.js';
 import { HOST_CALL_WORK } from '../budget.js';
 import { adopt } from '../eventual.js';
 import { resolveLimits } from '../limits.js';
+import { announceCall } from '../watcher.js';
 import type { Signature } from './ast.js';
 import { fail, rethrowWithMessage } from './failure.js';
 import { Evaluation, Frame } from './frame.js';
@@ -53,8 +54,9 @@ export function arityOf(callee: unknown): number {
 
 export function invoke(callee: unknown, args: unknown[], context: unknown, caller: Frame): unknown {
   if (callee instanceof Procedure) return callee.call(args, context, caller);
-  if (typeof callee === 'function') return callHost(callee as HostFunction, context, args, caller);
   if (!isFunction(callee)) fail('T1006');
+  if (caller.run.watcher) announceCall(caller.run.watcher, callee, context, args);
+  if (typeof callee === 'function') return callHost(callee as HostFunction, context, args, caller);
   const { implementation, signature } = callee as Definition;
   return callHost(implementation, caller, signature ? signature.validate(args, context) : args, caller);
 }

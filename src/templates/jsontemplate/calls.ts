@@ -1,22 +1,22 @@
 import { type Budget, HOST_CALL_WORK } from '../budget.js';
 import { entry, reader } from '../sites.js';
+import { announceCall, type Watcher } from '../watcher.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type NodeOf } from './ast.js';
 import { type Code, feed, type Run } from './code.js';
 import type { Frame } from './frame.js';
 import { compileList } from './literals.js';
 import { isHidden, requireMember } from './members.js';
 import type { Scope } from './scope.js';
+import { sizeCheckFor } from './size-checks.js';
 import { standardFunction } from './standard-functions.js';
 import { compileName } from './variables.js';
 
 type Call = (target: unknown, args: unknown[], frame: Frame) => unknown;
 
-const MUTATORS =
-  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|assign|add|delete|clear|set\w*)$/;
-
 /** A native method cannot be stopped half way, so it is charged by the size of what it made. */
 function account(result: unknown, receiver: unknown, { run }: Frame): unknown {
   if (Array.isArray(result)) accountForArray(result, run);
+  else run.checkText(result);
   if (Array.isArray(receiver)) accountForArray(receiver, run);
   run.spend(HOST_CALL_WORK);
   return result;
@@ -31,30 +31,42 @@ function notAFunction(label: string): never {
   throw new TypeError(`${label.replace(BINDINGS_ROOT, '$').replace(INPUT_ROOT, '^')} is not a function`);
 }
 
+/** Gives what the method is to have as `this`. For a binding, that is all the bindings. */
+function announceMethod(method: unknown, receiver: unknown, args: unknown[], { run }: Frame): unknown {
+  const watcher = run.watcher as Watcher;
+  const isBinding = receiver === run.bindings;
+  announceCall(watcher, method, isBinding ? undefined : receiver, args);
+  if (!isBinding) return receiver;
+  run.guardedBindings ??= watcher.guard(run.bindings);
+  return run.guardedBindings;
+}
+
 function compileMethod(name: string, label: string): Call {
   const standard = standardFunction(name);
   const read = isHidden(name) ? (receiver: unknown) => requireMember(receiver, name) : reader(name);
+  const checkSize = sizeCheckFor(name);
   const callMissing = (receiver: unknown, argument: unknown) => {
     requireMember(receiver, name);
     return standard ? standard(receiver, argument) : notAFunction(label);
   };
   return (receiver, args, frame) => {
     const method = read(receiver);
-    const result =
-      typeof method === 'function' ? method.apply(receiver, args) : callMissing(receiver, args[0]);
-    return account(result, receiver, frame);
+    if (typeof method !== 'function') return account(callMissing(receiver, args[0]), receiver, frame);
+    checkSize?.(receiver, args, frame.run);
+    const self = frame.run.watcher ? announceMethod(method, receiver, args, frame) : receiver;
+    return account(method.apply(self, args), receiver, frame);
   };
 }
 
 function compilePlainCall(label: string, constructs: boolean): Call {
   return (callee, args, frame) => {
     if (typeof callee !== 'function') notAFunction(label);
+    if (frame.run.watcher) announceCall(frame.run.watcher, callee, undefined, args);
     return account(constructs ? Reflect.construct(callee, args) : callee(...args), undefined, frame);
   };
 }
 
 export function compileCall({ object, parent, id, args }: NodeOf<'function_call_expr'>, scope: Scope): Code {
-  if (MUTATORS.test(id ?? '')) scope.unit.mutates = true;
   if (object) {
     const target = scope.expression(object);
     const call = id ? compileMethod(id, `.${id}`) : compilePlainCall('The value', false);

@@ -44,7 +44,7 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
     const run = tiered((usage) =>
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
-    return { run, reads: unit.reads, readsAll: unit.readsAll, mutates: unit.mutates };
+    return { run, reads: unit.reads, readsAll: unit.readsAll };
   } catch (error) {
     throw explainStackOverflow(error);
   }
@@ -68,10 +68,10 @@ function rethrow(error: unknown): never {
 function compileTree(tree: Node, scope: Scope, limits: Limits, usage?: Usage): CompiledTemplate['run'] {
   const body = entry(compileBody(tree, scope).run);
   const noArguments = Object.freeze([]) as never[];
-  return (input: unknown = {}, bindings) => {
+  return (input: unknown = {}, bindings, watcher) => {
     const frame = new Frame(
       undefined,
-      new Evaluation(limits, usage, input, bindings),
+      new Evaluation(limits, usage, input, bindings, watcher),
       scope.newSlots(),
       noArguments,
       undefined,

@@ -1,17 +1,25 @@
 import type { Dictionary } from '../../values/dictionary.js';
 import { Budget, type Usage } from '../budget.js';
 import type { Limits } from '../limits.js';
+import type { Watcher } from '../watcher.js';
 
 /** What all frames of one evaluation share. */
 export class Evaluation extends Budget {
   readonly input: unknown;
   readonly bindings: Dictionary;
+  guardedBindings: Dictionary | undefined = undefined;
   depth = 0;
   /** Variables that were assigned without `let`. In the original they become globals of the host. */
   undeclared: Map<string, unknown> | undefined = undefined;
 
-  constructor(limits: Limits, usage: Usage | undefined, input: unknown, bindings: Dictionary) {
-    super(limits, usage);
+  constructor(
+    limits: Limits,
+    usage: Usage | undefined,
+    input: unknown,
+    bindings: Dictionary,
+    watcher?: Watcher,
+  ) {
+    super(limits, usage, watcher);
     this.input = input;
     this.bindings = bindings;
   }

@@ -1,4 +1,5 @@
 import { functionMaker } from '../sites.js';
+import { trust } from '../watcher.js';
 import type { NodeOf } from './ast.js';
 import { type Code, finishWaiting, plain, type Run } from './code.js';
 import { compileBody } from './control.js';
@@ -43,7 +44,8 @@ export function compileFunction(node: NodeOf<'function_expr'>, outer: Scope): Co
     async function (this: unknown, ...args: unknown[]) {
       return finishWaiting(call(context, home, this, args));
     };
-  return plain(node.async ? createAsync : functionMaker(call));
+  const create = node.async ? createAsync : functionMaker(call);
+  return plain((context, home) => (home.run.watcher ? trust(create(context, home)) : create(context, home)));
 }
 
 export function compileLambdaArgument({ index }: NodeOf<'lambda_arg'>, scope: Scope): Code {

@@ -1,5 +1,6 @@
 import { logger } from '../../log/logger.js';
 import { type Dictionary, messageOf } from '../../values/dictionary.js';
+import { trust } from '../watcher.js';
 import { forbid, isHidden, requireWritable, standIns, writeMember } from './members.js';
 
 type Callable = (...args: unknown[]) => unknown;
@@ -78,7 +79,7 @@ function dataMembers(source: object, names = Object.getOwnPropertyNames(source))
 function standIn(real: unknown, owner: unknown, name = ''): unknown {
   if (Object(real) !== real) return real;
   const { prototype } = real as { prototype?: object };
-  if (typeof real === 'function' && !prototype && owner) return Object.freeze(real.bind(owner));
+  if (typeof real === 'function' && !prototype && owner) return trust(Object.freeze(real.bind(owner)));
   const imitation: object =
     typeof real === 'function'
       ? function (...args: unknown[]) {
@@ -91,7 +92,8 @@ function standIn(real: unknown, owner: unknown, name = ''): unknown {
   const methods = prototype && Object.freeze(Object.fromEntries(dataMembers(prototype)));
   if (methods) standIns.set(methods, {});
   standIns.set(imitation, { prototype: methods });
-  return Object.freeze(Object.assign(imitation, GUARDED[name]));
+  // The few that change what they are given are in `GUARDED`.
+  return trust(Object.freeze(Object.assign(imitation, GUARDED[name])));
 }
 
 const globals = new Map<string, unknown>();

@@ -23,7 +23,7 @@ export function compileInterpolation(parts: Node[], scope: Scope): Code {
   return scope.combine(operands, ([first = () => '', ...rest]) => (context, frame) => {
     let text = first(context, frame) as string;
     for (const part of rest) text += part(context, frame) as string;
-    return text;
+    return frame.run.checkText(text);
   });
 }
 
@@ -106,6 +106,7 @@ export function compileObject(properties: Property[], scope: Scope): Code {
 
 function copyFields(target: Dictionary, source: unknown, frame: Frame): void {
   if (source === undefined || source === null) return;
+  if (typeof source === 'string') frame.run.checkLength(source.length);
   const keys = Object.keys(source);
   frame.run.spend(keys.length);
   for (const key of keys) setField(target, key, (source as Dictionary)[key]);

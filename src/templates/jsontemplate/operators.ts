@@ -47,7 +47,6 @@ const TESTS: Record<string, Test> = {
   '==*': (a: unknown, b) => (typeof a === 'string' || Array.isArray(a)) && a.includes(b),
   '=*': containsIgnoringCase,
   contains: containsIgnoringCase,
-  '=~': (a, b: unknown) => (b instanceof RegExp ? b.test(a) : a == b),
   size: (a, b) => a.length === b,
   empty: (a, b: unknown) => (a.length === 0) === b,
   subsetof: (a, b) => a.every((item: unknown) => b.includes(item)),
@@ -69,7 +68,13 @@ const INLINE: Record<string, (a: Value, b: Value) => Run> = {
   '<=': (a, b) => (context, frame) => a(context, frame) <= b(context, frame),
   '>': (a, b) => (context, frame) => a(context, frame) > b(context, frame),
   '>=': (a, b) => (context, frame) => a(context, frame) >= b(context, frame),
-  '+': (a, b) => (context, frame) => a(context, frame) + b(context, frame),
+  '+': (a, b) => (context, frame) => frame.run.checkText(a(context, frame) + b(context, frame)),
+  '=~': (a, b) => (context, frame) => {
+    const [text, pattern] = [a(context, frame), b(context, frame)];
+    if (!(pattern instanceof RegExp)) return text == pattern;
+    if (pattern.global || pattern.sticky) frame.run.watcher?.willChange(pattern);
+    return pattern.test(text);
+  },
   '-': (a, b) => (context, frame) => a(context, frame) - b(context, frame),
   '*': (a, b) => (context, frame) => a(context, frame) * b(context, frame),
   '/': (a, b) => (context, frame) => a(context, frame) / b(context, frame),

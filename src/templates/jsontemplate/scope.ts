@@ -25,7 +25,6 @@ export interface Unit {
   reads: Set<string>;
   /** Whether it uses `$` as a whole. */
   readsAll?: boolean;
-  mutates?: boolean;
 }
 
 type Kind = 'template' | 'function' | 'async function' | 'block';

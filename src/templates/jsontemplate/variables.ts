@@ -1,4 +1,5 @@
 import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/shapes.js';
 import { reader, writer } from '../sites.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
@@ -142,12 +143,14 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
   if (path.parts.length === 0) {
     const write = compileWrite(path.root, scope);
     const assign: Run = (result, frame) => {
-      write(compound ? compound(readRoot(undefined, frame) as number, result as number) : result, frame);
+      const value = compound
+        ? frame.run.checkText(compound(readRoot(undefined, frame) as number, result as number))
+        : result;
+      write(value, frame);
       return NO_VALUE;
     };
     return withoutValue(feed(operand, plain(assign)));
   }
-  if (path.root !== BINDINGS_ROOT) scope.unit.mutates = true;
   const keys = compileKeys(path.parts, scope).map((key) => feed(plain(readRoot), key));
   const assignment = scope.combine([operand, ...keys], ([readOperand, ...readKeys]) => {
     const readLastKey = readKeys.pop() as Run;
@@ -164,7 +167,8 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
       const value = compound
         ? compound((read?.(target) ?? requireMember(target, key)) as number, result as number)
         : result;
-      writeMember(target, key, value, write);
+      if (frame.run.watcher && isObject(target)) frame.run.watcher.willChange(target);
+      writeMember(target, key, compound ? frame.run.checkText(value) : value, write);
       if (Array.isArray(target)) frame.run.checkLength(target.length);
       return NO_VALUE;
     };

@@ -1,4 +1,4 @@
-import type { RunQuery } from '../../messaging/workbench-protocol.js';
+import type { ListOptions } from '../../runtime/types.js';
 import { RUN_STATUSES } from '../../store/status.js';
 import { Choice } from '../parts.js';
 
@@ -14,8 +14,8 @@ const MINUTE = 60_000;
 export const NO_FILTER = { workflow: '', status: '', age: '', from: '', to: '' };
 type Filter = typeof NO_FILTER;
 
-export function toQuery({ workflow, status, age, from, to }: Filter): Omit<RunQuery, 'limit'> {
-  const kind = { workflow: workflow || undefined, status: status || undefined };
+export function toQuery({ workflow, status, age, from, to }: Filter): ListOptions {
+  const kind = { workflow: workflow || undefined, status: (status || undefined) as ListOptions['status'] };
   if (age !== 'between') return { ...kind, since: age ? Date.now() - Number(age) : undefined };
   // The last minute counts in full.
   return { ...kind, since: Date.parse(from) || undefined, until: Date.parse(to) + MINUTE || undefined };

@@ -39,9 +39,10 @@ export function RunsView({ workflows, runId, onOpen, onEdit }: RunsProps) {
   const setView = (view: View) => remember(JSON.stringify(view));
   const { data: used = [] } = useLoaded('workflows', () => ask('workflows', {}));
   const [notice, setNotice] = useState('');
-  const { data, error: loadError } = useLoaded(JSON.stringify([filter, cursors]), () =>
-    ask('runs', { ...toQuery(filter), limit: PAGE + 1, cursor: cursors.at(-1) }),
-  );
+  const { data, error: loadError } = useLoaded(JSON.stringify([filter, cursors]), async () => {
+    const query = { ...toQuery(filter), limit: PAGE + 1, cursor: cursors.at(-1) };
+    return (await client.list({ ...query, summary: true })).runs;
+  });
   // The page before stays until the next is there, so the buttons below it do not jump.
   const [shown] = useState({ runs: data });
   shown.runs = data ?? shown.runs;

@@ -1,9 +1,9 @@
 import type { WorkbenchApi } from '../../messaging/workbench-protocol.js';
-import { copyTree } from '../../store/patches.js';
 import { compileJsonata } from '../../templates/jsonata/compile.js';
 import { compileJsonTemplate } from '../../templates/jsontemplate/compile.js';
 import { resolveLimits } from '../../templates/limits.js';
 import { TemplateType } from '../../templates/template.js';
+import { copyTree } from '../../values/copy.js';
 import { type Dictionary, isPlainObject, setField } from '../../values/dictionary.js';
 import { builtInBindings } from '../../workflow/built-in-bindings.js';
 import { LIVE, mapMembers } from '../../workflow/code-marks.js';

@@ -1,5 +1,6 @@
 import type { RunEvent } from '../../runtime/types.js';
-import { applyPatches, copyTree } from '../../store/patches.js';
+import { copyTree } from '../../values/copy.js';
+import { applyPatches } from '../../values/patches.js';
 
 /** What a path starts with, up to its last `/` or `!`. */
 export const prefixOf = (path: string) => path.replace(/(^|[/!])[^/!]*$/, '');
@@ -40,7 +41,6 @@ export class Moment {
   patched(type: string, of: unknown, stored: unknown): unknown {
     const changes = this.events.filter((event) => event.type === type && event.payload.of === of);
     const value = changes.length > 0 ? copyTree(stored) : stored;
-    for (const { payload } of changes) applyPatches(value, payload.patches);
-    return value;
+    return changes.reduce((patched, { payload }) => applyPatches(patched, payload.patches), value);
   }
 }

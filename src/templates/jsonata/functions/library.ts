@@ -1,4 +1,5 @@
 import jsonata from 'jsonata';
+import { after } from '../../eventual.js';
 import type { Signature } from '../ast.js';
 import { isTruthy } from '../coerce.js';
 import type { Frame } from '../frame.js';
@@ -26,10 +27,11 @@ class BuiltIn extends Procedure {
     this.#run = (args, context, caller) => {
       const validated = cache.validate(args, context);
       const result = implementation.apply(caller, validated as never[]);
-      if (result === USE_LIBRARY) return callHost(library, caller, validated, caller);
+      if (result === USE_LIBRARY)
+        return after(callHost(library, caller, validated, caller), (value) => caller.run.checkText(value));
       caller.run.spend(1 + work(validated[0]) + work(result));
       if (Array.isArray(result)) caller.run.checkLength(result.length);
-      return result;
+      return caller.run.checkText(result);
     };
   }
 

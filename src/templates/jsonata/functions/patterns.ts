@@ -80,6 +80,7 @@ export const patternFunctions: Record<string, Native> = {
   split(text: Text, separator: unknown, limit?: number) {
     if (text === undefined || separator === undefined) return undefined;
     if (limit !== undefined && !(limit >= 0)) return USE_LIBRARY;
+    if (separator === '') this.run.checkLength(Math.min(text.length, limit ?? Infinity));
     if (typeof separator === 'string') return text.split(separator, limit);
     if (!(separator instanceof Matcher)) return USE_LIBRARY;
     const most = limit ?? Infinity;

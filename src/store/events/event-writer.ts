@@ -1,0 +1,102 @@
+import { Node } from '../../values/archive.js';
+import { Censor } from '../../values/censor.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { Heap } from '../../values/heap.js';
+import type { Home } from '../../values/packed.js';
+import { RedactionPaths } from '../../values/redaction-paths.js';
+import { SecretFinder } from '../../values/secret-finder.js';
+import { Secrets } from '../../values/secrets.js';
+import { type Content, isObject, MARKS } from '../../values/shapes.js';
+import { lostValue } from '../../values/storable.js';
+import type { StoredEvent } from '../schema.js';
+import { changeType, isOrigin, namesOf, rootMember, type ShownEvent, VALUE_MEMBERS } from './format.js';
+
+const TAKES_INPUT_FROM = ['step.started', 'step.expanded'];
+
+/** Turns what happens in a run, with its live values, into the events that are stored. */
+export class EventWriter {
+  readonly heap = new Heap();
+  readonly secrets: Secrets;
+  /** That of the next event. */
+  sequence = 0;
+  private readonly paths: RedactionPaths | undefined;
+  private readonly finder: SecretFinder | undefined;
+  /** By step and member: a step's next value is often much like its last. */
+  private readonly latest = new Map<string, unknown>();
+
+  constructor(redact: string[] | undefined, secrets = new Secrets()) {
+    this.secrets = secrets;
+    this.paths = redact && new RedactionPaths(redact);
+    this.finder = this.paths && new SecretFinder(this.paths, secrets, this.idOf);
+  }
+
+  /** For live values, at this moment. There is none if the run hides nothing. */
+  get censor(): Censor | undefined {
+    return this.paths && new Censor(this.paths, this.secrets, this.idOf);
+  }
+
+  /** The live value of a member of an entry. `names` are those by which a path of `redact` may reach it. */
+  revive(slot: unknown, names: string[] = []): unknown {
+    if (!(slot instanceof Node)) return slot === MARKS.lost ? lostValue() : slot;
+    const value = this.heap.revive(slot);
+    this.findSecrets(value, names);
+    return value;
+  }
+
+  findSecrets(value: unknown, names: string[]): void {
+    this.finder?.search(value, names);
+  }
+
+  /** `similar` is a value that the output may be much like. */
+  write({ type, timestamp, payload: live }: ShownEvent, similar?: unknown): StoredEvent {
+    const { heap, sequence } = this;
+    const { tags } = heap;
+    const event: StoredEvent = { type, timestamp, payload: { ...live } };
+    const inputFrom = TAKES_INPUT_FROM.includes(type) ? heap.find(live.input)?.origin : undefined;
+    if (inputFrom !== undefined) {
+      delete event.payload.input;
+      event.payload.inputFrom = inputFrom;
+    }
+    for (const member of VALUE_MEMBERS) {
+      if (!(member in event.payload)) continue;
+      const value = live[member] instanceof Node ? this.revive(live[member]) : live[member];
+      event.payload[member] = heap.pack(value, sequence, this.likeOf(live, member, value) ?? similar);
+      this.findSecrets(value, namesOf(event, member));
+    }
+    const root = isOrigin(event) ? heap.find(live[rootMember(event) ?? '']) : undefined;
+    if (root) root.origin ??= sequence;
+    return this.finish(event, tags);
+  }
+
+  /** One event for the objects of one home, which get these contents. */
+  writeChanges(home: Home, changed: [object, Content][], timestamp: number): StoredEvent {
+    const { heap } = this;
+    const { tags } = heap;
+    const changes = changed.flatMap(([object, content]) => {
+      const known = heap.find(object);
+      const change = known && heap.change(known, content);
+      this.finder?.searchChanged(object);
+      return change ? [change] : [];
+    });
+    return this.finish({ type: changeType(home), timestamp, payload: { of: home }, changes }, tags);
+  }
+
+  private readonly idOf = (object: object) => this.heap.find(object)?.id;
+
+  private likeOf(payload: Dictionary, member: string, value: unknown): unknown {
+    if (member === 'items') return payload.input;
+    if (!isObject(value) && typeof value !== 'string') return undefined;
+    const key = `${member} ${payload.name}`;
+    const before = this.latest.get(key);
+    this.latest.set(key, value);
+    return this.heap.find(before) && before;
+  }
+
+  private finish(event: StoredEvent, tagsBefore: number): StoredEvent {
+    if (this.heap.tags > tagsBefore) event.isPacked = true;
+    const news = this.finder?.takeNews();
+    if (news?.length) event.secrets = news;
+    this.sequence++;
+    return event;
+  }
+}

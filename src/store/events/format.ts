@@ -1,0 +1,40 @@
+import type { Dictionary } from '../../values/dictionary.js';
+import type { Home } from '../../values/packed.js';
+import type { StoredEvent } from '../schema.js';
+
+/** The members of a payload that hold the user's values, in the order in which they are packed. */
+export const VALUE_MEMBERS = ['input', 'items', 'output', 'outputs', 'payload', 'cause', 'caught', 'patches'];
+
+/** Of those, the ones that only a replay needs. */
+export const REPLAY_MEMBERS = ['items', 'caught'];
+
+/** An event in memory. Each of its values is live, or a node that has yet to be revived. */
+export interface Entry {
+  sequence: number;
+  type: string;
+  timestamp: number;
+  payload: Dictionary;
+}
+
+/** An event as readers get it: with plain values, and with `patches` for what was changed in place. */
+export type ShownEvent = Pick<StoredEvent, 'type' | 'timestamp' | 'payload'>;
+
+export const changeType = (home: Home) => (typeof home === 'string' ? 'context.changed' : 'value.changed');
+
+export const isChange = ({ type }: ShownEvent) => type === 'context.changed' || type === 'value.changed';
+
+/** The member that `inputFrom`, and the `of` of a change, mean where they name this event. */
+export function rootMember({ type, payload }: ShownEvent): string | undefined {
+  const candidates = type === 'step.failed' ? ['cause'] : ['output', 'input', 'payload'];
+  return candidates.find((member) => member in payload);
+}
+
+/** Whether a later step's input is given as `inputFrom` this event, if it is the same object. */
+export const isOrigin = ({ type }: ShownEvent) =>
+  ['run.started', 'step.started', 'step.expanded', 'step.completed'].includes(type);
+
+/** What a path of `redact` may call a member. In `$outputs`, a step's output stands under its name. */
+export function namesOf({ type, payload }: ShownEvent, member: string): string[] {
+  if (type === 'outputs.changed') return ['outputs'];
+  return type === 'step.completed' && member === 'output' ? [member, payload.name as string] : [member];
+}

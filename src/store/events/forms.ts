@@ -1,0 +1,52 @@
+import type { StoredRun } from '../queries.js';
+import { FORMAT_OF_EVENTS, type RunHead, type StoredEvent } from '../schema.js';
+import { isFinished } from '../status.js';
+import { EventReader } from './event-reader.js';
+import { EventWriter } from './event-writer.js';
+import type { ShownEvent } from './format.js';
+import { Rewriter } from './rewrite.js';
+import { EventViewer, isShownAsStored } from './shown-events.js';
+
+/** A run of format 1 in today's form, event for event. One that is redacted never goes on, and so needs no other. */
+export function upgraded(run: StoredRun): StoredRun {
+  if (run.format || run.isRedacted) return run;
+  const rewriter = new Rewriter(run.redact);
+  for (const event of run.events) rewriter.copy(event);
+  return { ...run, format: FORMAT_OF_EVENTS, events: rewriter.events };
+}
+
+/** Whether a run has, or may have, values to hide. */
+export const holdsSecrets = ({ redact, isRedacted, status }: RunHead) =>
+  redact !== undefined && !isRedacted && !isFinished(status);
+
+/** Format 1 needs no unpacking, but does not say what its secrets are. */
+export const readable = (run: StoredRun) => (holdsSecrets(run) ? upgraded(run) : run);
+
+/** The events of a run as anyone may see them. */
+export function shownEvents(run: StoredRun): ShownEvent[] {
+  const { events } = readable(run);
+  if (events.every((event) => isShownAsStored(event) && !event.secrets)) return events;
+  const viewer = new EventViewer(new EventReader().readAll(events), run);
+  return events.map((event, sequence) => viewer.show(event, sequence));
+}
+
+/** What is stored of a run that needs its hidden values no more: the shown events, if anything in them is hidden. */
+export function withoutSecrets(
+  run: StoredRun,
+): Pick<StoredRun, 'events' | 'isRedacted' | 'format'> | undefined {
+  const { events } = readable(run);
+  if (!events.some(({ secrets }) => secrets)) return undefined;
+  const viewer = new EventViewer(new EventReader().readAll(events), run);
+  const writer = new EventWriter(undefined);
+  const shown = events.map((event, sequence) => {
+    const { type, timestamp, payload } = viewer.show(event, sequence);
+    return writer.write({ type, timestamp, payload: { ...payload } });
+  });
+  const wereOnlyLogged = events.every(({ type, secrets }) => !secrets || type === 'step.log');
+  if (wereOnlyLogged && !viewer.censor?.hasHidden)
+    return {
+      format: FORMAT_OF_EVENTS,
+      events: events.map(({ secrets: _gone, ...event }): StoredEvent => event),
+    };
+  return { format: FORMAT_OF_EVENTS, events: shown, isRedacted: true };
+}

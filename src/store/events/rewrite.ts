@@ -1,0 +1,98 @@
+import type { Node } from '../../values/archive.js';
+import { ChangeFinder } from '../../values/change-finder.js';
+import { ChangeLedger } from '../../values/change-ledger.js';
+import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import { Heap } from '../../values/heap.js';
+import type { Home } from '../../values/packed.js';
+import { applyPatches, type Patch } from '../../values/patches.js';
+import { isObject, MARKS, refill } from '../../values/shapes.js';
+import { lostValue } from '../../values/storable.js';
+import type { StoredEvent } from '../schema.js';
+import { EventReader } from './event-reader.js';
+import { EventWriter } from './event-writer.js';
+import { type Entry, isChange, type ShownEvent, VALUE_MEMBERS } from './format.js';
+
+/** In shown events, as in those of format 1, what was thrown is a plain object. */
+function asThrown(cause: unknown): unknown {
+  const isError = isRecord(cause) && !(cause instanceof Error) && 'name' in cause;
+  return isError ? Object.assign(new Error(String(cause.message)), cause) : cause;
+}
+
+/**
+ * Writes a history anew by living through it: its values are revived and changed as they once were. It takes stored
+ * events, or shown ones, which is also what format 1 holds.
+ */
+export class Rewriter {
+  readonly events: StoredEvent[] = [];
+  private readonly reader = new EventReader();
+  private readonly source = new Heap();
+  private readonly writer: EventWriter;
+  private readonly ledger: ChangeLedger;
+  private readonly finder: ChangeFinder;
+
+  constructor(redact: string[] | undefined) {
+    this.writer = new EventWriter(redact);
+    this.ledger = new ChangeLedger(this.writer.heap);
+    this.finder = new ChangeFinder(this.ledger);
+  }
+
+  add(event: ShownEvent): void {
+    this.events.push(this.writer.write(event));
+  }
+
+  /** Reads the next event of the old history, and gives it with live values. Pass it to `add` to keep it. */
+  read(event: StoredEvent): ShownEvent {
+    this.reader.read(event);
+    return this.revived(event);
+  }
+
+  /** Reads the next event, and keeps it. */
+  copy(event: StoredEvent): void {
+    if (isChange(event)) this.copyChange(event);
+    else this.add(this.read(event));
+  }
+
+  private revived({ type, timestamp }: ShownEvent): ShownEvent {
+    const payload: Dictionary = { ...(this.reader.entries.at(-1) as Entry).payload };
+    for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = this.live(payload[member]);
+    if (payload.cause) payload.cause = asThrown(payload.cause);
+    this.openContexts();
+    return { type, timestamp, payload };
+  }
+
+  private live(slot: unknown): unknown {
+    return isObject(slot) ? this.source.revive(slot as Node) : slot === MARKS.lost ? lostValue() : slot;
+  }
+
+  private openContexts(): void {
+    for (const [path, node] of this.reader.archive.contexts) {
+      const context = this.source.revive(node) as object;
+      if (this.writer.heap.find(context)) continue;
+      this.writer.heap.openContext(path, context);
+      this.writer.findSecrets(context, ['context']);
+    }
+  }
+
+  private copyChange(event: StoredEvent): void {
+    const { archive } = this.reader;
+    const { of, patches } = event.payload as { of: Home; patches?: Patch[] };
+    const nodes = this.reader.read({ ...event, payload: { of } });
+    const root = patches && this.live(typeof of === 'string' ? archive.node(of) : archive.roots.get(of));
+    this.openContexts();
+    const changed = nodes.map((node) => {
+      const object = this.source.revive(node) as object;
+      refill(
+        object,
+        node.kind,
+        node.contentAt(Infinity, (member) => this.live(member), lostValue),
+      );
+      return object;
+    });
+    if (patches && isObject(root)) changed.push(applyPatches(root, patches) as object);
+    this.finder.check(changed);
+    const due = this.ledger.takeDue();
+    // It is written even if nothing is left of it, so that the events after it keep their numbers.
+    const home = typeof of === 'string' ? of : (this.writer.heap.find(changed.at(-1))?.home ?? 0);
+    this.events.push(this.writer.writeChanges(home, due, event.timestamp));
+  }
+}

@@ -1,0 +1,89 @@
+import { Censor } from '../../values/censor.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { findPatches } from '../../values/patches.js';
+import { RedactionPaths } from '../../values/redaction-paths.js';
+import { Viewer } from '../../values/viewer.js';
+import type { RunHead, StoredEvent } from '../schema.js';
+import type { EventReader } from './event-reader.js';
+import { type Entry, namesOf, REPLAY_MEMBERS, rootMember, type ShownEvent, VALUE_MEMBERS } from './format.js';
+
+const RESULTS = ['output', 'outputs'];
+/** Members that are stored as they are, but can quote a value. */
+const QUOTING = ['error', 'message', 'record'];
+
+/** A member that is worked out when it is first read. A list that grew in each of many passes is large in all of them. */
+export function defineLazily(target: object, key: string, compute: () => unknown): void {
+  const settle = (value: unknown) => {
+    Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+    return value;
+  };
+  Object.defineProperty(target, key, {
+    get: () => settle(compute()),
+    set: settle,
+    enumerable: true,
+    configurable: true,
+  });
+}
+
+export const isShownAsStored = ({ isPacked, changes, payload }: StoredEvent) =>
+  !isPacked && !changes && !REPLAY_MEMBERS.some((member) => member in payload);
+
+/** Shows the events that a reader has read, with their secrets hidden. */
+export class EventViewer {
+  readonly censor: Censor | undefined;
+  private readonly reader: EventReader;
+  private readonly viewer: Viewer;
+
+  constructor(reader: EventReader, { redact }: Pick<RunHead, 'redact'>) {
+    const viewer = new Viewer(reader.archive);
+    this.reader = reader;
+    this.viewer = viewer;
+    const hasSecrets = redact && reader.secrets.all.length > 0;
+    this.censor = hasSecrets
+      ? new Censor(new RedactionPaths(redact), reader.secrets, (object) => viewer.idOf(object))
+      : undefined;
+  }
+
+  show(event: StoredEvent, sequence: number): ShownEvent {
+    const { type, timestamp } = event;
+    const entry = this.reader.entries[sequence] as Entry;
+    const payload: Dictionary = {};
+    for (const [member, stored] of Object.entries(event.payload)) {
+      if (REPLAY_MEMBERS.includes(member)) continue;
+      if (VALUE_MEMBERS.includes(member))
+        defineLazily(payload, member, () => this.memberAt(entry, member, sequence));
+      else payload[member] = QUOTING.includes(member) ? this.hide(stored, entry, member) : stored;
+    }
+    if (event.changes) defineLazily(payload, 'patches', () => this.patchesOf(entry));
+    return { type, timestamp, payload };
+  }
+
+  private memberAt(entry: Entry, member: string, sequence: number): unknown {
+    return this.hide(this.viewer.valueAt(entry.payload[member], sequence), entry, member);
+  }
+
+  private hide(value: unknown, entry: Entry, member: string): unknown {
+    const { censor } = this;
+    if (!censor) return value;
+    if (member === 'error') return censor.hideError(value as object);
+    if (member === 'input' && entry.type.startsWith('step.')) return censor.hideInput(value);
+    const isResult = RESULTS.includes(member) && entry.type !== 'outputs.changed';
+    const names = VALUE_MEMBERS.includes(member) ? namesOf(entry, member) : [];
+    return censor.hide(value, names, isResult ? 'result' : member === 'cause' ? 'error' : 'data');
+  }
+
+  /** They are found between what is shown before and after, so that no part of a secret can slip into one. */
+  private patchesOf({ sequence, payload: { of } }: Entry): unknown {
+    const { archive, entries } = this.reader;
+    const home = typeof of === 'string' ? undefined : entries[of as number];
+    const member = (home && rootMember(home)) ?? '';
+    const root = typeof of === 'string' ? archive.node(of) : home?.payload[member];
+    const [before, after] = [sequence - 1, sequence].map((at) => {
+      const value = this.viewer.valueAt(root, at);
+      return this.censor
+        ? this.censor.hide(value, home ? namesOf(home, member) : ['context'], 'data')
+        : value;
+    });
+    return findPatches(before, after);
+  }
+}

@@ -1,0 +1,248 @@
+import { type Dictionary, setField } from './dictionary.js';
+
+/** The kinds of value that can be stored and are worth telling apart by identity. `bare` has no prototype. */
+export const KINDS = [
+  'object',
+  'bare',
+  'array',
+  'map',
+  'set',
+  'date',
+  'regexp',
+  'error',
+  'view',
+  'buffer',
+  'blob',
+  'text',
+] as const;
+export type Kind = (typeof KINDS)[number];
+
+/**
+ * All that a value holds, in one flat sequence: a list's items, an object's keys and values in turn, a buffer's
+ * bytes. One copy and one diff then serve every kind, and keep the order of keys.
+ */
+export type Content = unknown[] | Uint8Array | string | Blob;
+
+/** These stand in a content for what is no value. */
+export const MARKS = {
+  hole: Symbol('hole'),
+  /** Keys and values follow, of something other than a plain object. */
+  fields: Symbol('fields'),
+  /** Something that was there, but could not be stored. */
+  lost: Symbol('lost'),
+  frozen: Symbol('frozen'),
+  sealed: Symbol('sealed'),
+  closed: Symbol('closed'),
+};
+
+const ALL_MARKS = new Set<unknown>(Object.values(MARKS));
+const LOCKS = new Map<unknown, (value: object) => unknown>([
+  [MARKS.frozen, Object.freeze],
+  [MARKS.sealed, Object.seal],
+  [MARKS.closed, Object.preventExtensions],
+]);
+
+export const isMark = (slot: unknown): slot is symbol => typeof slot === 'symbol' && ALL_MARKS.has(slot);
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || kind === 'map';
+
+const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];
+const HIDDEN_FIELDS_OF_ERRORS = ['name', 'message', 'stack', 'cause', 'errors'];
+export const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
+
+const errorClassOf = (error: object) => ERRORS.find((type) => error instanceof type) ?? Error;
+const viewClass = (name: unknown) => (globalThis as Dictionary)[VIEW_NAME.exec(String(name))?.[0] ?? ''];
+
+/** The kind that an object is, or becomes if it is of a class of the user's. */
+export function kindOf(value: object): Kind | undefined {
+  if (Array.isArray(value)) return 'array';
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype) return 'object';
+  if (prototype === null) return 'bare';
+  if (value instanceof Map) return 'map';
+  if (value instanceof Set) return 'set';
+  if (value instanceof Date) return 'date';
+  if (value instanceof RegExp) return 'regexp';
+  if (value instanceof Error) return 'error';
+  if (value instanceof Blob) return 'blob';
+  if (value instanceof ArrayBuffer) return 'buffer';
+  if (ArrayBuffer.isView(value)) return 'view';
+  const isInstance = Object.prototype.toString.call(value) === '[object Object]';
+  return isInstance && !(value as Dictionary)._jsonata_function ? 'object' : undefined;
+}
+
+function hasOnlyPlainFields(value: object): boolean {
+  for (const key of Reflect.ownKeys(value)) {
+    const field = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+    if (typeof key === 'symbol' || !field.enumerable || !('value' in field)) return false;
+  }
+  return true;
+}
+
+/** Whether `create` makes the like of it from its content. */
+export function isExact(value: object, kind: Kind): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  if (kind === 'object') return prototype === Object.prototype && hasOnlyPlainFields(value);
+  if (kind === 'bare') return hasOnlyPlainFields(value);
+  if (kind === 'error') return prototype === errorClassOf(value).prototype;
+  if (kind === 'view') return value.constructor === viewClass(Reflect.get(value, Symbol.toStringTag));
+  if (kind === 'buffer') return !(value as ArrayBuffer).resizable;
+  const natives: unknown[] = [
+    Array.prototype,
+    Map.prototype,
+    Set.prototype,
+    Date.prototype,
+    RegExp.prototype,
+  ];
+  return kind === 'blob' || natives.includes(prototype);
+}
+
+function addFields(slots: unknown[], value: object, keys: string[]): unknown[] {
+  for (const key of keys) slots.push(key, (value as Dictionary)[key]);
+  return slots;
+}
+
+function withExtraFields(slots: unknown[], value: object, keys = Object.keys(value)): unknown[] {
+  if (keys.length > 0) slots.push(MARKS.fields);
+  return addFields(slots, value, keys);
+}
+
+function itemsOf(list: unknown[]): unknown[] {
+  const present = Object.values(list);
+  const hasHoles = list.includes(undefined) && list.findIndex((_item, index) => !(index in list)) >= 0;
+  if (present.length === list.length && !hasHoles) return present;
+  const slots = Array.from(list, (item, index) => (index in list ? item : MARKS.hole));
+  const count = slots.filter((slot) => slot !== MARKS.hole).length;
+  return withExtraFields(slots, list, Object.keys(list).slice(count));
+}
+
+function slotsOf(value: object, kind: Kind): unknown[] {
+  switch (kind) {
+    case 'array':
+      return itemsOf(value as unknown[]);
+    case 'map': {
+      const slots: unknown[] = [];
+      for (const [key, member] of value as Map<unknown, unknown>) slots.push(key, member);
+      return withExtraFields(slots, value);
+    }
+    case 'set':
+      return withExtraFields([...(value as Set<unknown>)], value);
+    case 'date':
+      return withExtraFields([(value as Date).getTime()], value);
+    case 'regexp': {
+      const { source, flags, lastIndex } = value as RegExp;
+      return withExtraFields([source, flags, lastIndex], value);
+    }
+    case 'error': {
+      const shown = Object.keys(value);
+      const hidden = HIDDEN_FIELDS_OF_ERRORS.filter((key) => key in value && !shown.includes(key));
+      return withExtraFields(addFields([errorClassOf(value).name], value, hidden), value, shown);
+    }
+    case 'view': {
+      const { buffer, byteOffset, byteLength, length = byteLength } = value as Uint8Array;
+      return [Reflect.get(value, Symbol.toStringTag), buffer, byteOffset, length];
+    }
+    default:
+      return addFields([], value, Object.keys(value));
+  }
+}
+
+/** Bytes are not copied: `detached` does that. */
+export function contentOf(value: unknown, kind: Kind): Content {
+  if (kind === 'text' || kind === 'blob') return value as string | Blob;
+  // A buffer that was transferred is empty, and refuses a view.
+  if (kind === 'buffer')
+    return (value as ArrayBuffer).byteLength > 0 ? new Uint8Array(value as ArrayBuffer) : new Uint8Array();
+  const slots = slotsOf(value as object, kind);
+  if (!Object.isExtensible(value) && kind !== 'view')
+    slots.push(Object.isFrozen(value) ? MARKS.frozen : Object.isSealed(value) ? MARKS.sealed : MARKS.closed);
+  return slots;
+}
+
+/** A content that later changes to its value leave alone. */
+export const detached = (content: Content) => (content instanceof Uint8Array ? content.slice() : content);
+
+export const membersOf = (content: Content) => (Array.isArray(content) ? content : []);
+
+export const withoutLock = (slots: unknown[]) => (LOCKS.has(slots.at(-1)) ? slots.slice(0, -1) : slots);
+
+/** Visits the members in a content, with their positions and the keys that they stand under. */
+export function eachMember(kind: Kind, slots: unknown[], visit: (index: number, key: unknown) => void): void {
+  let isInPairs = isKeyed(kind) || kind === 'error';
+  for (let index = Number(kind === 'error'); index < slots.length; index++) {
+    const slot = slots[index];
+    if (isMark(slot)) isInPairs ||= slot === MARKS.fields;
+    else if (isInPairs) visit(++index, slot);
+    else visit(index, index);
+  }
+}
+
+/** The key under which the slot at that index stands. For a key itself it is that key. */
+export function keyAt(kind: Kind, slots: unknown[], index: number): unknown {
+  let found = slots[index];
+  eachMember(kind, slots, (position, key) => {
+    if (position === index) found = key;
+  });
+  return found;
+}
+
+function eachPair(slots: unknown[], from: number, to: number, take: (key: never, member: unknown) => void) {
+  for (let index = from; index < to; index += 2) take(slots[index] as never, slots[index + 1]);
+}
+
+function fill(value: object, kind: Kind, all: unknown[]): void {
+  const slots = withoutLock(all);
+  const fields = slots.indexOf(MARKS.fields);
+  const end = fields < 0 ? slots.length : fields;
+  const set = (key: string, member: unknown) => setField(value as Dictionary, key, member);
+  if (kind === 'object' || kind === 'bare') eachPair(slots, 0, end, set);
+  else if (kind === 'map')
+    eachPair(slots, 0, end, (key, member) => (value as Map<never, unknown>).set(key, member));
+  else if (kind === 'set')
+    for (let index = 0; index < end; index++) (value as Set<unknown>).add(slots[index]);
+  else if (kind === 'date') (value as Date).setTime(slots[0] as number);
+  else if (kind === 'regexp') (value as RegExp).lastIndex = slots[2] as number;
+  else if (kind === 'error') {
+    eachPair(slots, 1, end, (key, member) =>
+      Object.defineProperty(value, key, { value: member, writable: true, configurable: true }),
+    );
+  } else if (kind === 'array') {
+    const list = value as unknown[];
+    for (let index = 0; index < end; index++) if (slots[index] !== MARKS.hole) list[index] = slots[index];
+    list.length = end;
+  }
+  eachPair(slots, end + 1, slots.length, set);
+  LOCKS.get(all.at(-1))?.(value);
+}
+
+function blank(kind: Kind, slots: unknown[]): object {
+  if (kind === 'regexp') return new RegExp(slots[0] as string, slots[1] as string);
+  if (kind === 'view') return Reflect.construct(viewClass(slots[0]) as typeof DataView, slots.slice(1));
+  if (kind === 'error') {
+    const error = new (ERRORS.find(({ name }) => name === slots[0]) ?? Error)();
+    delete error.stack;
+    return error;
+  }
+  if (kind === 'map' || kind === 'set') return kind === 'map' ? new Map() : new Set();
+  if (kind === 'date') return new Date(0);
+  return kind === 'array' ? [] : kind === 'bare' ? Object.create(null) : {};
+}
+
+/** The value that has this content. */
+export function create(kind: Kind, content: Content): unknown {
+  if (content instanceof Uint8Array) return content.slice().buffer;
+  if (!Array.isArray(content)) return content;
+  const value = blank(kind, content);
+  fill(value, kind, content);
+  return value;
+}
+
+/** Gives a value another content, in place. One that cannot be changed any more stays as it is. */
+export function refill(value: object, kind: Kind, content: Content): void {
+  if (content instanceof Uint8Array) new Uint8Array(value as ArrayBuffer).set(content);
+  if (!Array.isArray(content) || kind === 'view' || !Object.isExtensible(value)) return;
+  if (Array.isArray(value)) value.length = 0;
+  if (value instanceof Map || value instanceof Set) value.clear();
+  for (const key of Object.keys(value)) delete (value as Dictionary)[key];
+  fill(value, kind, content);
+}
