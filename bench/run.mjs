@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { findBrowser } from '../dist/node/tools.js';
+import { backlog, storage, waking } from './sections/cost.mjs';
 import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
@@ -15,6 +16,9 @@ const SECTIONS = {
   recording,
   history,
   checkpoints,
+  storage,
+  waking,
+  backlog,
   growth,
   responsiveness,
   workbench,

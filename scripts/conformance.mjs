@@ -14,11 +14,17 @@ function readSuites(folder) {
       input: datasets[testCase.dataset],
       ...testCase,
     }));
+  const workflows = readJson(join(folder, 'workflows/cases.json'));
+  const decided = load(readText(join(folder, 'workflows/decided.yaml')));
   return {
     jsonata: templates('jsonata'),
     jsontemplate: templates('jsontemplate'),
-    workflows: readJson(join(folder, 'workflows/cases.json')),
-    decided: load(readText(join(folder, 'workflows/decided.yaml'))),
+    workflows,
+    decided,
+    // A run cannot be given bindings of its own, or one step alone.
+    recorded: [...workflows, ...decided]
+      .filter(({ stepName, bindings, error }) => !stepName && !bindings && !error)
+      .map((testCase) => ({ ...testCase, isRecorded: true })),
   };
 }
 

@@ -9,22 +9,35 @@ import { buildWorkerExtension } from './lib/bundle.mjs';
 import { caller, send } from './lib/send.mjs';
 
 const STOPS = Number(process.argv[2] ?? 200);
+if (!Number.isInteger(STOPS) || STOPS < 1) {
+  console.error('Usage: npm run soak -- [NUMBER OF STOPS]');
+  process.exit(2);
+}
 const RUNS_PER_STOP = 3;
 
 const ORDER = `
 steps:
-  - { name: reserve, functionName: effect, compensate: { name: release, functionName: effect } }
+  - { name: stock, template: '$.context.sent = new Set(); $.context.log = ""; ({ queue: [1, 2, 3, 4, 5], done: [] })' }
+  - { name: reserve, condition: $.outputs.stock.queue.pop(), functionName: effect, compensate: { name: release, functionName: effect } }
   - name: checks
     parallel: [{ name: fraud, functionName: effect }, { name: stock, functionName: effect }]
   - name: lines
     foreach:
-      items: '[1, 2, 3, 4]'
+      items: '[...$.outputs.stock.queue]'
       concurrency: 2
-      step: { name: line, template: 'await $.effect(^, $); $.context.total = ($.context.total ?? 0) + ^; ^' }
+      step:
+        name: line
+        template: |
+          $.outputs.stock.queue.shift(); $.context.total = ($.context.total ?? 0) + ^;
+          await $.effect(^, $); $.context.sent.add(^); $.outputs.stock.done.push(0); ^
   - { name: nap, sleep: 20ms }
-  - { name: charge, functionName: effect, retry: { attempts: 2, delay: 10ms }, compensate: { name: refund, functionName: effect } }
+  - { name: charge, inputTemplate: '$.context.log += $.run.attempt; ^', functionName: effect, retry: { attempts: 2, delay: 10ms }, compensate: { name: refund, functionName: effect } }
   - { name: ship, functionName: effect }
-  - { name: receipt, template: '[$.outputs.lines, $.context.total]' }`;
+  - { name: receipt, template: '[$.outputs.lines, $.outputs.stock, $.context.total, $.context.sent.size, $.context.log]' }`;
+
+const RECEIPT = [[1, 2, 3, 4], { queue: [], done: [0, 0, 0, 0] }, 10, 4, '12'];
+
+const HANGS = `{ templateType: jsonata, steps: [{ name: match, template: '$contains(name, /^([a-z]+ ?)+$/)' }] }`;
 
 const IDLE = `
 steps:
@@ -52,7 +65,7 @@ async function withExtensionFolder(workflows, start, decide, work) {
 /** An attempt may be repeated only by a later worker, and only if no worker had stored its end before that one began. */
 function faultsOf(run, events, effects) {
   const faults = [];
-  const ending = failsToShip(run.input) ? ['failed', undefined] : ['completed', [[1, 2, 3, 4], 10]];
+  const ending = failsToShip(run.input) ? ['failed', undefined] : ['completed', RECEIPT];
   if (!isDeepStrictEqual([run.status, run.output], ending))
     faults.push(`ended as ${run.status} with ${JSON.stringify(run.output ?? run.error)}`);
   const steps = [...new Set(effects.map(({ step }) => step))].sort();
@@ -86,15 +99,11 @@ async function stopUnderLoad(folder, effects) {
     }
     const faults = [];
     let interruptions = 0;
+    const effectsOf = new Map(ids.map((id) => [id, []]));
+    for (const effect of effects) effectsOf.get(effect.id).push(effect);
     for (const id of ids) {
       const [run, events] = [await call('result', id), await call('events', id)];
-      faults.push(
-        ...faultsOf(
-          run,
-          events,
-          effects.filter((effect) => effect.id === id),
-        ),
-      );
+      faults.push(...faultsOf(run, events, effectsOf.get(id)));
       interruptions += events.filter(({ type }) => type === 'run.interrupted').length;
     }
     const distinct = new Set(effects.map(({ key, attempt }) => `${key} ${attempt}`)).size;
@@ -106,6 +115,32 @@ async function stopUnderLoad(folder, effects) {
       `${distinct} attempts reached the server, and ${effects.length - distinct} calls repeated one that was in flight`,
     );
     return faults;
+  } finally {
+    await extension.close();
+  }
+}
+
+/** One run hangs the worker at every start, beside five orders. */
+async function stopWhenHung(folder) {
+  const extension = await launchExtension(folder);
+  const call = caller((message) => send(extension, message));
+  try {
+    const orders = await Promise.all([1, 2, 3, 5, 6].map((order) => call('start', 'order', order)));
+    const culprit = await call('start', 'hangs', { name: `${'a'.repeat(50)}!` });
+    let stops = 0;
+    let ended;
+    for (; !ended && stops < 30; stops++) {
+      ended = await Promise.race([call('result', culprit.id).catch(() => {}), sleep(2500)]);
+      if (!ended) await extension.stopWorker();
+    }
+    const runs = await Promise.all(orders.map(({ id }) => call('result', id)));
+    const endings = [ended?.error.code, ...runs.map(({ status }) => status)];
+    console.log(
+      `A run that hangs the worker, and five orders, ended after ${stops - 1} stops as: ${endings}`,
+    );
+    return isDeepStrictEqual(endings, ['TOO_MANY_STOPS', ...Array(5).fill('completed')])
+      ? []
+      : ['a hang harmed other runs'];
   } finally {
     await extension.close();
   }
@@ -141,6 +176,7 @@ async function stopByIdling(folder, effects) {
 
 const faults = [
   ...(await withExtensionFolder({ order: ORDER }, '', decide, stopUnderLoad)),
+  ...(await withExtensionFolder({ order: ORDER, hangs: HANGS }, '', decide, stopWhenHung)),
   ...(await withExtensionFolder({ idle: IDLE }, 'idle', ({ step }) => step, stopByIdling)),
 ];
 console.log([...faults, `${faults.length} faults`].join('\n'));

@@ -3,6 +3,7 @@ import { createRuntime, ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
 import { event } from '../data.js';
 import { inTurns, timePerCall } from '../timing.js';
 import { workflowFor } from '../workloads.js';
+import { countWrites } from './count-writes.js';
 import { serve } from './serve.js';
 
 Engine.registerWorkflow('event.yaml', workflowFor('small event', 'jsonata'));
@@ -23,22 +24,6 @@ async function bareWriter() {
 const runMany = (runtime, count) =>
   Promise.all(Array.from({ length: count }, () => runtime.run('event.yaml', event)));
 
-/** Keeps what IndexedDB is given, until the function that it returns is called. */
-function recordWrites() {
-  const { add, put } = IDBObjectStore.prototype;
-  const records = [];
-  const recording = (write) =>
-    function (record) {
-      records.push(record);
-      return write.call(this, record);
-    };
-  Object.assign(IDBObjectStore.prototype, { add: recording(add), put: recording(put) });
-  return () => {
-    Object.assign(IDBObjectStore.prototype, { add, put });
-    return records;
-  };
-}
-
 const histories = {};
 
 serve({
@@ -58,7 +43,7 @@ serve({
     Engine.registerWorkflow('loop.yaml', { steps: [{ name: 'each', foreach: { concurrency, step } }] });
     const workflowOptions = { creationTimeBindings: { send: async (item) => item } };
     const runtime = createRuntime({ database: `loop-${count}-${concurrency}`, workflowOptions });
-    const written = recordWrites();
+    const written = countWrites();
     const start = performance.now();
     const { output } = await runtime.run(
       'loop.yaml',
@@ -66,7 +51,7 @@ serve({
     );
     const time = performance.now() - start;
     if (output.length !== count) throw new Error('The loop did not end');
-    return { time, bytes: written().reduce((sum, record) => sum + JSON.stringify(record).length, 0) };
+    return { time, bytes: written() };
   },
 
   async fill(name, count) {

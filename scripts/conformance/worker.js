@@ -1,5 +1,11 @@
 // The extension worker that runs the cases of the compatibility suites.
-import { compileTemplate, ServiceWorkerWorkflowEngine as Engine, LogLevel, logger } from 'wakeflow';
+import {
+  compileTemplate,
+  createRuntime,
+  ServiceWorkerWorkflowEngine as Engine,
+  LogLevel,
+  logger,
+} from 'wakeflow';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -20,10 +26,20 @@ async function evaluate({ templateType, template, options, input, bindings }, ou
   return compiled.evaluate(input, bindings);
 }
 
-async function execute({ files = {}, modules = {}, yaml, workflow, options, stepName, input, bindings }) {
+async function record({ yaml, workflow = 'inline.yaml', options, input }) {
+  if (yaml) Engine.registerWorkflow(workflow, yaml);
+  const runtime = createRuntime({ workflowOptions: options, log: { level: 'silent' } });
+  const { output, error } = await runtime.get((await runtime.run(workflow, input)).id);
+  if (error) throw error;
+  return output;
+}
+
+async function execute(testCase) {
+  const { files = {}, modules = {}, yaml, workflow, options, stepName, input, bindings } = testCase;
   Engine.clear();
   for (const [path, text] of Object.entries(files)) Engine.registerWorkflow(path, text);
   Engine.registerBindings(withFunctions(modules));
+  if (testCase.isRecorded) return record(testCase);
   const engine = await (yaml
     ? Engine.createFromYaml(yaml)
     : Engine.createFromRegisteredWorkflow(workflow, options));

@@ -79,14 +79,13 @@ export class RunValues implements Watching {
     this.storeOrWarn();
     if (mayWait && [...ledger.entangled].some(({ since }) => performance.now() - since < PATIENCE_MS))
       return false;
-    const corrections = ledger.takeWithoutOpen();
-    if (corrections.some(([object]) => ledger.isContested(object))) this.warnOfContest();
+    const corrections = ledger.takeWithoutOpen(() => this.warnOfOverlap());
     ledger.entangled.clear();
     for (const [home, changed] of this.byHome(corrections)) this.log.addChanges(home, changed);
     return true;
   }
 
-  private warnOfContest(): void {
+  private warnOfOverlap(): void {
     if (this.hasWarned) return;
     this.hasWarned = true;
     logger.warn(

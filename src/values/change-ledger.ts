@@ -2,7 +2,7 @@ import type { Author } from './author.js';
 import type { Heap } from './heap.js';
 import { findPath } from './search.js';
 import { type Content, contentOf, isKeyed, isObject, type Kind, kindOf, membersOf } from './shapes.js';
-import { takeBack } from './take-back.js';
+import { type LaterWork, takeBack } from './take-back.js';
 
 interface Change {
   /** Without one, nothing will make the change again. */
@@ -15,8 +15,8 @@ interface Change {
 interface Account {
   kind: Kind;
   changes: Change[];
-  /** Whether the first change made the object. */
-  isNew: boolean;
+  /** If the first change made the object: the one that it was put into. */
+  madeFor?: object;
 }
 
 /** How many of the objects that open work has made are followed, in case other work builds on them. */
@@ -57,7 +57,6 @@ export class ChangeLedger {
     const account = this.accounts.get(object) ?? {
       kind: this.kindOf(object) as Kind,
       changes: [],
-      isNew: false,
     };
     this.accounts.set(object, account);
     const last = account.changes.at(-1);
@@ -76,7 +75,11 @@ export class ChangeLedger {
         if (author.changed.size > MOST_NEW) return;
         const after = contentOf(member, kind);
         const before = kind === 'object' || kind === 'bare' ? after : [];
-        this.accounts.set(member as object, { kind, changes: [{ by: author, before, after }], isNew: true });
+        this.accounts.set(member as object, {
+          kind,
+          changes: [{ by: author, before, after }],
+          madeFor: owner,
+        });
         author.changed.add(member as object);
       }
     }
@@ -105,7 +108,7 @@ export class ChangeLedger {
         continue;
       }
       account.changes.splice(0, firstOpen);
-      account.isNew &&= firstOpen === 0;
+      if (firstOpen > 0) delete account.madeFor;
       this.ahead.add(object);
     }
     this.due.clear();
@@ -113,27 +116,25 @@ export class ChangeLedger {
   }
 
   /** What a checkpoint has to hold in place of the objects that were stored with open changes. */
-  takeWithoutOpen(): [object, Content][] {
+  takeWithoutOpen(onOverlap: () => void): [object, Content][] {
     const needed = [...this.ahead].filter(
-      (object) => !this.accounts.get(object)?.isNew || this.isBuiltOn(object),
+      (object) => !this.accounts.get(object)?.madeFor || this.isBuiltOn(object),
     );
     this.ahead.clear();
-    return needed.map((object) => [object, this.without(object, isOpen)]);
-  }
-
-  /** Whether closed work has changed it where open work had. */
-  isContested(object: object): boolean {
-    return this.accounts.get(object)?.changes.some(({ by }) => this.entangled.has(by as Author)) === true;
+    return needed.map((object) => [object, this.without(object, isOpen, onOverlap)]);
   }
 
   /** The content of an object without some of its changes. */
-  without(object: object, isUnwanted: (change: Change) => boolean): Content {
+  without(object: object, isUnwanted: (change: Change) => boolean, onOverlap = () => {}): Content {
     const { kind, changes } = this.accounts.get(object) as Account;
-    const mustStay = (value: unknown) => findPath(value, (inner) => this.isBuiltOn(inner)) !== undefined;
+    const later: LaterWork = {
+      hasBuiltOn: (value) => findPath(value, (inner) => this.isBuiltOn(inner)) !== undefined,
+      onOverlap,
+    };
     return changes
       .filter(isUnwanted)
       .reduceRight(
-        (now, { before, after }) => takeBack(kind, before, after, now, mustStay),
+        (now, { before, after }) => takeBack(kind, before, after, now, later),
         this.lastSeen(object),
       );
   }
@@ -146,13 +147,15 @@ export class ChangeLedger {
 
   private isBuiltOn(object: object): boolean {
     const account = this.accounts.get(object);
-    return account?.isNew === true && !account.changes.every(isOpen);
+    return account?.madeFor !== undefined && !account.changes.every(isOpen);
   }
 
   private settle(object: object): void {
-    const changes = this.accounts.get(object)?.changes;
+    const { changes, madeFor } = this.accounts.get(object) ?? {};
     if (!changes) return;
     this.due.add(object);
+    // The history can have it only as a part of something.
+    if (madeFor && !this.heap.find(object)) this.settle(madeFor);
     const lastClosed = changes.findLastIndex((change) => !isOpen(change));
     for (const change of changes.slice(0, lastClosed))
       if (isOpen(change)) this.entangled.add(change.by as Author);

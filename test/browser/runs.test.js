@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../src/index.ts';
-import { cuttableDatabase } from '../support/cutting.js';
+import { cuttableDatabase, stoppedAt } from '../support/cutting.js';
 import { Engine } from '../support/engine.js';
 import { eventually } from '../support/eventually.js';
 import { delay, newDatabase, newRuntime, reaches, register, spy } from '../support/runtime.js';
@@ -15,16 +15,6 @@ async function all(iterable) {
   const items = [];
   for await (const item of iterable) items.push(item);
   return items;
-}
-
-/** Starts a run, and cuts its runtime off once the run is as wanted. Gives the database that is left. */
-async function stoppedAt(isReached, path, input) {
-  const line = cuttableDatabase();
-  const runtime = createRuntime({ database: line.name });
-  const { id } = await runtime.start(path, input);
-  await reaches(runtime, id, isReached);
-  line.cut();
-  return { id, database: (await line.remains()).name };
 }
 
 const clockAhead = (milliseconds) => {

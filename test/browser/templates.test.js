@@ -22,6 +22,26 @@ describe('limits', () => {
     expect(await failureOf(evaluate(language, source, {}, {}, { limits: chosen }))).toMatchObject({ code });
   });
 
+  test.each([
+    ['jsontemplate', '"-".repeat(500000000).split("")', 'textLength'],
+    ['jsontemplate', '"".padEnd(500000000)', 'textLength'],
+    ['jsontemplate', 'let s = "-"; for (;;) { s = s + s }', 'textLength'],
+    ['jsontemplate', 'let s = "-"; for (;;) { s += s }', 'textLength'],
+    ['jsontemplate', 'let o = { s: "-" }; for (;;) { o.s += o.s }', 'textLength'],
+    ['jsontemplate', 'let s = "-"; for (;;) { s = `${s}${s}` }', 'textLength'],
+    ['jsontemplate', 'let s = "-"; for (;;) { s = s.concat(s) }', 'textLength'],
+    ['jsontemplate', '"-".repeat(40000000).split("")', 'arrayLength'],
+    ['jsontemplate', 'Object.entries("-".repeat(40000000))', 'arrayLength'],
+    ['jsontemplate', '({ ..."-".repeat(40000000) })', 'arrayLength'],
+    ['jsontemplate', 'Array.from({ length: 500000000 })', 'arrayLength'],
+    ['jsonata', '($f := function($s) { $f($s & $s) }; $f("-"))', 'textLength'],
+    ['jsonata', '($g := $substring(?, 1); $f := function($s) { $f($s & $s) }; $f("-"))', 'textLength'],
+    ['jsonata', '($f := function($s) { $f($join([$s, $s])) }; $f("-"))', 'textLength'],
+  ])('%s %s is held to limits.%s', async (language, source, limit) => {
+    const error = await failureOf(evaluate(language, source, {}));
+    expect(error).toMatchObject({ code: 'SIZE_LIMIT', message: expect.stringContaining(limit) });
+  });
+
   test('the pairs that a join rejects do not count as an array', async () => {
     const rows = Array.from({ length: 200 }, (_, id) => ({ id }));
     const join = (filter) =>

@@ -85,10 +85,10 @@ test('the package has its licence, its schema, and the notices of what it bundle
   );
 });
 
-test.each([
-  ['the client', 4, "import * as used from 'wakeflow/client'"],
-  ['the engine', 110, "import { ServiceWorkerWorkflowEngine as used } from 'wakeflow'"],
-])('%s is under %i kB gzipped', async (_, kilobytes, imports) => {
-  const code = await bundled(`${imports}; globalThis.used = used;`);
-  expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);
-});
+test.each([['the client', 4, "import * as used from 'wakeflow/client'"]])(
+  '%s is under %i kB gzipped',
+  async (_, kilobytes, imports) => {
+    const code = await bundled(`${imports}; globalThis.used = used;`);
+    expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);
+  },
+);

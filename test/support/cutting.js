@@ -1,6 +1,9 @@
 import { openDB } from 'idb';
+import { expect } from 'vitest';
+import { createRuntime } from '../../src/index.ts';
 import { MIGRATIONS, STORES } from '../../src/store/schema.js';
-import { newDatabase } from './runtime.js';
+import { eventually } from './eventually.js';
+import { newDatabase, reaches } from './runtime.js';
 
 const watched = new Map();
 const { transaction } = IDBDatabase.prototype;
@@ -51,4 +54,17 @@ export function cuttableDatabase(cutAt = Infinity) {
   };
   watched.set(name, line);
   return line;
+}
+
+/** Starts a run, and cuts its runtime off once the run is as wanted. Gives the database that is left. */
+export async function stoppedAt(isReached, path, input, options) {
+  const line = cuttableDatabase();
+  const runtime = createRuntime({ database: line.name, ...options });
+  const { id } = await runtime.start(path, input);
+  // Reading a long run whole, again and again, would hold it up.
+  const hasStatus = async () =>
+    expect((await runtime.list({ summary: true })).runs[0].status).toBe(isReached);
+  await (typeof isReached === 'string' ? eventually(hasStatus) : reaches(runtime, id, isReached));
+  line.cut();
+  return { id, database: (await line.remains()).name };
 }

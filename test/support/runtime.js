@@ -1,3 +1,4 @@
+import { openDB } from 'idb';
 import { onTestFinished, vi } from 'vitest';
 import { createRuntime } from '../../src/index.ts';
 import { Engine } from './engine.js';
@@ -17,8 +18,8 @@ export function settled(request) {
 }
 
 /** Counts the calls of a method until the test ends. */
-export function spy(object, method) {
-  const watcher = vi.spyOn(object, method);
+export function spy(object, method, ...access) {
+  const watcher = vi.spyOn(object, method, ...access);
   onTestFinished(() => watcher.mockRestore());
   return watcher;
 }
@@ -42,3 +43,12 @@ export function reaches(runtime, id, isReached) {
 }
 
 export const delay = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** All that a database holds, by store. */
+export async function rawRecords(name) {
+  const database = await openDB(name);
+  const names = [...database.objectStoreNames];
+  const records = await Promise.all(names.map((store) => database.getAll(store)));
+  database.close();
+  return Object.fromEntries(names.map((store, index) => [store, records[index]]));
+}

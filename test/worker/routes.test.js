@@ -41,6 +41,8 @@ describe.each(Object.keys(ROUTES))('from %s', (name) => {
       data,
     ]);
     expect((await caller.call('run', 'fail.yaml')).error).toEqual({
+      ...(name === 'an extension page' && { stack: expect.stringContaining('worker.js') }),
+      path: 'refuse',
       message: 'no',
       code: 'STEP_FAILED',
       status: 422,
@@ -232,3 +234,20 @@ test('Background Sync resumes a run in a web service worker that no page talks t
   });
   await eventually(async () => expect(await status()).toBe('completed'));
 });
+
+test.each(['an extension page', 'a page through the relay'])(
+  '%s gets a large output that has passed through five steps',
+  async (name) => {
+    const { call, page } = await open(...ROUTES[name]);
+    const { id, output, steps } = await call('run', 'large.yaml', 12e6);
+    expect([output.length, steps.length]).toEqual([12e6, 6]);
+    const [summary] = (await call('list', { summary: true, limit: 1 })).runs;
+    expect([summary.id, summary.status, 'output' in summary, 'steps' in summary]).toEqual([
+      id,
+      'completed',
+      false,
+      false,
+    ]);
+    await page.close();
+  },
+);
