@@ -22,7 +22,7 @@ export class Compaction {
   readonly commands: Set<string>;
   private readonly writer: EventWriter;
   private readonly ended = new Set<string>();
-  private readonly loops = new Map<string, Entry>();
+  private loops = new Map<string, Entry>();
   private lastSequence: number;
   private lastWeight = 0;
   private spent = 0;
@@ -78,7 +78,7 @@ export class Compaction {
 
     heap.keepOnly(packer);
     this.entries = kept;
-    for (const key of this.loops.keys()) if (!loops.some(([open]) => open === key)) this.loops.delete(key);
+    this.loops = new Map(loops);
     for (const path of this.contexts.keys()) if (this.hasEnded(path)) this.contexts.delete(path);
     this.ended.clear();
     this.spent += this.lastWeight;

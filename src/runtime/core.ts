@@ -3,12 +3,14 @@ import { Database } from '../store/database.js';
 import { readEvents, readRun, withEvents } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
-import type { StoredDefinition } from '../store/schema.js';
+import type { StoredDefinition, StoredEvent } from '../store/schema.js';
 import { isFinished } from '../store/status.js';
 import { Writer } from '../store/writer.js';
 import { mayHaveBeen } from '../values/censor.js';
 import { isSameValue } from '../values/compare.js';
 import { storableCopy } from '../values/copy.js';
+import { isShort } from '../values/secrets.js';
+import { sha256 } from '../workflow/built-in-bindings.js';
 import { expect, expectKeys, readListOptions, readStartOptions } from './arguments.js';
 import { Changes } from './changes.js';
 import { type Definition, Definitions } from './definitions.js';
@@ -200,7 +202,7 @@ export class Core {
     const definition = await definitions.current(path);
     start.payload.workflow = definition.workflow.file;
     const { caller } = origin;
-    const key = keyFor(idempotencyKey, origin);
+    const key = await this.withoutSecrets(keyFor(idempotencyKey, origin), start);
     const head = {
       id,
       workflow: definition.workflow.file,
@@ -210,6 +212,15 @@ export class Core {
       key,
     };
     return { definition, run: newRun({ ...head, redact }, [start]) };
+  }
+
+  /** A key stays stored, so one that holds a secret of the input is stored as its hash, unless a run has it as it is. */
+  private async withoutSecrets(key: NewRun['key'], { secrets = [] }: StoredEvent): Promise<NewRun['key']> {
+    if (!key || !secrets.some(({ value }) => !isShort(value) && key[1].includes(String(value)))) return key;
+    const holder = await this.services.database.transact('readonly', (transaction) =>
+      transaction.objectStore('runs').index('key').getKey(key),
+    );
+    return holder ? key : [key[0], sha256(key[1])];
   }
 
   private async enqueue(run: NewRun, definition: StoredDefinition): Promise<Run> {

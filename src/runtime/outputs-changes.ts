@@ -29,16 +29,19 @@ export function recordOutputsChanges(watcher: RecordingWatcher, log: RunLog): vo
     const isNew = ([key, value]: [string, unknown]) =>
       !Object.hasOwn(before, key) || !Object.is(before[key], value);
     const set = Object.entries(object).filter(isNew);
-    const removed = Object.keys(before).filter((key) => !Object.hasOwn(object, key));
-    const owner = set.length + removed.length > 0 && findOwner(object, watcher);
-    if (owner) log.add('outputs.changed', { ...owner, outputs: Object.fromEntries(set), removed });
+    const keys = Object.keys(object);
+    const owner =
+      (set.length > 0 || String(keys) !== String(Object.keys(before))) && findOwner(object, watcher);
+    if (owner) log.add('outputs.changed', { ...owner, outputs: Object.fromEntries(set), keys });
   }
   watcher.outputsBefore.clear();
 }
 
 export function replayOutputsChange({ payload }: Entry, scope: Scope, log: RunLog): void {
   const object = levelsOf(scope)[payload.level as string] as Dictionary;
-  for (const key of payload.removed as string[]) delete object[key];
-  for (const [key, value] of Object.entries(log.writer.revive(payload.outputs, ['outputs']) as Dictionary))
-    setField(object, key, value);
+  const all = { ...object, ...(log.writer.revive(payload.outputs, ['outputs']) as Dictionary) };
+  for (const key of Object.keys(object)) delete object[key];
+  // A group that the step has yet to begin keeps its place among the keys.
+  for (const key of payload.keys as string[])
+    setField(object, key, Object.hasOwn(all, key) ? all[key] : undefined);
 }

@@ -105,3 +105,13 @@ test('a secret that a step puts at a path in place is found', async () => {
   await createRuntime({ database, redact: ['user.key'] }).run(path, { user: {} });
   expect(JSON.stringify(await rawRecords(database))).not.toMatch('SECRET');
 });
+
+test('an idempotency key that holds a secret still finds its run', async () => {
+  const [database, path] = [newDatabase(), register('steps: [{ name: a, template: "0" }]')];
+  const runtime = createRuntime({ database, ...OPTIONS });
+  const run = (more) =>
+    runtime.run(path, { token: 'SECRET', url: '/?t=SECRET', ...more }, { idempotencyKey: 'in-SECRET' });
+  expect((await run()).id).toBe((await run()).id);
+  await expect(run({ url: '/other?t=SECRET' })).rejects.toMatchObject({ code: 'IDEMPOTENCY_CONFLICT' });
+  expect(JSON.stringify(await rawRecords(database))).not.toMatch('SECRET');
+});
