@@ -29,7 +29,7 @@ export default defineConfig({
             ),
             ...[
               'jsonata',
-              'js-yaml',
+              'yaml',
               'idb',
               'fast-check',
               'croner',

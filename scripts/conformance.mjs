@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { load } from 'js-yaml';
+import { parse } from 'yaml';
 import { launchExtension } from '../dist/node/testing.js';
 import { readJson, readText, temporaryFolder } from '../dist/node/tools.js';
 import { buildWorkerExtension } from './lib/bundle.mjs';
@@ -15,7 +15,7 @@ function readSuites(folder) {
       ...testCase,
     }));
   const workflows = readJson(join(folder, 'workflows/cases.json'));
-  const decided = load(readText(join(folder, 'workflows/decided.yaml')));
+  const decided = parse(readText(join(folder, 'workflows/decided.yaml')));
   return {
     jsonata: templates('jsonata'),
     jsontemplate: templates('jsontemplate'),

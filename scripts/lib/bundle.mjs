@@ -3,8 +3,6 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
-import { shakeableYaml } from './shakeable-yaml.mjs';
-import { shortParserNames } from './short-parser-names.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
@@ -47,9 +45,8 @@ export async function buildLibrary(outdir) {
     entryPoints: [...ENTRY_POINTS, ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` }))],
     outdir,
     splitting: true,
-    plugins: [withoutGenerator, repeatCopies, shakeableYaml],
+    plugins: [withoutGenerator, repeatCopies],
     metafile: true,
-    ...shortParserNames(),
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
   await build({
@@ -66,7 +63,7 @@ export async function buildLibrary(outdir) {
     outdir,
     jsx: 'automatic',
     jsxImportSource: 'preact',
-    plugins: [withoutGenerator, shakeableYaml],
+    plugins: [withoutGenerator],
     metafile: true,
   });
   writeFileSync(
@@ -75,9 +72,20 @@ export async function buildLibrary(outdir) {
   );
 }
 
+/** For Node the package offers only CommonJS, which a bundled module cannot load. */
+const YAML_AS_MODULE = './node_modules/yaml/browser/index.js';
+
 export function buildNodeTools(outdir) {
   const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
-  return build({ ...COMMON, entryPoints, outdir, platform: 'node', splitting: true, external: ['wakeflow'] });
+  return build({
+    ...COMMON,
+    entryPoints,
+    outdir,
+    platform: 'node',
+    splitting: true,
+    external: ['wakeflow'],
+    alias: { yaml: YAML_AS_MODULE },
+  });
 }
 
 /** Bundles a script whose imports of `wakeflow` get the built package, as a user's would. */

@@ -2,18 +2,11 @@ import { readFile } from 'node:fs/promises';
 
 const REFUSAL = 'throw new Error("Wakeflow generates no code");';
 
-/** Nothing that parses calls these, and a bundler keeps every method of a class. */
-const UNUSED_METHODS =
-  /^ {4}(static )?(compileAsAsync|(reverseT|t)ranslate\w*|isValid\w+|validateMappings|create|convertMappingsToTemplate|evaluate\w*)\(.*?^ {4}}$/gms;
-
 /** Each edit must apply, so that a new version of the package cannot bring the generator back unnoticed. */
 const EDITS = {
   'translator.js': [[/.+/s, '']],
   'reverse_translator.js': [[/.+/s, '']],
-  'engine.js': [
-    [/return Function\(.*;/, REFUSAL],
-    [UNUSED_METHODS, ''],
-  ],
+  'engine.js': [[/return Function\(.*;/, REFUSAL]],
   'utils/common.js': [[/return async function \(\) \{ \}\.constructor\(.*;/, REFUSAL]],
 };
 

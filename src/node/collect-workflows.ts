@@ -1,7 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { CORE_SCHEMA, load, mergeTag } from 'js-yaml';
+import { resolveLimits } from '../templates/limits.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
+import { readDocument } from '../workflow/source.js';
 import { readText } from './read-text.js';
 
 const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', '/index.ts'];
@@ -13,7 +14,7 @@ function referencesIn(text: string) {
   const found = { files: [] as unknown[], modules: ['bindings'] as unknown[], roots: [] as unknown[] };
   const nodes = new Set<unknown>();
   try {
-    nodes.add(load(text, { schema: CORE_SCHEMA.withTags(mergeTag) }));
+    nodes.add(readDocument('', text, resolveLimits(undefined)).value);
   } catch {
     return found;
   }

@@ -1,8 +1,9 @@
 import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration } from './duration.js';
 import { didYouMean, likelyMeant } from './nearest.js';
+import type { Key } from './parse-yaml.js';
 import type { Owner, Problems } from './problems.js';
-import type { Key, Position, Source } from './source.js';
+import type { Position, Source } from './source.js';
 
 export function describeValue(value: unknown): string {
   if (Array.isArray(value)) return 'a list';

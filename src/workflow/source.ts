@@ -1,17 +1,6 @@
-import {
-  CORE_SCHEMA,
-  constructFromEvents,
-  EVENT_ID,
-  type Event,
-  mergeTag,
-  parseEvents,
-  YAMLException,
-} from 'js-yaml';
 import type { Limits } from '../templates/limits.js';
 import { messageOf } from '../values/dictionary.js';
-import { offsetOf } from './offsets.js';
-
-export type Key = string | number;
+import { type Key, parseYaml, YamlFault } from './parse-yaml.js';
 
 export interface Position {
   line?: number;
@@ -64,16 +53,20 @@ export function readText(file: string, content: string | object, limits: Limits)
 export function readDocument(file: string, content: string | object, limits: Limits): Source {
   if (typeof content !== 'string') return readObject(file, content, limits);
   const text = cleanText(content, limits);
-  try {
-    return readYaml(file, text, 0, limits);
-  } catch (error) {
-    // In a JavaScript string the first line may follow the backtick, and lack the indentation of the others.
-    try {
-      return readYaml(file, text, 1, limits);
-    } catch {
-      throw error;
+  // The parser takes a tab on an empty line for indentation.
+  const tidy = text.replace(/^ *\t[ \t]*$/gm, '');
+  // In a JavaScript string the first line may follow the backtick, and lack the indentation of the others.
+  const faults: unknown[] = [];
+  for (const firstIndented of [0, 1]) {
+    for (const form of new Set([text, tidy])) {
+      try {
+        return readYaml(file, form, firstIndented, limits);
+      } catch (fault) {
+        faults[firstIndented] = fault;
+      }
     }
   }
+  throw faults[0];
 }
 
 function readObject(file: string, value: object, limits: Limits): Source {
@@ -116,68 +109,22 @@ function readYaml(file: string, original: string, firstIndented: number, limits:
   const { text, width } = dedent(original, firstIndented);
   const at = (offset: number) => positionIn(text, offset, (line) => (line > firstIndented ? width : 0));
   try {
-    const events = parseEvents(text, { maxDepth: limits.fileDepth });
-    checkAliases(events, text, limits, at);
-    const schema = text.includes('<<') ? CORE_SCHEMA.withTags(mergeTag) : CORE_SCHEMA;
-    const documents = constructFromEvents(events, { source: text, schema });
-    if (documents.slice(1).some((document) => document !== null)) {
-      const separator = [...text.matchAll(/^---/gm)].at(-1)?.index ?? 0;
-      throw new SourceError('the file holds several YAML documents; a workflow is one', at(separator));
-    }
-    checkDepth(documents[0], limits);
-    return {
-      file,
-      value: documents[0],
-      positionOf: (path, inside) => at(offsetOf(events, text, path, inside)),
-    };
+    const { value, offsetOf } = parseYaml(text, limits);
+    checkDepth(value, limits);
+    return { file, value, positionOf: (path, inside) => at(offsetOf(path, inside)) };
   } catch (error) {
     if (error instanceof SourceError) throw error;
-    if (!(error instanceof YAMLException)) throw new SourceError(`invalid YAML: ${messageOf(error)}`);
-    const offset = error.mark?.position ?? 0;
-    throw new SourceError(explainYamlError(error.reason, text, offset, limits), at(offset));
+    if (!(error instanceof YamlFault)) throw new SourceError(`invalid YAML: ${messageOf(error)}`);
+    const { message, offset, isSyntax } = error;
+    throw new SourceError(isSyntax ? explainYamlError(message, text, offset) : message, at(offset));
   }
 }
 
-function explainYamlError(reason: string, text: string, offset: number, { fileDepth }: Limits): string {
-  if (reason.includes('maxDepth'))
-    return `the file is nested more than ${fileDepth} levels deep (limits.fileDepth)`;
+function explainYamlError(reason: string, text: string, offset: number): string {
   const glued = /^[ \w-]*:?\u00a0/m.exec(text);
   if (glued)
     return `invalid YAML: ${reason}. Line ${positionIn(text, glued.index).line} has a no-break space`;
-  const line = text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset);
+  const line = text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset + 1);
   const isInTemplate = /(template|condition|filter|map):\s*\S/i.test(line);
   return `invalid YAML: ${reason}${isInTemplate ? '. A template with YAML punctuation in it needs quotes, or "|" and a line of its own' : ''}`;
-}
-
-/** A few aliases of aliases can stand for billions of values, so each counts for all that it holds. */
-function checkAliases(
-  events: Event[],
-  text: string,
-  { yamlAliases }: Limits,
-  at: (offset: number) => Position,
-): void {
-  const aliasesIn = new Map<string, number>();
-  const open: { anchor: string; countBefore: number }[] = [];
-  let count = 0;
-  for (const event of events) {
-    const anchor =
-      'anchorStart' in event && event.anchorStart >= 0 ? text.slice(event.anchorStart, event.anchorEnd) : '';
-    if (event.type === EVENT_ID.ALIAS) {
-      if (open.some((collection) => collection.anchor === anchor)) {
-        throw new SourceError(`the alias *${anchor} is inside what it refers to`, at(event.anchorStart - 1));
-      }
-      count += 1 + (aliasesIn.get(anchor) ?? 0);
-      if (count > yamlAliases) {
-        throw new SourceError(
-          `the file expands more than ${yamlAliases} aliases (limits.yamlAliases)`,
-          at(event.anchorStart - 1),
-        );
-      }
-    } else if (event.type === EVENT_ID.POP) {
-      const closed = open.pop();
-      if (closed?.anchor) aliasesIn.set(closed.anchor, count - closed.countBefore);
-    } else if (event.type !== EVENT_ID.SCALAR) {
-      open.push({ anchor, countBefore: count });
-    }
-  }
 }

@@ -1,5 +1,5 @@
-import { load } from 'js-yaml';
 import { beforeEach, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { compileTemplate } from '../../src/index.ts';
 import * as services from '../../workflows/demo-services.js';
 import { Engine, registeredOutput } from '../support/engine.js';
@@ -103,7 +103,7 @@ test('every JSONata template of the examples runs on the compiled path', async (
       if (typeof value === 'object') return templatesIn(value);
       return /template$|condition$|^(on|items|while|until|when)$/i.test(key) ? [String(value)] : [];
     });
-  const workflows = Object.values(files).map((text) => load(text));
+  const workflows = Object.values(files).map((text) => parse(text));
   const sources = workflows.filter(({ templateType }) => templateType === 'jsonata').flatMap(templatesIn);
   expect(sources.length).toBeGreaterThan(10);
   for (const source of sources) {

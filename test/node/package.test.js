@@ -81,7 +81,7 @@ test('the package has its licence, its schema, and the notices of what it bundle
   expect(JSON.parse(installed('dist/workflow.schema.json')).properties).toHaveProperty('steps');
   const names = installed('dist/lib/NOTICES.txt').match(/^\S+(?= \d+\.\d+\.\d+$)/gm);
   expect(names).toEqual(
-    expect.arrayContaining(['jsonata', 'js-yaml', 'idb', 'preact', '@codemirror/view', '@dagrejs/dagre']),
+    expect.arrayContaining(['jsonata', 'yaml', 'idb', 'preact', '@codemirror/view', '@dagrejs/dagre']),
   );
 });
 

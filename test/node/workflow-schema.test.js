@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { Validator } from '@cfworker/json-schema';
-import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
 import { ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
+import { parse } from 'yaml';
 import { inRoot } from '../../scripts/lib/root.mjs';
 import { exampleWorkflows } from '../../scripts/lib/shipped-extension.mjs';
 import { KEYS } from '../../src/workflow/keys.ts';
 
 const schema = JSON.parse(readFileSync(inRoot('dist/workflow.schema.json'), 'utf8'));
 const validator = new Validator(structuredClone(schema), '7');
-const isValid = (yaml) => validator.validate(load(yaml)).valid;
+const isValid = (yaml) => validator.validate(parse(yaml)).valid;
 const verdicts = async (yaml) => [
   isValid(yaml),
   await Engine.createFromYaml(yaml).then(Boolean, () => false),
