@@ -99,6 +99,7 @@ async function stopUnderLoad(folder, effects) {
     }
     const faults = [];
     let interruptions = 0;
+    for (const id of ids) await call('result', id);
     const effectsOf = new Map(ids.map((id) => [id, []]));
     for (const effect of effects) effectsOf.get(effect.id).push(effect);
     for (const id of ids) {

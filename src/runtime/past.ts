@@ -33,6 +33,7 @@ const OTHERS = [
   'run.compensating',
   'signal.received',
   'step.cancelled',
+  'step.overlapped',
   'outputs.changed',
 ];
 
@@ -53,6 +54,8 @@ export class Past {
   readonly steps = new Map<string, StepRecord>();
   /** By the path of a step: what was done in it to `$outputs` itself. */
   readonly outputChanges = new Map<string, Entry[]>();
+  /** The steps whose changes may be in a checkpoint, or were mixed with others. */
+  readonly overlapped = new Set<string>();
   /** How often the worker has stopped while the run was working. */
   stops = 0;
   /** How many of those came in a row, with nothing achieved between them. */
@@ -90,6 +93,7 @@ export class Past {
     const { type, payload } = entry;
     if (type === 'run.interrupted') this.countStop();
     else if (type === 'run.cleared') this.isCleared = true;
+    else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
     else if (type === 'run.cancelling') this.isCancelled = true;
     else if (type === 'run.compensating') this.isUnwinding = true;
     else if (isRevival(entry)) this.revive(payload.hasNewInput === true);

@@ -20,6 +20,11 @@ import { RecordingWatcher } from './step-watcher.js';
 /** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
 const SUSPICIOUS_STOPS = 2;
 
+const OVERLAP_WARNING =
+  'This step runs again, and shares a value with a step beside it that has ended. A change to that value may be made twice, or in another order.';
+const REMADE_WARNING =
+  "An object in this step's input could not be stored, and was made anew. What earlier steps changed in it is lost.";
+
 const NEVER = new Promise<never>(() => {});
 
 function address({ name, path, attempt }: Place): Dictionary {
@@ -117,8 +122,11 @@ export class Recorder implements Journal {
     });
   }
 
-  restoreLost(value: unknown, fresh: unknown): unknown {
-    return this.log.writer.heap.restoreLost(value, fresh);
+  restoreLost(place: Place, value: unknown, fresh: unknown): unknown {
+    let hasState = false;
+    const restored = this.log.writer.heap.restoreLost(value, fresh, (part) => (hasState ||= isObject(part)));
+    if (hasState && this.past.hasEntered(prefixOf(place))) this.loggerFor(place).warn(REMADE_WARNING);
+    return restored;
   }
 
   passEnded({ path, attempt }: Place, pass: string, state: object): void {
@@ -202,6 +210,7 @@ export class Recorder implements Journal {
   beforeWork(place: Place, callsHost: boolean): Promise<void> | undefined {
     const { past } = this;
     if (past.stops > 0) this.refuseCulprit(place);
+    if (past.overlapped.delete(place.path)) this.loggerFor(place).warn(OVERLAP_WARNING);
     // The execution deals with a commit that fails. Its steps just never go on.
     return callsHost || past.fruitlessStops >= SUSPICIOUS_STOPS
       ? this.log.commit()?.catch(() => NEVER)

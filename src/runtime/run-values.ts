@@ -1,4 +1,5 @@
 import { logger } from '../log/logger.js';
+import type { Place } from '../steps/scope.js';
 import { ChangeFinder } from '../values/change-finder.js';
 import { ChangeLedger } from '../values/change-ledger.js';
 import type { Dictionary } from '../values/dictionary.js';
@@ -32,13 +33,16 @@ export class RunValues implements Watching {
   private readonly log: RunLog;
   private readonly heap: Heap;
   private readonly ledger: ChangeLedger;
-  private hasWarned = false;
 
   constructor(log: RunLog) {
     this.log = log;
     this.heap = log.writer.heap;
     this.ledger = new ChangeLedger(this.heap);
     this.finder = new ChangeFinder(this.ledger);
+  }
+
+  noteDoubt({ name, path }: Place): void {
+    this.log.add('step.overlapped', { name, path });
   }
 
   occasion(roots: Dictionary = {}, isStrict = false): Occasion {
@@ -79,19 +83,12 @@ export class RunValues implements Watching {
     this.storeOrWarn();
     if (mayWait && [...ledger.entangled].some(({ since }) => performance.now() - since < PATIENCE_MS))
       return false;
-    const corrections = ledger.takeWithoutOpen(() => this.warnOfOverlap());
+    let hasOverlap = false;
+    const corrections = ledger.takeWithoutOpen(() => (hasOverlap = true));
+    for (const author of ledger.entangled) if (hasOverlap || author.isSuspected) author.onDoubt();
     ledger.entangled.clear();
     for (const [home, changed] of this.byHome(corrections)) this.log.addChanges(home, changed);
     return true;
-  }
-
-  private warnOfOverlap(): void {
-    if (this.hasWarned) return;
-    this.hasWarned = true;
-    logger.warn(
-      `In the run ${this.log.head.id}, a step has changed a value and then waited, and a step beside it has changed the same value.`,
-      'If the worker stops now, the first change is taken back and made again later. Change shared values after waiting.',
-    );
   }
 
   private byHome(changed: [object, Content][]): Map<Home, [object, Content][]> {

@@ -1,5 +1,6 @@
 import type { StepWatcher } from '../steps/journal.js';
-import type { Scope } from '../steps/scope.js';
+import { placeOf } from '../steps/place.js';
+import type { Place, Scope } from '../steps/scope.js';
 import { trust } from '../templates/watcher.js';
 import { Author } from '../values/author.js';
 import type { ChangeFinder } from '../values/change-finder.js';
@@ -14,6 +15,7 @@ export interface Watching {
   finder: ChangeFinder;
   /** `$outputs` and the groups in it. The runner builds them anew in a replay, so they are not in the history. */
   outputs: WeakSet<object>;
+  noteDoubt(place: Place): void;
 }
 
 const guarded = new WeakSet<object>();
@@ -29,6 +31,7 @@ export class RecordingWatcher implements StepWatcher {
   readonly outputsBefore = new Map<object, Dictionary>();
   private readonly watching: Watching;
   private current: Author | undefined;
+  private isInDoubt = false;
   /** What work that is still running has been handed. */
   private outstanding: object[] = [];
 
@@ -95,7 +98,11 @@ export class RecordingWatcher implements StepWatcher {
 
   private get author(): Author {
     if (!this.current) {
-      this.current = new Author(this.scope.place?.isConcurrent === true);
+      const place = placeOf(this.scope);
+      this.current = new Author(place.isConcurrent, () => {
+        if (!this.isInDoubt) this.watching.noteDoubt(place);
+        this.isInDoubt = true;
+      });
       // No event of the step will follow, and nothing will run its work again.
       if (this.hasEnded) queueMicrotask(() => this.close(true));
     }

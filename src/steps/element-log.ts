@@ -53,7 +53,7 @@ export class ElementLog {
     const note = journal.recall(place, 'step.expanded');
     if (note && 'input' in note) {
       return after(recallInput(note, findList, input, scope, traits), (list) => {
-        const original = journal.restoreLost(note.items ?? list, list) as unknown[];
+        const original = journal.restoreLost(place, note.items ?? list, list) as unknown[];
         return new ElementLog(list as unknown[], original, scope, traits);
       });
     }

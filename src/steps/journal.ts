@@ -55,7 +55,7 @@ export interface Journal {
   /** Does recorded work once more, and undoes what it changes in place. */
   redo<Result>(scope: Scope, work: (scope: Scope) => Eventual<Result>): Eventual<Result>;
   /** Fills the gaps in a recalled value with what stands there in `fresh`. */
-  restoreLost(value: unknown, fresh: unknown): unknown;
+  restoreLost(place: Place, value: unknown, fresh: unknown): unknown;
   /**
    * The pass at the path `pass` has ended, and `state` is all that the loop needs to go on without it. A later replay
    * may find that as the `input` of a `loop.passed`, and nothing of the pass.

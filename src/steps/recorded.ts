@@ -142,5 +142,5 @@ export function recallInput(
   const fresh = journal.redo(stop.reason ? moved(scope, { stop: new Stop() }) : scope, (own) =>
     evaluate(input, own),
   );
-  return after(fresh, (value) => journal.restoreLost(note.input, value));
+  return after(fresh, (value) => journal.restoreLost(placeOf(scope), note.input, value));
 }

@@ -82,6 +82,8 @@ export function describeFailure(error: unknown): RunError {
   const brief = toRunError(error);
   const details = isRecord(thrown) ? thrownFields(thrown) : {};
   for (const key of ['name', 'message', 'stack', 'cause']) delete details[key];
+  // Its name is all that tells one from another.
+  if (thrown instanceof DOMException) details.name = thrown.name;
   for (const key of ['code', 'status'] as const) if (details[key] === brief[key]) delete details[key];
   return {
     ...brief,

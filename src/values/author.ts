@@ -4,6 +4,8 @@ export class Author {
   readonly isConcurrent: boolean;
   readonly since = performance.now();
   isOpen = true;
+  /** Whether a change that was taken for another's may have been its own. */
+  isSuspected = false;
   /** The objects that it has been about to write to, since they were last compared. */
   readonly touched = new Set<object>();
   /** The objects that it has given to code which can change anything in them, at any time. */
@@ -17,7 +19,11 @@ export class Author {
   /** The objects that it is known to have changed. */
   readonly changed = new Set<object>();
 
-  constructor(isConcurrent: boolean) {
+  /** Is called when a checkpoint is stored although this work's changes could not surely be kept out of it. */
+  readonly onDoubt: () => void;
+
+  constructor(isConcurrent: boolean, onDoubt: () => void) {
+    this.onDoubt = onDoubt;
     this.isConcurrent = isConcurrent;
   }
 

@@ -133,8 +133,11 @@ export class ChangeFinder {
 
   /** A change that came without notice is taken for that author's, but the others that hold the object are in doubt. */
   private suspect(object: object, author: Author | undefined): Author | undefined {
-    for (const other of this.open)
-      if (other !== author && other.mayChange(object)) this.ledger.entangled.add(other);
+    for (const other of this.open) {
+      if (other === author || !other.mayChange(object)) continue;
+      other.isSuspected = true;
+      this.ledger.entangled.add(other);
+    }
     return author;
   }
 

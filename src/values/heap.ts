@@ -148,8 +148,11 @@ export class Heap {
   }
 
   /** Puts in the place of each lost value what stands at the same keys in `fresh`. */
-  restoreLost(value: unknown, fresh: unknown): unknown {
-    if (isLost(value)) return fresh ?? value;
+  restoreLost(value: unknown, fresh: unknown, onRestored: (part: unknown) => void): unknown {
+    if (isLost(value)) {
+      onRestored(fresh);
+      return fresh ?? value;
+    }
     const known = this.find(value);
     if (known?.height !== Infinity || !isObject(fresh) || kindOf(fresh) !== known.kind) return value;
     const { kind } = known;
@@ -157,7 +160,7 @@ export class Heap {
     const byKey = new Map<unknown, unknown>();
     eachMember(kind, freshSlots, (index, key) => byKey.set(key, freshSlots[index]));
     eachMember(kind, slots, (index, key) => {
-      slots[index] = this.restoreLost(slots[index], byKey.get(key));
+      slots[index] = this.restoreLost(slots[index], byKey.get(key), onRestored);
     });
     known.stored = slots;
     refill(value as object, kind, slots);

@@ -74,6 +74,8 @@ export class SecretFinder {
     around.add(object);
     const slots = membersOf(contentOf(object, kind));
     eachMember(kind, slots, (index, key) => {
+      // The `token` of a template's error is a word of the template.
+      if (key === 'token' && kind === 'error' && (object as Error).name === 'TemplateError') return;
       const next = this.paths.follow(rests, key);
       const name = isObject(key) ? '' : String(key);
       this.visit(slots[index], name, object, isInside ? INSIDE : next, hasArrived(next), around);

@@ -47,7 +47,7 @@ export const isObject = (value: unknown): value is object => typeof value === 'o
 export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || kind === 'map';
 
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];
-const HIDDEN_FIELDS_OF_ERRORS = ['name', 'message', 'stack', 'cause', 'errors'];
+const HIDDEN_FIELDS_OF_ERRORS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
 export const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 
 const errorClassOf = (error: object) => ERRORS.find((type) => error instanceof type) ?? Error;

@@ -163,6 +163,20 @@ describe('beside a step that has finished, one that was in flight makes its chan
     expect((await createRuntime({ database }).result(id)).output).toEqual(expected);
   });
 
+  test('where that cannot be known, it is warned of', async () => {
+    const slow = vi.fn().mockImplementationOnce((input) => delay(5).then(() => hang(input.n++)));
+    const path = register(
+      'steps: [{ name: both, parallel: [{ name: slow, functionName: slow }, { name: quick, functionName: quick }] }]',
+      { slow, quick: () => delay(50) },
+    );
+    const { id, database } = await stoppedAt(({ steps }) => steps[2]?.endedAt, path, { n: 0 });
+    const records = [];
+    await createRuntime({ database, log: { transports: [(record) => records.push(record)] } }).result(id);
+    expect(records).toMatchObject([
+      { level: 40, step: 'slow', msg: expect.stringMatching('may be made twice') },
+    ]);
+  });
+
   test('also a loop that never waits', async () => {
     const path = register(
       `steps:

@@ -115,3 +115,9 @@ test('an idempotency key that holds a secret still finds its run', async () => {
   await expect(run({ url: '/other?t=SECRET' })).rejects.toMatchObject({ code: 'IDEMPOTENCY_CONFLICT' });
   expect(JSON.stringify(await rawRecords(database))).not.toMatch('SECRET');
 });
+
+test('the token in an error of JSONata is no secret', async () => {
+  const path = register('{ templateType: jsonata, steps: [{ name: a, template: $number(note) }] }');
+  const { input, error } = await newRuntime(OPTIONS).run(path, { token: 'SECRET', note: 'a number' });
+  expect([input.note, error.message]).toEqual(['a number', 'Unable to cast value to a number: "a number"']);
+});

@@ -183,7 +183,6 @@ test('drafts are off by default, and never for a caller', async () => {
     'files',
     'constants',
     'revision',
-    'runs',
     'run',
     'export',
     'import',

@@ -96,7 +96,9 @@ test('a history of many portions is imported whole or not at all, and is paged a
   const copies = Array.from({ length: 2500 }, (_, minute) => {
     const time = (start + minute * 60_000).toString(16).padStart(12, '0');
     const copyId = `${time.slice(0, 8)}-${time.slice(8)}${id.slice(13)}`;
-    return { ...runs.find((run) => run.id === id), id: copyId, key: undefined, workflow: 'old.yaml' };
+    const original = runs.find((run) => run.id === id);
+    const events = original.events.map((event) => ({ ...event, timestamp: start + minute * 60_000 }));
+    return { ...original, events, id: copyId, key: undefined, workflow: 'old.yaml' };
   });
   await click('Runs');
   await openFile('Import', 'bad.json', JSON.stringify({ ...rest, runs: [...copies, { id: 'x' }] }));

@@ -325,9 +325,12 @@ test('a run that paused on an error shows the place in the template', async () =
 });
 
 test('of outputs that are larger together than a message, only a little is drawn', async () => {
-  const copies = [1, 2, 3, 4, 5, 6].map((number) => ({ name: `copy${number}`, template: '$outputs.first' }));
-  const first = { name: 'first', template: '[1..5000].{ "n": $, "text": $pad("", 2000, "x") }' };
-  await runDraft('large.yaml', JSON.stringify({ templateType: 'jsonata', steps: [first, ...copies] }));
+  // The outputs differ throughout, since what is the same is stored once.
+  const steps = [...'abcdefg'].map((name) => ({
+    name,
+    template: `[1..5000].{ "n": $, "text": $pad("", 2000, $ & "${name}") }`,
+  }));
+  await runDraft('large.yaml', JSON.stringify({ templateType: 'jsonata', steps }));
   await shows('Output of the run', '5,000 items');
   expect(await page().locator('main *').count()).toBeLessThan(3000);
 
