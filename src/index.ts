@@ -19,9 +19,9 @@ export type {
   StartOptions,
 } from './runtime/types.js';
 export { chainExecutor } from './steps/executors.js';
-export type { HistoryExport } from './store/export-format.js';
 export type { Schedule } from './store/schedule.js';
 export type { RunStatus } from './store/status.js';
+export type { HistoryExport } from './store/transfer/export-format.js';
 export { compileTemplate, type Template, type TemplateOptions } from './templates/compile-template.js';
 export type { Limits } from './templates/limits.js';
 export { TemplateType } from './templates/template.js';

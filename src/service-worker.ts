@@ -1,4 +1,7 @@
 export * from './index.js';
-export type { AccessRule } from './messaging/access.js';
-export { type ServeExtensionOptions, serveExtension } from './messaging/serve-extension.js';
-export { type ServeServiceWorkerOptions, serveServiceWorker } from './messaging/serve-service-worker.js';
+export type { AccessRule } from './messaging/server/access.js';
+export { type ServeExtensionOptions, serveExtension } from './messaging/server/serve-extension.js';
+export {
+  type ServeServiceWorkerOptions,
+  serveServiceWorker,
+} from './messaging/server/serve-service-worker.js';

@@ -1,4 +1,4 @@
-import { baseNameOf } from '../workflow/paths.js';
+import { baseNameOf } from '../workflow/files/paths.js';
 
 /** The steps that the builder adds itself, and finds again by these names. */
 export const TRIGGER = 'trigger';

@@ -1,5 +1,5 @@
-import { INLINE } from '../workflow/load-workflow.js';
-import { Lookups, type RegisteredFile, registry } from '../workflow/registry.js';
+import { Lookups, type RegisteredFile, registry } from '../workflow/files/registry.js';
+import { INLINE } from '../workflow/load/load-workflow.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 import { compileFile, findWorkflow, type TracedWorkflow } from './compile.js';
 

@@ -1,10 +1,10 @@
 import { type CompiledWorkflow, compileWorkflow } from '../steps/compile-workflow.js';
 import { resolveLimits } from '../templates/limits.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
-import { loadRoot } from '../workflow/load-root.js';
-import { baseNameOf } from '../workflow/paths.js';
-import { Problems } from '../workflow/problems.js';
-import type { Lookups, RegisteredFile } from '../workflow/registry.js';
+import { baseNameOf } from '../workflow/files/paths.js';
+import type { Lookups, RegisteredFile } from '../workflow/files/registry.js';
+import { loadRoot } from '../workflow/load/load-root.js';
+import { Problems } from '../workflow/problems/problems.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 
 /** The registered workflow at `path`, or else at `path` under the `rootPath`. */

@@ -1,6 +1,6 @@
 import type { CompiledWorkflow } from '../steps/compile-workflow.js';
 import { engineOf } from '../steps/executors.js';
-import { registry } from '../workflow/registry.js';
+import { registry } from '../workflow/files/registry.js';
 import type { Workflow, WorkflowEngine, WorkflowOptions } from '../workflow/types.js';
 import { clearCache, compileInline, compileRegistered } from './cache.js';
 

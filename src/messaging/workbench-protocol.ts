@@ -1,9 +1,9 @@
 import type { Run, RunEvent } from '../runtime/types.js';
-import type { ExportCursor } from '../store/export.js';
-import type { HistoryExport } from '../store/export-format.js';
+import type { ExportCursor } from '../store/transfer/export.js';
+import type { HistoryExport } from '../store/transfer/export-format.js';
 import type { Problem } from '../workflow/errors.js';
-import type { ReadingOptions } from '../workflow/load-root.js';
-import type { RegisteredModule } from '../workflow/registry.js';
+import type { RegisteredModule } from '../workflow/files/registry.js';
+import type { ReadingOptions } from '../workflow/load/load-root.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 
 export interface FileText {

@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { resolveLimits } from '../templates/limits.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
-import { readDocument } from '../workflow/source.js';
+import { readDocument } from '../workflow/files/source.js';
 import { readText } from './read-text.js';
 
 const MODULE_ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.json', '/index.js', '/index.ts'];

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { BrowserContext, BrowserType, Page } from 'playwright';
-import { createClient } from '../messaging/client.js';
-import type { Client } from '../messaging/client-types.js';
-import { deliver, extensionRoute } from '../messaging/extension-route.js';
+import { createClient } from '../messaging/client/client.js';
+import type { Client } from '../messaging/client/client-types.js';
+import { deliver, extensionRoute } from '../messaging/client/extension-route.js';
 import { findBrowser } from './find-browser.js';
 import { forgetOutdatedWorker } from './outdated-worker.js';
 import { loadChromium } from './playwright.js';

@@ -7,7 +7,7 @@ import {
   type WorkflowEngine,
 } from 'wakeflow';
 import { messageOf } from '../values/dictionary.js';
-import { codeFrame } from '../workflow/code-frame.js';
+import { codeFrame } from '../workflow/problems/code-frame.js';
 import { collectWorkflows, isFile } from './collect-workflows.js';
 import { readJson } from './read-text.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { decodeText } from '../workflow/decode-text.js';
-import { parseJson } from '../workflow/parse-json.js';
+import { decodeText } from '../workflow/files/decode-text.js';
+import { parseJson } from '../workflow/files/parse-json.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'no such file',

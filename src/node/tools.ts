@@ -1,7 +1,7 @@
 // What the repository's own scripts use. The package does not export it.
 
-export { helpFor } from '../workflow/key-help.js';
-export { sampleOf } from '../workflow/paths.js';
+export { sampleOf } from '../workflow/files/paths.js';
+export { helpFor } from '../workflow/load/key-help.js';
 export { collectWorkflows, isFile } from './collect-workflows.js';
 export { findBrowser, findOnPath } from './find-browser.js';
 export { forgetOutdatedWorker } from './outdated-worker.js';

@@ -1,12 +1,12 @@
-import { parseTime, TIME_FORMS } from '../steps/sleep.js';
+import { parseTime, TIME_FORMS } from '../steps/bodies/sleep.js';
 import type { Filter } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
 import { DURATION_FORMS, parseDuration } from '../workflow/duration.js';
-import { describeValue } from '../workflow/field.js';
-import { didYouMean, likelyMeant } from '../workflow/nearest.js';
-import { normalizePath } from '../workflow/paths.js';
-import { firstIdAt } from './run-id.js';
+import { normalizePath } from '../workflow/files/paths.js';
+import { describeValue } from '../workflow/load/field.js';
+import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
+import { firstIdAt } from './history/run-id.js';
 import type { ListOptions, StartOptions } from './types.js';
 
 const LARGEST_PAGE = 1000;

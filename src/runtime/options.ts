@@ -3,7 +3,7 @@ import type { DatabaseOptions } from '../store/database.js';
 import type { RetentionPolicy } from '../store/retention.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 import { expect, expectDuration, expectKeys } from './arguments.js';
-import { resolveLogOptions } from './logging.js';
+import { resolveLogOptions } from './execution/logging.js';
 import type { RuntimeOptions } from './types.js';
 
 /** The longest delay that `setTimeout` can hold. */

@@ -1,28 +1,28 @@
-import { exportHistory } from '../store/export.js';
-import { importHistory } from '../store/import.js';
 import { readRun, removeRun, removeUnusedDefinitions } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { isFinished } from '../store/status.js';
+import { exportHistory } from '../store/transfer/export.js';
+import { importHistory } from '../store/transfer/import.js';
 import { expect, expectId, readAfterOption } from './arguments.js';
-import { Core, cores } from './core.js';
+import { Core, cores } from './dispatch/run-starter.js';
+import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
+import { toRun } from './history/run.js';
+import { notFound, readAfter, watchAll, watchRun } from './history/watch.js';
 import { resolveOptions } from './options.js';
-import { toRun } from './run.js';
-import { faultOfSchedule, setSchedule } from './schedules.js';
 import type { List, ListOptions, Runtime, RuntimeOptions } from './types.js';
-import { notFound, readAfter, watchAll, watchRun } from './watch.js';
 
 /** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
 export function createRuntime(options: RuntimeOptions = {}): Runtime {
   const core = new Core(resolveOptions(options));
-  const { services, residents, retention, dispatcher } = core;
-  const { database } = services;
+  const { dependencies, cache, retention, dispatcher } = core;
+  const { database } = dependencies;
   /** Readers do not see a run that retention is removing. */
   const read: typeof database.transact = async (mode, work) => {
     await retention.settled;
     return database.transact(mode, work);
   };
   const command = (kind: 'cancel' | 'pause' | 'resume') => async (id: string) =>
-    residents.send(expectId(id), { kind, id: crypto.randomUUID() });
+    cache.send(expectId(id), { kind, id: crypto.randomUUID() });
 
   const runtime: Runtime = {
     start: (workflow, input, startOptions) => core.start(workflow, input, startOptions),
@@ -45,13 +45,15 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     list: ((listOptions: ListOptions = {}) => core.list(listOptions)) as List,
 
     async events(id, eventOptions) {
-      const found = await readAfter(services, expectId(id), readAfterOption(eventOptions));
+      const found = await readAfter(dependencies, expectId(id), readAfterOption(eventOptions));
       if (!found) throw notFound(id);
       return found.items;
     },
 
     watch: (id, watchOptions) =>
-      id === undefined ? watchAll(services) : watchRun(services, expectId(id), readAfterOption(watchOptions)),
+      id === undefined
+        ? watchAll(dependencies)
+        : watchRun(dependencies, expectId(id), readAfterOption(watchOptions)),
 
     async delete(id) {
       expectId(id);
@@ -68,7 +70,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
 
     async export() {
       await retention.settled;
-      return exportHistory(database, services.redact);
+      return exportHistory(database, dependencies.redact);
     },
 
     async import(data) {
@@ -79,7 +81,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     },
 
     schedules: {
-      set: (schedule) => setSchedule(services, schedule),
+      set: (schedule) => setSchedule(dependencies, schedule),
       list: () =>
         database.transact('readonly', (transaction) => transaction.objectStore('schedules').getAll()),
       async delete(id) {

@@ -1,8 +1,8 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: only the caller knows the shape of its own workflow's data
 import type { LogOptions } from '../log/structured.js';
-import type { HistoryExport } from '../store/export-format.js';
 import type { Schedule } from '../store/schedule.js';
 import type { Priority, RunStatus } from '../store/status.js';
+import type { HistoryExport } from '../store/transfer/export-format.js';
 import type { Duration } from '../workflow/duration.js';
 import type { RunError, SignalRequest, WorkflowOptions } from '../workflow/types.js';
 

@@ -1,30 +1,30 @@
-import { loopedRange } from '../workflow/check-flow.js';
 import type { StepDefinition } from '../workflow/definition.js';
+import { loopedRange } from '../workflow/load/check-flow.js';
 import { StepExitAction } from '../workflow/types.js';
-import { withAttempts } from './attempts.js';
-import { compileBatchExecutor, compileBatches } from './batch.js';
-import { recordedInSaga } from './compensate.js';
+import { compileBatchExecutor, compileBatches } from './bodies/batch.js';
+import { compileCustom } from './bodies/custom.js';
+import { compileExternal } from './bodies/external.js';
+import { compileForeach } from './bodies/foreach.js';
+import { compileFunction } from './bodies/function.js';
+import { compileGroup } from './bodies/group.js';
+import { compileParallel } from './bodies/parallel.js';
+import { compileRepeat } from './bodies/repeat.js';
+import { compileSleep, compileSleepUntil } from './bodies/sleep.js';
+import { compileSwitch } from './bodies/switch.js';
+import { compileWaitFor } from './bodies/wait-for.js';
 import { type CompiledStep, type Compiler, unavailable } from './compiler.js';
-import { withCondition } from './condition.js';
-import { compileCustom } from './custom.js';
-import { withDebug } from './debug.js';
-import { compileExternal } from './external.js';
-import { compileForeach } from './foreach.js';
-import { compileFunction } from './function.js';
-import { compileGroup } from './group.js';
-import { withInputTemplate } from './input-template.js';
-import { withLoop } from './loop.js';
-import { compileParallel } from './parallel.js';
-import { childScope } from './place.js';
-import { announced, recorded } from './recorded.js';
-import { compileRepeat } from './repeat.js';
-import { withSchemas } from './schemas.js';
-import { type Action, NEEDS_PLACE } from './scope.js';
-import { compileSleep, compileSleepUntil } from './sleep.js';
-import { compileSwitch } from './switch.js';
+import { withAttempts } from './modifiers/attempts.js';
+import { recordedInSaga } from './modifiers/compensate.js';
+import { withCondition } from './modifiers/condition.js';
+import { withDebug } from './modifiers/debug.js';
+import { withInputTemplate } from './modifiers/input-template.js';
+import { withLoop } from './modifiers/loop-over-input.js';
+import { recorded, withStartRecord } from './modifiers/recording.js';
+import { withSchemas } from './modifiers/schemas.js';
+import { withTimeout } from './modifiers/timeout.js';
+import { childScope } from './state/frame.js';
+import { type Action, NEEDS_FRAME } from './state/scope.js';
 import { compileValue } from './template.js';
-import { withTimeout } from './timeout.js';
-import { compileWaitFor } from './wait-for.js';
 
 export async function compileSteps(
   definitions: StepDefinition[],
@@ -53,9 +53,10 @@ export async function compileStep(
 
   let step = await compileBody(definition, compiler);
   if (loopOverInput) step = withLoop(step, definition, compiler);
-  step = announced(withSchemas(step, definition), compensate !== undefined);
+  step = withStartRecord(withSchemas(step, definition), compensate !== undefined);
   if (inputTemplate) step = withInputTemplate(step, inputTemplate, definition, compiler);
-  const otherwise = definition.else && announced(await compileElse(definition.else, compiler), false, true);
+  const otherwise =
+    definition.else && withStartRecord(await compileElse(definition.else, compiler), false, true);
   if (condition) step = withCondition(step, condition, otherwise, compiler);
   if (timeout !== undefined) step = withTimeout(step, timeout);
   if (retry || pauses) step = withAttempts(step, retry, pauses, compiler);
@@ -99,7 +100,7 @@ function compileBody(step: StepDefinition, compiler: Compiler): Action | Promise
     case 'repeat':
       return compileRepeat(body, name, compiler);
     case 'goto':
-      return { run: () => ({ goto: body.target.name }), traits: NEEDS_PLACE };
+      return { run: () => ({ goto: body.target.name }), traits: NEEDS_FRAME };
     case 'sleep':
       return compileSleep(body.duration);
     case 'sleepUntil':

@@ -4,28 +4,28 @@ import type { WorkflowDefinition } from '../workflow/definition.js';
 import { WorkflowExecutionError } from '../workflow/errors.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';
 import type { WorkflowExecutor, WorkflowOutput } from '../workflow/types.js';
-import { runAftermath, undoAll } from './compensate.js';
+import { compileSequence } from './bodies/sequence.js';
 import { compileStep, compileSteps } from './compile-step.js';
 import { type CompiledStep, type Compiler, type Needs, withBinding } from './compiler.js';
-import { settle } from './elements.js';
 import { chainExecutor, delegateTo } from './executors.js';
-import { placeInMemory, placeOf, prefixOf } from './place.js';
-import { withSchemas } from './schemas.js';
+import { runFailureHandler, undoAll } from './modifiers/compensate.js';
+import { withSchemas } from './modifiers/schemas.js';
+import { Interruption } from './state/cancellation.js';
+import { catching } from './state/elements.js';
+import { frameInMemory, frameOf, prefixOf } from './state/frame.js';
 import {
   type Action,
   COMPENSATES,
   executionBindings,
   HAS_EFFECTS,
-  NEEDS_PLACE,
-  type Place,
+  NEEDS_FRAME,
   type RunStep,
   type Scope,
+  type StepFrame,
   type StepResult,
   traitsOf,
-} from './scope.js';
-import { compileSequence } from './sequence.js';
-import { describeFailure, toRunError, workflowError } from './step-errors.js';
-import { Interruption } from './stop.js';
+} from './state/scope.js';
+import { describeFailure, toRunError, workflowError } from './state/step-errors.js';
 
 export interface CompiledWorkflow {
   name: string | undefined;
@@ -36,32 +36,32 @@ export interface CompiledWorkflow {
   traits: number;
   needs: Needs;
   /**
-   * Fails only with a `WorkflowExecutionError` or an `Interruption`. `place` is that of a recorded run, or
+   * Fails only with a `WorkflowExecutionError` or an `Interruption`. `frame` is that of a recorded run, or
    * of the step which includes this workflow.
    */
-  run(input: unknown, given: Dictionary | undefined, place: Place | undefined): Eventual<WorkflowOutput>;
+  run(input: unknown, given: Dictionary | undefined, frame: StepFrame | undefined): Eventual<WorkflowOutput>;
 }
 
 type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups'>;
 
 /** A run that is paused or cancelled during its last step does not complete. */
-function conclude(result: StepResult, { run, stop }: Place): Eventual<StepResult> {
-  return after(run.supervisor.gate(stop), () => {
-    stop.throwIfAborted();
+function conclude(result: StepResult, { run, cancellation }: StepFrame): Eventual<StepResult> {
+  return after(run.supervisor.whilePaused(cancellation), () => {
+    cancellation.throwIfAborted();
     return result;
   });
 }
 
 /** Compensates, if this is the whole run and not a step of it, and then runs `onFailure`. */
 async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | undefined): Promise<never> {
-  const { run, path, stop } = placeOf(scope);
+  const { run, path, cancellation } = frameOf(scope);
   const isRoot = path === '';
   const error = toRunError(thrown);
   const compensations = isRoot ? run.saga.take() : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
   if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(describeFailure(thrown));
   await undoAll(compensations, error);
-  if (handler) await runAftermath(handler, scope.bindings.originalInput, scope, error, stop);
+  if (handler) await runFailureHandler(handler, scope.bindings.originalInput, scope, error, cancellation);
   throw thrown;
 }
 
@@ -93,11 +93,11 @@ export async function compileWorkflow(
   const runSteps = withSchemas(body, definition).run;
   const runBody: RunStep = (input, scope) => {
     const result = runSteps(input, scope);
-    return scope.place?.journal && scope.place.path === ''
-      ? after(result, (settled) => conclude(settled, placeOf(scope)))
+    return scope.frame?.journal && scope.frame.path === ''
+      ? after(result, (settled) => conclude(settled, frameOf(scope)))
       : result;
   };
-  const traits = traitsOf(body, onFailure) | (onFailure ? HAS_EFFECTS | NEEDS_PLACE : 0);
+  const traits = traitsOf(body, onFailure) | (onFailure ? HAS_EFFECTS | NEEDS_FRAME : 0);
 
   const fail = (thrown: unknown, scope: Scope) => {
     const error = thrown instanceof WorkflowExecutionError ? thrown : workflowError(thrown, name);
@@ -107,10 +107,10 @@ export async function compileWorkflow(
   // With these keys in place, each execution's copy has its final shape from the start.
   const blank = executionBindings(bindings, undefined);
   const run: CompiledWorkflow['run'] = (input, given, outer) => {
-    const place = outer ?? (traits & NEEDS_PLACE ? placeInMemory() : undefined);
-    const own = executionBindings(blank, input, given, place?.journal?.openContext(prefixOf(place)));
-    const scope = { bindings: own, siblings: own.outputs, place };
-    return settle(runBody, input, scope, (thrown) => fail(thrown, scope));
+    const frame = outer ?? (traits & NEEDS_FRAME ? frameInMemory() : undefined);
+    const own = executionBindings(blank, input, given, frame?.journal?.openContext(prefixOf(frame)));
+    const scope = { bindings: own, siblings: own.outputs, frame };
+    return catching(runBody, input, scope, (thrown) => fail(thrown, scope));
   };
   return { name, file, bindings, steps, traits, needs: environment.needs, run };
 }

@@ -2,12 +2,12 @@ import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
 import type { NameAt, StepDefinition } from '../workflow/definition.js';
-import type { Field } from '../workflow/field.js';
-import { didYouMean, likelyMeant } from '../workflow/nearest.js';
+import type { Field } from '../workflow/load/field.js';
+import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import type { BindingSources } from '../workflow/resolve-bindings.js';
 import type { SignalRequest } from '../workflow/types.js';
-import { placeOf } from './place.js';
-import { type Action, HAS_EFFECTS, NEEDS_PLACE, type Scope } from './scope.js';
+import { frameOf } from './state/frame.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope } from './state/scope.js';
 
 export interface CompiledStep extends Action {
   definition: StepDefinition;
@@ -41,14 +41,14 @@ export interface Compiler extends BindingSources {
  */
 export function unavailable(message: string): Action<(input: unknown, scope: Scope) => Promise<never>> {
   const run = (_input: unknown, scope: Scope) => {
-    const { run: state, stop, name } = placeOf(scope);
-    stop.throwIfAborted();
-    return state.supervisor.standStill(
+    const { run: state, cancellation, name } = frameOf(scope);
+    cancellation.throwIfAborted();
+    return state.supervisor.pauseUntilRecompiled(
       { message, code: 'BINDING_MISSING', status: 500, stepName: name },
-      stop,
+      cancellation,
     );
   };
-  return { run, traits: HAS_EFFECTS | NEEDS_PLACE };
+  return { run, traits: HAS_EFFECTS | NEEDS_FRAME };
 }
 
 export function refuse(field: Field, message: string, inside?: number) {

@@ -1,19 +1,30 @@
 import { resolveLimits } from '../templates/limits.js';
 import type { StepDefinition } from '../workflow/definition.js';
-import { didYouMean, likelyMeant } from '../workflow/nearest.js';
+import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
+import { compileSequence } from './bodies/sequence.js';
 import type { CompiledWorkflow } from './compile-workflow.js';
 import type { CompiledStep } from './compiler.js';
-import { childScope, placeInMemory, placeOf, prefixOf } from './place.js';
-import { type Action, executionBindings, NEEDS_PLACE, type Place, type RunStep, traitsOf } from './scope.js';
-import { compileSequence } from './sequence.js';
-import { workflowError } from './step-errors.js';
-import { HOST_CODE } from './work.js';
+import { childScope, frameInMemory, frameOf, prefixOf } from './state/frame.js';
+import {
+  type Action,
+  executionBindings,
+  NEEDS_FRAME,
+  type RunStep,
+  type StepFrame,
+  traitsOf,
+} from './state/scope.js';
+import { workflowError } from './state/step-errors.js';
+import { HOST_CODE } from './state/work.js';
 
 type Steps = Pick<CompiledWorkflow, 'name' | 'bindings' | 'steps'>;
 
 /** A compiled workflow as programs and custom executors see it. */
-export function engineOf(workflow: Steps, execute: WorkflowEngine['execute'], place?: Place): WorkflowEngine {
+export function engineOf(
+  workflow: Steps,
+  execute: WorkflowEngine['execute'],
+  frame?: StepFrame,
+): WorkflowEngine {
   const contexts = new WeakSet<object>();
   const toExecutor = ({ definition, run, traits }: CompiledStep): StepExecutor => {
     const { name } = definition;
@@ -26,13 +37,13 @@ export function engineOf(workflow: Steps, execute: WorkflowEngine['execute'], pl
           ? (given as ExecutionBindings)
           : executionBindings(workflow.bindings, input, given);
         // The executor makes the context itself, so the journal meets it only here.
-        if (place?.journal && given?.context && !contexts.has(given.context)) {
-          contexts.add(place.journal.openContext(prefixOf(place), given.context));
+        if (frame?.journal && given?.context && !contexts.has(given.context)) {
+          contexts.add(frame.journal.openContext(prefixOf(frame), given.context));
         }
         const scope = {
           bindings,
           siblings: bindings.outputs,
-          place: place ?? (traits & NEEDS_PLACE ? placeInMemory() : undefined),
+          frame: frame ?? (traits & NEEDS_FRAME ? frameInMemory() : undefined),
         };
         // A custom executor may run a step more than once, and each execution needs a path of its own.
         return run(input, childScope(scope, name, ++visits === 1 ? name : `${name}~${visits}`));
@@ -58,13 +69,13 @@ export function engineOf(workflow: Steps, execute: WorkflowEngine['execute'], pl
 /** Leaves the order of the steps to a custom executor. A replay calls it again, and its steps answer from the past. */
 export function delegateTo(executor: WorkflowExecutor, workflow: Steps): Action {
   const run: RunStep = async (input, scope) => {
-    const place = placeOf(scope);
+    const frame = frameOf(scope);
     const { outputs, context, setContext, originalInput, ...all } = scope.bindings;
     const given = Object.fromEntries(
       Object.entries(all).filter(([key, value]) => value !== workflow.bindings[key]),
     );
-    const engine: WorkflowEngine = engineOf(workflow, (...args) => executor.execute(engine, ...args), place);
-    if (!place.stop.reason) await place.journal?.beforeWork(place, true);
+    const engine: WorkflowEngine = engineOf(workflow, (...args) => executor.execute(engine, ...args), frame);
+    if (!frame.cancellation.reason) await frame.journal?.beforeWork(frame, true);
     return (await executor.execute(engine, input, given)) ?? {};
   };
   return { run, traits: traitsOf(...workflow.steps) | HOST_CODE };
@@ -84,6 +95,6 @@ export const chainExecutor: WorkflowExecutor = {
     const bindings = executionBindings(engine.getBindings(), input, given);
     const blame = (error: unknown, step: string) => workflowError(error, engine.getName(), step);
     const { run } = compileSequence(steps, true, resolveLimits(undefined), blame);
-    return run(input, { bindings, siblings: bindings.outputs, place: undefined });
+    return run(input, { bindings, siblings: bindings.outputs, frame: undefined });
   },
 };

@@ -10,10 +10,17 @@ import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
-import { LOG_BINDINGS } from './run-info.js';
-import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_PLACE, type Scope, SETS_CONTEXT } from './scope.js';
-import { origins } from './step-errors.js';
-import { asWork } from './work.js';
+import { LOG_BINDINGS } from './state/run-info.js';
+import {
+  type Action,
+  HANDS_BINDINGS,
+  HAS_EFFECTS,
+  NEEDS_FRAME,
+  type Scope,
+  SETS_CONTEXT,
+} from './state/scope.js';
+import { origins } from './state/step-errors.js';
+import { asWork } from './state/work.js';
 
 type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
@@ -146,7 +153,7 @@ function toAction<Value>(
   return asWork(
     run,
     (mayCallHost(template, compiler.bindings) ? HAS_EFFECTS : 0) |
-      (readsRun ? NEEDS_PLACE : 0) |
+      (readsRun ? NEEDS_FRAME : 0) |
       (readsAll ? HANDS_BINDINGS : 0) |
       (reads.has('setContext') ? SETS_CONTEXT : 0),
   );

@@ -1,6 +1,6 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
-import type { Labels, StoredChange } from '../values/packed.js';
-import type { Secret } from '../values/secrets.js';
+import type { Labels, StoredChange } from '../values/graph/packed.js';
+import type { Secret } from '../values/redaction/secrets.js';
 import type { Schedule } from './schedule.js';
 import type { Priority, RunStatus } from './status.js';
 

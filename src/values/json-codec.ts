@@ -1,5 +1,5 @@
 import { type Dictionary, isPlainObject } from './dictionary.js';
-import { isLongText } from './packed.js';
+import { isLongText } from './graph/packed.js';
 
 /** The key that marks a value which JSON has no form for. */
 const TAG = '$wakeflow';

@@ -1,7 +1,7 @@
 import { copyTree } from './copy.js';
 import { type Dictionary, isPlainObject, setField } from './dictionary.js';
 import { applyEdits, type Edit, findEdits, sizeOfEdits } from './edits.js';
-import { LONG_TEXT } from './packed.js';
+import { LONG_TEXT } from './graph/packed.js';
 import { contentOf, isMark, isObject, type Kind, kindOf, membersOf, refill } from './shapes.js';
 
 type Key = string | number;

@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Client } from '../messaging/client-types.js';
+import type { Client } from '../messaging/client/client-types.js';
 import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { ConnectionContext, useConnection, useLiveConnection, useLoaded } from './connection.js';
 import { useKeptFocus } from './focus.js';

@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
-import type { Client } from '../messaging/client-types.js';
+import type { Client } from '../messaging/client/client-types.js';
 import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { messageOf } from '../values/dictionary.js';
 

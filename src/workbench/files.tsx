@@ -1,5 +1,5 @@
 import { useRef } from 'preact/hooks';
-import { decodeText } from '../workflow/decode-text.js';
+import { decodeText } from '../workflow/files/decode-text.js';
 
 export function download(name: string, content: string | Blob): void {
   const href = URL.createObjectURL(new Blob([content], { type: 'application/octet-stream' }));

@@ -1,5 +1,5 @@
 import { h, render } from 'preact';
-import type { Client } from '../messaging/client-types.js';
+import type { Client } from '../messaging/client/client-types.js';
 import { App } from './app.js';
 
 export interface Workbench {

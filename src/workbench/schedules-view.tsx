@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { Schedule } from '../store/schedule.js';
-import { parseJson } from '../workflow/parse-json.js';
+import { parseJson } from '../workflow/files/parse-json.js';
 import { useAction, useConnection, useLoaded } from './connection.js';
 import { durationText, timeText } from './format.js';
 import { Alert, Choice, Empty, Status } from './parts.js';

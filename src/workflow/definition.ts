@@ -1,6 +1,6 @@
 import type { TemplateType } from '../templates/template.js';
-import type { Field } from './field.js';
-import type { SchemaCheck } from './json-schema.js';
+import type { Field } from './load/field.js';
+import type { SchemaCheck } from './load/json-schema.js';
 import type { SignalRequest, Step, StepExitAction } from './types.js';
 
 /** A workflow with its files resolved and its shape checked. Its fields let later stages report a place. */

@@ -1,9 +1,9 @@
 import { type Dictionary, messageOf } from '../values/dictionary.js';
 import { builtInBindings } from './built-in-bindings.js';
 import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
-import type { Field } from './field.js';
-import { didYouMean, likelyMeant } from './nearest.js';
-import type { Lookups } from './registry.js';
+import type { Lookups } from './files/registry.js';
+import type { Field } from './load/field.js';
+import { didYouMean, likelyMeant } from './problems/nearest.js';
 import type { WorkflowOptions } from './types.js';
 
 const DEFAULT_MODULE = 'bindings';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../src/index.ts';
-import { registry } from '../../src/workflow/registry.ts';
+import { registry } from '../../src/workflow/files/registry.ts';
 import { cuttableDatabase } from '../support/cutting.js';
 import { Engine } from '../support/engine.js';
 import { seeded } from '../support/property.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Archive } from '../../src/values/archive.ts';
 import { copyTree, storableCopy } from '../../src/values/copy.ts';
 import { applyEdits, findEdits } from '../../src/values/edits.ts';
-import { Heap } from '../../src/values/heap.ts';
+import { Archive } from '../../src/values/graph/archive.ts';
+import { Heap } from '../../src/values/graph/heap.ts';
 import { decode, toJson, withoutRepeats } from '../../src/values/json-codec.ts';
 import { applyPatches, findPatches } from '../../src/values/patches.ts';
 import { seeded } from '../support/property.js';

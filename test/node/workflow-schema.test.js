@@ -5,7 +5,7 @@ import { ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
 import { parse } from 'yaml';
 import { inRoot } from '../../scripts/lib/root.mjs';
 import { exampleWorkflows } from '../../scripts/lib/shipped-extension.mjs';
-import { KEYS } from '../../src/workflow/keys.ts';
+import { KEYS } from '../../src/workflow/load/keys.ts';
 
 const schema = JSON.parse(readFileSync(inRoot('dist/workflow.schema.json'), 'utf8'));
 const validator = new Validator(structuredClone(schema), '7');

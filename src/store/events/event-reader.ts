@@ -1,5 +1,5 @@
-import { Archive, Node, type Reading } from '../../values/archive.js';
-import { Secrets } from '../../values/secrets.js';
+import { Archive, Node, type Reading } from '../../values/graph/archive.js';
+import { Secrets } from '../../values/redaction/secrets.js';
 import type { Snapshot, StoredEvent } from '../schema.js';
 import { type Entry, isOrigin, rootMember, VALUE_MEMBERS } from './format.js';
 

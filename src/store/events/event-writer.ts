@@ -1,11 +1,11 @@
-import { Node } from '../../values/archive.js';
-import { Censor } from '../../values/censor.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { Heap } from '../../values/heap.js';
-import type { Home } from '../../values/packed.js';
-import { RedactionPaths } from '../../values/redaction-paths.js';
-import { SecretFinder } from '../../values/secret-finder.js';
-import { Secrets } from '../../values/secrets.js';
+import { Node } from '../../values/graph/archive.js';
+import { Heap } from '../../values/graph/heap.js';
+import type { Home } from '../../values/graph/packed.js';
+import { Censor } from '../../values/redaction/censor.js';
+import { RedactionPaths } from '../../values/redaction/paths.js';
+import { SecretFinder } from '../../values/redaction/secret-finder.js';
+import { Secrets } from '../../values/redaction/secrets.js';
 import { type Content, isObject, MARKS } from '../../values/shapes.js';
 import { lostValue } from '../../values/storable.js';
 import type { StoredEvent } from '../schema.js';

@@ -1,5 +1,5 @@
 import type { Dictionary } from '../../values/dictionary.js';
-import type { Home } from '../../values/packed.js';
+import type { Home } from '../../values/graph/packed.js';
 import type { StoredEvent } from '../schema.js';
 
 /** The members of a payload that hold the user's values, in the order in which they are packed. */

@@ -1,9 +1,9 @@
-import type { Node } from '../../values/archive.js';
-import { ChangeFinder } from '../../values/change-finder.js';
-import { ChangeLedger } from '../../values/change-ledger.js';
+import { ChangeFinder } from '../../values/changes/change-finder.js';
+import { ChangeLedger } from '../../values/changes/change-ledger.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
-import { Heap } from '../../values/heap.js';
-import type { Home } from '../../values/packed.js';
+import type { Node } from '../../values/graph/archive.js';
+import { Heap } from '../../values/graph/heap.js';
+import type { Home } from '../../values/graph/packed.js';
 import { applyPatches, type Patch } from '../../values/patches.js';
 import { isObject, MARKS, refill } from '../../values/shapes.js';
 import { lostValue } from '../../values/storable.js';

@@ -1,8 +1,8 @@
-import { Censor } from '../../values/censor.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import { Viewer } from '../../values/graph/viewer.js';
 import { findPatches } from '../../values/patches.js';
-import { RedactionPaths } from '../../values/redaction-paths.js';
-import { Viewer } from '../../values/viewer.js';
+import { Censor } from '../../values/redaction/censor.js';
+import { RedactionPaths } from '../../values/redaction/paths.js';
 import type { RunHead, StoredEvent } from '../schema.js';
 import type { EventReader } from './event-reader.js';
 import { type Entry, namesOf, REPLAY_MEMBERS, rootMember, type ShownEvent, VALUE_MEMBERS } from './format.js';

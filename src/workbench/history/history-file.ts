@@ -1,6 +1,6 @@
-import type { ExportCursor } from '../../store/export.js';
-import type { HistoryExport } from '../../store/export-format.js';
-import { openExport, readExportedRun } from '../../store/read-export.js';
+import type { ExportCursor } from '../../store/transfer/export.js';
+import type { HistoryExport } from '../../store/transfer/export-format.js';
+import { openExport, readExportedRun } from '../../store/transfer/read-export.js';
 import { isSliceOver, nextTurn } from '../../templates/turns.js';
 import { messageOf } from '../../values/dictionary.js';
 import { firstPortion } from '../../values/portions.js';

@@ -8,7 +8,7 @@ import { type Dictionary, isPlainObject, setField } from '../../values/dictionar
 import { builtInBindings } from '../../workflow/built-in-bindings.js';
 import { LIVE, mapMembers } from '../../workflow/code-marks.js';
 import { ReturnResultError } from '../../workflow/errors.js';
-import { Lookups, Registry } from '../../workflow/registry.js';
+import { Lookups, Registry } from '../../workflow/files/registry.js';
 import { resolveBindings, resolveWorkflowBindings } from '../../workflow/resolve-bindings.js';
 import type { OutlineNode } from './outline.js';
 import type { StepState } from './step-state.js';

@@ -1,5 +1,5 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
-import { addUp } from '../../runtime/run.js';
+import { addUp } from '../../runtime/history/run.js';
 import type { Run, RunEvent } from '../../runtime/types.js';
 import type { Ask } from '../connection.js';
 import { type Outline, outlineOf } from './outline.js';

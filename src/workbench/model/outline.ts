@@ -1,11 +1,11 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
 import { resolveLimits } from '../../templates/limits.js';
-import { jumpsOf } from '../../workflow/check-flow.js';
 import type { Body, StepDefinition, WorkflowDefinition } from '../../workflow/definition.js';
 import type { Problem } from '../../workflow/errors.js';
-import { loadRoot } from '../../workflow/load-root.js';
-import { Problems } from '../../workflow/problems.js';
-import { Lookups, Registry } from '../../workflow/registry.js';
+import { Lookups, Registry } from '../../workflow/files/registry.js';
+import { jumpsOf } from '../../workflow/load/check-flow.js';
+import { loadRoot } from '../../workflow/load/load-root.js';
+import { Problems } from '../../workflow/problems/problems.js';
 
 /** What runs one after another, by dependencies, or each on its own. */
 type Flow = 'sequence' | 'parallel' | 'alone';

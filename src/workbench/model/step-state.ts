@@ -1,9 +1,9 @@
 import type { RunEvent } from '../../runtime/types.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
-import { prerequisitesOf } from '../../workflow/check-flow.js';
 import type { StepDefinition } from '../../workflow/definition.js';
-import { Moment, prefixOf } from './moment.js';
+import { prerequisitesOf } from '../../workflow/load/check-flow.js';
 import { nodeIdOf, type Outline, type OutlineNode } from './outline.js';
+import { prefixOf, ValueHistory } from './value-history.js';
 
 /** What a step's templates see. */
 export interface StepState {
@@ -17,45 +17,47 @@ const holdsInput = (event: RunEvent | undefined): event is RunEvent =>
   event !== undefined && ('input' in event.payload || 'inputFrom' in event.payload);
 
 /** The input of the step at `path`. One that never started has none on record, so it is worked out from its owner's. */
-function inputAt(path: string, moment: Moment, outline: Outline, first: RunEvent): unknown {
-  const start = path === '' ? first : moment.last('step.started', path.replace(/#\d+$/, ''));
-  if (holdsInput(start)) return moment.valueOf(start);
+function inputAt(path: string, history: ValueHistory, outline: Outline, first: RunEvent): unknown {
+  const start = path === '' ? first : history.last('step.started', path.replace(/#\d+$/, ''));
+  if (holdsInput(start)) return history.valueOf(start);
   const node = outline.nodes.get(nodeIdOf(path));
   const [, loop, number] = /^(.*)\[(\d+)]$/.exec(path) ?? [];
   if (loop !== undefined && node?.role !== 'reminder') {
-    const given = inputAt(loop, moment, outline, first);
-    const items = moment.last('step.expanded', loop.replace(/#\d+$/, ''));
+    const given = inputAt(loop, history, outline, first);
+    const items = history.last('step.expanded', loop.replace(/#\d+$/, ''));
     if (node?.step?.body?.kind !== 'repeat')
-      return ((holdsInput(items) ? moment.valueOf(items) : given) as unknown[] | undefined)?.[Number(number)];
-    const [before] = moment.completedIn(`${loop}[${Number(number) - 1}]`);
-    return before ? moment.valueOf(before) : given;
+      return ((holdsInput(items) ? history.valueOf(items) : given) as unknown[] | undefined)?.[
+        Number(number)
+      ];
+    const [before] = history.completedIn(`${loop}[${Number(number) - 1}]`);
+    return before ? history.valueOf(before) : given;
   }
   const owner = node?.parent;
   const body = owner?.step?.body;
   const isChained =
     owner?.members.includes(node as OutlineNode) &&
     (body?.kind === 'group' ? body.isChained : owner.flow === 'sequence' && node?.workflow.isChained);
-  const previous = isChained && moment.completedIn(prefixOf(path)).at(-1);
-  if (previous) return moment.valueOf(previous);
-  return path === '' ? undefined : inputAt(prefixOf(path), moment, outline, first);
+  const previous = isChained && history.completedIn(prefixOf(path)).at(-1);
+  if (previous) return history.valueOf(previous);
+  return path === '' ? undefined : inputAt(prefixOf(path), history, outline, first);
 }
 
 /** The outputs by name that `inner` sees of the steps beside it, of those that ended before the event `limit`. */
-function endedBeside(inner: OutlineNode, prefix: string, moment: Moment, limit: number): Dictionary {
+function endedBeside(inner: OutlineNode, prefix: string, history: ValueHistory, limit: number): Dictionary {
   const { flow, members } = inner.parent as OutlineNode;
   const steps = members.map(({ step }) => step as StepDefinition);
   const seen =
     flow === 'parallel'
       ? prerequisitesOf(inner.step as StepDefinition, steps)
       : new Set(steps.map(({ name }) => name));
-  const ended = moment
+  const ended = history
     .completedIn(prefix)
     .filter(({ payload, sequence }) => seen.has(payload.name) && sequence < limit);
-  return Object.fromEntries(ended.map((event) => [event.payload.name, moment.valueOf(event)]));
+  return Object.fromEntries(ended.map((event) => [event.payload.name, history.valueOf(event)]));
 }
 
 /** Builds `$outputs` from the workflow down to the step, as the runner does. `owner` is the path of its workflow. */
-function outputsAt(path: string, moment: Moment, { nodes }: Outline) {
+function outputsAt(path: string, history: ValueHistory, { nodes }: Outline) {
   const levels: { prefix: string; inner: OutlineNode }[] = [];
   for (let rest = path; rest !== ''; rest = prefixOf(rest)) {
     const inner = nodes.get(nodeIdOf(rest));
@@ -63,16 +65,16 @@ function outputsAt(path: string, moment: Moment, { nodes }: Outline) {
   }
   // A compensation sees the outputs as they were when its step had ended.
   const undoing = levels.findLastIndex(({ inner }) => inner.role === 'undo');
-  const undone = undoing < 0 ? undefined : moment.last('step.completed', levels[undoing]?.prefix as string);
+  const undone = undoing < 0 ? undefined : history.last('step.completed', levels[undoing]?.prefix as string);
 
   let outputs: Dictionary = {};
   let siblings = outputs;
   let owner = '';
   for (const [depth, { prefix, inner }] of levels.entries()) {
     const { flow, asides, step } = inner.parent as OutlineNode;
-    if (undone && depth === undoing) setField(siblings, undone.payload.name, moment.valueOf(undone));
+    if (undone && depth === undoing) setField(siblings, undone.payload.name, history.valueOf(undone));
     if (flow === 'alone' || (asides.includes(inner) && inner.role !== 'on failure')) continue;
-    const ended = endedBeside(inner, prefix, moment, undone && depth < undoing ? undone.sequence : Infinity);
+    const ended = endedBeside(inner, prefix, history, undone && depth < undoing ? undone.sequence : Infinity);
     if (flow === 'parallel') {
       if (inner.step?.dependsOn.length) Object.assign(siblings, { [step?.name as string]: ended }, ended);
       continue;
@@ -88,13 +90,15 @@ function outputsAt(path: string, moment: Moment, { nodes }: Outline) {
 export function stateAt(path: string, events: RunEvent[], outline: Outline): StepState {
   const own = events.filter(({ payload }) => payload.path === path);
   const start = own.findLast(({ type }) => type === 'step.started') ?? own[0];
-  const moment = new Moment(events.slice(0, (start?.sequence ?? 0) + Number(start?.type === 'step.started')));
+  const history = new ValueHistory(
+    events.slice(0, (start?.sequence ?? 0) + Number(start?.type === 'step.started')),
+  );
   const first = events[0] as RunEvent;
-  const { outputs, owner } = outputsAt(path, moment, outline);
+  const { outputs, owner } = outputsAt(path, history, outline);
   return {
-    input: inputAt(path, moment, outline, first),
+    input: inputAt(path, history, outline, first),
     outputs,
-    context: moment.patched('context.changed', owner, {}) as Dictionary,
-    originalInput: inputAt(owner, moment, outline, first),
+    context: history.patched('context.changed', owner, {}) as Dictionary,
+    originalInput: inputAt(owner, history, outline, first),
   };
 }

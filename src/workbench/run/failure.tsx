@@ -1,6 +1,6 @@
 import type { RunEvent } from '../../runtime/types.js';
-import { codeFrame } from '../../workflow/code-frame.js';
-import type { Position } from '../../workflow/source.js';
+import type { Position } from '../../workflow/files/source.js';
+import { codeFrame } from '../../workflow/problems/code-frame.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 

@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import type { RunStep } from '../../runtime/types.js';
 import { isRecord } from '../../values/dictionary.js';
-import { parseJson } from '../../workflow/parse-json.js';
+import { parseJson } from '../../workflow/files/parse-json.js';
 import { useAction, useConnection } from '../connection.js';
 import { timeText } from '../format.js';
 import { Alert } from '../parts.js';

@@ -2,12 +2,12 @@ import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { FileText, Sources } from '../../messaging/workbench-protocol.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { Problem } from '../../workflow/errors.js';
-import { findJsonFault } from '../../workflow/parse-json.js';
+import { findJsonFault } from '../../workflow/files/parse-json.js';
 import { useConnection } from '../connection.js';
 import { useSettled } from '../hooks.js';
 import { type Outline, outlineOf } from '../model/outline.js';
 import type { Mark } from './editor.js';
-import { withDrafts } from './shelf.js';
+import { withDrafts } from './workspace.js';
 
 const TYPING_MS = 200;
 const LONGEST_CHECKED_INPUT = 1_000_000;

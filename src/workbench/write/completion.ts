@@ -1,8 +1,8 @@
 import { type CompletionContext, type CompletionResult, startCompletion } from '@codemirror/autocomplete';
 import type { Text } from '@codemirror/state';
 import type { EditorView } from '@codemirror/view';
-import { helpFor } from '../../workflow/key-help.js';
-import { KEYS } from '../../workflow/keys.js';
+import { helpFor } from '../../workflow/load/key-help.js';
+import { KEYS } from '../../workflow/load/keys.js';
 
 type Kind = keyof typeof KEYS | 'cases';
 

@@ -8,7 +8,7 @@ import { Compartment, EditorState, type Extension, type Text } from '@codemirror
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
-import type { Position } from '../../workflow/source.js';
+import type { Position } from '../../workflow/files/source.js';
 import { completeWorkflow } from './completion.js';
 
 export type Mark = Position & Pick<Diagnostic, 'severity' | 'message'>;

@@ -1,14 +1,14 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { parseJson } from '../../workflow/parse-json.js';
-import { folderOf, normalizePath } from '../../workflow/paths.js';
+import { parseJson } from '../../workflow/files/parse-json.js';
+import { folderOf, normalizePath } from '../../workflow/files/paths.js';
 import { useAction, useConnection } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
 import type { Catalog } from '../model/catalog.js';
 import { outlineOf } from '../model/outline.js';
 import { Alert, Choice, Empty, Guard } from '../parts.js';
-import { Desk } from './desk.js';
 import { type Draft, useDrafts } from './drafts.js';
-import { Shelf, withDrafts } from './shelf.js';
+import { EditorPane } from './editor-pane.js';
+import { Workspace, withDrafts } from './workspace.js';
 
 const BLANK = `templateType: jsonata
 steps:
@@ -25,7 +25,7 @@ export interface Edit {
 }
 
 interface WriteProps {
-  sources: Shelf['sources'];
+  sources: Workspace['sources'];
   catalog: Catalog;
   isShown: boolean;
   edit: Edit | undefined;
@@ -53,8 +53,8 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
   const drafts = useDrafts();
   const [chosen, setChosen] = useState(() => localStorage.getItem(CHOSEN));
   const [runId, setRunId] = useState<string>();
-  const shelf = new Shelf(sources, catalog, drafts.all ?? new Map());
-  const { paths, edited } = shelf;
+  const workspace = new Workspace(sources, catalog, drafts.all ?? new Map());
+  const { paths, edited } = workspace;
   const path = paths.find((one) => one === chosen) ?? paths[0];
 
   const save = (target: string, changes: Draft) => {
@@ -68,14 +68,14 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
     clear();
   };
   const addDraft = (name: string, text: string) => {
-    const free = shelf.freeName(name, text);
+    const free = workspace.freeName(name, text);
     save(free, { text });
     choose(free);
     return free;
   };
   const start = async (main: string) => {
     // Ctrl+Enter can come before the last keystroke is drawn, so these are read anew.
-    const [typed, changed] = [shelf.inputOf(main), shelf.edited];
+    const [typed, changed] = [workspace.inputOf(main), workspace.edited];
     const input = typed.trim() ? parseJson(typed, 'Input') : undefined;
     const { files } = outlineOf(main, withDrafts(sources, changed));
     const used = changed.filter((draft) => files.includes(draft.path));
@@ -83,7 +83,7 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
       used.length > 0 ? ask('start', { path: main, drafts: used, input }) : client.start(main, input);
     setRunId((await starting).id);
   };
-  const run = () => path !== undefined && act(() => start(shelf.mainOf(path)));
+  const run = () => path !== undefined && act(() => start(workspace.mainOf(path)));
   useRunKey(isShown, run);
   useEffect(() => {
     if (!edit) return;
@@ -124,10 +124,10 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
             <FileButton label="Open" onFile={(file) => act(() => openFile(file))} />
           </>
         )}
-        {path !== undefined && !shelf.registered(path)?.holdsCode && (
+        {path !== undefined && !workspace.registered(path)?.holdsCode && (
           <button
             type="button"
-            onClick={() => download(path.split('/').at(-1) as string, shelf.textAt(path) ?? '')}
+            onClick={() => download(path.split('/').at(-1) as string, workspace.textAt(path) ?? '')}
           >
             Download
           </button>
@@ -143,12 +143,14 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
         <Empty>No workflow is registered.</Empty>
       ) : (
         <Guard key={path}>
-          <Desk
+          <EditorPane
             path={path}
-            shelf={shelf}
+            workspace={workspace}
             runId={runId}
             onChange={save}
-            onInputFile={(file) => act(async () => save(shelf.mainOf(path), { input: await readFile(file) }))}
+            onInputFile={(file) =>
+              act(async () => save(workspace.mainOf(path), { input: await readFile(file) }))
+            }
             onOpen={setRunId}
           />
         </Guard>

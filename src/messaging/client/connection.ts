@@ -1,0 +1,81 @@
+import { decode, toJson } from '../../values/json-codec.js';
+import { newRequestId, type Reply, type Request } from '../protocol.js';
+import type { Client } from './client-types.js';
+import { WakeflowError } from './wakeflow-error.js';
+
+/** One way to the worker. */
+export interface Route {
+  /** Sends one message. Its promise may never settle, and rejects only if the message cannot be sent at all. */
+  send(request: Request): Promise<Reply>;
+  /** How long the worker may hold a message: where a stop goes unnoticed, this is how soon it is noticed. */
+  hold: number;
+  /** How much longer than that an answer may take. */
+  patience: number;
+  /** What is missing if nothing answers. */
+  missing: string;
+}
+
+/** Messages in a row without a reply, before and after the worker has been heard from. */
+const FIRST_TRIES = 2;
+const LATER_TRIES = 10;
+
+/** `work`, or else nothing after that time. */
+function within<Value>(
+  milliseconds: number,
+  signal: AbortSignal | undefined,
+  work?: Promise<Value>,
+): Promise<Value | undefined> {
+  let finish = () => {};
+  return new Promise<Value | undefined>((resolve, reject) => {
+    const timer = setTimeout(resolve, milliseconds);
+    const abort = () => reject(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    finish = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    };
+    work?.then(resolve, reject);
+  }).finally(() => finish());
+}
+
+/** Makes calls that outlive the worker: each is sent again, under the same id, until it is answered. */
+export function connect({ send, hold, patience, missing }: Route): Client['call'] {
+  let wasHeard = false;
+  return async <Data>(method: string, given: object = {}, { signal }: { signal?: AbortSignal } = {}) => {
+    const params = await toJson(given).catch((error: Error) => {
+      throw new WakeflowError({
+        code: 'NOT_STORABLE',
+        message: `The call cannot be sent: ${error.message}`,
+        status: 400,
+      });
+    });
+    const reminder: Request = {
+      wakeflow: 1,
+      requestId: newRequestId(),
+      encoded: true,
+      references: true,
+    };
+    const whole = { ...reminder, method, params } as Request;
+    let message = whole;
+    for (let misses = 0; misses < (wasHeard ? LATER_TRIES : FIRST_TRIES); ) {
+      signal?.throwIfAborted();
+      const held = wasHeard && message === reminder ? hold : wasHeard ? 500 : 0;
+      // A worker that is busy must not begin the call after the caller has been told that nothing answers.
+      const expires = wasHeard ? undefined : Date.now() + patience;
+      const reply = await within(held + patience, signal, send({ ...message, hold: held, expires }));
+      const state = reply && ('state' in reply ? reply.state : 'answered');
+      wasHeard ||= state !== undefined && state !== 'absent';
+      if (reply && 'success' in reply) {
+        if (reply.success) return decode(reply.data, true) as Data;
+        throw new WakeflowError(reply.error);
+      }
+      message = state === 'unknown' ? whole : reminder;
+      if (state === 'pending') misses = 0;
+      else if (state !== 'unknown') await within(50 * ++misses, signal);
+    }
+    const [code, text] = wasHeard
+      ? ['CONNECTION_LOST', 'Wakeflow has stopped answering.']
+      : ['NO_LISTENER', 'Nothing answers, or the worker is busy.'];
+    throw new WakeflowError({ code, message: `${text} ${missing}`, status: 503 });
+  };
+}

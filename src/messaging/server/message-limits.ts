@@ -1,0 +1,82 @@
+import { expect, expectKeys } from '../../runtime/arguments.js';
+import { Refusal } from '../../store/refusal.js';
+
+/** Bounds on the messages of callers from outside. `Infinity` lifts one. */
+export interface MessageLimits {
+  /** Characters and bytes in one message, with 8 more for each value. */
+  size: number;
+  nesting: number;
+  /** Calls a second from one caller. Ten seconds' worth may come at once, and that many may be unanswered. */
+  rate: number;
+}
+
+const DEFAULTS: MessageLimits = { size: 10_000_000, nesting: 100, rate: 200 };
+const BURST_SECONDS = 10;
+
+function membersOf(value: object): Iterable<unknown> {
+  if (Array.isArray(value) || value instanceof Map || value instanceof Set) return value;
+  return Object.entries(value).flat();
+}
+
+function ownSizeOf(value: unknown): number | undefined {
+  if (typeof value === 'string') return value.length;
+  if (typeof value === 'bigint') return value.toString(16).length;
+  if (value instanceof Blob) return value.size;
+  if (value instanceof RegExp) return value.source.length;
+  if (value instanceof ArrayBuffer) return value.byteLength;
+  if (ArrayBuffer.isView(value)) return value.buffer.byteLength;
+  return typeof value === 'object' && value !== null ? undefined : 0;
+}
+
+/** Holds callers to the limits. */
+export class MessageLimiter {
+  private readonly limits: MessageLimits;
+  private readonly accounts = new Map<string, { credit: number; at: number; unanswered: number }>();
+
+  constructor(chosen: Partial<MessageLimits> = {}) {
+    expectKeys(chosen, 'limits', Object.keys(DEFAULTS));
+    this.limits = { ...DEFAULTS, ...chosen };
+    for (const [name, limit] of Object.entries(this.limits))
+      expect(limit > 0, `limits.${name}`, 'a number above 0', limit);
+  }
+
+  /** Throws if the message goes beyond a limit. Returns the function to call once it is answered. */
+  admit(caller: string, message: unknown): () => void {
+    const { rate } = this.limits;
+    const burst = rate * BURST_SECONDS;
+    const now = performance.now();
+    const account = this.accounts.get(caller) ?? { credit: burst, at: now, unanswered: 0 };
+    this.accounts.set(caller, account);
+    account.credit = Math.min(account.credit + ((now - account.at) / 1000) * rate || 0, burst);
+    account.at = now;
+    if (rate < Infinity && (account.credit < 1 || account.unanswered >= burst)) {
+      throw new Refusal(
+        'RATE_LIMITED',
+        `Too many calls: the limit is ${rate} a second, and ${burst} at once`,
+      );
+    }
+    account.credit--;
+    this.measure(message);
+    account.unanswered++;
+    return () => account.unanswered--;
+  }
+
+  /** Stops at the limit, so that a value which holds itself, or one part many times, costs no more than a large one. */
+  private measure(message: unknown): void {
+    const { size, nesting } = this.limits;
+    let total = 0;
+    const visit = (value: unknown, depth: number) => {
+      const own = ownSizeOf(value);
+      total += 8 + (own ?? 0);
+      if (total > size) throw new Refusal('TOO_LARGE', `The message is larger than ${size} (limits.size)`);
+      if (own !== undefined) return;
+      if (depth > nesting)
+        throw new Refusal(
+          'TOO_LARGE',
+          `The message is nested more than ${nesting} levels deep (limits.nesting)`,
+        );
+      for (const member of membersOf(value as object)) visit(member, depth + 1);
+    };
+    visit(message, 1);
+  }
+}

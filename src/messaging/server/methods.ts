@@ -1,0 +1,136 @@
+import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
+import type { Core } from '../../runtime/dispatch/run-starter.js';
+import { nextEvents, notFound } from '../../runtime/history/watch.js';
+import type {
+  ForkOptions,
+  RunEvent,
+  RunSummary,
+  Runtime,
+  ScheduleOptions,
+  StartOptions,
+} from '../../runtime/types.js';
+import { Refusal } from '../../store/refusal.js';
+import type { HistoryExport } from '../../store/transfer/export-format.js';
+import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import type { Caller } from './access.js';
+import { AllEvents, type Position } from './all-events.js';
+import { eventForOutside, runForOutside } from './outside-view.js';
+
+export interface Call {
+  /** Missing for the application's own pages. */
+  caller: Caller | undefined;
+  requestId: string | undefined;
+  /** Aborts when nobody asks for the answer any more. */
+  signal: AbortSignal;
+}
+
+export type Method = (params: Dictionary, call: Call) => unknown;
+
+/** The options may stand beside the other params, or under `options`. */
+function optionsIn<Options>({ options, ...rest }: Dictionary): Options {
+  expect(options === undefined || isRecord(options), 'options', 'an object', options);
+  return { ...rest, ...(options as object) } as Options;
+}
+
+export function ownPagesOnly(name: string, method: Method): Method {
+  return (params, call) => {
+    if (call.caller)
+      throw new Refusal(
+        'FORBIDDEN',
+        `${name} is not open to callers. Only the worker, and an extension's own pages, have it.`,
+      );
+    return method(params, call);
+  };
+}
+
+/** The runtime's methods by their names on the wire, each with its rule of access. */
+export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Method> {
+  const { database } = core.dependencies;
+  const allEvents = new AllEvents(core.dependencies);
+  const show = (run: RunSummary, { caller }: Call) => (caller ? runForOutside(run) : run);
+  const showAll = (events: RunEvent[], { caller }: Call) => (caller ? events.map(eventForOutside) : events);
+
+  /** To a caller, the run of another is one that does not exist. */
+  const isVisible = async (id: string, { caller }: Call) =>
+    !caller ||
+    (await database.transact('readonly', (transaction) => transaction.objectStore('runs').get(id)))
+      ?.caller === caller.name;
+  const onRun =
+    (method: (id: string, params: Dictionary, call: Call) => unknown): Method =>
+    async ({ id, ...params }, call) => {
+      if (!(await isVisible(expectId(id), call))) throw notFound(id as string);
+      return method(id as string, params, call);
+    };
+  const commandId = (kind: string, { caller, requestId }: Call) =>
+    requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : crypto.randomUUID();
+  const command = (kind: 'cancel' | 'pause' | 'resume') =>
+    onRun((id, _params, call) => core.cache.send(id, { kind, id: commandId(kind, call) }));
+
+  const begin =
+    (how: 'start' | 'run'): Method =>
+    async ({ workflow, input, ...options }, call) => {
+      const { caller, requestId, signal } = call;
+      expect(typeof workflow === 'string', 'workflow', 'a registered name', workflow);
+      if (caller && !caller.workflows.includes(workflow as string)) {
+        throw new Refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
+      }
+      return show(
+        await core[how](workflow as string, input, optionsIn<StartOptions>(options), {
+          caller: caller?.name,
+          requestId,
+          signal,
+        }),
+        call,
+      );
+    };
+
+  const watchOne = onRun(async (id, options, call) => {
+    const { items, isOver } = await nextEvents(
+      core.dependencies,
+      id,
+      readAfterOption(optionsIn(options)),
+      call.signal,
+    );
+    return { events: showAll(items, call), ended: isOver };
+  });
+  const watchEvery = ownPagesOnly('watch without an id', ({ position }, { signal }) =>
+    allEvents.next({ ...(position as Position) }, signal),
+  );
+
+  const reserved: Record<string, Method> = {
+    pause: command('pause'),
+    resume: command('resume'),
+    fork: onRun((id, options, { requestId }) =>
+      core.fork(id, optionsIn<ForkOptions>(options), { requestId }),
+    ),
+    delete: onRun((id) => runtime.delete(id)),
+    export: () => runtime.export(),
+    import: ({ data }) => runtime.import(data as HistoryExport),
+    'schedules.set': (schedule) => runtime.schedules.set(schedule as unknown as ScheduleOptions),
+    'schedules.list': () => runtime.schedules.list(),
+    'schedules.delete': ({ id }) => runtime.schedules.delete(id as string),
+  };
+  return {
+    ...Object.fromEntries(
+      Object.entries(reserved).map(([name, method]) => [name, ownPagesOnly(name, method)]),
+    ),
+    start: begin('start'),
+    run: begin('run'),
+    result: onRun(async (id, _params, call) => show(await core.result(id, call.signal), call)),
+    async get({ id }, call) {
+      const run = (await isVisible(expectId(id), call)) ? await runtime.get(id as string) : undefined;
+      return run && show(run, call);
+    },
+    async list(options, call) {
+      const page = await core.list(optionsIn(options), call.caller?.name);
+      return { ...page, runs: page.runs.map((run) => show(run, call)) };
+    },
+    events: onRun(async (id, options, call) => showAll(await runtime.events(id, optionsIn(options)), call)),
+    watch: (params, call) => (params.id === undefined ? watchEvery : watchOne)(params, call),
+    signal: onRun((id, { name, payload }, call) => {
+      const sender = call.caller && { by: call.caller.name, roles: call.caller.roles };
+      return core.signal(id, name as string, payload, { id: commandId('signal', call), ...sender });
+    }),
+    cancel: command('cancel'),
+  };
+}

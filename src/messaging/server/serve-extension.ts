@@ -1,0 +1,81 @@
+import { expectKeys } from '../../runtime/arguments.js';
+import { coreOf } from '../../runtime/dispatch/run-starter.js';
+import type { Runtime } from '../../runtime/types.js';
+import { PORT_NAME } from '../client/extension-route.js';
+import { isRequest, type Reply, type Request } from '../protocol.js';
+import { type AccessRule, readRules } from './access.js';
+import { MessageLimiter, type MessageLimits } from './message-limits.js';
+import { runtimeMethods } from './methods.js';
+import { type Sender, Server } from './server.js';
+import { workbenchMethods } from './workbench-methods.js';
+
+export interface ServeExtensionOptions {
+  /** Without a rule, only the extension's own pages are answered. */
+  allow?: AccessRule[];
+  limits?: Partial<MessageLimits>;
+  /** Lets the extension's own pages check and run workflows that are not registered, as the workbench does. */
+  drafts?: boolean;
+}
+
+const TOO_LARGE = {
+  code: 'TOO_LARGE',
+  message: 'The answer is larger than the 64 MiB that a message can hold',
+  status: 413,
+};
+
+/** A content script has its extension's id, but deserves only the trust of its page. */
+function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string {
+  // An extension's worker may come without an origin.
+  const from = origin ?? (tab ? undefined : url);
+  const isExtension =
+    id !== undefined && (from === undefined ? !tab : /^(chrome-extension|moz-extension):/.test(from));
+  return isExtension ? `extension:${id}` : (origin ?? 'null');
+}
+
+/** Answers the extension's pages, and whoever `allow` names. Call it in the worker's first synchronous turn. */
+export function serveExtension(runtime: Runtime, options: ServeExtensionOptions = {}): void {
+  expectKeys(options, 'options', ['allow', 'limits', 'drafts']);
+  const callers = readRules(options.allow ?? []);
+  const core = coreOf(runtime);
+  const methods = {
+    ...runtimeMethods(runtime, core),
+    ...workbenchMethods(runtime, core, options.drafts === true),
+  };
+  const server = new Server(methods, new MessageLimiter(options.limits), 'json');
+
+  const answer = async (
+    request: Request,
+    from: chrome.runtime.MessageSender,
+    respond: (reply: Reply) => void,
+  ) => {
+    const name = nameOf(from);
+    const sender: Sender =
+      name === `extension:${chrome.runtime.id}` ? 'own' : (callers.get(name) ?? { refused: name });
+    const reply = await server.reply(request, sender);
+    try {
+      respond(reply);
+    } catch {
+      respond({ success: false, error: TOO_LARGE, requestId: reply.requestId });
+    }
+  };
+  const onMessage = (
+    message: unknown,
+    from: chrome.runtime.MessageSender,
+    respond: (reply: Reply) => void,
+  ) => {
+    if (isRequest(message)) void answer(message, from, respond);
+    return isRequest(message);
+  };
+  const onConnect = (port: chrome.runtime.Port) => {
+    const { name, sender } = port;
+    if (name !== PORT_NAME || !sender) return;
+    port.onMessage.addListener((message) => {
+      // It fails if the page has gone.
+      if (isRequest(message)) answer(message, sender, (reply) => port.postMessage(reply)).catch(() => {});
+    });
+  };
+  chrome.runtime.onMessage.addListener(onMessage);
+  chrome.runtime.onMessageExternal?.addListener(onMessage);
+  chrome.runtime.onConnect.addListener(onConnect);
+  chrome.runtime.onConnectExternal?.addListener(onConnect);
+}

@@ -1,0 +1,35 @@
+import { expectKeys } from '../../runtime/arguments.js';
+import { coreOf } from '../../runtime/dispatch/run-starter.js';
+import type { Runtime } from '../../runtime/types.js';
+import { isRequest } from '../protocol.js';
+import { type Grant, toCaller } from './access.js';
+import { MessageLimiter, type MessageLimits } from './message-limits.js';
+import { runtimeMethods } from './methods.js';
+import { Server } from './server.js';
+
+export interface ServeServiceWorkerOptions extends Grant {
+  limits?: Partial<MessageLimits>;
+}
+
+/** Answers the pages of a web service worker's own origin. Call it in the worker's first synchronous turn, before adding other listeners. */
+export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorkerOptions): void {
+  expectKeys(options, 'options', ['workflows', 'roles', 'limits']);
+  const caller = toCaller(location.origin, options);
+  const server = new Server(
+    runtimeMethods(runtime, coreOf(runtime)),
+    new MessageLimiter(options.limits),
+    'structured',
+  );
+
+  const listener = (event: ExtendableMessageEvent) => {
+    if (!isRequest(event.data)) return;
+    // A handler that the application adds later would otherwise answer on the same port.
+    event.stopImmediatePropagation();
+    const replied = server.reply(
+      event.data,
+      event.origin === caller.name ? caller : { refused: event.origin },
+    );
+    event.waitUntil(replied.then((reply) => (event.ports[0] ?? event.source)?.postMessage(reply)));
+  };
+  (globalThis as unknown as ServiceWorkerGlobalScope).addEventListener('message', listener);
+}

@@ -1,0 +1,144 @@
+import { logger } from '../../log/logger.js';
+import { expect } from '../../runtime/arguments.js';
+import { Refusal } from '../../store/refusal.js';
+import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js';
+import { decode, toJson, withoutRepeats } from '../../values/json-codec.js';
+import { describeValue } from '../../workflow/load/field.js';
+import { type Answer, type Reply, type Request, toWireError } from '../protocol.js';
+import type { Caller } from './access.js';
+import type { MessageLimiter } from './message-limits.js';
+import type { Method } from './methods.js';
+import { errorForOutside } from './outside-view.js';
+
+const LONGEST_HOLD_MS = 20_000;
+/** A call whose sender has not asked again within this time is dropped. */
+const ABANDONED_MS = 30_000;
+
+interface OpenCall {
+  answer: Promise<Answer>;
+  aborter: AbortController;
+  expiry?: ReturnType<typeof setTimeout>;
+  /** The messages that are waiting for its answer. */
+  held: number;
+}
+
+/** Who sent a message, as the browser says. `own` is a page of the extension itself. */
+export type Sender = Caller | 'own' | { refused: string };
+
+function checkEnvelope({ wakeflow, method, params, requestId, hold }: Request): void {
+  const fault = [
+    wakeflow !== 1 && `"wakeflow" must be 1, but is ${describeValue(wakeflow)}`,
+    typeof method !== 'string' && (method !== undefined || hold === undefined) && '"method" must be text',
+    params !== undefined && !isRecord(params) && '"params" must be an object',
+    requestId !== undefined &&
+      (typeof requestId !== 'string' || requestId.length > 200) &&
+      '"requestId" must be short text',
+    hold !== undefined &&
+      !(typeof hold === 'number' && hold >= 0 && requestId) &&
+      '"hold" must be milliseconds, beside a requestId',
+  ].find(Boolean);
+  if (fault) throw new Refusal('INVALID_MESSAGE', `The message is malformed: ${fault}`);
+}
+
+function paramsOf({ params = {}, encoded }: Request): Dictionary {
+  try {
+    const decoded = encoded ? decode(params) : params;
+    expect(isRecord(decoded), 'params', 'an object', decoded);
+    return decoded as Dictionary;
+  } catch (error) {
+    throw new Refusal('INVALID_MESSAGE', `The message is malformed: ${messageOf(error)}`);
+  }
+}
+
+/** Answers messages, whichever route they came by. */
+export class Server {
+  private readonly methods: Record<string, Method>;
+  private readonly limiter: MessageLimiter;
+  /** Whether the route carries only JSON. */
+  private readonly isJson: boolean;
+  private readonly open = new Map<string, OpenCall>();
+
+  constructor(methods: Record<string, Method>, limiter: MessageLimiter, route: 'json' | 'structured') {
+    this.methods = methods;
+    this.limiter = limiter;
+    this.isJson = route === 'json';
+  }
+
+  /** Never rejects. */
+  async reply(request: Request, sender: Sender): Promise<Reply> {
+    const { requestId } = request;
+    const reply = await this.handle(request, sender).catch((error) => this.refusal(error, sender === 'own'));
+    return requestId === undefined ? reply : { ...reply, requestId };
+  }
+
+  private async handle(request: Request, sender: Sender): Promise<Reply> {
+    if (sender !== 'own' && 'refused' in sender)
+      throw new Refusal('FORBIDDEN', `No rule allows ${sender.refused} to call Wakeflow`);
+    const caller = sender === 'own' ? undefined : sender;
+    const key = `${caller?.name ?? ''} ${request.requestId}`;
+    const open = this.open.get(key);
+    // Asking again for the answer to a call is no call. Refusing it would report a call as refused that has begun.
+    const isReminder = request.method === undefined && request.hold !== undefined && (open?.held ?? 0) < 2;
+    let answered = caller && !isReminder ? this.limiter.admit(caller.name, request) : undefined;
+    try {
+      checkEnvelope(request);
+      if (request.hold === undefined)
+        return await this.perform(request, caller, new AbortController().signal);
+      if (open) return await this.holdOpen(key, open, request.hold);
+      if (request.method === undefined || Date.now() > (request.expires ?? Infinity))
+        return { state: 'unknown' };
+      const aborter = new AbortController();
+      const call = {
+        aborter,
+        answer: this.perform(request, caller, aborter.signal).finally(answered),
+        held: 0,
+      };
+      answered = undefined;
+      this.open.set(key, call);
+      return await this.holdOpen(key, call, request.hold);
+    } finally {
+      answered?.();
+    }
+  }
+
+  /** Waits a while for the answer. The call goes on meanwhile, for the sender to ask again. */
+  private async holdOpen(key: string, call: OpenCall, hold: number): Promise<Reply> {
+    const { aborter } = call;
+    clearTimeout(call.expiry);
+    call.expiry = setTimeout(() => this.open.delete(key) && aborter.abort(), LONGEST_HOLD_MS + ABANDONED_MS);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const held = new Promise<undefined>((resolve) => {
+      timer = setTimeout(resolve, Math.min(hold, LONGEST_HOLD_MS));
+    });
+    call.held++;
+    const answer = await Promise.race([call.answer, held]);
+    call.held--;
+    clearTimeout(timer);
+    if (!answer) return { state: 'pending' };
+    clearTimeout(call.expiry);
+    this.open.delete(key);
+    return answer;
+  }
+
+  private async perform(request: Request, caller: Caller | undefined, signal: AbortSignal): Promise<Answer> {
+    const { method = '', requestId, encoded, references } = request;
+    try {
+      if (!Object.hasOwn(this.methods, method))
+        throw new Refusal('UNKNOWN_METHOD', `There is no method ${describeValue(method)}`);
+      const data = await this.methods[method]?.(paramsOf(request), { caller, requestId, signal });
+      if (data === undefined) return { success: true };
+      if (!encoded && !this.isJson) return { success: true, data };
+      const json = await toJson(data, { dropsUndefined: !encoded });
+      return { success: true, data: encoded && references ? withoutRepeats(json) : json };
+    } catch (error) {
+      return signal.aborted ? { success: true } : this.refusal(error, !caller);
+    }
+  }
+
+  private refusal(thrown: unknown, isOwn: boolean): Answer {
+    const error = toWireError(thrown);
+    const shown = isOwn ? error : errorForOutside(error);
+    if (shown.message !== error.message) logger.error('A call from outside failed:', thrown);
+    return { success: false, error: shown };
+  }
+}

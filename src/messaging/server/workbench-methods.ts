@@ -1,0 +1,135 @@
+import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
+import type { Core } from '../../runtime/dispatch/run-starter.js';
+import type { Changes } from '../../runtime/history/changes.js';
+import type { Runtime } from '../../runtime/types.js';
+import { readWorkflows } from '../../store/queries.js';
+import { Refusal } from '../../store/refusal.js';
+import { exportPortion } from '../../store/transfer/export.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { firstPortion } from '../../values/portions.js';
+import { LIVE, withoutCode } from '../../workflow/code-marks.js';
+import { WorkflowCreationError } from '../../workflow/errors.js';
+import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
+import type { ReadingOptions } from '../../workflow/load/load-root.js';
+import type { Drafted, FileText, Sources, WorkbenchApi } from '../workbench-protocol.js';
+import { type Call, type Method, ownPagesOnly } from './methods.js';
+
+type Methods = {
+  [Name in keyof WorkbenchApi]: (
+    params: Parameters<WorkbenchApi[Name]>[0],
+    call: Call,
+  ) => Promise<ReturnType<WorkbenchApi[Name]>>;
+};
+
+function toText({ path, content }: RegisteredFile): FileText {
+  if (typeof content === 'string') return { path, text: content };
+  const text = JSON.stringify(withoutCode(content), null, 2);
+  return { path, text, holdsCode: text.includes(`"${LIVE}"`) };
+}
+
+const toSources = (files: RegisteredFile[], { templateType, rootPath }: ReadingOptions): Sources => ({
+  files: files.map(toText),
+  options: { templateType, rootPath },
+});
+
+/** Each worker has revisions of its own, so the first answer after a stop is always news. */
+function revisionsOf(changes: Changes): Methods['revision'] {
+  let current: { revision: string; outdated: Promise<unknown> } | undefined;
+  const latest = () => {
+    current ??= {
+      revision: crypto.randomUUID(),
+      outdated: new Promise((resolve) => {
+        const unsubscribe = changes.subscribe(undefined, () => {
+          current = undefined;
+          resolve(unsubscribe());
+        });
+      }),
+    };
+    return current;
+  };
+  return async ({ known }) => {
+    if (known === latest().revision) await latest().outdated;
+    return latest().revision;
+  };
+}
+
+/** What the workbench needs beyond the runtime's methods. */
+export function workbenchMethods(
+  runtime: Runtime,
+  core: Core,
+  allowsDrafts: boolean,
+): Record<string, Method> {
+  const { database, definitions, changes, history, redact } = core.dependencies;
+  const compileDraft = ({ path, drafts }: Drafted) => {
+    if (!allowsDrafts)
+      throw new Refusal(
+        'FORBIDDEN',
+        'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.',
+      );
+    const isDraft = (draft: FileText) => typeof draft?.path === 'string' && typeof draft.text === 'string';
+    expect(
+      Array.isArray(drafts) && drafts.every(isDraft),
+      'drafts',
+      'a list of paths with their texts',
+      drafts,
+    );
+    return definitions.draft(
+      String(path),
+      drafts.map((draft) => ({ path: draft.path, content: draft.text })),
+    );
+  };
+  const methods: Methods = {
+    files: async () => ({ ...toSources([...registry.files.values()], definitions.options), allowsDrafts }),
+    async constants() {
+      if (!allowsDrafts) return { modules: [], options: {} };
+      const { creationTimeBindings, bindingsPaths } = definitions.options;
+      const dataOf = (exports = {}) => withoutCode({ ...exports }) as Dictionary;
+      return {
+        modules: [...new Set(registry.modules.values())].map(({ path, content }) => ({
+          path,
+          content: dataOf(content),
+        })),
+        options: { bindingsPaths, creationTimeBindings: dataOf(creationTimeBindings) },
+      };
+    },
+    revision: revisionsOf(changes),
+    workflows: () => database.transact('readonly', readWorkflows),
+    run: ({ id, after }) =>
+      database.transact('readonly', async (transaction) => {
+        const first = readAfterOption({ after }) + 1;
+        const head = await transaction.objectStore('runs').get(expectId(id));
+        if (!head) return undefined;
+        const all = await history.read(transaction, head, first);
+        const events = firstPortion(all);
+        const stored =
+          first === 0 && (await transaction.objectStore('definitions').get(head.definition ?? ''));
+        const sources = stored ? toSources(stored.files, stored.options as ReadingOptions) : undefined;
+        const { workflow, status, caller } = head;
+        return { id, workflow, status, caller, events, hasMore: events.length < all.length, sources };
+      }),
+    export: (cursor) => exportPortion(database, redact, cursor),
+    async import({ url }) {
+      expect(String(url).startsWith('blob:'), 'url', 'that of a blob', url);
+      return runtime.import(await (await fetch(url)).text());
+    },
+    signal: ({ id, name, to, payload }, { requestId = crypto.randomUUID() }) =>
+      core.signal(expectId(id), name, payload, { id: requestId, to }),
+    async check(draft) {
+      try {
+        await compileDraft(draft);
+        return [];
+      } catch (error) {
+        if (error instanceof WorkflowCreationError) return error.problems;
+        throw error;
+      }
+    },
+    start: async (draft, { requestId }) =>
+      core.startDraft(await compileDraft(draft), draft.input, { requestId }),
+  };
+  return Object.fromEntries(
+    Object.entries(methods).map(([name, method]) => [
+      `workbench.${name}`,
+      ownPagesOnly(`workbench.${name}`, method as Method),
+    ]),
+  );
+}

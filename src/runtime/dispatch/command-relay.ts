@@ -1,0 +1,56 @@
+import { Refusal, type RefusalCode } from '../../store/refusal.js';
+import { messageOf } from '../../values/dictionary.js';
+import type { Command } from '../execution/commands.js';
+
+type Message =
+  { runId: string; command: Command } | { answers: string; refusal?: { code: RefusalCode; message: string } };
+
+/** The holder of a lock may still be loading the run when it is first asked. */
+const ASK_AGAIN_MS = 200;
+
+/** Carries a command to the runtime that holds the run, since only that one may write to it. */
+export class CommandRelay {
+  private readonly channel: BroadcastChannel;
+  private readonly asking = new Map<string, (refusal?: Refusal) => void>();
+  private readonly applying = new Set<string>();
+
+  /** `applyCommand` returns nothing if this runtime does not hold the run. */
+  constructor(
+    database: string,
+    applyCommand: (runId: string, command: Command) => Promise<void> | undefined,
+  ) {
+    this.channel = new BroadcastChannel(`wakeflow/${database}/commands`);
+    this.channel.onmessage = ({ data }: MessageEvent<Message>) => {
+      if ('answers' in data)
+        this.asking.get(data.answers)?.(data.refusal && new Refusal(data.refusal.code, data.refusal.message));
+      else if (!this.applying.has(data.command.id))
+        this.answer(data.command.id, applyCommand(data.runId, data.command));
+    };
+  }
+
+  /** Asks until the holder answers, or until `abandoned` settles, in which case it resolves to false. */
+  ask(runId: string, command: Command, abandoned: Promise<unknown>): Promise<boolean> {
+    const post = () => this.channel.postMessage({ runId, command });
+    const timer = setInterval(post, ASK_AGAIN_MS);
+    return new Promise<boolean>((resolve, reject) => {
+      this.asking.set(command.id, (refusal) => (refusal ? reject(refusal) : resolve(true)));
+      abandoned.then(() => resolve(false), reject);
+      post();
+    }).finally(() => {
+      clearInterval(timer);
+      this.asking.delete(command.id);
+    });
+  }
+
+  private answer(id: string, applied: Promise<void> | undefined): void {
+    if (!applied) return;
+    this.applying.add(id);
+    const toRefusal = (error: unknown) => ({ code: (error as Refusal).code, message: messageOf(error) });
+    void applied
+      .then(() => undefined, toRefusal)
+      .then((refusal) => {
+        this.applying.delete(id);
+        this.channel.postMessage({ answers: id, refusal });
+      });
+  }
+}

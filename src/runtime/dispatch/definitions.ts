@@ -1,0 +1,88 @@
+import { compileRegistered } from '../../engine/cache.js';
+import { compileFile, findWorkflow, type TracedWorkflow } from '../../engine/compile.js';
+import type { StoredDefinition } from '../../store/schema.js';
+import { sha256 } from '../../workflow/built-in-bindings.js';
+import { withCode, withoutCode } from '../../workflow/code-marks.js';
+import { Lookups, type RegisteredFile, Registry, registry } from '../../workflow/files/registry.js';
+import type { WorkflowOptions } from '../../workflow/types.js';
+
+export interface Definition {
+  workflow: TracedWorkflow;
+  stored: StoredDefinition;
+}
+
+/** The way between compiled workflows and the form in which runs keep them. */
+export class Definitions {
+  readonly options: WorkflowOptions;
+  private readonly stored = new WeakMap<TracedWorkflow, Definition>();
+  /** Earlier definitions by hash, as compiled with the modules of `compiledAt`. */
+  private readonly former = new Map<string, Promise<TracedWorkflow>>();
+  private compiledAt = -1;
+
+  constructor(options: WorkflowOptions) {
+    this.options = options;
+  }
+
+  /** The workflow that is registered at this path. */
+  async current(path: string): Promise<Definition> {
+    const workflow = await compileRegistered(path, this.options);
+    const definition = this.stored.get(workflow) ?? { workflow, stored: this.describe(workflow) };
+    this.stored.set(workflow, definition);
+    return definition;
+  }
+
+  /** The workflow at this path, as it would be if the drafts were registered. */
+  async draft(path: string, drafts: RegisteredFile[]): Promise<Definition> {
+    const changed = new Registry(registry.modules);
+    for (const file of [...registry.files.values(), ...drafts]) changed.addFile(file.path, file.content);
+    const lookups = new Lookups(changed);
+    const workflow = await compileFile(findWorkflow(path, this.options, lookups), this.options, lookups);
+    return { workflow, stored: this.describe(workflow) };
+  }
+
+  /** The workflow as it was when a run began, with the modules that are registered now. */
+  async compile(stored: StoredDefinition): Promise<TracedWorkflow> {
+    const [entry] = stored.files as [RegisteredFile];
+    const current = await this.current(entry.path).catch(() => undefined);
+    if (current?.stored.hash === stored.hash) return current.workflow;
+    // A binding provider can answer otherwise at any time.
+    if (this.compiledAt !== registry.version || this.options.bindingProvider) this.former.clear();
+    this.compiledAt = registry.version;
+    const workflow = this.former.get(stored.hash) ?? this.compileFormer(stored);
+    this.former.set(stored.hash, workflow);
+    return workflow;
+  }
+
+  private compileFormer({ files, bindings, options }: StoredDefinition): Promise<TracedWorkflow> {
+    const then = new Registry(registry.modules);
+    for (const { path, content } of files)
+      then.addFile(path, withCode(content, registry.files.get(path)?.content) as object);
+    const [entry] = then.files.values();
+    const { templateType, rootPath } = options as WorkflowOptions;
+    return compileFile(
+      entry as RegisteredFile,
+      { ...this.options, templateType, rootPath },
+      new Lookups(then),
+      new Set(bindings),
+    );
+  }
+
+  private describe({ lookups, needs }: TracedWorkflow): StoredDefinition {
+    const { templateType, rootPath } = this.options;
+    const contents = {
+      files: lookups.files.map(({ path, content }) => ({
+        path,
+        content: withoutCode(content) as string | object,
+      })),
+      bindings: [...needs.bindings],
+      options: {
+        ...(templateType !== undefined && { templateType }),
+        ...(rootPath !== undefined && { rootPath }),
+      },
+    };
+    return {
+      hash: sha256(JSON.stringify(contents)).slice(0, 32),
+      ...contents,
+    };
+  }
+}

@@ -1,0 +1,27 @@
+import type { LogSettings } from '../../log/structured.js';
+import type { Database } from '../../store/database.js';
+import type { Retention } from '../../store/retention.js';
+import type { Store } from '../execution/run-log.js';
+import type { Slots } from '../execution/slots.js';
+import type { Suspects } from '../execution/suspects.js';
+import type { Changes } from '../history/changes.js';
+import type { HistoryReader } from '../history/history-reader.js';
+import type { Host } from '../hosts/host.js';
+import type { Definitions } from './definitions.js';
+
+/** What the parts of one runtime share. */
+export interface Dependencies {
+  database: Database;
+  definitions: Definitions;
+  changes: Changes;
+  slots: Slots;
+  suspects: Suspects;
+  history: HistoryReader;
+  host: Host;
+  logging: LogSettings;
+  redact: string[] | undefined;
+  retention: Retention;
+  store: Store;
+  /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
+  expectWork(time: number | undefined): Promise<void>;
+}

@@ -1,0 +1,95 @@
+import { logger } from '../../log/logger.js';
+import { callAt } from '../../steps/state/timer.js';
+import { readNextDue } from '../../store/queries.js';
+import type { RunHead } from '../../store/schema.js';
+import { PRIORITIES } from '../../store/status.js';
+import type { Dependencies } from './dependencies.js';
+import type { RunCache } from './run-cache.js';
+import { tick } from './schedules.js';
+
+/** After a database that did not answer. */
+const RETRY_MS = 10_000;
+
+/** Other calls wait while a transaction holds the stores, so each takes only this many runs or schedules. */
+const PAGE = 100;
+
+const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority);
+
+/** Finds in the database what is due, starts it, and sees to it that the worker is woken for the rest. */
+export class Dispatcher {
+  private readonly dependencies: Dependencies;
+  private readonly cache: RunCache;
+  private timer: { at: number; cancel(): void } | undefined;
+  private polling: Promise<void> = Promise.resolve();
+  private hasQueuedPoll = false;
+  private hasWarned = false;
+
+  constructor(dependencies: Dependencies, cache: RunCache) {
+    this.dependencies = dependencies;
+    this.cache = cache;
+  }
+
+  /** Polls at that time, if not before. */
+  pollBy(time: number): void {
+    if (time >= (this.timer?.at ?? Infinity)) return;
+    this.timer?.cancel();
+    this.timer = { at: time, cancel: callAt(time, () => this.poll()) };
+  }
+
+  /** Never rejects. */
+  poll(): Promise<void> {
+    if (this.hasQueuedPoll) return this.polling;
+    this.hasQueuedPoll = true;
+    this.polling = this.polling.then(async () => {
+      this.hasQueuedPoll = false;
+      this.timer?.cancel();
+      this.timer = undefined;
+      try {
+        await this.dispatch();
+      } catch (error) {
+        if (!this.hasWarned) logger.warn('The runs that are due could not be looked for:', error);
+        this.hasWarned = true;
+        this.pollBy(Date.now() + RETRY_MS);
+      }
+    });
+    return this.polling;
+  }
+
+  private async dispatch(): Promise<void> {
+    const { host } = this.dependencies;
+    let due = await this.readDue();
+    if (due.schedules.length > 0) {
+      await tick(this.dependencies, due.schedules);
+      due = await this.readDue();
+    }
+    const heads = await this.readHeads(due.ids.filter((id) => !this.cache.has(id)));
+    heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
+    for (const { id, priority } of heads) void this.cache.executeInTurn(id, priority, true);
+    this.pollBy(due.schedules.length > 0 ? 0 : due.next);
+    // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
+    if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
+  }
+
+  private async readHeads(ids: string[]): Promise<RunHead[]> {
+    const heads: (RunHead | undefined)[] = [];
+    for (let start = 0; start < ids.length; start += PAGE) {
+      const page = await this.dependencies.database.transact('readonly', (transaction) =>
+        Promise.all(ids.slice(start, start + PAGE).map((id) => transaction.objectStore('runs').get(id))),
+      );
+      heads.push(...page);
+    }
+    return heads.filter((head) => head !== undefined);
+  }
+
+  private readDue() {
+    return this.dependencies.database.transact('readonly', async (transaction) => {
+      const now = Date.now();
+      const [ids, schedules, next] = await Promise.all([
+        transaction.objectStore('runs').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
+        transaction.objectStore('schedules').index('nextAt').getAll(IDBKeyRange.upperBound(now), PAGE),
+        readNextDue(transaction, now),
+      ]);
+      return { ids, schedules, next, wakeAt: ids.length + schedules.length > 0 ? 0 : next };
+    });
+  }
+}

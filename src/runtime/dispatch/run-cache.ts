@@ -1,0 +1,161 @@
+import { logger } from '../../log/logger.js';
+import type { CompiledWorkflow } from '../../steps/compile-workflow.js';
+import { toRunError } from '../../steps/state/step-errors.js';
+import type { Priority } from '../../store/status.js';
+import type { RunError } from '../../workflow/types.js';
+import { applyCommand, type Command } from '../execution/commands.js';
+import { Execution } from '../execution/execution.js';
+import { loadRun } from '../execution/load-run.js';
+import { lockRun, type Unlock } from '../execution/run-lock.js';
+import { RunLog } from '../execution/run-log.js';
+import { Slots } from '../execution/slots.js';
+import type { NewRun } from '../history/new-run.js';
+import { CommandRelay } from './command-relay.js';
+import type { Definition } from './definitions.js';
+import type { Dependencies } from './dependencies.js';
+
+const MOST_LOADING = 32;
+
+interface Opening {
+  ready: Promise<Execution>;
+  /** Resolves if another runtime holds the run. */
+  contended: Promise<void>;
+}
+
+/** The runs that this runtime holds, or is about to. */
+export class RunCache {
+  private readonly dependencies: Dependencies;
+  private readonly onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void;
+  private readonly relay: CommandRelay;
+  private readonly executions = new Map<string, Execution>();
+  private readonly openings = new Map<string, Opening>();
+  private readonly queued = new Set<string>();
+  private readonly loading = new Slots(MOST_LOADING, () => {});
+
+  constructor(
+    dependencies: Dependencies,
+    onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void,
+  ) {
+    this.dependencies = dependencies;
+    this.onEvicted = onEvicted;
+    this.relay = new CommandRelay(dependencies.database.name, (id, command) => {
+      const execution = this.executions.get(id);
+      return execution && !execution.isClosing ? applyCommand(execution, command) : undefined;
+    });
+  }
+
+  has(id: string): boolean {
+    return this.executions.has(id) || this.openings.has(id) || this.queued.has(id);
+  }
+
+  /** Executes a run that is not stored yet, so that a pure one takes a single write. Resolves when it leaves memory. */
+  executeNew(
+    { events, ...head }: NewRun,
+    { workflow, stored }: Definition,
+  ): Promise<{ log: RunLog; refusal: unknown }> {
+    const { store, slots } = this.dependencies;
+    const log = new RunLog({ head, events, definition: stored, state: 'new' }, store);
+    return new Promise((resolve) => {
+      this.admit(log, workflow, undefined, (refusal) => resolve({ log, refusal })).proceed(slots.take());
+    });
+  }
+
+  /**
+   * Executes a stored run when its turn comes. If another runtime holds it, this one takes over when that lets go. Runs
+   * of a backlog are loaded a few at a time, so that other calls get their turn at the database.
+   */
+  async executeInTurn(id: string, priority: Priority | undefined, isBacklog = false): Promise<void> {
+    if (this.queued.has(id)) return;
+    this.queued.add(id);
+    const slot = await this.dependencies.slots.acquire(priority);
+    const loaded = isBacklog ? await this.loading.acquire(priority) : undefined;
+    this.queued.delete(id);
+    try {
+      const { ready, contended } = this.open(id);
+      const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
+      loaded?.();
+      if (isContended) slot();
+      (await ready).proceed(isContended ? undefined : slot);
+    } catch (error) {
+      loaded?.();
+      slot();
+      if ((error as { code?: string }).code === 'RUN_NOT_FOUND') return;
+      logger.warn(`The run ${id} could not be loaded, and will be tried again:`, error);
+      this.onEvicted(undefined, true);
+    }
+  }
+
+  async send(id: string, command: Command): Promise<void> {
+    for (;;) {
+      const { ready, contended } = this.open(id);
+      const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
+      if (isContended && (await this.askHolder(id, command, ready))) return;
+      const execution = await ready;
+      if (!execution.isClosing) return applyCommand(execution, command);
+      await execution.closed;
+    }
+  }
+
+  /** The lock has been asked for, and comes sooner or later. Unless this call still needs it, the run goes its own way then. */
+  private async askHolder(id: string, command: Command, ready: Promise<Execution>): Promise<boolean> {
+    let isAnswered = true;
+    try {
+      isAnswered = await this.relay.ask(id, command, ready);
+      return isAnswered;
+    } finally {
+      if (isAnswered)
+        ready.then(
+          (execution) => execution.proceed(),
+          () => this.onEvicted(undefined, true),
+        );
+    }
+  }
+
+  private open(id: string): Opening {
+    const execution = this.executions.get(id);
+    if (execution) return { ready: Promise.resolve(execution), contended: new Promise(() => {}) };
+    let opening = this.openings.get(id);
+    if (!opening) {
+      let onContended = () => {};
+      const contended = new Promise<void>((resolve) => (onContended = resolve));
+      const ready = lockRun(this.dependencies.database.name, id, onContended).then((unlock) =>
+        this.load(id, unlock),
+      );
+      opening = { ready: ready.finally(() => this.openings.delete(id)), contended };
+      this.openings.set(id, opening);
+    }
+    return opening;
+  }
+
+  private async load(id: string, unlock: Unlock): Promise<Execution> {
+    const { database, definitions, store } = this.dependencies;
+    try {
+      const run = await loadRun(database, id);
+      const compiling = run.definition
+        ? definitions.compile(run.definition)
+        : definitions.current(run.head.workflow).then(({ workflow }) => workflow);
+      return this.admit(new RunLog(run, store), await compiling.catch(toRunError), unlock);
+    } catch (error) {
+      unlock();
+      throw error;
+    }
+  }
+
+  private admit(
+    log: RunLog,
+    workflow: CompiledWorkflow | RunError,
+    unlock: Unlock | undefined,
+    then?: (refusal: unknown) => void,
+  ) {
+    const { database, slots, suspects, logging } = this.dependencies;
+    const lock = () => lockRun(database.name, log.head.id);
+    const onClosed = (refusal: unknown) => {
+      this.executions.delete(log.head.id);
+      this.onEvicted(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
+      then?.(refusal);
+    };
+    const execution = new Execution(log, workflow, { slots, suspects, logging, unlock, lock, onClosed });
+    this.executions.set(log.head.id, execution);
+    return execution;
+  }
+}

@@ -1,0 +1,175 @@
+import { Cron } from 'croner';
+import { parseTime, TIME_FORMS } from '../../steps/bodies/sleep.js';
+import { toRunError } from '../../steps/state/step-errors.js';
+import { withoutSecrets } from '../../store/events/forms.js';
+import { Refusal } from '../../store/refusal.js';
+import { hideInput, type Schedule } from '../../store/schedule.js';
+import type { StoredDefinition, Transaction } from '../../store/schema.js';
+import { writeCommits } from '../../store/writer.js';
+import { storableCopy } from '../../values/copy.js';
+import { messageOf } from '../../values/dictionary.js';
+import { expect, expectDuration, expectKeys } from '../arguments.js';
+import { type NewRun, newRun, packStart, toCommit } from '../history/new-run.js';
+import { newRunId } from '../history/run-id.js';
+import { summaryOf } from '../history/summary.js';
+import type { ScheduleOptions } from '../types.js';
+import type { Dependencies } from './dependencies.js';
+
+type Timing = Pick<Schedule, 'cron' | 'every' | 'at' | 'timezone'>;
+
+const TIMING = ['cron', 'every', 'at', 'timezone'] as const;
+
+function nextCronTime({ cron, timezone }: Timing, now: number): number | undefined {
+  return new Cron(cron as string, { timezone, mode: '5-or-6-parts', sloppyRanges: true })
+    .nextRun(new Date(now))
+    ?.getTime();
+}
+
+function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Timing {
+  const count = [cron, every, at].filter((choice) => choice !== undefined).length;
+  if (count !== 1)
+    throw new Refusal('INVALID_ARGUMENT', 'A schedule needs exactly one of cron, every and at');
+  if (every !== undefined) {
+    const interval = expectDuration(every, 'every');
+    expect(interval > 0 && interval < Infinity, 'every', 'longer than 0', every);
+    return { every: interval };
+  }
+  if (at !== undefined) {
+    expect(parseTime(at) !== undefined, 'at', TIME_FORMS, at);
+    return { at: parseTime(at) };
+  }
+  expect(
+    typeof cron === 'string' && !cron.includes(':'),
+    'cron',
+    'five or six fields, like "0 9 * * MON"',
+    cron,
+  );
+  const timing = timezone === undefined ? { cron } : { cron, timezone };
+  try {
+    new Intl.DateTimeFormat('en', { timeZone: timezone });
+    if (nextCronTime(timing, Date.now()) === undefined) throw new Error('no date ever matches it');
+  } catch (error) {
+    throw new Refusal('INVALID_ARGUMENT', `The schedule "${cron}" is invalid: ${messageOf(error)}`);
+  }
+  return timing;
+}
+
+export function faultOfSchedule(schedule: object): string | undefined {
+  try {
+    readTiming(schedule);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+/** The first tick after `now`. Those before it that were missed are gone. */
+function withNextTick(schedule: Schedule, now: number): Schedule {
+  const { nextAt: due = now, ...rest } = schedule;
+  const { active, cron, every, at, lastAt } = schedule;
+  let nextAt: number | undefined;
+  if (cron !== undefined) nextAt = nextCronTime(schedule, now);
+  else if (every !== undefined) nextAt = due + every * (Math.floor((now - due) / every) + 1);
+  else if (lastAt === undefined) nextAt = at;
+  return active && nextAt !== undefined ? { ...rest, nextAt } : rest;
+}
+
+/** A schedule for one time that has fired needs its redacted values no more. */
+function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): Schedule {
+  const isSpent = redact && schedule.at !== undefined && schedule.lastAt !== undefined;
+  return isSpent ? { ...schedule, input: hideInput(schedule, redact) } : schedule;
+}
+
+/** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
+export async function setSchedule(
+  { database, definitions, expectWork, redact }: Dependencies,
+  options: ScheduleOptions,
+): Promise<Schedule> {
+  // What `list` gives can be set again.
+  expectKeys(options, 'The schedule', [
+    'id',
+    'workflow',
+    'input',
+    'active',
+    ...TIMING,
+    'nextAt',
+    'lastAt',
+    'lastRunId',
+  ]);
+  const { id, active } = options;
+  expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
+  expect(active === undefined || typeof active === 'boolean', 'active', 'true or false', active);
+  const timing = readTiming(options);
+  const input = storableCopy(options.input, 'The input');
+  const { file: workflow } = (await definitions.current(options.workflow)).workflow;
+  const schedule = await database.transact('readwrite', async (transaction) => {
+    const store = transaction.objectStore('schedules');
+    const old = await store.get(id);
+    const kept = old && TIMING.every((key) => old[key] === timing[key]) ? old : undefined;
+    const wanted = { ...kept, id, workflow, input, ...timing, active: active ?? old?.active ?? true };
+    const updated = withoutSpentSecrets(
+      kept?.active && wanted.active ? wanted : withNextTick(wanted, Date.now()),
+      redact,
+    );
+    await store.put(updated);
+    return updated;
+  });
+  await expectWork(schedule.nextAt);
+  return schedule;
+}
+
+function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
+  const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error: toRunError(error) } };
+  const ended: NewRun = {
+    ...run,
+    status: 'failed',
+    keptSince: ending.timestamp,
+    events: [...run.events, ending],
+  };
+  return { ...ended, summary: summaryOf(ended), ...withoutSecrets(ended) };
+}
+
+/** The definition of a schedule's workflow, or why it has none. */
+type Lookup = { stored: StoredDefinition } | { stored?: undefined; error: unknown };
+
+async function tickOne(
+  transaction: Transaction<'readwrite'>,
+  { id, workflow, nextAt }: Schedule,
+  lookup: Lookup,
+  redact: string[] | undefined,
+) {
+  const schedules = transaction.objectStore('schedules');
+  const schedule = await schedules.get(id);
+  if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) return [];
+  const now = Date.now();
+  const start = packStart({ workflow, input: schedule.input, schedule: id }, redact);
+  const run = newRun({ id: newRunId(), workflow, definition: lookup.stored?.hash, redact }, [start]);
+  await schedules.put(
+    withoutSpentSecrets(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now), redact),
+  );
+  return [toCommit('error' in lookup ? failed(run, lookup.error) : run, lookup.stored)];
+}
+
+/** Stores the runs for schedules that are due, and moves the schedules on, in one transaction. */
+export async function tick(
+  { database, definitions, changes, retention, redact }: Dependencies,
+  due: Schedule[],
+): Promise<void> {
+  const lookUp = ({ workflow }: Schedule): Promise<Lookup> =>
+    definitions.current(workflow).catch((error) => ({ error }));
+  const lookups = await Promise.all(due.map(lookUp));
+  const ticks = await database.transact('readwrite', async (transaction) => {
+    const all = await Promise.all(
+      due.map((schedule, index) => tickOne(transaction, schedule, lookups[index] as Lookup, redact)),
+    );
+    writeCommits(
+      transaction,
+      all.flat().map(([commit]) => commit),
+    );
+    return all.flat();
+  });
+  for (const [, change] of ticks) {
+    changes.publish(change);
+    if (change.status === 'failed') retention.noteFinished(1);
+  }
+}

@@ -1,0 +1,85 @@
+import { Refusal } from '../../store/refusal.js';
+import { isFinished } from '../../store/status.js';
+import type { Execution } from './execution.js';
+import type { Signal } from './mailbox.js';
+
+/** What a caller wants of a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
+export type Command = { id: string } & (
+  | { kind: 'cancel' | 'pause' | 'resume' }
+  | ({ kind: 'signal' } & Signal)
+);
+
+function refuseIfFinished({ log: { head } }: Execution): void {
+  if (isFinished(head.status))
+    throw new Refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
+}
+
+/** For a run that is not executing: it is due now, or when its delay is over. */
+function makeDue({ log }: Execution): void {
+  log.setState('pending', Number(log.loaded[0]?.payload.startAt ?? 0));
+}
+
+async function signal(
+  execution: Execution,
+  { kind: _kind, ...sent }: Command & { kind: 'signal' },
+): Promise<void> {
+  const { log, mailbox, activity } = execution;
+  refuseIfFinished(execution);
+  if (!mailbox.accept(sent)) return;
+  if (!execution.isLaunched && !activity.isPaused) {
+    if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
+    if (log.head.dueAt !== 0) makeDue(execution);
+  }
+  await Promise.resolve(log.commit()).finally(() => mailbox.answered(sent.signal));
+}
+
+async function cancel(execution: Execution, command: string): Promise<void> {
+  const { log, replay, activity } = execution;
+  if (log.head.status === 'cancelled' || (replay.isCancelled && !activity.isPaused)) return;
+  refuseIfFinished(execution);
+  log.add('run.cancelling', { command });
+  const stored = log.commit();
+  execution.cancel();
+  await stored;
+  // The caller is to find the run cancelled, or compensating.
+  while (!execution.isClosing && !activity.isUnwinding) {
+    await Promise.race([execution.closed, new Promise((resolve) => setTimeout(resolve, 10))]);
+  }
+}
+
+function pause(execution: Execution, command: string): void {
+  refuseIfFinished(execution);
+  if (!execution.activity.isPaused) execution.supervisor.pause(undefined, command);
+}
+
+function resume(execution: Execution, command: string): void {
+  const { log, replay, activity, supervisor } = execution;
+  const { id, status } = log.head;
+  if (status === 'failed') {
+    if (log.head.isRedacted)
+      throw new Refusal('RUN_REDACTED', `The run "${id}" has lost its redacted values. Run it again.`);
+    if (replay.isCompensated)
+      throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
+    replay.read(log.add('run.resumed', { from: status, command }));
+    activity.isUnwinding = false;
+    makeDue(execution);
+    return;
+  }
+  refuseIfFinished(execution);
+  if (status !== 'paused') return;
+  log.add('run.resumed', { from: status, command });
+  supervisor.unpause();
+  if (execution.isLaunched && !(supervisor.isStale && activity.isIdle)) activity.update();
+  else makeDue(execution);
+}
+
+/** Resolves once the command's effect is stored. */
+export function applyCommand(execution: Execution, command: Command): Promise<void> {
+  return execution.during(async () => {
+    if (!execution.log.compaction.commands.has(command.id)) {
+      if (command.kind === 'signal') await signal(execution, command);
+      else await { cancel, pause, resume }[command.kind](execution, command.id);
+    }
+    await execution.log.commit();
+  });
+}

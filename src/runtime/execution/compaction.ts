@@ -1,0 +1,122 @@
+import type { EventWriter } from '../../store/events/event-writer.js';
+import { type Entry, VALUE_MEMBERS } from '../../store/events/format.js';
+import type { Snapshot } from '../../store/schema.js';
+import { Heap } from '../../values/graph/heap.js';
+import { enclosingPaths, isNeededForReplay, MOST_STOPS } from './replay-index.js';
+
+/** Fewer events are read about as fast as a snapshot. */
+const FEWEST_EVENTS = 100;
+/** What an event weighs without its values. */
+const EVENT_WEIGHT = 100;
+/** Snapshots may take this share of what a run's events do, so they never change how its cost grows. */
+const SHARE = 0.25;
+/** A repeated command comes within moments, or from a caller that has reconnected. */
+const MOST_COMMANDS = 200;
+
+/** Replaces the passes of a loop that have ended by the loop's state, so that a wake costs the same after any number. */
+export class Compaction {
+  /** What a replay needs, and all events since the last snapshot. */
+  entries: Entry[];
+  /** By path: each `$context`, live or yet to be revived. */
+  readonly contexts: Map<string, unknown>;
+  readonly commands: Set<string>;
+  private readonly writer: EventWriter;
+  private readonly ended = new Set<string>();
+  private loops = new Map<string, Entry>();
+  private lastSequence: number;
+  private lastWeight = 0;
+  private spent = 0;
+  private readonly firstSequence: number;
+
+  constructor(writer: EventWriter, entries: Entry[], contexts: Map<string, unknown>, snapshot?: Snapshot) {
+    this.writer = writer;
+    this.entries = [];
+    this.contexts = contexts;
+    this.commands = new Set(snapshot?.commands);
+    this.firstSequence = snapshot?.last ?? 0;
+    this.lastSequence = this.firstSequence;
+    for (const entry of entries) this.add(entry);
+  }
+
+  add(entry: Entry): void {
+    const { type, payload } = entry;
+    const command = type === 'signal.received' ? payload.id : payload.command;
+    if (typeof command === 'string') this.commands.add(command);
+    if (type === 'loop.passed') this.loops.set(`${payload.path} ${payload.attempt}`, entry);
+    else this.entries.push(entry);
+  }
+
+  passEnded(path: string, attempt: number, pass: string, state: object): void {
+    this.ended.add(pass);
+    this.add({ sequence: 0, type: 'loop.passed', timestamp: 0, payload: { path, attempt, input: state } });
+  }
+
+  /** A snapshot, if one is worth its cost. Half of the share is kept for when the run waits, and so may be woken. */
+  takeSnapshot(runId: string, isWaiting: boolean): Snapshot | undefined {
+    const { heap, sequence, secrets } = this.writer;
+    const credit = (heap.weight + (sequence - this.firstSequence) * EVENT_WEIGHT) * SHARE - this.spent;
+    const isAffordable = () => this.lastWeight * (isWaiting ? 1 : 2) <= credit;
+    if (this.ended.size === 0 || sequence - this.lastSequence < FEWEST_EVENTS || !isAffordable())
+      return undefined;
+
+    const kept = this.neededEntries();
+    const loops = [...this.loops].filter(([, { payload }]) => !this.hasEnded(payload.path as string));
+    const openContexts = [...this.contexts].filter(([path]) => !this.hasEnded(path));
+    const packer = new Heap(heap);
+    const pack = (slot: unknown) => packer.pack(this.writer.revive(slot), 0);
+    const contexts = openContexts.map(([, context]) => pack(context));
+    const entries = [...kept, ...loops.map(([, entry]) => entry)].map((entry) => {
+      const payload = { ...entry.payload };
+      for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = pack(payload[member]);
+      return { ...entry, payload };
+    });
+    const commands = [...this.commands].slice(-MOST_COMMANDS);
+    const labels = packer.labels();
+    const count = entries.length + secrets.all.length + commands.length;
+    this.lastWeight = packer.weight + labels.ids.length * 8 + count * EVENT_WEIGHT;
+    if (!isAffordable()) return undefined;
+
+    heap.keepOnly(packer);
+    this.entries = kept;
+    this.loops = new Map(loops);
+    for (const path of this.contexts.keys()) if (this.hasEnded(path)) this.contexts.delete(path);
+    this.ended.clear();
+    this.spent += this.lastWeight;
+    this.lastSequence = sequence;
+    const { nextId } = heap;
+    return {
+      runId,
+      last: sequence - 1,
+      nextId,
+      labels,
+      contexts,
+      entries,
+      secrets: [...secrets.all],
+      commands,
+    };
+  }
+
+  private hasEnded(path: string): boolean {
+    return this.ended.has(path) || enclosingPaths(path).some((outer) => this.ended.has(outer));
+  }
+
+  private neededEntries(): Entry[] {
+    const isOver = ({ payload: { path, step = path } }: Entry) =>
+      typeof step === 'string' && this.hasEnded(step);
+    const spentSignals = new Set(
+      this.entries.flatMap((entry) =>
+        entry.type === 'signal.taken' && isOver(entry) ? [entry.payload.id] : [],
+      ),
+    );
+    const oldStops = new Set(
+      this.entries.filter(({ type }) => type === 'run.interrupted').slice(0, -MOST_STOPS),
+    );
+    return this.entries.filter(
+      (entry) =>
+        isNeededForReplay(entry) &&
+        !isOver(entry) &&
+        !oldStops.has(entry) &&
+        !(entry.type === 'signal.received' && spentSignals.has(entry.payload.id)),
+    );
+  }
+}

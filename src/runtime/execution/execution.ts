@@ -1,0 +1,255 @@
+import { logger } from '../../log/logger.js';
+import type { LogSettings } from '../../log/structured.js';
+import type { CompiledWorkflow } from '../../steps/compile-workflow.js';
+import { CancellationScope, Interruption } from '../../steps/state/cancellation.js';
+import { rootFrame } from '../../steps/state/frame.js';
+import { describeFailure, toRunError } from '../../steps/state/step-errors.js';
+import type { Entry } from '../../store/events/format.js';
+import { Refusal } from '../../store/refusal.js';
+import { isFinished, type RunStatus } from '../../store/status.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import type { RunError } from '../../workflow/types.js';
+import { Activity } from './activity.js';
+import { Mailbox } from './mailbox.js';
+import { Recorder } from './recorder.js';
+import { ReplayIndex } from './replay-index.js';
+import type { Unlock } from './run-lock.js';
+import type { RunLog } from './run-log.js';
+import type { Release, Slots } from './slots.js';
+import { RunSupervisor } from './supervisor.js';
+import type { Suspects } from './suspects.js';
+
+/** A run that waits stays in memory this long, or until its deadline if that is near: a replay is not free. */
+const IDLE_MS = 5000;
+const NEAR_MS = 30_000;
+/** How often a checkpoint that waits for a step in flight looks again. */
+const RECHECK_MS = 4;
+
+/** The events that show a run to have got past whatever it was doing at the last stop. */
+const PROGRESS = [
+  'step.completed',
+  'step.failed',
+  'step.skipped',
+  'step.waiting',
+  'step.retrying',
+  'run.waiting',
+  'run.paused',
+];
+
+interface ExecutionOptions {
+  slots: Slots;
+  suspects: Suspects;
+  logging: LogSettings;
+  /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
+  unlock?: Unlock;
+  lock(): Promise<Unlock>;
+  /** `refusal` is why the database could not go on with it. */
+  onClosed(refusal: unknown): void;
+}
+
+/** A run that this runtime holds in memory, from its loading until it ends or has waited for a while. */
+export class Execution {
+  readonly log: RunLog;
+  readonly replay: ReplayIndex;
+  readonly activity: Activity;
+  readonly mailbox: Mailbox;
+  readonly supervisor: RunSupervisor;
+  /** Resolves when the run has left memory. */
+  readonly closed: Promise<void>;
+  isLaunched = false;
+  /** Once this is set, commands have to wait for `closed` and load the run again. */
+  isClosing = false;
+  private readonly workflow: CompiledWorkflow | RunError;
+  private readonly options: ExecutionOptions;
+  private readonly cancellation = new CancellationScope();
+  private recorder: Recorder | undefined;
+  private unlock: Unlock | undefined;
+  private commands = 0;
+  private evictionTimer: ReturnType<typeof setTimeout> | undefined;
+  private markClosed = () => {};
+  private hasFailedToStore = false;
+  /** While the run is the one suspect that may go on. */
+  private endTrial: Release | undefined;
+
+  /** `workflow` is an error if the run's definition cannot be compiled. */
+  constructor(log: RunLog, workflow: CompiledWorkflow | RunError, options: ExecutionOptions) {
+    this.log = log;
+    this.workflow = workflow;
+    this.options = options;
+    this.replay = new ReplayIndex(log.loaded);
+    this.activity = new Activity(log, options.slots, () => this.scheduleEviction());
+    this.activity.isUnwinding = this.replay.isUnwinding;
+    this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : []);
+    this.supervisor = new RunSupervisor(log, this.activity, this.mailbox);
+    this.closed = new Promise((resolve) => (this.markClosed = resolve));
+    this.unlock = options.unlock;
+    log.hooks = {
+      onEvent: (entry) => this.observe(entry),
+      beforeWrite: () => this.completeCheckpoint(),
+      lock: () => (this.unlock ? undefined : this.lock()),
+      onFailure: (refusal) => void this.abandon(refusal),
+    };
+  }
+
+  /** Executes the run if it is due, and otherwise lets go of it. */
+  proceed(slot?: Release): void {
+    const isDue = !this.isLaunched && !this.isClosing && (this.log.head.dueAt ?? Infinity) <= Date.now();
+    if (isDue) void this.launch(slot);
+    else slot?.();
+    if (!this.isLaunched || this.supervisor.isStale) void this.evict();
+  }
+
+  /** Keeps the run in memory while a command works on it. */
+  async during<Result>(command: () => Promise<Result>): Promise<Result> {
+    this.commands++;
+    try {
+      return await command();
+    } finally {
+      this.commands--;
+      this.proceed();
+      if (this.isLaunched && this.activity.isIdle) this.scheduleEviction();
+    }
+  }
+
+  /** Aborts the steps, and lets the run compensate without waiting for a slot. */
+  cancel(): void {
+    this.replay.isCancelled = true;
+    this.supervisor.unpause();
+    const slot = this.options.slots.take();
+    if (this.isLaunched) this.activity.occupy(slot);
+    else void this.launch(slot);
+    this.activity.update();
+    this.abortSteps();
+  }
+
+  private observe(entry: Entry): void {
+    this.mailbox.observe(entry);
+    const { endTrial } = this;
+    if (!endTrial || !PROGRESS.includes(entry.type)) return;
+    this.endTrial = undefined;
+    void Promise.allSettled([this.log.commit()]).then(endTrial);
+  }
+
+  private completeCheckpoint(): Promise<void> | undefined {
+    if (this.recorder?.values.completeCheckpoint(true) !== false) return undefined;
+    return new Promise((resolve) => setTimeout(resolve, RECHECK_MS));
+  }
+
+  private async awaitTrial(): Promise<void> {
+    const { log, replay } = this;
+    this.endTrial = await this.options.suspects.admit(replay.fruitlessStops, this.cancellation, () => {
+      log.add('run.cleared', {});
+      return log.commit();
+    });
+    if (this.isClosing) this.endTrial();
+  }
+
+  private async lock(): Promise<void> {
+    this.unlock = await this.options.lock();
+  }
+
+  private abortSteps(): void {
+    this.cancellation.abort(new Interruption('The run was cancelled'));
+  }
+
+  private async launch(slot: Release | undefined): Promise<void> {
+    const { log, replay, activity, workflow } = this;
+    this.isLaunched = true;
+    const wasWorking = log.isStored && log.head.dueAt === 0 && log.head.status !== 'pending';
+    const since = log.lastTimestamp;
+    const done = activity.busy();
+    if (slot) activity.occupy(slot);
+    else await activity.wake();
+    if (wasWorking && replay.fruitlessStops > 0) await this.awaitTrial();
+    if (wasWorking) replay.read(log.add('run.interrupted', { since }));
+    // A step that kills the worker must find the stop counted.
+    if (log.isStored) await log.commit()?.catch(() => new Promise(() => {}));
+    done();
+    if (replay.isCancelled) this.abortSteps();
+    try {
+      const output = await ('needs' in workflow
+        ? this.execute(workflow)
+        : this.supervisor.pauseUntilRecompiled(workflow, this.cancellation));
+      await this.end('completed', { output });
+    } catch (error) {
+      if (activity.isPaused) await this.supervisor.whilePaused(this.cancellation)?.catch(() => {});
+      await this.end(replay.isCancelled ? 'cancelled' : 'failed', {
+        error: describeFailure(replay.isCancelled ? this.cancellation.reason : error),
+      });
+    }
+  }
+
+  private async execute(workflow: CompiledWorkflow): Promise<unknown> {
+    const { log, supervisor } = this;
+    const journal = new Recorder(log, this.replay, this.options.logging);
+    this.recorder = journal;
+    const frame = rootFrame({ id: log.head.id, journal, supervisor }, this.cancellation);
+    const input = log.writer.revive(log.loaded[0]?.payload.input, ['input']);
+    const { output } = await workflow.run(input, undefined, frame);
+    return journal.keepOutput(output);
+  }
+
+  private async end(status: RunStatus, payload: Dictionary): Promise<void> {
+    if (this.isClosing) return;
+    this.isClosing = true;
+    this.recorder?.values.completeCheckpoint(false);
+    await this.log.end(status, payload).then(
+      () => this.close(),
+      () => {},
+    );
+  }
+
+  /** The database has refused a commit. If nothing more fits, the run fails; else it resumes from what is stored. */
+  private async abandon(refusal: unknown): Promise<void> {
+    if (this.hasFailedToStore) return;
+    [this.hasFailedToStore, this.isClosing] = [true, true];
+    this.log.close();
+    this.activity.close();
+    // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
+    const isFull =
+      refusal instanceof Refusal && refusal.code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
+    const hasEnded =
+      isFull &&
+      (await this.log.endWithoutUnstored({ error: toRunError(refusal) }).then(
+        () => true,
+        () => false,
+      ));
+    if (!hasEnded && this.log.isStored)
+      logger.warn(`The run ${this.log.head.id} could not be stored, and will be tried again:`, refusal);
+    this.cancellation.abort(new Interruption('The run could not be stored', 'timeout'));
+    this.close(hasEnded ? undefined : refusal);
+  }
+
+  private scheduleEviction(): void {
+    clearTimeout(this.evictionTimer);
+    if (this.supervisor.isStale) void this.evict();
+    else if (this.activity.nextDeadline > Date.now() + NEAR_MS)
+      this.evictionTimer = setTimeout(() => this.evict(), IDLE_MS);
+  }
+
+  /** Drops the run from memory, if all of it is stored and waiting. */
+  private async evict(): Promise<void> {
+    const canEvict = () => !this.isClosing && this.commands === 0 && this.activity.isIdle;
+    if (!canEvict()) return;
+    const { log, activity } = this;
+    if (this.supervisor.isStale && !activity.isPaused && !isFinished(log.head.status))
+      log.setState('pending', 0);
+    this.isClosing = true;
+    this.recorder?.checkEverything();
+    activity.close();
+    log.close();
+    await Promise.resolve(log.commit()).then(
+      () => this.close(),
+      () => {},
+    );
+  }
+
+  private close(refusal?: unknown): void {
+    clearTimeout(this.evictionTimer);
+    this.activity.close();
+    this.endTrial?.();
+    this.options.onClosed(refusal);
+    this.unlock?.();
+    this.markClosed();
+  }
+}

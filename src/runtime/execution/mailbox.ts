@@ -1,0 +1,183 @@
+import type { Needs } from '../../steps/compiler.js';
+import type { Entry } from '../../store/events/format.js';
+import { Refusal } from '../../store/refusal.js';
+import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import { describeValue } from '../../workflow/load/field.js';
+import { compileSchema } from '../../workflow/load/json-schema.js';
+import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import type { SignalRequest } from '../../workflow/types.js';
+import type { RunLog } from './run-log.js';
+
+/** `by` and `roles` are those of a caller from outside. The application itself needs no role. */
+export type Signal = {
+  id: string;
+  signal: string;
+  payload: unknown;
+  by?: string;
+  roles?: string[];
+  /** The path of the one wait that may take it. */
+  to?: string;
+};
+
+/** The note of a `waitFor` step that has begun. */
+type Wait = SignalRequest & { name: string; path: string; attempt?: number; until?: number };
+
+const MOST_KEPT = 1000;
+const ENDINGS = ['signal.taken', 'step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
+
+function objectionTo(
+  { signal, payload, roles: held }: Signal,
+  { schema, actions, roles }: SignalRequest,
+): Refusal | undefined {
+  if (roles && held && !roles.some((role) => held.includes(role))) {
+    return new Refusal('FORBIDDEN', `The signal "${signal}" needs one of the roles ${roles.join(', ')}`);
+  }
+  const action = isRecord(payload) ? payload.action : undefined;
+  if (actions && !actions.includes(action as string)) {
+    return new Refusal(
+      'INVALID_SIGNAL',
+      `The payload's action must be one of ${actions.join(', ')}, but is ${describeValue(action)}`,
+    );
+  }
+  const mismatch = schema === undefined ? undefined : compileSchema(schema)(payload);
+  return mismatch
+    ? new Refusal('INVALID_SIGNAL', `The payload does not fit the schema of "${signal}". ${mismatch}`)
+    : undefined;
+}
+
+/** Throws the first objection, unless some request has none. */
+function findFit<Request extends SignalRequest>(signal: Signal, requests: Request[]): Request {
+  const fit = requests.find((request) => !objectionTo(signal, request));
+  if (fit) return fit;
+  throw objectionTo(signal, requests[0] as Request);
+}
+
+/** Matches a run's signals with its waits. It follows the events, so it works before the run is replayed. */
+export class Mailbox {
+  private readonly log: RunLog;
+  private readonly declared: Needs['signals'];
+  private readonly open = new Map<string, Wait>();
+  /** Signals that came early, with the time at which they did. */
+  private readonly kept = new Map<string, Signal & { at: number }>();
+  /** By name: the signals that were accepted, and the waits that ended without one. */
+  private readonly spent = new Map<string, number>();
+  private readonly missed: string[] = [];
+  /** The names of signals that a wait has taken, and whose senders have not been answered yet. */
+  private readonly racing = new Set<string>();
+  /** By path: the signal that the latest attempt of a wait has taken. */
+  private readonly taken = new Map<string, Pick<Signal, 'signal' | 'payload'> & { attempt?: number }>();
+  private readonly receivers = new Map<string, (payload: unknown) => void>();
+
+  constructor(log: RunLog, declared: Needs['signals']) {
+    this.log = log;
+    this.declared = declared;
+    if (declared.length > 0) for (const entry of log.loaded) this.observe(entry);
+  }
+
+  observe({ type, payload, timestamp }: Entry): void {
+    if (this.declared.length === 0) return;
+    const { id, signal, path } = payload as { id: string; signal: string; path: string };
+    if (type === 'step.waiting' && signal !== undefined) this.open.set(path, payload as unknown as Wait);
+    if (type === 'signal.received') {
+      this.kept.set(id, { ...(payload as Signal), at: timestamp });
+      this.spent.set(signal, (this.spent.get(signal) ?? 0) + 1);
+    }
+    if (type === 'signal.taken') {
+      this.kept.delete(id);
+      this.taken.set(path, payload as Signal);
+    }
+    if (type === 'step.failed') this.forgetTaken(path);
+    if ((type === 'step.failed' || type === 'step.cancelled') && this.open.has(path))
+      this.missed.push(this.open.get(path)?.signal as string);
+    if (ENDINGS.includes(type)) this.open.delete(path);
+    if (type === 'run.forked') this.open.clear();
+    if (type === 'run.resumed' && payload.from === 'failed') this.missed.length = 0;
+  }
+
+  /** Adds a signal to the log, or throws why not. Returns whether a wait took it. Call `answered` once it is stored. */
+  accept(signal: Signal): boolean {
+    const now = Date.now();
+    const begun = [...this.open.values()].filter((wait) => wait.signal === signal.signal);
+    const waits = begun.filter(({ until = Infinity, path }) => until > now && path === (signal.to ?? path));
+    if (signal.to !== undefined && waits.length === 0)
+      throw new Refusal('SIGNAL_NOT_WANTED', `The step "${signal.to}" waits no longer`);
+    const wait = waits.length > 0 ? findFit(signal, waits) : this.expectLater(signal, begun.length);
+    this.log.add('signal.received', signal);
+    if (!wait) return false;
+    this.racing.add(signal.signal);
+    this.hand(signal, wait);
+    return true;
+  }
+
+  answered(name: string): void {
+    this.racing.delete(name);
+  }
+
+  /** The signal for the wait at this path, if it has come. */
+  collect(path: string, attempt: number): { payload: unknown } | undefined {
+    const wait = this.open.get(path);
+    const fits = (signal: Signal & { at: number }) =>
+      wait &&
+      signal.signal === wait.signal &&
+      signal.at <= (wait.until ?? Infinity) &&
+      !objectionTo({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
+    const early = [...this.kept.values()].find(fits);
+    if (wait && early) this.hand(early, wait);
+    const taken = this.taken.get(path);
+    if (!taken || (taken.attempt ?? 1) !== attempt) return undefined;
+    return { payload: this.log.writer.revive(taken.payload, ['payload']) };
+  }
+
+  /** Returns the function that stops listening. */
+  listen(path: string, receive: (payload: unknown) => void): () => void {
+    this.receivers.set(path, receive);
+    return () => this.receivers.delete(path);
+  }
+
+  /** A wait that failed on its signal, as with `outputSchema`, wants another one if the run is resumed. */
+  private forgetTaken(path: string): void {
+    const name = this.taken.get(path)?.signal;
+    if (name === undefined) return;
+    this.taken.delete(path);
+    this.spent.set(name, (this.spent.get(name) ?? 1) - 1);
+    this.missed.push(name);
+  }
+
+  private hand({ id, signal, payload, by }: Signal, { name, path, attempt }: Wait): void {
+    const note: Dictionary = {
+      name,
+      path,
+      id,
+      signal,
+      payload,
+      ...(attempt && { attempt }),
+      ...(by !== undefined && { by }),
+    };
+    this.log.add('signal.taken', note);
+    this.receivers.get(path)?.(payload);
+  }
+
+  private expectLater(signal: Signal, expired: number): undefined {
+    const name = signal.signal;
+    const steps = this.declared.filter(({ request }) => request.signal === name);
+    if (steps.length === 0) {
+      const names = this.declared.map(({ request }) => request.signal);
+      throw new Refusal(
+        'INVALID_SIGNAL',
+        `No step waits for a signal "${name}".${didYouMean(likelyMeant(name, names))}`,
+      );
+    }
+    findFit(
+      signal,
+      steps.map(({ request }) => request),
+    );
+    const used = (this.spent.get(name) ?? 0) + expired + this.missed.filter((other) => other === name).length;
+    const isWanted = steps.some(({ isRepeated }) => isRepeated) || used < steps.length;
+    if (!isWanted || this.racing.has(name) || this.kept.size >= MOST_KEPT) {
+      throw new Refusal(
+        'SIGNAL_NOT_WANTED',
+        `The run does not wait for "${name}": another signal came first, or the time is up`,
+      );
+    }
+  }
+}

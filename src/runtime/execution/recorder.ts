@@ -1,0 +1,284 @@
+import type { LogSettings, RunLogger } from '../../log/structured.js';
+import { catching } from '../../steps/state/elements.js';
+import { frameOf, prefixOf, withFrame } from '../../steps/state/frame.js';
+import type { Journal, NoteType, Outcome, StepWatcher } from '../../steps/state/journal.js';
+import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../steps/state/scope.js';
+import { culprits, describeFailure, failedAt, origins, thrownFields } from '../../steps/state/step-errors.js';
+import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
+import { after, type Eventual } from '../../templates/eventual.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/shapes.js';
+import { codedError, StepExecutionError } from '../../workflow/errors.js';
+import type { RunError } from '../../workflow/types.js';
+import { stepLogger } from './logging.js';
+import { recordOutputsChanges, replayOutputsChange } from './outputs-changes.js';
+import { MOST_STOPS, type ReplayIndex } from './replay-index.js';
+import type { RunLog } from './run-log.js';
+import { type Occasion, RunValues } from './run-values.js';
+import { RecordingWatcher } from './step-watcher.js';
+
+/** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
+const SUSPICIOUS_STOPS = 2;
+
+const OVERLAP_WARNING =
+  'This step runs again, and shares a value with a step beside it that has ended. A change to that value may be made twice, or in another order.';
+const REMADE_WARNING =
+  "An object in this step's input could not be stored, and was made anew. What earlier steps changed in it is lost.";
+
+const NEVER = new Promise<never>(() => {});
+
+function address({ name, path, attempt }: StepFrame): Dictionary {
+  return attempt > 1 ? { name, path, attempt } : { name, path };
+}
+
+const watcherOf = ({ watcher }: StepFrame) => watcher as RecordingWatcher | undefined;
+
+/** The error that a run goes on with is made from the stored one, the first time too. */
+function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutionError {
+  const { message, status, stepName, childStepName, path } = error as RunError;
+  const made = new StepExecutionError(message, status, { stepName, childStepName, error: caught as Error });
+  if (path !== undefined) failedAt.set(made, path);
+  return made;
+}
+
+/** The journal of one run: it answers from the past, and adds what is new to the log. */
+export class Recorder implements Journal {
+  readonly values: RunValues;
+  private readonly log: RunLog;
+  private readonly logging: LogSettings;
+  private readonly replay: ReplayIndex;
+
+  constructor(log: RunLog, replay: ReplayIndex, logging: LogSettings) {
+    this.logging = logging;
+    this.log = log;
+    this.replay = replay;
+    this.values = new RunValues(log);
+  }
+
+  knows(path: string): boolean {
+    return this.replay.steps.has(path);
+  }
+
+  wasInFlight({ path, attempt }: StepFrame): boolean {
+    return (
+      !this.replay.steps.get(path)?.isCancelled &&
+      this.replay.noteAt(path, attempt, 'step.started') !== undefined
+    );
+  }
+
+  hadProgressed(frame: StepFrame): boolean {
+    const { replay } = this;
+    return (
+      replay.hasEntered(prefixOf(frame)) ||
+      replay.noteAt(frame.path, frame.attempt, 'step.waiting') !== undefined
+    );
+  }
+
+  revivalsOf({ path }: StepFrame): number {
+    return this.replay.steps.get(path)?.revivals ?? 0;
+  }
+
+  enter(scope: Scope): StepWatcher {
+    this.values.outputs.add(scope.siblings).add(scope.bindings.outputs);
+    for (const entry of this.replay.outputChanges.get(frameOf(scope).path) ?? [])
+      replayOutputsChange(entry, scope, this.log);
+    return new RecordingWatcher(scope, this.values);
+  }
+
+  outcomeOf({ path }: StepFrame): Outcome | undefined {
+    const entry = this.replay.steps.get(path)?.outcome;
+    if (!entry) return undefined;
+    const { name: _name, path: _path, ...payload } = this.revive(entry);
+    if (entry.type === 'step.failed') return { error: toStepError(payload) };
+    return { result: entry.type === 'step.skipped' ? SKIPPED : payload, order: entry.sequence };
+  }
+
+  recall(frame: StepFrame, type: NoteType | 'loop.passed'): Dictionary | undefined {
+    const entry = this.replay.noteAt(frame.path, frame.attempt, type);
+    if (!entry) return undefined;
+    if (entry.payload.isOutdated) return { isOutdated: true, isElse: entry.payload.isElse };
+    const note = this.revive(entry);
+    if (type === 'step.started') this.noteInput(frame, note.input);
+    const isPartial =
+      typeof note.input === 'function' || this.log.writer.heap.find(note.input)?.height === Infinity;
+    return isPartial ? { ...note, isPartial } : note;
+  }
+
+  note(frame: StepFrame, type: NoteType, payload: Dictionary): void {
+    this.storeChanges(frame, this.occasionAt(frame), type === 'step.retrying');
+    const stored = { ...address(frame), ...payload };
+    if (type === 'step.started' && frame.undoes !== undefined) stored.undoes = frame.undoes;
+    this.log.add(type, stored, { similar: watcherOf(frame)?.parent?.input });
+    if (type === 'step.started') this.noteInput(frame, payload.input);
+  }
+
+  redo<Result>(scope: Scope, work: (scope: Scope) => Eventual<Result>): Eventual<Result> {
+    const watcher = new RecordingWatcher(scope, this.values);
+    const discard = <Value>(value: Value) => {
+      watcher.discard();
+      return value;
+    };
+    const run = () => after(work(withFrame(scope, { watcher })), discard);
+    return catching(run, undefined, undefined, (error) => {
+      throw discard(error);
+    });
+  }
+
+  restoreLost(frame: StepFrame, value: unknown, fresh: unknown): unknown {
+    let hasState = false;
+    const restored = this.log.writer.heap.restoreLost(value, fresh, (part) => (hasState ||= isObject(part)));
+    if (hasState && this.replay.hasEntered(prefixOf(frame))) this.loggerFor(frame).warn(REMADE_WARNING);
+    return restored;
+  }
+
+  passEnded({ path, attempt }: StepFrame, pass: string, state: object): void {
+    this.log.compaction.passEnded(path, attempt, pass, state);
+  }
+
+  finished(frame: StepFrame, live: StepResult): Outcome {
+    const { name, path } = frame;
+    const occasion = this.occasionAt(frame);
+    const result = { ...live };
+    for (const member of ['output', 'outputs'] as const)
+      if (member in result)
+        result[member] = occasion.converter.convert(live[member], `The output of step "${name}"`) as never;
+    this.storeChanges(frame, occasion);
+    this.end(frame);
+    if (live.skipped) return { result: live, order: this.log.add('step.skipped', { name, path }).sequence };
+    const { sequence } = this.log.add(
+      'step.completed',
+      { name, path, ...result },
+      { similar: watcherOf(frame)?.input },
+    );
+    return { result, order: sequence };
+  }
+
+  failed(frame: StepFrame, error: StepExecutionError, isHandled: boolean): StepExecutionError {
+    const { originalError } = error;
+    const occasion = this.occasionAt(frame);
+    const keep = (thrown: unknown) => {
+      try {
+        return occasion.converter.convert(thrown, '');
+      } catch {
+        return isObject(thrown) ? thrownFields(thrown) : undefined;
+      }
+    };
+    const culprit = culprits.get(originalError as Error);
+    culprits.delete(originalError as Error);
+    const payload = {
+      ...culprit,
+      name: frame.name,
+      path: frame.path,
+      error: describeFailure(error),
+      cause: keep(originalError),
+      ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
+      isHandled,
+      at: origins.get(originalError as Error)?.(),
+    };
+    this.storeChanges(frame, occasion, true);
+    this.end(frame);
+    this.log.add('step.failed', payload);
+    return toStepError(payload);
+  }
+
+  cancelled(frame: StepFrame): void {
+    const { name, path, cancellation } = frame;
+    this.storeChanges(frame, this.occasionAt(frame), true);
+    this.end(frame);
+    if (cancellation.reason?.kind !== 'replay' && !this.replay.steps.get(path)?.isCancelled)
+      this.log.add('step.cancelled', { name, path });
+  }
+
+  report(frame: StepFrame, type: 'step.progress', payload: Dictionary): void {
+    this.log.add(type, { ...address(frame), ...payload }, { isUrgent: true });
+  }
+
+  loggerFor(frame: StepFrame): RunLogger {
+    return stepLogger(this.logging, this.log, frame);
+  }
+
+  openContext(path: string, given?: Dictionary): Dictionary {
+    const { writer, compaction } = this.log;
+    const former = writer.revive(compaction.contexts.get(path), ['context']) as Dictionary | undefined;
+    const context = given ?? former ?? {};
+    if (former && given && former !== given)
+      Object.defineProperties(given, Object.getOwnPropertyDescriptors(former));
+    writer.heap.openContext(path, context, former);
+    compaction.contexts.set(path, context);
+    if (given) this.values.finder.checkLater([given]);
+    return context;
+  }
+
+  beforeWork(frame: StepFrame, callsHost: boolean): Promise<void> | undefined {
+    const { replay } = this;
+    if (replay.stops > 0) this.refuseCulprit(frame);
+    if (replay.overlapped.delete(frame.path)) this.loggerFor(frame).warn(OVERLAP_WARNING);
+    // The execution deals with a commit that fails. Its steps just never go on.
+    return callsHost || replay.fruitlessStops >= SUSPICIOUS_STOPS
+      ? this.log.commit()?.catch(() => NEVER)
+      : undefined;
+  }
+
+  /** The run's output as it is stored. */
+  keepOutput(output: unknown): unknown {
+    const occasion = this.values.occasion();
+    const kept = occasion.converter.convert(output, 'The output');
+    this.values.store(occasion);
+    return kept;
+  }
+
+  /** Before the run leaves memory: finds what the host has changed after the steps that gave it a value had ended. */
+  checkEverything(): void {
+    const { entries, contexts } = this.log.compaction;
+    const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
+    const live = [...held, ...contexts.values()].map((slot) => this.log.writer.heap.ifRevived(slot));
+    this.values.finder.checkLater(live.filter(isObject));
+    this.values.completeCheckpoint(false);
+  }
+
+  private revive(entry: Entry): Dictionary {
+    const payload = { ...entry.payload };
+    for (const member of VALUE_MEMBERS)
+      if (member in payload)
+        payload[member] = this.log.writer.revive(payload[member], namesOf(entry, member));
+    return payload;
+  }
+
+  private noteInput(frame: StepFrame, input: unknown): void {
+    const watcher = watcherOf(frame);
+    if (watcher) watcher.input = input;
+  }
+
+  private end(frame: StepFrame): void {
+    const watcher = watcherOf(frame);
+    if (watcher) watcher.hasEnded = true;
+  }
+
+  private occasionAt(frame: StepFrame): Occasion {
+    const { context, outputs, originalInput } = watcherOf(frame)?.scope.bindings ?? ({} as Dictionary);
+    const isInLoop = frame.index !== undefined || frame.iteration !== undefined;
+    return this.values.occasion(
+      { $context: context, $outputs: outputs, $originalInput: originalInput },
+      !isInLoop,
+    );
+  }
+
+  /** A replay will skip the work so far of this step and of those around it, so their changes are stored. */
+  private storeChanges(frame: StepFrame, occasion: Occasion, isFailing = false): void {
+    for (let watcher = watcherOf(frame); watcher; watcher = watcher.parent) {
+      watcher.close(isFailing);
+      recordOutputsChanges(watcher, this.log);
+    }
+    if (isFailing) this.values.storeOrWarn(occasion);
+    else this.values.store(occasion);
+  }
+
+  private refuseCulprit(frame: StepFrame): void {
+    const { replay } = this;
+    const step = replay.steps.get(frame.path);
+    const isResumed = step && this.wasInFlight(frame);
+    if (Math.max(replay.fruitlessStops, isResumed ? replay.stops - step.stopsBefore : 0) < MOST_STOPS) return;
+    replay.fruitlessStops = SUSPICIOUS_STOPS;
+    throw codedError(`The worker stopped ${MOST_STOPS} times in a row while this step ran`, 'TOO_MANY_STOPS');
+  }
+}

@@ -1,0 +1,175 @@
+import type { Entry } from '../../store/events/format.js';
+
+/** A step that was in flight at this many stops in a row is taken for their cause. */
+export const MOST_STOPS = 10;
+
+/** What the events say of one step. */
+interface StepRecord {
+  /** The event that ended it. */
+  outcome?: Entry;
+  attempt: number;
+  isCancelled: boolean;
+  revivals: number;
+  /** How often the run had been stopped when the step, or a step inside it, last got further. */
+  stopsBefore: number;
+}
+
+const OUTCOMES = ['step.completed', 'step.skipped', 'step.failed'];
+const NOTES = [
+  'step.started',
+  'step.expanded',
+  'step.deadline',
+  'step.retrying',
+  'step.waiting',
+  'signal.taken',
+];
+/** Notes that are about a loop, and no step of their own. */
+const LOOP_NOTES = ['step.element', 'loop.passed'];
+const OTHERS = [
+  'run.started',
+  'run.interrupted',
+  'run.cleared',
+  'run.cancelling',
+  'run.compensating',
+  'signal.received',
+  'step.cancelled',
+  'step.overlapped',
+  'outputs.changed',
+];
+
+const isRevival = ({ type, payload }: Entry) =>
+  type === 'run.forked' || (type === 'run.resumed' && payload.from === 'failed');
+
+export const isNeededForReplay = (entry: Entry) =>
+  isRevival(entry) || [OUTCOMES, NOTES, LOOP_NOTES, OTHERS].some((types) => types.includes(entry.type));
+
+/** Of the steps, attempts and passes around the one at that path, outermost first. */
+export const enclosingPaths = (path: string) =>
+  Array.from(path.matchAll(/[/[#!]/g), ({ index }) => path.slice(0, index));
+
+const noteKey = (path: string, attempt: number, type: string) => `${path} ${attempt} ${type}`;
+
+/** An index of a run's events, for its replay. */
+export class ReplayIndex {
+  readonly steps = new Map<string, StepRecord>();
+  /** By the path of a step: what was done in it to `$outputs` itself. */
+  readonly outputChanges = new Map<string, Entry[]>();
+  /** The steps whose changes may be in a checkpoint, or were mixed with others. */
+  readonly overlapped = new Set<string>();
+  /** How often the worker has stopped while the run was working. */
+  stops = 0;
+  /** How many of those came in a row, with nothing achieved between them. */
+  fruitlessStops = 0;
+  isCancelled = false;
+  isUnwinding = false;
+  /** The paths of the steps whose compensation has begun. */
+  private readonly undone: string[] = [];
+  private readonly notes = new Map<string, Entry>();
+  /** The steps and attempts in which something has happened. The whole run is the empty path. */
+  private readonly entered = new Set<string>();
+  private isCleared = false;
+
+  constructor(entries: Entry[]) {
+    for (const entry of entries) this.read(entry);
+  }
+
+  noteAt(path: string, attempt: number, type: string): Entry | undefined {
+    return this.notes.size > 0 ? this.notes.get(noteKey(path, attempt, type)) : undefined;
+  }
+
+  hasEntered(prefix: string): boolean {
+    return this.entered.has(prefix);
+  }
+
+  /** Whether going on from the failed step would build on a step that has been undone. */
+  get isCompensated(): boolean {
+    const prefixesOf = (path: string) => [...path.matchAll(/[/[]/g)].map(({ index }) => path.slice(0, index));
+    // A `parallel` undoes its steps even where the run goes on, or tries again.
+    return this.undone.some((path) => !prefixesOf(path).some((prefix) => this.isLeftBehind(prefix)));
+  }
+
+  /** Takes in one more event. */
+  read(entry: Entry): void {
+    const { type, payload } = entry;
+    if (type === 'run.interrupted') this.countStop();
+    else if (type === 'run.cleared') this.isCleared = true;
+    else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
+    else if (type === 'run.cancelling') this.isCancelled = true;
+    else if (type === 'run.compensating') this.isUnwinding = true;
+    else if (isRevival(entry)) this.revive(payload.hasNewInput === true);
+    else if (type === 'outputs.changed')
+      this.outputChanges.set(payload.step as string, [
+        ...(this.outputChanges.get(payload.step as string) ?? []),
+        entry,
+      ]);
+    else if (LOOP_NOTES.includes(type)) this.readNote(entry);
+    else if (type === 'step.cancelled' || OUTCOMES.includes(type) || NOTES.includes(type))
+      this.readStep(entry);
+  }
+
+  private countStop(): void {
+    if (!this.isCleared) [this.stops, this.fruitlessStops] = [this.stops + 1, this.fruitlessStops + 1];
+    this.isCleared = false;
+  }
+
+  private readNote(entry: Entry): void {
+    const { path, attempt = 1 } = entry.payload as { path: string; attempt?: number };
+    this.notes.set(noteKey(path, attempt, entry.type), entry);
+    this.noteProgress(entry.type === 'loop.passed' ? `${path}${attempt > 1 ? `#${attempt}` : ''}[` : path);
+  }
+
+  private noteProgress(path: string): void {
+    this.fruitlessStops = 0;
+    this.entered.add('');
+    for (const outer of enclosingPaths(path)) {
+      this.entered.add(outer);
+      const step = this.steps.get(outer);
+      if (step) step.stopsBefore = this.stops;
+    }
+  }
+
+  private readStep(entry: Entry): void {
+    const { type, payload } = entry;
+    const { path, attempt = 1 } = payload as { path: string; attempt?: number };
+    const step = this.steps.get(path) ?? {
+      attempt,
+      isCancelled: false,
+      revivals: 0,
+      stopsBefore: this.stops,
+    };
+    this.steps.set(path, step);
+    step.attempt = Math.max(step.attempt, attempt);
+    step.isCancelled = type === 'step.cancelled';
+    if (OUTCOMES.includes(type)) step.outcome = entry;
+    else this.notes.set(noteKey(path, attempt, type), entry);
+    this.noteProgress(path);
+    if (type !== 'step.started') return;
+    step.stopsBefore = this.stops;
+    if (payload.undoes) this.undone.push(payload.undoes as string);
+  }
+
+  /** Whether this step, or this attempt of it, has failed and the run went on. */
+  private isLeftBehind(prefix: string): boolean {
+    const [path = '', attempt = 1] = prefix.split(/#(\d+)$/);
+    return (
+      this.steps.get(path)?.outcome?.payload.isHandled === true ||
+      this.noteAt(path, Number(attempt), 'step.retrying') !== undefined
+    );
+  }
+
+  /** Forgets the failures that ended the run, and the deadlines of the steps that they cut short. */
+  private revive(hasNewInput: boolean): void {
+    [this.isUnwinding, this.fruitlessStops] = [false, 0];
+    if (hasNewInput) this.entered.clear();
+    for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
+    for (const [path, step] of this.steps) {
+      if (path.startsWith('!')) this.steps.delete(path);
+      const ending = step.outcome;
+      if (ending && (ending.type !== 'step.failed' || ending.payload.isHandled)) continue;
+      Object.assign(step, { outcome: undefined, isCancelled: false, stopsBefore: this.stops });
+      if (ending) step.revivals++;
+      for (const type of ['step.deadline', 'step.waiting'])
+        this.notes.delete(noteKey(path, step.attempt, type));
+    }
+  }
+}

@@ -1,0 +1,233 @@
+import { EventReader } from '../../store/events/event-reader.js';
+import { EventWriter } from '../../store/events/event-writer.js';
+import type { Entry } from '../../store/events/format.js';
+import { withoutSecrets } from '../../store/events/forms.js';
+import type { RunHead, Snapshot, StoredDefinition, StoredEvent, Summary } from '../../store/schema.js';
+import { isFinished, type RunStatus } from '../../store/status.js';
+import { type Commit, wholeRun } from '../../store/writer.js';
+import type { Home } from '../../values/graph/packed.js';
+import type { Content } from '../../values/shapes.js';
+import type { Change } from '../history/changes.js';
+import { toRun } from '../history/run.js';
+import { nextSummary, summaryOf } from '../history/summary.js';
+import type { Run } from '../types.js';
+import { Compaction } from './compaction.js';
+
+/** How long an event that nobody waits for may stay unstored. */
+const FLUSH_MS = 20;
+
+/** Where a log is kept. */
+export interface Store {
+  /** If the run has become due sooner, it resolves only once something will wake the worker then. */
+  write(commit: Commit, change: Change, isDueSooner: boolean, ended?: () => Run): Promise<void>;
+  readEvents(head: RunHead): Promise<StoredEvent[]>;
+}
+
+/** A run as far as it takes to go on with it. */
+export interface LoadedRun {
+  head: RunHead;
+  snapshot?: Snapshot;
+  /** Those after the snapshot. */
+  events: StoredEvent[];
+  definition?: StoredDefinition;
+  /** `outdated`: the database has the run, but in an earlier format. */
+  state: 'new' | 'stored' | 'outdated';
+}
+
+interface LogHooks {
+  onEvent(entry: Entry): void;
+  /** Before each write. It may add events, or give something to wait for before it is asked again. */
+  beforeWrite(): Promise<void> | undefined;
+  /** Before the first write of a run that has not ended. */
+  lock(): Promise<void> | undefined;
+  onFailure(refusal: unknown): void;
+}
+
+/** The events and the head of the run that this runtime holds. They gather in memory until a commit. */
+export class RunLog {
+  readonly head: RunHead;
+  readonly writer: EventWriter;
+  readonly compaction: Compaction;
+  /** What was stored when the run was loaded. */
+  readonly loaded: Entry[];
+  hooks: LogHooks | undefined;
+  private readonly store: Store;
+  private readonly definition: StoredDefinition | undefined;
+  /** From the sequence number `firstInMemory` on. */
+  private readonly events: StoredEvent[];
+  private readonly firstInMemory: number;
+  private storedCount: number;
+  private stored: RunHead | undefined;
+  private isOutdated: boolean;
+  private hasSnapshot: boolean;
+  /** The latest commit. Once one has failed so do all after it, and the host is not called again. */
+  private committing: Promise<void> | undefined;
+  private hasQueuedCommit = false;
+  private flushTimer: ReturnType<typeof setTimeout> | undefined;
+  private isClosed = false;
+
+  constructor({ head, snapshot, events, definition, state }: LoadedRun, store: Store) {
+    const reader = new EventReader(snapshot).readAll(events);
+    this.head = { ...head, summary: head.summary ?? summaryOf({ ...head, events }) };
+    this.events = events;
+    this.firstInMemory = reader.sequence - events.length;
+    this.loaded = reader.entries;
+    this.writer = new EventWriter(head.redact, reader.secrets);
+    this.writer.sequence = reader.sequence;
+    this.writer.heap.nextId = reader.archive.nextId;
+    this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.archive.contexts), snapshot);
+    this.store = store;
+    this.definition = definition;
+    this.storedCount = state === 'new' ? 0 : reader.sequence;
+    this.stored = state === 'new' ? undefined : { ...this.head };
+    this.isOutdated = state === 'outdated';
+    this.hasSnapshot = snapshot !== undefined;
+  }
+
+  get isStored(): boolean {
+    return this.stored !== undefined;
+  }
+
+  get storedStatus(): RunStatus | undefined {
+    return this.stored?.status;
+  }
+
+  get lastTimestamp(): number | undefined {
+    return (this.events.at(-1) ?? this.loaded.at(-1))?.timestamp;
+  }
+
+  /**
+   * The payload holds live values. A run that may yet be one write is not written for the event, unless it `isUrgent`.
+   * `similar` is a value that one of them may be much like.
+   */
+  add(
+    type: string,
+    payload: Entry['payload'],
+    options: { isUrgent?: boolean; similar?: unknown } = {},
+  ): Entry {
+    const entry = { sequence: this.writer.sequence, type, timestamp: Date.now(), payload };
+    if (this.isClosed) return entry;
+    this.append(this.writer.write(entry, options.similar), options.isUrgent);
+    this.compaction.add(entry);
+    this.head.summary = nextSummary(this.head.summary as Summary, entry, this.writer);
+    this.hooks?.onEvent(entry);
+    return entry;
+  }
+
+  addChanges(home: Home, changed: [object, Content][]): void {
+    if (!this.isClosed) this.append(this.writer.writeChanges(home, changed, Date.now()));
+  }
+
+  setState(status: RunStatus, dueAt: number | undefined): void {
+    if (this.isClosed) return;
+    this.head.status = status;
+    if (dueAt === undefined) delete this.head.dueAt;
+    else this.head.dueAt = dueAt;
+    if (isFinished(status)) this.head.keptSince = Date.now();
+    else delete this.head.keptSince;
+    if (this.stored) this.flushSoon();
+  }
+
+  commit(): Promise<void> | undefined {
+    if (this.hasQueuedCommit) return this.committing;
+    if (this.storedCount === this.count && !this.hasNewState()) return undefined;
+    this.hasQueuedCommit = true;
+    const before = this.committing ?? (isFinished(this.head.status) ? undefined : this.hooks?.lock());
+    this.committing = Promise.resolve(before).then(() => this.write());
+    this.committing.catch((refusal) => this.hooks?.onFailure(refusal));
+    return this.committing;
+  }
+
+  /** Adds the last event and stores it. Whatever comes later is dropped. */
+  async end(status: RunStatus, payload: Entry['payload']): Promise<void> {
+    this.add(`run.${status}`, payload);
+    this.setState(status, undefined);
+    this.close();
+    await this.commit();
+  }
+
+  /** After a commit has failed: ends the run with one small event, which may fit where the rest did not. */
+  endWithoutUnstored(payload: Entry['payload']): Promise<void> {
+    if (this.storedCount === 0) return Promise.reject(new Error('Not even the start was stored'));
+    this.events.length = this.storedCount - this.firstInMemory;
+    [this.committing, this.hasQueuedCommit, this.isClosed] = [Promise.resolve(), false, false];
+    return this.end('failed', payload);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    clearTimeout(this.flushTimer);
+  }
+
+  /** Only for a run that was not loaded from a snapshot. */
+  toRun(): Run {
+    return toRun({ ...this.head, events: this.events });
+  }
+
+  private get count(): number {
+    return this.firstInMemory + this.events.length;
+  }
+
+  private append(event: StoredEvent, isUrgent = false): void {
+    this.events.push(event);
+    if (isUrgent || this.committing || this.stored) this.flushSoon();
+  }
+
+  private hasNewState(): boolean {
+    const { stored, head } = this;
+    return stored?.status !== head.status || stored.dueAt !== head.dueAt || stored.summary !== head.summary;
+  }
+
+  private flushSoon(): void {
+    this.flushTimer ??= setTimeout(() => {
+      this.flushTimer = undefined;
+      void this.commit();
+    }, FLUSH_MS);
+  }
+
+  private async write(): Promise<void> {
+    const prepare = () => (this.isClosed ? undefined : this.hooks?.beforeWrite());
+    for (let waiting = prepare(); waiting; waiting = prepare()) await waiting;
+    this.hasQueuedCommit = false;
+    const { stored, storedCount: first } = this;
+    const head = { ...this.head };
+    const last = this.count - 1;
+    if (first > last && !this.hasNewState()) return;
+    const hasEnded = isFinished(head.status);
+    const hasSecrets = hasEnded && head.redact !== undefined && this.writer.secrets.all.length > 0;
+    const commit = hasSecrets ? await this.redactedCommit(head) : this.nextCommit(head);
+    if (hasEnded && this.hasSnapshot) commit.snapshot = null;
+    if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== 0);
+    const wasDueAt = stored?.dueAt ?? Infinity;
+    const isDueSooner = wasDueAt > Date.now() && (head.dueAt ?? Infinity) < wasDueAt;
+    const change = { id: head.id, first, last, status: head.status, dueAt: head.dueAt };
+    const isWhole = hasEnded && this.firstInMemory === 0;
+    this.hasSnapshot ||= Boolean(commit.snapshot);
+    await this.store.write(commit, change, isDueSooner, isWhole ? () => this.toRun() : undefined);
+    [this.storedCount, this.stored, this.isOutdated] = [last + 1, head, false];
+  }
+
+  private nextCommit(head: RunHead): Commit {
+    const { stored } = this;
+    // Retention may remove a finished run at any time, so one that is resumed is written whole.
+    if (!stored || isFinished(stored.status) || this.isOutdated)
+      return this.wholeCommit(head, [...this.events]);
+    const events = this.events.slice(this.storedCount - this.firstInMemory);
+    return {
+      head: this.hasNewState() ? head : undefined,
+      chunk: events.length > 0 ? { runId: head.id, last: this.count - 1, events } : undefined,
+    };
+  }
+
+  /** A run that has ended no longer needs its hidden values, so all its events are replaced. */
+  private async redactedCommit(head: RunHead): Promise<Commit> {
+    const earlier = this.firstInMemory > 0 ? await this.store.readEvents(head) : [];
+    const all = [...earlier.slice(0, this.firstInMemory), ...this.events];
+    const { events, ...changes } = withoutSecrets({ ...head, events: all }) ?? { events: all };
+    return this.wholeCommit({ ...head, ...changes }, events);
+  }
+
+  private wholeCommit(head: RunHead, events: StoredEvent[]): Commit {
+    return { ...wholeRun({ ...head, events }), definition: this.definition, replaces: this.isStored };
+  }
+}

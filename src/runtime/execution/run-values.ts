@@ -1,0 +1,164 @@
+import { logger } from '../../log/logger.js';
+import type { StepFrame } from '../../steps/state/scope.js';
+import { ChangeFinder } from '../../values/changes/change-finder.js';
+import { ChangeLedger } from '../../values/changes/change-ledger.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { findEdits, isSameContent } from '../../values/edits.js';
+import type { Heap, Known } from '../../values/graph/heap.js';
+import type { Home } from '../../values/graph/packed.js';
+import { findPath } from '../../values/search.js';
+import { type Content, eachMember, isMark, isObject, keyAt, refill } from '../../values/shapes.js';
+import { Converter, Unstorable } from '../../values/storable.js';
+import type { RunLog } from './run-log.js';
+import type { Watching } from './step-watcher.js';
+
+/** How long a checkpoint waits for a step in flight whose changes are mixed with those of a step that has ended. */
+const PATIENCE_MS = 1000;
+
+/** How one batch of changes is stored. */
+export interface Occasion {
+  converter: Converter;
+  /** The objects that the converter found in the history, and that may have changed since. */
+  reused: object[];
+  /** By these names a refusal says where a value is. */
+  roots: Dictionary;
+  /** Whether something that cannot be stored is refused outside `$context` too, or only marked as lost. */
+  isStrict: boolean;
+}
+
+/** Keeps the history up with what a run's steps do to its values in place. */
+export class RunValues implements Watching {
+  readonly finder: ChangeFinder;
+  readonly outputs = new WeakSet<object>();
+  private readonly log: RunLog;
+  private readonly heap: Heap;
+  private readonly ledger: ChangeLedger;
+
+  constructor(log: RunLog) {
+    this.log = log;
+    this.heap = log.writer.heap;
+    this.ledger = new ChangeLedger(this.heap);
+    this.finder = new ChangeFinder(this.ledger);
+  }
+
+  noteDoubt({ name, path }: StepFrame): void {
+    this.log.add('step.overlapped', { name, path });
+  }
+
+  occasion(roots: Dictionary = {}, isStrict = false): Occasion {
+    const reused: object[] = [];
+    const converter = new Converter({
+      heightOf: (object) => {
+        const height = this.heap.find(object)?.height ?? Infinity;
+        return height < Infinity && reused.push(object) ? height : undefined;
+      },
+      isTransient: (object) => this.outputs.has(object),
+    });
+    return { converter, reused, roots, isStrict };
+  }
+
+  /** Stores the changes that are due. Throws, once all are stored, if something had to be removed for that. */
+  store(occasion: Occasion): void {
+    const refusals: unknown[] = [];
+    do {
+      this.finder.check(occasion.reused.splice(0));
+      this.write(this.ledger.takeDue(), occasion, refusals);
+    } while (occasion.reused.length > 0);
+    if (refusals.length > 0) throw refusals[0];
+  }
+
+  /** For where no step is to blame. */
+  storeOrWarn(occasion = this.occasion()): void {
+    try {
+      this.store(occasion);
+    } catch (refusal) {
+      logger.warn(refusal);
+    }
+  }
+
+  /** Makes what is stored a true checkpoint, and says so. If it `mayWait`, it first gives steps in flight time to end. */
+  completeCheckpoint(mayWait: boolean): boolean {
+    const { finder, ledger } = this;
+    finder.checkWhatIsLeft();
+    this.storeOrWarn();
+    if (mayWait && [...ledger.entangled].some(({ since }) => performance.now() - since < PATIENCE_MS))
+      return false;
+    let hasOverlap = false;
+    const corrections = ledger.takeWithoutOpen(() => (hasOverlap = true));
+    for (const author of ledger.entangled) if (hasOverlap || author.isSuspected) author.onDoubt();
+    ledger.entangled.clear();
+    for (const [home, changed] of this.byHome(corrections)) this.log.addChanges(home, changed);
+    return true;
+  }
+
+  private byHome(changed: [object, Content][]): Map<Home, [object, Content][]> {
+    const groups = new Map<Home, [object, Content][]>();
+    for (const [object, content] of changed) {
+      const known = this.heap.find(object);
+      if (!known || isSameContent(known.stored, content)) continue;
+      if (!groups.has(known.home)) groups.set(known.home, []);
+      groups.get(known.home)?.push([object, content]);
+    }
+    return groups;
+  }
+
+  private write(due: [object, Content][], occasion: Occasion, refusals: unknown[]): void {
+    for (const [home, changed] of this.byHome(due)) {
+      const storable = changed.map(([object, content]): [object, Content] => [
+        object,
+        Array.isArray(content) ? this.makeStorable(object, content, occasion, refusals) : content,
+      ]);
+      this.log.addChanges(home, storable);
+    }
+  }
+
+  /** Converts or removes, in the object itself too, what was put into it and cannot be stored as it is. */
+  private makeStorable(
+    object: object,
+    content: unknown[],
+    occasion: Occasion,
+    refusals: unknown[],
+  ): unknown[] {
+    const known = this.heap.find(object) as Known;
+    const added = new Set(
+      findEdits(known.stored, content).flatMap(([, , inserted]) => inserted as unknown[]),
+    );
+    const slots = [...content];
+    const unwanted = new Set<number>();
+    for (const [index, member] of content.entries()) {
+      const needsLook = isObject(member) || typeof member === 'function' || typeof member === 'symbol';
+      if (!needsLook || isMark(member) || !added.has(member)) continue;
+      const subject = () => describePlace(object, keyAt(known.kind, content, index), occasion.roots);
+      try {
+        if (findPath(member, (inner) => inner === object))
+          throw new Unstorable(`${subject()} cannot be stored: it holds a reference to itself`);
+        slots[index] = occasion.converter.convert(member, subject);
+      } catch (refusal) {
+        const isRefused = typeof known.home === 'string' || (occasion.isStrict && known.height < Infinity);
+        if (!isRefused && !findPath(member, (inner) => inner === object)) continue;
+        // It would otherwise fail every later step too, compensations included.
+        unwanted.add(index);
+        refusals.push(refusal);
+      }
+    }
+    if (unwanted.size === 0 && isSameContent(slots, content)) return content;
+    const corrected = withoutMembers(known, slots, unwanted);
+    refill(object, known.kind, corrected);
+    this.ledger.correct(object, corrected);
+    return corrected;
+  }
+}
+
+/** A key and its value go together. */
+function withoutMembers({ kind }: Known, slots: unknown[], unwanted: Set<number>): unknown[] {
+  eachMember(kind, slots, (index, key) => {
+    const hasKey = key !== index || kind === 'map';
+    if (hasKey && (unwanted.has(index) || unwanted.has(index - 1))) unwanted.add(index).add(index - 1);
+  });
+  return slots.filter((_slot, index) => !unwanted.has(index));
+}
+
+function describePlace(owner: object, key: unknown, roots: Dictionary): string {
+  const path = findPath(roots, (object) => object === owner) ?? ['A value that was changed in place, at $'];
+  return [...path, key].map((part) => (isObject(part) ? '(a key)' : String(part))).join('.');
+}

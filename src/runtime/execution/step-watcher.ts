@@ -1,0 +1,121 @@
+import { frameOf } from '../../steps/state/frame.js';
+import type { StepWatcher } from '../../steps/state/journal.js';
+import type { Scope, StepFrame } from '../../steps/state/scope.js';
+import { trust } from '../../templates/watcher.js';
+import { Author } from '../../values/changes/author.js';
+import type { ChangeFinder } from '../../values/changes/change-finder.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/shapes.js';
+
+/** The bindings through which the host reaches a run's values. */
+const REACHING = ['outputs', 'context', 'originalInput'];
+
+/** What the watchers of one run share. */
+export interface Watching {
+  finder: ChangeFinder;
+  /** `$outputs` and the groups in it. The runner builds them anew in a replay, so they are not in the history. */
+  outputs: WeakSet<object>;
+  noteDoubt(frame: StepFrame): void;
+}
+
+const guarded = new WeakSet<object>();
+
+/** Follows what the work of one step changes, from one of the step's events to the next. */
+export class RecordingWatcher implements StepWatcher {
+  readonly scope: Scope;
+  readonly parent: RecordingWatcher | undefined;
+  /** What the step was started with. */
+  input: unknown = undefined;
+  hasEnded = false;
+  /** Each part of `$outputs` that the work could change, with a copy from before. */
+  readonly outputsBefore = new Map<object, Dictionary>();
+  private readonly watching: Watching;
+  private current: Author | undefined;
+  private isInDoubt = false;
+  /** What work that is still running has been handed. */
+  private outstanding: object[] = [];
+
+  constructor(scope: Scope, watching: Watching) {
+    this.scope = scope;
+    this.parent = scope.frame?.watcher as RecordingWatcher | undefined;
+    this.watching = watching;
+  }
+
+  willChange(object: object): void {
+    this.noticeOutputs(object);
+    this.watching.finder.willChange(this.author, object);
+  }
+
+  willHand(value: unknown): void {
+    if (isObject(value)) this.watching.finder.willHand(this.author, value, this.looksInside);
+  }
+
+  guard<Bindings extends Dictionary>(bindings: Bindings): Bindings {
+    if (guarded.has(bindings)) return bindings;
+    const view: Dictionary = this.withSetContext(bindings);
+    for (const name of REACHING) {
+      let value = bindings[name];
+      const get = () => {
+        this.willHand(value);
+        return value;
+      };
+      Object.defineProperty(view, name, { get, set: (other) => (value = other), enumerable: true });
+    }
+    guarded.add(view);
+    return view as Bindings;
+  }
+
+  withSetContext<Bindings extends Dictionary>(bindings: Bindings): Bindings {
+    const { context, setContext: set } = bindings;
+    const setContext = trust((key: unknown, value: unknown) => {
+      if (isObject(context)) this.willChange(context);
+      return (set as (key: unknown, value: unknown) => unknown)(key, value);
+    });
+    return typeof set === 'function' ? { ...bindings, setContext } : { ...bindings };
+  }
+
+  yielded(): void {
+    this.watching.finder.endTurn();
+  }
+
+  returned(): void {
+    this.watching.finder.checkLater(this.outstanding.splice(0));
+    if (this.hasEnded) this.close();
+  }
+
+  /** What the work has changed so far is to be stored. `isAbandoned` says that it may go on all the same. */
+  close(isAbandoned = false): void {
+    if (!this.current) return;
+    if (isAbandoned) this.outstanding = [...this.outstanding, ...this.current.handed];
+    this.watching.finder.close(this.current);
+    this.current = undefined;
+  }
+
+  discard(): void {
+    if (this.current) this.watching.finder.discard(this.current);
+    this.current = undefined;
+  }
+
+  private get author(): Author {
+    if (!this.current) {
+      const frame = frameOf(this.scope);
+      this.current = new Author(frame.isConcurrent, () => {
+        if (!this.isInDoubt) this.watching.noteDoubt(frame);
+        this.isInDoubt = true;
+      });
+      // No event of the step will follow, and nothing will run its work again.
+      if (this.hasEnded) queueMicrotask(() => this.close(true));
+    }
+    return this.current;
+  }
+
+  private readonly looksInside = (object: object) => {
+    this.noticeOutputs(object);
+    return !guarded.has(object);
+  };
+
+  private noticeOutputs(object: object): void {
+    if (this.watching.outputs.has(object) && !this.outputsBefore.has(object))
+      this.outputsBefore.set(object, { ...object });
+  }
+}

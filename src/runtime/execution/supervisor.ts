@@ -1,0 +1,78 @@
+import type { CancellationScope } from '../../steps/state/cancellation.js';
+import type { Supervisor } from '../../steps/state/journal.js';
+import type { StepFrame } from '../../steps/state/scope.js';
+import type { RunError } from '../../workflow/types.js';
+import type { Activity } from './activity.js';
+import type { Mailbox } from './mailbox.js';
+import type { RunLog } from './run-log.js';
+
+/** What the steps of a recorded run wait with. */
+export class RunSupervisor implements Supervisor {
+  /** Whether a step stands still, which only a new compilation of the workflow can get past. */
+  isStale = false;
+  private readonly log: RunLog;
+  private readonly activity: Activity;
+  private readonly mailbox: Mailbox;
+  private readonly onUnpaused = new Set<() => void>();
+
+  constructor(log: RunLog, activity: Activity, mailbox: Mailbox) {
+    this.log = log;
+    this.activity = activity;
+    this.mailbox = mailbox;
+  }
+
+  busy(): () => void {
+    return this.activity.busy();
+  }
+
+  sleepUntil(time: number, cancellation: CancellationScope): Promise<void> {
+    return this.activity.sleepUntil(time, cancellation);
+  }
+
+  async receive({ path, attempt }: StepFrame, cancellation: CancellationScope): Promise<unknown> {
+    const arrived = this.mailbox.collect(path, attempt);
+    return arrived
+      ? arrived.payload
+      : this.activity.wait(cancellation, (end) => this.mailbox.listen(path, end));
+  }
+
+  whilePaused(cancellation: CancellationScope): Promise<void> | undefined {
+    if (!this.activity.isPaused || cancellation.reason) return undefined;
+    const opened = this.activity.wait<void>(cancellation, (end) => {
+      this.onUnpaused.add(end);
+      return () => this.onUnpaused.delete(end);
+    });
+    return opened.then(() => this.whilePaused(cancellation));
+  }
+
+  pause(error?: RunError, command?: string): void {
+    this.log.add('run.paused', { ...(error && { error }), ...(command && { command }) });
+    this.activity.isPaused = true;
+    this.activity.update();
+  }
+
+  withdrawPause(): void {
+    if (!this.activity.isPaused) return;
+    this.log.add('run.resumed', { from: 'paused' });
+    this.unpause();
+    this.activity.update();
+  }
+
+  unpause(): void {
+    this.activity.isPaused = false;
+    for (const open of this.onUnpaused) open();
+  }
+
+  pauseUntilRecompiled(error: RunError, cancellation: CancellationScope): Promise<never> {
+    this.isStale = true;
+    this.pause(error);
+    return this.activity.wait(cancellation, () => () => {});
+  }
+
+  unwinding(error: RunError): void {
+    if (this.activity.isUnwinding) return;
+    this.log.add('run.compensating', { error });
+    this.activity.isUnwinding = true;
+    this.activity.update();
+  }
+}

@@ -1,0 +1,95 @@
+import { isChange, type ShownEvent } from '../../store/events/format.js';
+import { shownEvents } from '../../store/events/forms.js';
+import { Rewriter } from '../../store/events/rewrite.js';
+import type { StoredRun } from '../../store/queries.js';
+import { Refusal } from '../../store/refusal.js';
+import type { StoredDefinition, StoredEvent } from '../../store/schema.js';
+import { holdsCensor } from '../../values/redaction/censor.js';
+import { INPUT_CHECK } from '../../workflow/code-marks.js';
+import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import type { Workflow } from '../../workflow/types.js';
+import type { ForkOptions } from '../types.js';
+import { startEvent } from './new-run.js';
+
+/** Of the run's own events, only those that make a replay forget a failure concern its steps. */
+function isReused({ type, payload }: StoredEvent): boolean {
+  if (type === 'run.resumed') return payload.from === 'failed';
+  return type === 'run.forked' || !(type.startsWith('run.') || type === 'signal.received');
+}
+
+/** The sequence number of the first event of a step. `fromStep` is a path or a name. */
+function findCut({ id, events }: StoredRun, fromStep: string): number {
+  const firstWith = (key: string) =>
+    events.findIndex(({ type, payload }) => type.startsWith('step.') && payload[key] === fromStep);
+  const cut = firstWith('path') >= 0 ? firstWith('path') : firstWith('name');
+  if (cut >= 0) return cut;
+  const paths = new Set(
+    events.flatMap(({ payload }) => (typeof payload.path === 'string' ? payload.path : [])),
+  );
+  throw new Refusal(
+    'STEP_NOT_FOUND',
+    `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
+  );
+}
+
+const BEGINNINGS = ['step.started', 'step.expanded', 'step.element'];
+
+/** The events of a fork: a start of its own, and what the original did before the step. */
+export function forkEvents(
+  original: StoredRun,
+  { fromStep, input }: ForkOptions,
+  { files }: StoredDefinition,
+  { redact, compensates }: { redact: string[] | undefined; compensates: boolean },
+): StoredEvent[] {
+  const { id, workflow, isRedacted } = original;
+  const cut = findCut(original, fromStep);
+  const [first, ...events] = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
+  const ended = new Set(
+    events
+      .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
+      .map(({ payload }) => payload.path),
+  );
+  // The first step of a built workflow only checks the input, and so stands for it.
+  const [firstStep] = (files[0]?.content as Partial<Workflow> | undefined)?.steps ?? [];
+  const inputCheck = firstStep?.functionName === INPUT_CHECK ? firstStep.name : undefined;
+  const hasNewInput = input !== undefined;
+  const requireWhole = (value: unknown) => {
+    if (!isRedacted || !holdsCensor(value)) return;
+    throw new Refusal(
+      'RUN_REDACTED',
+      `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,
+    );
+  };
+
+  const rewriter = new Rewriter(redact);
+  const { input: formerInput, isDraft } = rewriter.read(first as ShownEvent).payload;
+  if (!hasNewInput) requireWhole(formerInput);
+  rewriter.add(
+    startEvent({
+      workflow,
+      input: hasNewInput ? input : formerInput,
+      forkOf: id,
+      ...(isDraft === true && { isDraft }),
+    }),
+  );
+  for (const event of events) {
+    const { type, payload } = event;
+    if (isChange(event)) {
+      if (!hasNewInput || payload.of !== 0) requireWhole(payload.patches);
+      rewriter.copy(event);
+      continue;
+    }
+    const live = rewriter.read(event);
+    if (!isReused(event) || (hasNewInput && inputCheck !== undefined && payload.path === inputCheck))
+      continue;
+    const hasEnded = ended.has(payload.path);
+    // The steps around `fromStep` have to work out their input anew.
+    if (hasNewInput && BEGINNINGS.includes(type) && !hasEnded) live.payload.isOutdated = true;
+    else if (!hasEnded || compensates) requireWhole(payload.input);
+    requireWhole([payload.output, payload.outputs, payload.payload]);
+    rewriter.add(live);
+  }
+  const payload = { from: id, fromStep, ...(hasNewInput && { hasNewInput }) };
+  rewriter.add({ type: 'run.forked', timestamp: Date.now(), payload });
+  return rewriter.events;
+}

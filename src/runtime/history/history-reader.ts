@@ -1,0 +1,67 @@
+import { EventReader } from '../../store/events/event-reader.js';
+import type { ShownEvent } from '../../store/events/format.js';
+import { holdsSecrets, shownEvents } from '../../store/events/forms.js';
+import { EventViewer, isShownAsStored } from '../../store/events/shown-events.js';
+import { readEvents, withEvents } from '../../store/queries.js';
+import type { RunHead, Transaction } from '../../store/schema.js';
+import { isFinished } from '../../store/status.js';
+import type { RunEvent } from '../types.js';
+import { settleIfFew } from './run.js';
+
+/** A watcher that has not asked for more by then has its run read from the start again. */
+const KEPT_MS = 30_000;
+
+interface Following {
+  reader: EventReader;
+  expiry: ReturnType<typeof setTimeout>;
+}
+
+/** Reads the later events of runs. Those can refer to earlier ones, which it keeps while someone follows the run. */
+export class HistoryReader {
+  private readonly followed = new Map<string, Following>();
+
+  /** The events from the sequence number `first` on. */
+  async read(transaction: Transaction<'readonly'>, head: RunHead, first: number): Promise<RunEvent[]> {
+    const shown = await this.readShown(transaction, head, first);
+    settleIfFew(shown.map(({ payload }) => payload));
+    return shown.map(({ type, timestamp, payload }, index) => ({
+      runId: head.id,
+      sequence: first + index,
+      type,
+      timestamp,
+      payload,
+    }));
+  }
+
+  private async readShown(
+    transaction: Transaction<'readonly'>,
+    head: RunHead,
+    first: number,
+  ): Promise<ShownEvent[]> {
+    const events = await readEvents(transaction, head, first);
+    if (events.length === 0 || (!holdsSecrets(head) && events.every(isShownAsStored))) return events;
+    if (!head.format) return shownEvents(await withEvents(transaction, head)).slice(first);
+    // A run that is redacted has been written anew.
+    const key = `${head.id} ${head.isRedacted}`;
+    const reader = this.followed.get(key)?.reader ?? new EventReader();
+    const from = reader.sequence;
+    if (from < first + events.length) {
+      // The reader keeps what it is given, so it gets events of its own unless it is about to be dropped.
+      const unread =
+        isFinished(head.status) && from === first ? events : await readEvents(transaction, head, from);
+      reader.readAll(unread.slice(reader.sequence - from));
+    }
+    this.keep(key, isFinished(head.status) ? undefined : reader);
+    const viewer = new EventViewer(reader, head);
+    return events.map((event, index) =>
+      isShownAsStored(event) && !viewer.censor ? event : viewer.show(event, first + index),
+    );
+  }
+
+  private keep(key: string, reader: EventReader | undefined): void {
+    clearTimeout(this.followed.get(key)?.expiry);
+    this.followed.delete(key);
+    if (reader)
+      this.followed.set(key, { reader, expiry: setTimeout(() => this.followed.delete(key), KEPT_MS) });
+  }
+}

@@ -1,0 +1,51 @@
+import type { Database } from '../../store/database.js';
+import { type Filter, readHeads, withEvents } from '../../store/queries.js';
+import type { RunHead, Transaction } from '../../store/schema.js';
+import { isFinished } from '../../store/status.js';
+import { wholeRun } from '../../store/writer.js';
+import { toRun } from './run.js';
+import { summaryOf, toRunSummary } from './summary.js';
+
+function readPage<Item>(
+  database: Database,
+  filter: Filter,
+  size: number,
+  toItem: (transaction: Transaction<'readonly'>, head: RunHead) => Promise<Item>,
+) {
+  return database.transact('readonly', async (transaction) => {
+    const heads = await readHeads(transaction, filter, size + 1);
+    const runs = await Promise.all(heads.slice(0, size).map((head) => toItem(transaction, head)));
+    return { runs, ...(heads.length > size && { cursor: heads[size - 1]?.id }) };
+  });
+}
+
+export const listRuns = (database: Database, filter: Filter, size: number) =>
+  readPage(database, filter, size, async (transaction, head) => toRun(await withEvents(transaction, head)));
+
+/** Gives finished runs that have none a summary, and moves large events out of their heads. */
+function storeSummaries(database: Database, summarized: RunHead[]): Promise<unknown> {
+  return database.transact('readwrite', async (transaction) => {
+    const runs = transaction.objectStore('runs');
+    for (const { id, summary } of summarized) {
+      const found = await runs.get(id);
+      if (!found || found.summary || !isFinished(found.status)) continue;
+      const { events, ...rest } = { ...found, summary };
+      const { head, chunk } = events ? wholeRun({ ...rest, events }) : { head: rest, chunk: undefined };
+      await Promise.all([runs.put(head), chunk && transaction.objectStore('chunks').put(chunk)]);
+    }
+  });
+}
+
+/** It reads only heads, except the first time that it meets a run which was imported, or stored in format 1. */
+export async function listSummaries(database: Database, filter: Filter, size: number) {
+  const summarized: RunHead[] = [];
+  const page = await readPage(database, filter, size, async (transaction, head) => {
+    if (head.summary) return toRunSummary(head);
+    const complete = { ...head, summary: summaryOf(await withEvents(transaction, head)) };
+    if (isFinished(head.status)) summarized.push(complete);
+    return toRunSummary(complete);
+  });
+  // If that fails, the next list only has the same work again.
+  if (summarized.length > 0) await storeSummaries(database, summarized).catch(() => {});
+  return page;
+}

@@ -1,0 +1,104 @@
+import type { ShownEvent } from '../../store/events/format.js';
+import { shownEvents } from '../../store/events/forms.js';
+import { defineLazily } from '../../store/events/shown-events.js';
+import type { StoredRun } from '../../store/queries.js';
+import type { RunHead } from '../../store/schema.js';
+import { isFinished } from '../../store/status.js';
+import type { Run, RunEvent, RunStep } from '../types.js';
+import { followSummary, toRunSummary } from './summary.js';
+
+/** Up to this many events or steps are given with their values in place. With more, each is worked out when it is read. */
+const FEW = 200;
+
+export function settleIfFew(holders: object[]): void {
+  if (holders.length <= FEW) for (const holder of holders) Object.values(holder);
+}
+
+type Apply = (step: RunStep, payload: RunEvent['payload'], timestamp: number) => void;
+
+function end(step: RunStep, status: RunStep['status'], endedAt: number | undefined): void {
+  step.status = status;
+  step.endedAt = endedAt;
+  delete step.waitingFor;
+}
+
+const STEP_EVENTS: Record<string, Apply> = {
+  'step.started'(step, { attempt = 1, isOutdated }) {
+    // A fork with a new input starts such a step anew.
+    if (!isOutdated) step.attempts = Math.max(step.attempts + 1, attempt);
+    step.status = 'running';
+    delete step.waitingFor;
+  },
+  'step.waiting'(step, { name: _name, path: _path, attempt: _attempt, since: _since, ...waitingFor }) {
+    Object.assign(step, { status: 'waiting', waitingFor });
+  },
+  'step.retrying'(step, { error, until }) {
+    Object.assign(step, { status: 'waiting', error, waitingFor: until === undefined ? {} : { until } });
+  },
+  'signal.taken'(step, { by }) {
+    if (by !== undefined) step.signalledBy = by;
+  },
+  'step.progress'(step, { percent }) {
+    step.progress = percent;
+  },
+  'step.completed'(step, payload, timestamp) {
+    end(step, 'completed', timestamp);
+    if (Object.getOwnPropertyDescriptor(payload, 'output')?.get)
+      defineLazily(step, 'output', () => payload.output);
+    else step.output = payload.output;
+    delete step.error;
+  },
+  'step.failed'(step, { error }, timestamp) {
+    end(step, 'failed', timestamp);
+    step.error = error;
+  },
+  'step.skipped': (step, _payload, timestamp) => end(step, 'skipped', timestamp),
+  'step.cancelled': (step, _payload, timestamp) => end(step, 'cancelled', timestamp),
+};
+
+const isInside = (inner: string, outer: string) =>
+  inner.startsWith(outer) && '/[#'.includes(inner.charAt(outer.length));
+
+const isOpen = ({ status }: RunStep) => status === 'running' || status === 'waiting';
+
+/** A failed run that is resumed tries again the steps that it failed with. */
+function reopen(step: RunStep): void {
+  if (step.status === 'failed') step.attempts++;
+  step.status = 'running';
+  delete step.error;
+  delete step.endedAt;
+}
+
+export const toRun = (stored: StoredRun) => addUp(stored, shownEvents(stored));
+
+/** A run is what its events add up to. */
+export function addUp(head: RunHead, events: ShownEvent[]): Run {
+  const [{ payload: start, timestamp: createdAt }] = events as [ShownEvent];
+  const summary = events.reduce(followSummary, { createdAt });
+  const run: Run = { ...toRunSummary({ ...head, summary }), input: start.input, steps: [] };
+  const steps = new Map<string, RunStep>();
+  let fatal: RunStep[] = [];
+  for (const { type, timestamp, payload } of events) {
+    const { name, path } = payload as { name: string; path: string };
+    const apply = Object.hasOwn(STEP_EVENTS, type) ? STEP_EVENTS[type] : undefined;
+    if (apply && (type !== 'step.progress' || steps.has(path))) {
+      const step = steps.get(path) ?? { name, path, status: 'running', attempts: 0, startedAt: timestamp };
+      steps.set(path, step);
+      apply(step, payload, timestamp);
+      if (type === 'step.failed' && !payload.isHandled) fatal.push(step);
+      // The failures inside it are then no longer what the run could fail with.
+      const goesOn = type === 'step.retrying' || type === 'step.completed' || payload.isHandled;
+      if (goesOn && fatal.length > 0) fatal = fatal.filter((inner) => !isInside(inner.path, path));
+    } else if (type === 'run.completed') {
+      run.output = payload.output;
+    } else if (type === 'run.resumed' && payload.from === 'failed') {
+      fatal.splice(0).forEach(reopen);
+    }
+  }
+  run.steps = [...steps.values()];
+  settleIfFew(run.steps);
+  if (!isFinished(head.status)) return run;
+  // A run that was cut short takes the steps that were under way with it.
+  for (const step of run.steps) if (isOpen(step)) end(step, 'cancelled', run.endedAt);
+  return run;
+}

@@ -1,0 +1,48 @@
+import type { EventWriter } from '../../store/events/event-writer.js';
+import type { ShownEvent } from '../../store/events/format.js';
+import { shownEvents } from '../../store/events/forms.js';
+import type { StoredRun } from '../../store/queries.js';
+import type { RunHead, Summary } from '../../store/schema.js';
+import type { RunError } from '../../workflow/types.js';
+import type { RunSummary } from '../types.js';
+
+const LONGEST_MESSAGE = 1000;
+const ENDINGS = ['run.completed', 'run.failed', 'run.cancelled'];
+
+/** The same object, unless the event changes the run's times or its error. */
+export function followSummary(summary: Summary, { type, timestamp, payload }: ShownEvent): Summary {
+  if (type.startsWith('step.'))
+    return summary.startedAt === undefined ? { ...summary, startedAt: timestamp } : summary;
+  if (type === 'run.resumed' && payload.from !== 'waiting') {
+    const { error: _over, endedAt: _revoked, ...rest } = summary;
+    return rest;
+  }
+  const hasEnded = ENDINGS.includes(type);
+  const error = type.startsWith('run.') ? (payload.error as RunError | undefined) : undefined;
+  return hasEnded || error
+    ? { ...summary, ...(hasEnded && { endedAt: timestamp }), ...(error && { error }) }
+    : summary;
+}
+
+function withBriefError(summary: Summary): Summary {
+  if (!summary.error) return summary;
+  const { stack: _stack, cause: _cause, details: _details, message, ...error } = summary.error as RunError;
+  const brief = message?.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message;
+  return { ...summary, error: { message: brief, ...error } };
+}
+
+/** For the head of a run whose writer has just been given this event. */
+export function nextSummary(summary: Summary, event: ShownEvent, writer: EventWriter): Summary {
+  const next = followSummary(summary, event);
+  if (next === summary || !next.error) return next;
+  return withBriefError({ ...next, error: writer.censor?.hideError(next.error) ?? next.error });
+}
+
+export function summaryOf(run: StoredRun): Summary {
+  const events = run.events.length === 1 ? run.events : shownEvents(run);
+  return withBriefError(events.reduce(followSummary, { createdAt: events[0]?.timestamp as number }));
+}
+
+export function toRunSummary({ id, workflow, status, caller, summary }: RunHead): RunSummary {
+  return { id, workflow, status, ...(caller !== undefined && { caller }), ...summary } as RunSummary;
+}

@@ -1,0 +1,187 @@
+import type { Database } from '../../store/database.js';
+import { findRecentEvents, readHeads, withEvents } from '../../store/queries.js';
+import { Refusal } from '../../store/refusal.js';
+import type { RunHead } from '../../store/schema.js';
+import { isFinished, UNFINISHED } from '../../store/status.js';
+import type { Dependencies } from '../dispatch/dependencies.js';
+import type { Run, RunEvent } from '../types.js';
+import type { Change, Changes } from './changes.js';
+import { toRun } from './run.js';
+
+/** A runtime can die between a commit and the news of it, so whoever waits looks again this often. */
+const RECHECK_MS = 5000;
+const MOST_FAILED_READS = 10;
+
+export function notFound(id: string): Refusal {
+  return new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
+}
+
+type Sources = Pick<Dependencies, 'database' | 'changes' | 'history'>;
+
+type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
+
+/** Reads whenever something has changed. It listens from now on, and `return` ends it even while it waits. */
+function follow<Item>(
+  changes: Changes,
+  id: string | undefined,
+  read: Read<Item>,
+): AsyncIterableIterator<Item> {
+  const unread: Change[] = [];
+  let wake = () => {};
+  let isClosed = false;
+  const unsubscribe = changes.subscribe(id, (change) => {
+    unread.push(change);
+    wake();
+  });
+  async function* generate(): AsyncGenerator<Item> {
+    try {
+      while (!isClosed) {
+        const { items, isOver } = await read(unread.splice(0));
+        yield* items;
+        if (isOver) return;
+        if (unread.length > 0 || isClosed) continue;
+        let timer: ReturnType<typeof setTimeout> | undefined;
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          timer = setTimeout(resolve, RECHECK_MS);
+        });
+        clearTimeout(timer);
+      }
+    } finally {
+      unsubscribe();
+    }
+  }
+  const generator = generate();
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    next: () => generator.next(),
+    return() {
+      isClosed = true;
+      unsubscribe();
+      wake();
+      return generator.return(undefined);
+    },
+  };
+}
+
+/** The stored events of a run after a sequence number, and whether it has ended. */
+export function readAfter({ database, history }: Sources, id: string, after: number) {
+  return database.transact('readonly', async (transaction) => {
+    const head = await transaction.objectStore('runs').get(id);
+    const first = Math.max(Math.floor(after) + 1, 0);
+    return (
+      head && {
+        items: await history.read(transaction, head, first),
+        isOver: isFinished(head.status),
+      }
+    );
+  });
+}
+
+export function watchRun(sources: Sources, id: string, after: number): AsyncIterableIterator<RunEvent> {
+  let seen = after;
+  let hasExisted = false;
+  return follow(sources.changes, id, async () => {
+    const found = await readAfter(sources, id, seen);
+    if (!found && !hasExisted) throw notFound(id);
+    hasExisted = true;
+    seen = found?.items.at(-1)?.sequence ?? seen;
+    return found ?? { items: [], isOver: true };
+  });
+}
+
+/** The next events of a run, as soon as there are any or it has ended. */
+export async function nextEvents(sources: Sources, id: string, after: number, signal: AbortSignal) {
+  const batches = follow(sources.changes, id, async () => {
+    const found = await readAfter(sources, id, after);
+    if (!found) throw notFound(id);
+    return { items: found.items.length > 0 || found.isOver ? [found] : [], isOver: false };
+  });
+  signal.addEventListener('abort', () => batches.return?.());
+  for await (const batch of batches) return batch;
+  throw signal.reason;
+}
+
+/** The events that these commits stored. */
+export async function readChanged({ database, history }: Sources, unread: Change[]): Promise<RunEvent[]> {
+  const spans = new Map<string, Change>();
+  for (const change of unread)
+    spans.set(change.id, { ...change, first: spans.get(change.id)?.first ?? change.first });
+  if (spans.size === 0) return [];
+  return database.transact('readonly', async (transaction) => {
+    const read = async ({ id, first, last }: Change) => {
+      const head = await transaction.objectStore('runs').get(id);
+      return head ? (await history.read(transaction, head, first)).slice(0, last + 1 - first) : [];
+    };
+    return (await Promise.all([...spans.values()].map(read))).flat();
+  });
+}
+
+/** The events of all runs from that time on. A fork's copies of earlier events count with its start. */
+export function readSince({ database, history }: Sources, time: number): Promise<RunEvent[]> {
+  return database.transact('readonly', async (transaction) => {
+    const heads = await Promise.all([
+      transaction.objectStore('runs').index('keptSince').getAll(IDBKeyRange.lowerBound(time)),
+      ...UNFINISHED.map((status) => readHeads(transaction, { status }, Infinity)),
+    ]);
+    const read = async (head: RunHead) => {
+      const first = await findRecentEvents(transaction, head, time);
+      const events = await history.read(transaction, head, first);
+      const start = events.findIndex(({ timestamp }) => timestamp >= time);
+      return start < 0 ? [] : events.slice(start);
+    };
+    return (await Promise.all(heads.flat().map(read))).flat();
+  });
+}
+
+export function watchAll(sources: Sources): AsyncIterableIterator<RunEvent> {
+  return follow(sources.changes, undefined, async (unread) => ({
+    items: await readChanged(sources, unread),
+    isOver: false,
+  }));
+}
+
+/** Resolves once the run has ended. */
+export function resultOf(
+  database: Database,
+  changes: Changes,
+  id: string,
+  signal?: AbortSignal,
+): Promise<Run> {
+  return new Promise<Run>((resolve, reject) => {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let isSettled = false;
+    let failures = 0;
+    const settle = (finish: () => void) => {
+      isSettled = true;
+      clearTimeout(timer);
+      unsubscribe();
+      finish();
+    };
+    const look = async () => {
+      try {
+        const run = await database.transact('readonly', async (transaction) => {
+          const head = await transaction.objectStore('runs').get(id);
+          if (!head) throw notFound(id);
+          return isFinished(head.status) ? withEvents(transaction, head) : undefined;
+        });
+        clearTimeout(timer);
+        if (run) settle(() => resolve(toRun(run)));
+        else if (!isSettled) timer = setTimeout(look, RECHECK_MS);
+      } catch (error) {
+        // The run goes on once the database works again, and a caller that is refused would start another.
+        if ((error as Refusal).code === 'RUN_NOT_FOUND' || ++failures > MOST_FAILED_READS)
+          settle(() => reject(error));
+        else if (!isSettled) timer = setTimeout(look, 1000);
+      }
+    };
+    const unsubscribe = changes.subscribe(id, ({ status }, ended) => {
+      if (ended) settle(() => resolve(ended()));
+      else if (isFinished(status)) void look();
+    });
+    signal?.addEventListener('abort', () => settle(() => reject(signal.reason)));
+    void look();
+  });
+}

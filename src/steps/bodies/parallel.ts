@@ -1,0 +1,85 @@
+import { after, type Eventual } from '../../templates/eventual.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import type { BodyOf } from '../../workflow/definition.js';
+import { prerequisitesOf } from '../../workflow/load/check-flow.js';
+import type { CompiledStep, Compiler } from '../compiler.js';
+import { undoAll } from '../modifiers/compensate.js';
+import { Interruption } from '../state/cancellation.js';
+import { catching } from '../state/elements.js';
+import { childPath, frameOf } from '../state/frame.js';
+import { type Action, isolate, NEEDS_FRAME, type RunStep, type Scope, traitsOf } from '../state/scope.js';
+import { toRunError } from '../state/step-errors.js';
+import { TaskGroup } from '../state/task-group.js';
+import { compileInnerStep } from './inner-step.js';
+
+type Member = CompiledStep & { prerequisites: string[] };
+
+function whenAll(tasks: Eventual<unknown>[]): Eventual<unknown> {
+  return tasks.some((task) => task instanceof Promise) ? Promise.all(tasks) : undefined;
+}
+
+/** What has finished is undone at once, since a `retry` or `onError` may let the run go on. */
+function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
+  const frame = frameOf(scope);
+  const { reason } = frame.cancellation;
+  // Whoever has stopped this step undoes the rest, so its failure counts as that stop.
+  if (error instanceof Interruption) throw error;
+  if (reason && reason.kind !== 'replay') throw reason;
+  const prefix = childPath(frame, '');
+  const markUndone = frame.run.saga.expectUndoing(prefix);
+  const compensations = frame.run.saga.take(prefix);
+  // In a replay they have run already.
+  return undoAll(reason ? [] : compensations, toRunError(error)).then(() => {
+    markUndone();
+    throw error;
+  });
+}
+
+export async function compileParallel(
+  { steps }: BodyOf<'parallel'>,
+  name: string,
+  compiler: Compiler,
+): Promise<Action> {
+  const members = new Map<string, Member>();
+  for (const definition of steps) {
+    const prerequisites = [...prerequisitesOf(definition, steps)];
+    members.set(definition.name, { ...(await compileInnerStep(definition, name, compiler)), prerequisites });
+  }
+
+  const runAll: RunStep = (input, outer) => {
+    const group = new TaskGroup(outer);
+    const outputs = new Map<string, unknown>();
+    const outputsOf = (names: string[]): Dictionary =>
+      Object.fromEntries(names.filter((key) => outputs.has(key)).map((key) => [key, outputs.get(key)]));
+    // A step sees only what it depends on: what else has finished is a matter of chance.
+    const scopeFor = ({ prerequisites }: Member) => {
+      if (prerequisites.length === 0) return group.scope;
+      const scope = isolate(group.scope, compiler.groups);
+      Object.assign(scope.siblings, { [name]: outputsOf(prerequisites) }, outputsOf(prerequisites));
+      return scope;
+    };
+    const runMember = (member: Member) =>
+      after(member.run(input, scopeFor(member)), ({ skipped, output }) => {
+        if (!skipped) outputs.set(member.definition.name, output);
+      });
+    const tasks = new Map<string, Eventual<void>>();
+    const start = (key: string): Eventual<void> => {
+      if (tasks.has(key)) return tasks.get(key);
+      const member = members.get(key) as Member;
+      const ready = whenAll(member.definition.dependsOn.map((dependency) => start(dependency.name)));
+      tasks.set(
+        key,
+        after(ready, () => catching(runMember, member, undefined, group.fail)),
+      );
+      return tasks.get(key);
+    };
+    return after(whenAll([...members.keys()].map(start)), () => {
+      group.finish();
+      return { output: outputsOf([...members.keys()]) };
+    });
+  };
+  return {
+    run: (input, scope) => catching(runAll, input, scope, (error) => undoAndRethrow(error, scope)),
+    traits: traitsOf(...members.values()) | NEEDS_FRAME,
+  };
+}

@@ -1,0 +1,73 @@
+import type { BodyOf } from '../../workflow/definition.js';
+import { compileStep } from '../compile-step.js';
+import type { CompiledStep, Compiler } from '../compiler.js';
+import { decideOnce } from '../modifiers/recording.js';
+import { timeoutError } from '../modifiers/timeout.js';
+import { CancellationScope, Interruption } from '../state/cancellation.js';
+import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
+import {
+  type Action,
+  HAS_EFFECTS,
+  isolate,
+  NEEDS_FRAME,
+  type RunStep,
+  type Scope,
+  traitsOf,
+} from '../state/scope.js';
+
+const ignore = () => undefined;
+
+export async function compileWaitFor(
+  { request, timeout, reminders }: BodyOf<'waitFor'>,
+  compiler: Compiler,
+): Promise<Action> {
+  compiler.needs.signals.push({ request, isRepeated: compiler.isRepeated });
+  const steps: (CompiledStep & { after: number; label: string })[] = [];
+  for (const { after, step } of reminders) {
+    const label = `${step.name}[${steps.length}]`;
+    steps.push({ ...(await compileStep(step, compiler, true)), after, label });
+  }
+
+  /** A reminder is aborted when the wait ends. One that fails does not end the wait. */
+  const remind = (input: unknown, scope: Scope, since: number, waiting: CancellationScope) =>
+    steps.map(async ({ after, label, definition, run }) => {
+      const frame = frameOf(scope);
+      if (!frame.journal?.knows(childPath(frame, label)))
+        await frame.run.supervisor.sleepUntil(since + after, waiting);
+      await run(
+        input,
+        childScope(
+          isolate(withFrame(scope, { cancellation: waiting, isConcurrent: true }), compiler.groups),
+          definition.name,
+          label,
+        ),
+      );
+    });
+
+  const run: RunStep = async (input, scope) => {
+    const frame = frameOf(scope);
+    const { supervisor } = frame.run;
+    const { since, until } = decideOnce(frame, 'step.waiting', () => {
+      const now = Date.now();
+      return { ...request, since: now, ...(timeout !== undefined && { until: now + timeout }) };
+    });
+    const waiting = new CancellationScope();
+    const unlisten = frame.cancellation.onAbort((reason) => waiting.abort(reason));
+    const expire = () => {
+      throw timeoutError(`No signal "${request.signal}" came within ${timeout} ms`);
+    };
+    const endings = [supervisor.receive(frame, waiting)];
+    if (until !== undefined) endings.push(supervisor.sleepUntil(until, waiting).then(expire));
+    const reminded = Promise.all(
+      remind(input, scope, since, waiting).map((reminder) => reminder.catch(ignore)),
+    );
+    try {
+      return { output: await Promise.race(endings) };
+    } finally {
+      unlisten();
+      waiting.abort(new Interruption('The wait has ended'));
+      await reminded;
+    }
+  };
+  return { run, traits: traitsOf(...steps) | HAS_EFFECTS | NEEDS_FRAME };
+}

@@ -1,0 +1,67 @@
+import { logger } from '../../log/logger.js';
+import type { StepDefinition } from '../../workflow/definition.js';
+import type { RunError } from '../../workflow/types.js';
+import type { CompiledStep } from '../compiler.js';
+import { CancellationScope, Interruption } from '../state/cancellation.js';
+import { frameOf, withFrame } from '../state/frame.js';
+import {
+  type Action,
+  COMPENSATES,
+  HAS_EFFECTS,
+  isolate,
+  NEEDS_FRAME,
+  type Scope,
+  type StepResult,
+  traitsOf,
+} from '../state/scope.js';
+import { recorded } from './recording.js';
+
+/** Runs a step that deals with a failure. If it fails too, that is recorded and changes nothing. */
+export async function runFailureHandler(
+  step: CompiledStep,
+  input: unknown,
+  scope: Scope,
+  error: RunError,
+  cancellation = new CancellationScope(),
+) {
+  const { name } = step.definition;
+  const path = `${frameOf(scope).path}!${name}`;
+  try {
+    await step.run(input, withFrame(scope, { name, path, attempt: 1, error, cancellation, undo: undefined }));
+  } catch (failure) {
+    // A recorded run has the failure in its history, where it is redacted.
+    if (!(failure instanceof Interruption || scope.frame?.journal))
+      logger.warn(`The step "${path}" failed:`, failure);
+  }
+}
+
+export async function undoAll(
+  compensations: ((error: RunError) => Promise<unknown>)[],
+  error: RunError,
+): Promise<void> {
+  for (const undo of compensations) await undo(error);
+}
+
+/** `recorded` for a step with `compensate` or `commit`. */
+export function recordedInSaga(
+  step: Action,
+  { name, commits }: StepDefinition,
+  compensation: CompiledStep | undefined,
+  groups: string[],
+  isHandled: boolean,
+): Action {
+  const traits = traitsOf(step, compensation) | COMPENSATES | NEEDS_FRAME | HAS_EFFECTS;
+  const onFinished = ({ skipped, output }: StepResult, order: number | undefined, scope: Scope) => {
+    const { run, path, undo } = frameOf(scope);
+    if (skipped) return;
+    // Without an input it was the else step that ran.
+    if (compensation && undo && 'input' in undo) {
+      const asItWas = isolate(withFrame(scope, { undoes: path }), groups);
+      asItWas.siblings[name] = output;
+      run.saga.add(path, order, (error) => runFailureHandler(compensation, undo.input, asItWas, error));
+    }
+    if (commits) run.saga.commit(order);
+  };
+  const run = recorded({ run: step.run, traits }, name, { isHandled, onFinished });
+  return { traits, run: compensation ? (input, scope) => run(input, withFrame(scope, { undo: {} })) : run };
+}

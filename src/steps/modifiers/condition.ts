@@ -1,0 +1,26 @@
+import type { TemplateText } from '../../workflow/definition.js';
+import type { Compiler } from '../compiler.js';
+import { type Action, type RunStep, type Scope, SKIPPED, traitsOf } from '../state/scope.js';
+import { compileCondition } from '../template.js';
+import { startOf } from './recording.js';
+
+export function withCondition(
+  step: Action,
+  text: TemplateText,
+  otherwise: Action | undefined,
+  compiler: Compiler,
+): Action {
+  const condition = compileCondition(text, compiler);
+  const test = condition.run;
+  const whenTrue = step.run;
+  const whenFalse = otherwise?.run ?? (() => SKIPPED);
+  const branchLater = (verdict: Promise<boolean>, input: unknown, scope: Scope) =>
+    verdict.then((holds) => (holds ? whenTrue : whenFalse)(input, scope));
+  const run: RunStep = (input, scope) => {
+    const start = startOf(scope);
+    const verdict = start ? !start.isElse : test(input, scope);
+    if (verdict === true) return whenTrue(input, scope);
+    return verdict === false ? whenFalse(input, scope) : branchLater(verdict, input, scope);
+  };
+  return { run, traits: traitsOf(condition, step, otherwise) };
+}

@@ -1,0 +1,67 @@
+import { CancellationScope } from './cancellation.js';
+import { IN_MEMORY } from './in-memory.js';
+import { Saga } from './saga.js';
+import type { RunState, Scope, StepFrame } from './scope.js';
+
+/** The place of a whole run. */
+export function rootFrame(
+  { id, journal, supervisor }: Omit<RunState, 'saga'>,
+  cancellation: CancellationScope,
+): StepFrame {
+  return {
+    run: { id, journal, supervisor, saga: new Saga() },
+    journal,
+    watcher: undefined,
+    isConcurrent: false,
+    cancellation,
+    name: '',
+    path: '',
+    attempt: 1,
+    index: undefined,
+    iteration: undefined,
+    error: undefined,
+    undo: undefined,
+    undoes: undefined,
+  };
+}
+
+export function frameInMemory(): StepFrame {
+  // `randomUUID` is missing from pages that are not secure.
+  const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (word) => word.toString(36)).join('-');
+  return rootFrame({ id, journal: undefined, supervisor: IN_MEMORY }, new CancellationScope());
+}
+
+/** For steps that have `NEEDS_FRAME`. */
+export const frameOf = (scope: Scope) => scope.frame as StepFrame;
+
+export function withFrame({ bindings, siblings, frame }: Scope, changes: Partial<StepFrame>): Scope {
+  return { bindings, siblings, frame: frame && { ...frame, ...changes } };
+}
+
+/** What the paths inside start with. Each attempt has steps of its own. */
+export function prefixOf({ path, attempt }: StepFrame): string {
+  return attempt > 1 ? `${path}#${attempt}` : path;
+}
+
+export function childPath(frame: StepFrame, label: string): string {
+  return frame.path ? `${prefixOf(frame)}/${label}` : label;
+}
+
+/** The scope of a step inside the one that `scope` belongs to. */
+export function childScope(scope: Scope, name: string, label = name): Scope {
+  const { bindings, siblings, frame } = scope;
+  return frame
+    ? {
+        bindings,
+        siblings,
+        frame: { ...frame, name, path: childPath(frame, label), attempt: 1, undoes: undefined },
+      }
+    : scope;
+}
+
+/** The scope of an element or of an iteration. */
+export function passScope(scope: Scope, number: number, counter: 'index' | 'iteration'): Scope {
+  return scope.frame
+    ? withFrame(scope, { path: `${prefixOf(scope.frame)}[${number}]`, attempt: 1, [counter]: number })
+    : scope;
+}

@@ -1,0 +1,35 @@
+import { codedError } from '../../workflow/errors.js';
+import type { Supervisor } from './journal.js';
+import { callAt } from './timer.js';
+
+const nothing = () => undefined;
+
+function needsRuntime(what: string): never {
+  throw codedError(
+    `${what} needs a recorded run. Use createRuntime().run() instead of engine.execute().`,
+    'NEEDS_RUNTIME',
+    400,
+  );
+}
+
+/** The supervisor of `engine.execute`, which can wait for a time and for nothing else. */
+export const IN_MEMORY: Supervisor = {
+  busy: () => nothing,
+  sleepUntil: (time, cancellation) =>
+    new Promise((resolve, reject) => {
+      const cancel = callAt(time, () => {
+        unlisten();
+        resolve();
+      });
+      const unlisten = cancellation.onAbort((reason) => {
+        cancel();
+        reject(reason);
+      });
+    }),
+  receive: () => needsRuntime('waitFor'),
+  whilePaused: nothing,
+  withdrawPause: nothing,
+  pause: ({ message }) => needsRuntime(`The step failed (${message}), and "onError: pause"`),
+  pauseUntilRecompiled: ({ message }) => Promise.reject(new Error(message)),
+  unwinding: nothing,
+};

@@ -1,0 +1,58 @@
+import { logger } from '../../log/logger.js';
+import type { RunLogger } from '../../log/structured.js';
+import { messageOf } from '../../values/dictionary.js';
+import { isBuiltIn } from '../../workflow/built-in-bindings.js';
+import type { ExecutionBindings, RunInfo } from '../../workflow/types.js';
+import type { StepFrame } from './scope.js';
+
+/** The built-in bindings that write to the log. */
+export const LOG_BINDINGS = ['log', 'debug', 'info', 'warn', 'error'] as const;
+
+let consoleLog: RunLogger | undefined;
+
+/** In memory there is only the console. */
+function loggerFor(frame: StepFrame): RunLogger {
+  const { debug, info, warn, error } = logger;
+  consoleLog ??= Object.assign(info.bind(null), {
+    trace: debug,
+    debug,
+    info,
+    warn,
+    error,
+    fatal: error,
+    child: () => consoleLog as RunLogger,
+  });
+  return frame.run.journal?.loggerFor(frame) ?? consoleLog;
+}
+
+function runInfo(frame: StepFrame, log: RunLogger): RunInfo {
+  const { run, name, path, index, iteration, error, cancellation } = frame;
+  const info = {
+    id: run.id,
+    step: name,
+    attempt: frame.attempt + (frame.journal?.revivalsOf(frame) ?? 0),
+    key: `${run.id}/${run.saga.keyOf(path)}`,
+    index,
+    iteration,
+    error,
+    progress(percent: number) {
+      if (typeof percent !== 'number' || Number.isNaN(percent)) {
+        throw new TypeError(`progress takes a number from 0 to 100, not ${messageOf(percent)}`);
+      }
+      run.journal?.report(frame, 'step.progress', { percent: Math.min(Math.max(percent, 0), 100) });
+    },
+    log,
+  };
+  return Object.defineProperty(info, 'signal', {
+    get: () => cancellation.signal,
+    enumerable: true,
+  }) as RunInfo;
+}
+
+/** Adds `$run`, unless the user has a binding of that name, and ties the log to the step. */
+export function withRunInfo(bindings: ExecutionBindings, frame: StepFrame): ExecutionBindings {
+  const log = loggerFor(frame);
+  const own: ExecutionBindings = { run: runInfo(frame, log), ...bindings };
+  for (const name of LOG_BINDINGS) if (isBuiltIn(own[name])) own[name] = name === 'log' ? log : log[name];
+  return own;
+}

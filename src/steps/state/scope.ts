@@ -1,0 +1,101 @@
+import type { Eventual } from '../../templates/eventual.js';
+import { type Dictionary, setField } from '../../values/dictionary.js';
+import type { ExecutionBindings, RunError, StepOutput } from '../../workflow/types.js';
+import type { CancellationScope } from './cancellation.js';
+import type { Journal, StepWatcher, Supervisor } from './journal.js';
+import type { Saga } from './saga.js';
+
+/** What all steps of a run share. */
+export interface RunState {
+  id: string;
+  journal: Journal | undefined;
+  supervisor: Supervisor;
+  saga: Saga;
+}
+
+/** One execution of a step. */
+export interface StepFrame {
+  run: RunState;
+  /** The run's journal, except inside a loop without effects, which is recorded as one step. */
+  journal: Journal | undefined;
+  /** That of the nearest step that is recorded. */
+  watcher: StepWatcher | undefined;
+  /** Whether other steps can run beside it. */
+  isConcurrent: boolean;
+  cancellation: CancellationScope;
+  name: string;
+  /** Unique in the run: `group#2/loop[3]/step~2!undo` has an attempt, an element, a second visit and a compensation. */
+  path: string;
+  attempt: number;
+  index: number | undefined;
+  iteration: number | undefined;
+  error: RunError | undefined;
+  /** For a compensation itself: the path of the step that it undoes. */
+  undoes?: string;
+  /** Inside a step with `compensate`: where its input is kept. */
+  undo: { input?: unknown } | undefined;
+}
+
+/** Where a step runs. */
+export interface Scope {
+  bindings: ExecutionBindings;
+  /** Where the outputs of this list of steps go: `$outputs`, or a group's part of it. */
+  siblings: Dictionary;
+  /** Kept up only for a journal, or if some step `NEEDS_FRAME`. */
+  frame: StepFrame | undefined;
+}
+
+export interface StepResult extends StepOutput {
+  /** The sibling to continue at. */
+  goto?: string;
+  /** Set by a branch that ends the list of steps that its owner is in. */
+  returns?: boolean;
+}
+
+export type RunStep = (input: unknown, scope: Scope) => Eventual<StepResult>;
+
+/** It calls code that is not the workflow's own, or waits, so each execution of it has to be recorded. */
+export const HAS_EFFECTS = 1;
+export const NEEDS_FRAME = 2;
+/** It writes to `$outputs`. */
+export const HAS_GROUP = 4;
+export const COMPENSATES = 8;
+/** It may give all its bindings to the host. */
+export const HANDS_BINDINGS = 16;
+export const SETS_CONTEXT = 32;
+
+/** A compiled step, or a part of one. */
+export interface Action<Run = RunStep> {
+  run: Run;
+  /** The bits above that hold for it or for anything inside. */
+  traits: number;
+}
+
+export function traitsOf(...actions: ({ traits: number } | undefined)[]): number {
+  return actions.reduce((bits, action) => bits | (action?.traits ?? 0), 0);
+}
+
+export const SKIPPED: StepResult = Object.freeze({ skipped: true });
+
+/** The bindings for one execution of a workflow. */
+export function executionBindings(
+  base: Dictionary,
+  input: unknown,
+  given?: Dictionary,
+  context: Dictionary = {},
+): ExecutionBindings {
+  const bindings = (given ? { ...base, ...given } : { ...base }) as ExecutionBindings;
+  bindings.outputs = {};
+  bindings.context = context;
+  bindings.setContext = (key, value) => setField(context, String(key), value);
+  bindings.originalInput = input;
+  return bindings;
+}
+
+/** Steps that run side by side each need a `$outputs` of their own to write to. */
+export function isolate(scope: Scope, groups: string[]): Scope {
+  const outputs = { ...scope.bindings.outputs };
+  let siblings = outputs;
+  for (const name of groups) siblings = siblings[name] = { ...siblings[name] };
+  return { bindings: { ...scope.bindings, outputs }, siblings, frame: scope.frame };
+}

@@ -1,0 +1,96 @@
+import type { Eventual } from '../../templates/eventual.js';
+import { nextTurn } from '../../templates/turns.js';
+import type { Watcher } from '../../templates/watcher.js';
+import type { ExecutionBindings } from '../../workflow/types.js';
+import type { StepWatcher } from './journal.js';
+import { withRunInfo } from './run-info.js';
+import {
+  type Action,
+  HANDS_BINDINGS,
+  HAS_EFFECTS,
+  NEEDS_FRAME,
+  type Scope,
+  SETS_CONTEXT,
+  type StepFrame,
+} from './scope.js';
+
+/** How long a step that can be compensated may take to end after it was aborted. */
+const GRACE_MS = 5000;
+
+/** The traits of a function of the host, which can do anything. */
+export const HOST_CODE = HAS_EFFECTS | NEEDS_FRAME | HANDS_BINDINGS;
+
+/** Waits for work, but no longer than the step is wanted. Work that can be undone is worth waiting for: it may yet succeed. */
+function awaitWork<Result>(work: Promise<Result>, { run, cancellation, undo }: StepFrame): Promise<Result> {
+  const done = run.supervisor.busy();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let unlisten: () => void;
+  return new Promise<Result>((resolve, reject) => {
+    work.then(resolve, (error) => reject(cancellation.reason ?? error));
+    unlisten = cancellation.onAbort((reason) => {
+      if (undo && reason.kind === 'abort') timer = setTimeout(reject, GRACE_MS, reason);
+      else reject(reason);
+    });
+  }).finally(() => {
+    clearTimeout(timer);
+    unlisten();
+    done();
+  });
+}
+
+/** Makes an action of a template or a call to the host. Everything that a run does, it does through here. */
+export function asWork<Result>(
+  call: (input: unknown, bindings: ExecutionBindings, watcher?: Watcher) => Eventual<Result>,
+  traits: number,
+): Action<(input: unknown, scope: Scope) => Eventual<Result>> {
+  const callsHost = (traits & HAS_EFFECTS) !== 0;
+  const callWatched = (
+    input: unknown,
+    bindings: ExecutionBindings,
+    watcher: StepWatcher,
+    frame: StepFrame,
+  ) => {
+    if (traits & HANDS_BINDINGS) bindings = watcher.guard(bindings);
+    else if (traits & SETS_CONTEXT) bindings = watcher.withSetContext(bindings);
+    try {
+      const result = call(input, bindings, watcher);
+      return result instanceof Promise ? result.finally(() => watcher.returned()) : result;
+    } finally {
+      // The passes of a loop that is recorded as one step take their turn together.
+      if (frame.journal) watcher.yielded();
+    }
+  };
+  const runInFrame = (input: unknown, bindings: ExecutionBindings, frame: StepFrame) => {
+    // A step that may have had its effect before the worker stopped has to end, or nobody would undo it.
+    const mustEnd =
+      frame.undo &&
+      (frame.cancellation.reason?.kind ?? 'abort') === 'abort' &&
+      frame.journal?.wasInFlight(frame);
+    const begin = () => {
+      if (!mustEnd) frame.cancellation.throwIfAborted();
+      const own = traits & NEEDS_FRAME ? withRunInfo(bindings, frame) : bindings;
+      return frame.watcher ? callWatched(input, own, frame.watcher, frame) : call(input, own);
+    };
+    if (!mustEnd) frame.cancellation.throwIfAborted();
+    const stored = frame.run.journal?.beforeWork(frame, callsHost);
+    const result = stored ? stored.then(begin) : begin();
+    return result instanceof Promise ? awaitWork(result, frame) : result;
+  };
+  return {
+    traits,
+    run: (input, { bindings, frame }) => (frame ? runInFrame(input, bindings, frame) : call(input, bindings)),
+  };
+}
+
+/** Makes an action of a function of the host. */
+export function asHostWork<Result>(call: (input: unknown, bindings: ExecutionBindings) => Eventual<Result>) {
+  return asWork((input, bindings, watcher) => {
+    watcher?.willHand(input);
+    return call(input, bindings);
+  }, HOST_CODE);
+}
+
+/** Lets other events in, without the run counting as idle. */
+export function yieldTurn({ frame }: Scope): Promise<void> {
+  return nextTurn().then(frame?.run.supervisor.busy());
+}

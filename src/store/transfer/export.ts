@@ -1,0 +1,109 @@
+import { toJson } from '../../values/json-codec.js';
+import { firstPortion } from '../../values/portions.js';
+import type { Database } from '../database.js';
+import { holdsSecrets, withoutSecrets } from '../events/forms.js';
+import { type StoredRun, withEvents } from '../queries.js';
+import type { Schedule } from '../schedule.js';
+import { hideInput } from '../schedule.js';
+import type { Transaction } from '../schema.js';
+import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
+
+const PAGE = 500;
+
+/** A run cannot go on elsewhere without the values that an export hides. */
+function toExported({ keptSince: _local, summary: _derived, ...stored }: StoredRun): StoredRun {
+  const hidden = holdsSecrets(stored) ? withoutSecrets(stored) : undefined;
+  const run = { ...stored, ...hidden };
+  if (!hidden?.isRedacted) return run;
+  const { dueAt: _never, events, ...head } = run;
+  const error = {
+    message: 'The run was exported without its redacted values',
+    code: 'RUN_REDACTED',
+    status: 409,
+  };
+  const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error } };
+  return { ...head, status: 'failed', isRedacted: true, events: [...events, ending] };
+}
+
+async function readPage(transaction: Transaction<'readonly'>, after: string | undefined, count = PAGE) {
+  const range = after === undefined ? null : IDBKeyRange.lowerBound(after, true);
+  const heads = await transaction.objectStore('runs').getAll(range, count);
+  return Promise.all(heads.map((head) => withEvents(transaction, head)));
+}
+
+async function assemble(
+  transaction: Transaction<'readonly'>,
+  runs: StoredRun[],
+  redact: string[] | undefined,
+) {
+  const toExportedSchedule = (schedule: Schedule) => {
+    const input = hideInput(schedule, redact);
+    return Object.is(input, schedule.input)
+      ? schedule
+      : { ...schedule, input, active: false, nextAt: undefined };
+  };
+  const hashes = new Set(runs.flatMap(({ definition }) => definition ?? []));
+  const definitions = await Promise.all(
+    [...hashes].map((hash) => transaction.objectStore('definitions').get(hash)),
+  );
+  const schedules = await transaction.objectStore('schedules').getAll();
+  return {
+    runs: runs.map(toExported),
+    definitions: definitions.filter(Boolean),
+    schedules: schedules.map(toExportedSchedule),
+  };
+}
+
+async function encode(contents: object): Promise<HistoryExport> {
+  const encoded = (await toJson(contents)) as Pick<HistoryExport, 'runs' | 'definitions' | 'schedules'>;
+  return { format: FORMAT, version: VERSION, exportedAt: Date.now(), ...encoded };
+}
+
+export async function exportHistory(
+  database: Database,
+  redact: string[] | undefined,
+): Promise<HistoryExport> {
+  const contents = await database.transact('readonly', async (transaction, keepWaiting) => {
+    const runs: StoredRun[] = [];
+    for (let isDone = false; !isDone; keepWaiting()) {
+      const page = await readPage(transaction, runs.at(-1)?.id);
+      runs.push(...page);
+      isDone = page.length < PAGE;
+    }
+    return assemble(transaction, runs, redact);
+  });
+  return encode(contents);
+}
+
+/** Where a portion begins: after the run with that id, and at that event of the next. */
+export interface ExportCursor {
+  after?: string;
+  firstEvent?: number;
+}
+
+/** An export that fits into one message, and where the next begins. A very large run is spread over several. */
+export async function exportPortion(
+  database: Database,
+  redact: string[] | undefined,
+  { after, firstEvent = 0 }: ExportCursor,
+) {
+  const contents = await database.transact('readonly', async (transaction) =>
+    assemble(
+      transaction,
+      firstPortion(await readPage(transaction, after, firstEvent > 0 ? 1 : PAGE)),
+      redact,
+    ),
+  );
+  const last = contents.runs.pop();
+  let next: ExportCursor | undefined;
+  if (last) {
+    const events = firstPortion(last.events.slice(firstEvent));
+    const end = firstEvent + events.length;
+    next =
+      end < last.events.length
+        ? { after: contents.runs.at(-1)?.id ?? after, firstEvent: end }
+        : { after: last.id };
+    contents.runs.push({ ...last, events });
+  }
+  return { portion: await encode(contents), next };
+}

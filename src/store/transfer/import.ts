@@ -1,0 +1,55 @@
+import type { Database } from '../database.js';
+import type { StoredRun } from '../queries.js';
+import type { Transaction } from '../schema.js';
+import { isFinished } from '../status.js';
+import { wholeRun } from '../writer.js';
+import { type FindFault, readExport } from './read-export.js';
+
+const PAGE = 500;
+
+async function addRun(
+  transaction: Transaction<'readwrite'>,
+  { events, key, summary: _unchecked, ...rest }: StoredRun,
+  takenKeys: Set<string>,
+) {
+  const runs = transaction.objectStore('runs');
+  // A key stays with the run that has it here.
+  const isFree =
+    key &&
+    !takenKeys.has(String(key)) &&
+    takenKeys.add(String(key)) &&
+    !(await runs.index('key').getKey(key));
+  const { head, chunk } = wholeRun({
+    ...rest,
+    events,
+    ...(isFree && { key }),
+    ...(isFinished(rest.status) && { keptSince: Date.now() }),
+  });
+  if (chunk) await transaction.objectStore('chunks').add(chunk);
+  return runs.add(head);
+}
+
+/** Adds what the history does not have yet: all of it, or on any fault nothing. */
+export function importHistory(database: Database, data: unknown, faultOfSchedule: FindFault) {
+  const { runs, definitions, schedules } = readExport(data, faultOfSchedule);
+  return database.transact('readwrite', async (transaction, keepWaiting) => {
+    for (const definition of definitions) {
+      const store = transaction.objectStore('definitions');
+      if (!(await store.getKey(definition.hash))) await store.add(definition);
+    }
+    for (const schedule of schedules) {
+      const store = transaction.objectStore('schedules');
+      if (!(await store.getKey(schedule.id))) await store.add(schedule);
+    }
+    const ids = runs.map(({ id }) => id).sort();
+    const range = IDBKeyRange.bound(ids[0] ?? '', ids.at(-1) ?? '');
+    const known = new Set(await transaction.objectStore('runs').getAllKeys(range));
+    const added = runs.filter(({ id }) => !known.has(id) && known.add(id));
+    const takenKeys = new Set<string>();
+    for (let start = 0; start < added.length; start += PAGE) {
+      keepWaiting();
+      await Promise.all(added.slice(start, start + PAGE).map((run) => addRun(transaction, run, takenKeys)));
+    }
+    return { imported: added.length, skipped: runs.length - added.length };
+  });
+}

@@ -1,0 +1,186 @@
+import { isPlainObject } from '../dictionary.js';
+import { applyEdits, type Edit } from '../edits.js';
+import { type Content, contentOf, isObject, KINDS, type Kind, kindOf, MARKS } from '../shapes.js';
+import {
+  type Home,
+  type Id,
+  isLongText,
+  type Labels,
+  type StoredChange,
+  TAG,
+  type Tagged,
+} from './packed.js';
+
+/** What a value held from the event `since` on: that content, or the content of `base` with the edits. */
+interface Version {
+  since: number;
+  content?: Content;
+  base?: Version;
+  edits?: Edit[];
+}
+
+/** Only the version that was asked for last keeps its content, so a long chain takes little memory. */
+function contentOfVersion(wanted: Version): Content {
+  if (wanted.content !== undefined) return wanted.content;
+  const chain: Version[] = [];
+  let start = wanted;
+  for (; start.content === undefined; start = start.base as Version) chain.push(start);
+  let content = Array.isArray(start.content) ? [...start.content] : start.content;
+  for (const { edits } of chain.reverse()) content = applyEdits(content, edits as Edit[]);
+  if (start.base) start.content = undefined;
+  wanted.content = content;
+  return content;
+}
+
+/** An object or a long text of a run's history, through all its changes. Its members are nodes too. */
+export class Node {
+  readonly id: Id;
+  readonly kind: Kind;
+  readonly home: Home;
+  readonly versions: Version[] = [];
+  /** The event whose whole input or output it is. */
+  origin: number | undefined = undefined;
+  /** The value itself as it was first stored, if that needs no unpacking. */
+  tree: unknown = undefined;
+
+  constructor(id: Id, kind: Kind, home: Home) {
+    this.id = id;
+    this.kind = kind;
+    this.home = home;
+  }
+
+  versionAt(sequence: number): Version {
+    const { versions } = this;
+    let [low, high] = [0, versions.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((versions[middle] as Version).since <= sequence) low = middle;
+      else high = middle - 1;
+    }
+    return versions[low] as Version;
+  }
+
+  /** Not to be changed. */
+  slotsAt(sequence: number): Content {
+    return contentOfVersion(this.versionAt(sequence));
+  }
+
+  /** With values in the place of nodes, and of what was lost. */
+  contentAt(sequence: number, toValue: (member: Node) => unknown, toLost: () => unknown): Content {
+    const slots = this.slotsAt(sequence);
+    if (!Array.isArray(slots)) return slots;
+    return slots.map((slot) =>
+      slot instanceof Node ? toValue(slot) : slot === MARKS.lost ? toLost() : slot,
+    );
+  }
+}
+
+/** How one event is read. */
+export interface Reading {
+  sequence: number;
+  /** Whether it has tags. If not, a key `$is` is the user's own. */
+  isPacked: boolean;
+  /** Gives the next object its number. */
+  label(kind: Kind, home: Home): Node;
+}
+
+/** Reads packed values back, event by event. It throws if they are damaged. */
+export class Archive {
+  /** The sequence numbers of the events that changed something in place. */
+  readonly changedAt: number[] = [];
+  /** By sequence number: the input or output of that event. */
+  readonly roots = new Map<number, unknown>();
+  /** Each `$context` that has been named, by its path. */
+  readonly contexts = new Map<string, Node>();
+  nextId = 0;
+  private readonly nodes = new Map<Id, Node>();
+
+  reading(sequence: number, isPacked: boolean): Reading {
+    return { sequence, isPacked, label: (kind, home) => new Node(this.nextId++, kind, home) };
+  }
+
+  /** For all the values of a snapshot, in order. */
+  readingSnapshot(sequence: number, { ids, homes, origins }: Labels): Reading {
+    const originAt = new Map(origins.map(([origin, position]) => [position, origin]));
+    let position = -1;
+    const label = (kind: Kind) => {
+      const node = new Node(ids[++position] as Id, kind, homes[position] as Home);
+      node.origin = originAt.get(position);
+      if (node.origin !== undefined) this.roots.set(node.origin, node);
+      return node;
+    };
+    return { sequence, isPacked: true, label };
+  }
+
+  node(id: Id): Node {
+    const found = this.nodes.get(id);
+    if (found) return found;
+    if (typeof id !== 'string') throw new Error(`it refers to the value ${id}, which no earlier event holds`);
+    const context = new Node(id, 'object', id);
+    context.versions.push({ since: 0, content: [] });
+    return this.add(context);
+  }
+
+  /** Gives a node, or a value that needs none. */
+  unpack(packed: unknown, home: Home, reading: Reading): unknown {
+    if (!isObject(packed) && !isLongText(packed)) return packed;
+    if (reading.isPacked && isPlainObject(packed) && Object.hasOwn(packed, TAG))
+      return this.unpackTagged(packed as Tagged, home, reading);
+    const kind = (isObject(packed) ? kindOf(packed) : 'text') as Kind;
+    const node = this.addNode(kind, home, reading, contentOf(packed, kind));
+    if (!reading.isPacked) node.tree = packed;
+    return node;
+  }
+
+  /** Gives the node that was changed. */
+  change([id, edits]: StoredChange, reading: Reading): Node {
+    const node = this.node(id);
+    node.versions.push(this.derive(node, edits, node.home, reading));
+    if (this.changedAt.at(-1) !== reading.sequence) this.changedAt.push(reading.sequence);
+    return node;
+  }
+
+  private unpackTagged(tagged: Tagged, home: Home, reading: Reading): unknown {
+    if (tagged[TAG] === 'same') return this.node(tagged.id);
+    if (tagged[TAG] === 'like') {
+      const base = this.node(tagged.id);
+      const node = reading.label(base.kind, home);
+      node.versions.push(this.derive(base, tagged.edits, home, reading));
+      return this.add(node);
+    }
+    if ('content' in tagged && KINDS.includes(tagged[TAG]))
+      return this.addNode(tagged[TAG], home, reading, tagged.content);
+    if (!Object.hasOwn(MARKS, tagged[TAG])) throw new Error(`"${tagged[TAG]}" is no kind of value`);
+    return MARKS[tagged[TAG] as keyof typeof MARKS];
+  }
+
+  private unpackContent<Slots extends Content>(content: Slots, home: Home, reading: Reading): Slots {
+    return Array.isArray(content)
+      ? (content.map((slot) => this.unpack(slot, home, reading)) as Slots)
+      : content;
+  }
+
+  private addNode(kind: Kind, home: Home, reading: Reading, content: Content): Node {
+    const node = reading.label(kind, home);
+    node.versions.push({ since: reading.sequence, content: this.unpackContent(content, home, reading) });
+    return this.add(node);
+  }
+
+  private add(node: Node): Node {
+    this.nodes.set(node.id, node);
+    if (typeof node.id === 'string') this.contexts.set(node.id, node);
+    return node;
+  }
+
+  private derive(base: Node, edits: Edit[], home: Home, reading: Reading): Version {
+    return {
+      since: reading.sequence,
+      base: base.versions.at(-1),
+      edits: edits.map(([start, removed, inserted]) => [
+        start,
+        removed,
+        this.unpackContent(inserted, home, reading),
+      ]),
+    };
+  }
+}

@@ -1,0 +1,209 @@
+import {
+  Composer,
+  CST,
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  Parser,
+  type Scalar,
+} from 'yaml';
+import type { Limits } from '../../templates/limits.js';
+import { type Dictionary, isRecord, setField } from '../../values/dictionary.js';
+
+export type Key = string | number;
+
+/** The text is not YAML, or goes beyond a limit. */
+export class YamlFault extends Error {
+  readonly offset: number;
+  readonly isSyntax: boolean;
+
+  constructor(message: string, offset: number, isSyntax = true) {
+    super(message);
+    this.offset = offset;
+    this.isSyntax = isSyntax;
+  }
+}
+
+export interface Yaml {
+  value: unknown;
+  /** Of the key at `path` or, with `inside`, of that character of its value; else of what is nearest. */
+  offsetOf(path: Key[], inside?: number): number;
+}
+
+type Node = ParsedNode | null;
+
+const OPTIONS = { schema: 'core', merge: false, uniqueKeys: false, resolveKnownTags: false } as const;
+
+/** Before the nodes are made, since that recurses. */
+function checkNesting(root: CST.Token, { fileDepth }: Limits): void {
+  const left: [CST.Token | null | undefined, number][] = [[root.type === 'document' ? root.value : null, 1]];
+  for (const [token, depth] of left) {
+    if (!CST.isCollection(token)) continue;
+    if (depth > fileDepth)
+      throw new YamlFault(
+        `the file is nested more than ${fileDepth} levels deep (limits.fileDepth)`,
+        token.offset,
+        false,
+      );
+    for (const { key, value } of token.items) left.push([key, depth + 1], [value, depth + 1]);
+  }
+}
+
+const isMergeKey = (key: Node) => isScalar(key) && key.type === 'PLAIN' && key.value === '<<' && !key.tag;
+
+const STANDARD = 'tag:yaml.org,2002:';
+
+/** Forms of the standard tags that the parser leaves as text. */
+const LAX_FORMS: Record<string, [RegExp, (source: string) => unknown]> = {
+  [`${STANDARD}int`]: [
+    /^[-+]?0(b[01]+|o[0-7]+|x[\da-fA-F]+)$/,
+    (text) => Number(text.replace(/^[-+]/, '')) * (text[0] === '-' ? -1 : 1),
+  ],
+  [`${STANDARD}float`]: [/^[-+]?\d+$/, Number],
+  [`${STANDARD}map`]: [/^$/, () => ({})],
+  [`${STANDARD}seq`]: [/^$/, () => []],
+};
+
+const unfitTag = (tag: string, offset: number) =>
+  new YamlFault(`the tag ${tag.replace(STANDARD, '!!')} is unknown, or does not fit its value`, offset);
+
+function readScalar({ value, source, tag, range }: Scalar.Parsed): unknown {
+  // Digits that no number can hold, such as a hash like 12e4567, are text.
+  if (typeof value === 'number' && !Number.isFinite(value) && /\d/.test(source)) return source;
+  if (typeof value !== 'string' || !tag || tag === '!' || tag === `${STANDARD}str`) return value;
+  const [form, read] = Object.hasOwn(LAX_FORMS, tag) ? (LAX_FORMS[tag] ?? []) : [];
+  if (form?.test(source)) return read?.(source);
+  throw unfitTag(tag, range[0]);
+}
+
+/** Makes the values of a document. An alias gives the very object that its anchor does. */
+class Builder {
+  readonly targets = new Map<Node, Node>();
+  private readonly limits: Limits;
+  private readonly anchors = new Map<string, { node: Node; value?: unknown; aliases?: number }>();
+  /** A few aliases of aliases can stand for billions of values, so each counts for all that it holds. */
+  private aliases = 0;
+
+  constructor(limits: Limits) {
+    this.limits = limits;
+  }
+
+  build(node: Node): unknown {
+    if (!node) return null;
+    if (isAlias(node)) return this.resolve(node, node.source, node.range[0]);
+    if (!isScalar(node) && node.tag && !['!', STANDARD + (isMap(node) ? 'map' : 'seq')].includes(node.tag))
+      throw unfitTag(node.tag, node.range[0]);
+    const anchored = { node };
+    const before = this.aliases;
+    if (node.anchor) this.anchors.set(node.anchor, anchored);
+    let value: unknown;
+    if (isMap(node)) value = this.buildMapping(node.items);
+    else value = isSeq(node) ? node.items.map((item) => this.build(item)) : readScalar(node);
+    Object.assign(anchored, { value, aliases: this.aliases - before });
+    return value;
+  }
+
+  private resolve(alias: Node, name: string, offset: number): unknown {
+    const anchored = this.anchors.get(name);
+    if (!anchored) throw new YamlFault(`the alias *${name} has no anchor before it`, offset);
+    if (anchored.aliases === undefined)
+      throw new YamlFault(`the alias *${name} is inside what it refers to`, offset, false);
+    const { yamlAliases } = this.limits;
+    this.aliases += 1 + anchored.aliases;
+    if (this.aliases > yamlAliases)
+      throw new YamlFault(
+        `the file expands more than ${yamlAliases} aliases (limits.yamlAliases)`,
+        offset,
+        false,
+      );
+    this.targets.set(alias, anchored.node);
+    return anchored.value;
+  }
+
+  private buildMapping(pairs: { key: Node; value: Node }[]): Dictionary {
+    const mapping: Dictionary = {};
+    const written = new Set<string>();
+    for (const pair of pairs) {
+      const offset = pair.key?.range[0] ?? 0;
+      const [key, value] = [this.build(pair.key), this.build(pair.value)];
+      if (Object(key) === key) throw new YamlFault('a key must be text, and not a list or a mapping', offset);
+      if (isMergeKey(pair.key)) {
+        for (const source of Array.isArray(value) ? value : [value]) {
+          if (!isRecord(source)) throw new YamlFault('"<<" takes a mapping, or a list of mappings', offset);
+          for (const [name, member] of Object.entries(source))
+            if (!Object.hasOwn(mapping, name)) setField(mapping, name, member);
+        }
+        continue;
+      }
+      if (written.has(String(key))) throw new YamlFault(`duplicated key "${key}"`, offset);
+      written.add(String(key));
+      setField(mapping, String(key), value);
+    }
+    return mapping;
+  }
+}
+
+/** Folding and indentation change only white space, so the other characters line a value up with its text. */
+function offsetInside({ type, range, source }: Scalar.Parsed, text: string, inside: number): number {
+  const isBlock = type === 'BLOCK_LITERAL' || type === 'BLOCK_FOLDED';
+  let offset = isBlock ? text.indexOf('\n', range[0]) : range[0] + Number(type !== 'PLAIN');
+  let remaining = source.slice(0, inside).replace(/\s/g, '').length;
+  if (remaining === source.replace(/\s/g, '').length) remaining--;
+  while (offset < text.length && (/\s/.test(text.charAt(offset)) || remaining-- > 0)) offset++;
+  return offset;
+}
+
+function locator(root: Node, targets: Map<Node, Node>, text: string): Yaml['offsetOf'] {
+  const childOf = (parent: Node, key: Key): { key?: Node; value: Node } | undefined => {
+    const node = targets.get(parent) ?? parent;
+    if (isSeq(node))
+      return typeof key === 'number' && key < node.items.length
+        ? { value: node.items[key] as Node }
+        : undefined;
+    if (!isMap(node)) return undefined;
+    const own = node.items.find((pair) => isScalar(pair.key) && String(pair.key.value) === key);
+    const merged = own
+      ? []
+      : node.items
+          .filter((pair) => isMergeKey(pair.key))
+          .flatMap(({ value }) => (isSeq(value) ? value.items : [value]));
+    return own ?? merged.map((source) => childOf(source as Node, key)).find(Boolean);
+  };
+  return (path, inside) => {
+    let found: { key?: Node; value: Node } = { value: root };
+    const startOf = (node: Node | undefined) => (targets.get(node ?? null) ?? node)?.range[0];
+    for (const key of path) {
+      const child = childOf(found.value, key);
+      if (!child) return startOf(found.value) ?? 0;
+      found = child;
+    }
+    const value = targets.get(found.value) ?? found.value;
+    if (inside !== undefined && isScalar(value) && value.source) return offsetInside(value, text, inside);
+    return startOf(found.key) ?? startOf(value) ?? 0;
+  };
+}
+
+const isNothing = (document: Document.Parsed | undefined) =>
+  !document?.directives.docStart && isScalar(document?.contents) && document.contents.source === '';
+
+/** YAML 1.2 with the core schema, and with merge keys. */
+export function parseYaml(text: string, limits: Limits): Yaml {
+  const tokens = [...new Parser().parse(text)];
+  for (const token of tokens) checkNesting(token, limits);
+  const documents: Document.Parsed[] = [...new Composer(OPTIONS).compose(tokens, true, text.length)];
+  // An end marker before the first document ends nothing.
+  while (documents.length > 1 && isNothing(documents[0])) documents.shift();
+  const builder = new Builder(limits);
+  const values = documents.map(({ errors, contents }) => {
+    const fault = errors.find(({ code }) => code !== 'KEY_OVER_1024_CHARS');
+    if (fault) throw new YamlFault(fault.message, fault.pos[0]);
+    return builder.build(contents);
+  });
+  const another = documents.find((_document, index) => index > 0 && values[index] !== null);
+  if (another)
+    throw new YamlFault('the file holds several YAML documents; a workflow is one', another.range[0], false);
+  return { value: values[0], offsetOf: locator(documents[0]?.contents ?? null, builder.targets, text) };
+}

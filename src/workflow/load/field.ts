@@ -1,0 +1,142 @@
+import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import { DURATION_FORMS, parseDuration } from '../duration.js';
+import type { Key } from '../files/parse-yaml.js';
+import type { Position, Source } from '../files/source.js';
+import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import type { Owner, Problems } from '../problems/problems.js';
+
+export function describeValue(value: unknown): string {
+  if (Array.isArray(value)) return 'a list';
+  if (typeof value === 'string') return `"${value.length > 40 ? `${value.slice(0, 40)}…` : value}"`;
+  if (typeof value === 'function') return 'a function';
+  return isRecord(value) ? 'a mapping' : String(value);
+}
+
+/**
+ * A value in a file, which knows its place. Its readers report a value of the wrong kind and then treat it
+ * as absent, so that one pass finds every problem.
+ */
+export class Field {
+  readonly value: unknown;
+  readonly owner: Owner;
+  private readonly source: Source;
+  private readonly path: Key[];
+  private readonly problems: Problems;
+
+  constructor(source: Source, problems: Problems, owner: Owner, path: Key[] = [], ...value: [unknown?]) {
+    this.source = source;
+    this.problems = problems;
+    this.owner = owner;
+    this.path = path;
+    this.value = value.length > 0 ? value[0] : source.value;
+  }
+
+  /** A key with nothing after it counts as absent. */
+  get isPresent(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  get key(): string {
+    return String(this.path.at(-1));
+  }
+
+  get(key: Key): Field {
+    const { value } = this;
+    const member =
+      typeof value === 'object' && value && Object.hasOwn(value, key)
+        ? (value as Dictionary)[key]
+        : undefined;
+    return new Field(this.source, this.problems, this.owner, [...this.path, key], member);
+  }
+
+  ownedBy(owner: Owner): Field {
+    return new Field(this.source, this.problems, owner, this.path, this.value);
+  }
+
+  locate(inside: number): Position & { file: string } {
+    return { file: this.source.file, ...this.source.positionOf(this.path, inside) };
+  }
+
+  /** `inside` is an offset in the field's text. */
+  report(severity: 'error' | 'warning', message: string, inside?: number): undefined {
+    const position = this.source.positionOf(this.path, inside);
+    const trail = position.line === undefined && this.path.length > 0 ? ` (at ${this.path.join('.')})` : '';
+    this.problems.add(
+      severity,
+      { file: this.source.file, ...position, message: message + trail },
+      this.owner,
+    );
+  }
+
+  error(message: string, inside?: number): undefined {
+    this.report('error', message, inside);
+  }
+
+  warn(message: string): undefined {
+    this.report('warning', message);
+  }
+
+  mustBe(expected: string): undefined {
+    const subject =
+      typeof this.path.at(-1) === 'string'
+        ? `"${this.key}"`
+        : this.path.length > 0
+          ? 'this item'
+          : 'the file';
+    if (this.isPresent) this.error(`${subject} must be ${expected}, but is ${describeValue(this.value)}`);
+  }
+
+  text(): string | undefined {
+    return typeof this.value === 'string' ? this.value || undefined : this.mustBe('text');
+  }
+
+  flag(): boolean {
+    const { value } = this;
+    if (typeof value === 'boolean') return value;
+    // YAML 1.2 reads these as text, and the original takes any text for true.
+    if (typeof value === 'string' && /^(true|yes|on)$/i.test(value)) return true;
+    return this.mustBe('true or false') ?? false;
+  }
+
+  count(): number | undefined {
+    const value = typeof this.value === 'string' ? Number(this.value) : this.value;
+    return typeof value === 'number' && value >= 0 ? value : this.mustBe('a number that is not negative');
+  }
+
+  positiveInteger(): number | undefined {
+    const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
+    return value === Infinity || (Number.isInteger(value) && value > 0)
+      ? value
+      : this.mustBe('a whole number above 0');
+  }
+
+  duration(): number | undefined {
+    const milliseconds = parseDuration(this.value);
+    return Number.isFinite(milliseconds) ? milliseconds : this.mustBe(DURATION_FORMS);
+  }
+
+  oneOf<Word extends string>(words: readonly Word[]): Word | undefined {
+    const word = words.find((candidate) => candidate === this.value);
+    return word ?? this.mustBe(words.map((candidate) => `"${candidate}"`).join(' or '));
+  }
+
+  list(): Field[] {
+    return Array.isArray(this.value)
+      ? this.value.map((_item, index) => this.get(index))
+      : (this.mustBe('a list') ?? []);
+  }
+
+  /** Checks that this is a mapping. A slip of a known key is an error; any other key is a warning. */
+  isMapping(knownKeys: readonly string[]): boolean {
+    if (!isRecord(this.value)) return this.mustBe('a mapping') ?? false;
+    const written = Object.keys(this.value);
+    for (const key of written) {
+      if (knownKeys.includes(key) || key.startsWith('x-') || key === '$schema') continue;
+      const unused = knownKeys.filter((known) => !written.includes(known));
+      const meant = likelyMeant(key, unused);
+      const message = `unknown key "${key}".${didYouMean(meant) || ' It is ignored.'}`;
+      this.get(key).report(meant ? 'error' : 'warning', message);
+    }
+    return true;
+  }
+}

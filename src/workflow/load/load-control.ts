@@ -1,0 +1,141 @@
+import { isRecord } from '../../values/dictionary.js';
+import type { Body, Reminder, Retry, StepDefinition } from '../definition.js';
+import { checkDependencies } from './check-flow.js';
+import type { Field } from './field.js';
+import { loadSchema } from './json-schema.js';
+import { KEYS } from './keys.js';
+import { loadCondition } from './load-condition.js';
+import { loadStep, loadSteps } from './load-step.js';
+import { loadTemplate } from './load-template.js';
+import type { Loader } from './loader.js';
+
+type LoadControl = (field: Field, loader: Loader) => Body | undefined;
+
+const BACKOFFS = ['fixed', 'linear', 'exponential'] as const;
+
+export function loadRetry(field: Field): Retry | undefined {
+  if (!field.isMapping(KEYS.retry)) return undefined;
+  return {
+    attempts: field.get('attempts').positiveInteger() ?? 3,
+    backoff: field.get('backoff').oneOf(BACKOFFS) ?? 'exponential',
+    delay: field.get('delay').duration() ?? 1000,
+    maxDelay: field.get('maxDelay').duration() ?? Infinity,
+    when: loadCondition(field.get('when')),
+  };
+}
+
+/** A step that stands alone under a key. Without a name of its own it is called `label`. */
+export function loadLoneStep(field: Field, label: string, loader: Loader): StepDefinition | undefined {
+  return field.isPresent
+    ? loadStep(field, loader, { label, role: 'alone', groups: field.owner.steps })
+    : undefined;
+}
+
+function requireKey(owner: Field, key: string): Field {
+  const field = owner.get(key);
+  if (!field.isPresent || field.value === '') owner.error(`"${key}" is missing`);
+  return field;
+}
+
+const loadParallel: LoadControl = (field, loader) => {
+  const steps = loadSteps(field, loader, 'parallel');
+  checkDependencies(steps);
+  return { kind: 'parallel', steps };
+};
+
+const loadSwitch: LoadControl = (field, loader) => {
+  if (!field.isMapping(KEYS.switch)) return undefined;
+  const on = loadTemplate(requireKey(field, 'on'));
+  const loadBranch = (branch: Field, label: string) =>
+    loadStep(branch, loader, { label, role: 'branch', groups: field.owner.steps });
+  const written = requireKey(field, 'cases');
+  const values = isRecord(written.value)
+    ? Object.keys(written.value)
+    : (written.mustBe('a mapping of values to steps') ?? []);
+  const cases = new Map<string, StepDefinition>();
+  values.forEach((value, index) => {
+    const step = loadBranch(written.get(value), `case-${/^[\w-]+$/.test(value) ? value : index + 1}`);
+    if (step) cases.set(value, step);
+  });
+  const otherwise = field.get('default').isPresent ? loadBranch(field.get('default'), 'default') : undefined;
+  const names = [...cases.values(), otherwise].map((step) => step?.name);
+  const twin = names.find((name, index) => name && names.indexOf(name) < index);
+  if (twin) written.error(`found duplicate step names: ${twin}`);
+  return on && { kind: 'switch', on, cases, otherwise };
+};
+
+const loadForeach: LoadControl = (field, loader) => {
+  if (!field.isMapping(KEYS.foreach)) return undefined;
+  const items = loadTemplate(field.get('items'));
+  const concurrency = field.get('concurrency').positiveInteger() ?? 1;
+  const step = loadLoneStep(requireKey(field, 'step'), 'step', loader);
+  return step && { kind: 'foreach', items, concurrency, step };
+};
+
+const loadRepeat: LoadControl = (field, loader) => {
+  if (!field.isMapping(KEYS.repeat)) return undefined;
+  const [whileTest, untilTest] = ['while', 'until'].map((key) =>
+    loadCondition(field.get(key), [field.get('step').get('name').value, field.owner.steps.at(-1)]),
+  );
+  if (whileTest && untilTest) untilTest.field.error('only one of while or until should be specified');
+  if (!['while', 'until', 'max'].some((key) => field.get(key).isPresent))
+    field.error('repeat needs while, until or max');
+  const max = field.get('max').positiveInteger();
+  const step = loadLoneStep(requireKey(field, 'step'), 'step', loader);
+  return step && { kind: 'repeat', test: whileTest ?? untilTest, goesOnIf: !untilTest, max, step };
+};
+
+const loadGoto: LoadControl = (field) => {
+  const name = field.text();
+  return name === undefined ? undefined : { kind: 'goto', target: { name, field } };
+};
+
+const loadSleep: LoadControl = (field) => {
+  if (!isRecord(field.value)) {
+    const duration = field.duration();
+    return duration === undefined ? undefined : { kind: 'sleep', duration };
+  }
+  field.isMapping(KEYS.sleep);
+  const until = loadTemplate(requireKey(field, 'until'));
+  return until && { kind: 'sleepUntil', until };
+};
+
+function loadReminder(field: Field, index: number, loader: Loader): Reminder[] {
+  if (!field.isMapping(KEYS.reminder)) return [];
+  const after = requireKey(field, 'after').duration();
+  const step = loadLoneStep(requireKey(field, 'step'), `reminder-${index + 1}`, loader);
+  return step && after !== undefined ? [{ after, step }] : [];
+}
+
+const loadWaitFor: LoadControl = (field, loader) => {
+  if (!field.isMapping(KEYS.waitFor)) return undefined;
+  const texts = (list: Field) =>
+    list.isPresent ? list.list().flatMap((item) => item.text() ?? []) : undefined;
+  const signal = requireKey(field, 'signal').text();
+  const timeout = field.get('timeout').duration();
+  const rules = {
+    prompt: field.get('prompt').text(),
+    schema: loadSchema(field.get('schema')) && field.get('schema').value,
+    actions: texts(field.get('actions')),
+    roles: texts(field.get('roles')),
+  };
+  const reminders = field
+    .get('reminders')
+    .list()
+    .flatMap((item, index) => loadReminder(item, index, loader));
+  const written = Object.fromEntries(Object.entries(rules).filter(([, rule]) => rule !== undefined));
+  return signal === undefined
+    ? undefined
+    : { kind: 'waitFor', request: { signal, ...written }, timeout, reminders };
+};
+
+/** The bodies that decide which steps run, and when. */
+export const CONTROL_BODIES: Record<string, LoadControl> = {
+  parallel: loadParallel,
+  switch: loadSwitch,
+  foreach: loadForeach,
+  repeat: loadRepeat,
+  goto: loadGoto,
+  sleep: loadSleep,
+  waitFor: loadWaitFor,
+};

@@ -1,0 +1,26 @@
+import type { Limits } from '../../templates/limits.js';
+import { templateTypeOption } from '../../templates/template.js';
+import type { WorkflowDefinition } from '../definition.js';
+import { folderOf, normalizePath } from '../files/paths.js';
+import type { Lookups, RegisteredFile } from '../files/registry.js';
+import type { Problems } from '../problems/problems.js';
+import type { WorkflowOptions } from '../types.js';
+import { loadWorkflow } from './load-workflow.js';
+
+/** The options that change what a file means. */
+export type ReadingOptions = Pick<WorkflowOptions, 'templateType' | 'rootPath'>;
+
+/** Reads a workflow that no other includes. Of an invalid one it gives what could be read. */
+export function loadRoot(
+  file: RegisteredFile,
+  { templateType, rootPath }: ReadingOptions,
+  session: { lookups: Lookups; problems: Problems; limits: Limits },
+): WorkflowDefinition | undefined {
+  return loadWorkflow(file, {
+    session: { ...session, includeCount: 0 },
+    templateType: templateTypeOption(templateType),
+    roots: [rootPath === undefined ? folderOf(file.path) : normalizePath(rootPath)],
+    hasChosenRoot: rootPath !== undefined,
+    trail: [],
+  });
+}

@@ -1,0 +1,154 @@
+import { isRecord } from '../../values/dictionary.js';
+import type { Body, StepDefinition } from '../definition.js';
+import { folderOf } from '../files/paths.js';
+import { readDocument } from '../files/source.js';
+import { type Step, StepExitAction, StepType } from '../types.js';
+import { checkJumps, jumpsOf } from './check-flow.js';
+import type { Field } from './field.js';
+import { loadSchema } from './json-schema.js';
+import { KEYS } from './keys.js';
+import { loadNames } from './load-bindings.js';
+import { loadBody } from './load-body.js';
+import { loadCondition } from './load-condition.js';
+import { loadLoneStep, loadRetry } from './load-control.js';
+import { loadTemplate } from './load-template.js';
+import { hasItems } from './load-workflow.js';
+import { findInclude, type Loader, openFile } from './loader.js';
+
+const STEP_NAME = /^[a-zA-Z][\w-]*$/;
+
+/** The keys of a step, together with those of its `workflowStepPath` file, over which its own win. */
+export interface StepFields {
+  field: Field;
+  get(key: string): Field;
+  /** For the steps that `get('steps')` holds. */
+  loaderFor(key: string): Loader;
+  written: object;
+}
+
+/** Where a step stands. */
+interface Slot {
+  /** What it is called if it has no name. */
+  label: string;
+  /** A branch runs in its owner's place, and so can `goto` or return there. */
+  role: 'sequence' | 'parallel' | 'else' | 'branch' | 'alone';
+  groups: string[];
+}
+
+export function loadSteps(list: Field, loader: Loader, role: Slot['role'] = 'sequence'): StepDefinition[] {
+  const names = new Set<string>();
+  const steps = list.list().flatMap((field, index) => {
+    const step = loadStep(field, loader, { label: `step#${index}`, role, groups: field.owner.steps });
+    if (!step) return [];
+    if (names.has(step.name)) field.error(`found duplicate step names: ${step.name}`);
+    names.add(step.name);
+    return step;
+  });
+  if (role === 'sequence') checkJumps(steps);
+  return steps;
+}
+
+export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefinition | undefined {
+  const { label, role, groups } = slot;
+  const writtenName = unnamed.get('name');
+  const name = writtenName.isPresent && writtenName.value !== '' ? String(writtenName.value) : undefined;
+  const field = unnamed.ownedBy({ ...unnamed.owner, steps: name === undefined ? groups : [...groups, name] });
+  if (!field.isPresent) return field.error(`${label} is empty`);
+  if (!field.isMapping(KEYS.step)) return undefined;
+  if (name === undefined && role !== 'branch' && role !== 'alone') field.error(`${label} should have a name`);
+  if (name !== undefined && !STEP_NAME.test(name)) {
+    field
+      .get('name')
+      .error('step name is invalid: it starts with a letter, and goes on with letters, digits, _ or -');
+  }
+
+  const fields = withStepFile(field, loader);
+  const { get } = fields;
+  const body = loadBody(fields);
+  const step: StepDefinition = {
+    name: name ?? label,
+    field,
+    written: { ...fields.written, type: typeOf(body) } as Step,
+    body,
+    mappings: get('mappings').flag(),
+    condition: loadCondition(get('condition')),
+    else: get('else').isPresent
+      ? loadStep(get('else'), fields.loaderFor('else'), { label: 'else step', role: 'else', groups })
+      : undefined,
+    inputTemplate: loadTemplate(get('inputTemplate')),
+    loopOverInput: get('loopOverInput').flag(),
+    loopCondition: loadCondition(get('loopCondition')),
+    onComplete: get('onComplete').oneOf(Object.values(StepExitAction)),
+    onError: get('onError').oneOf([...Object.values(StepExitAction), 'pause']),
+    retry: loadRetry(get('retry')),
+    timeout: get('timeout').duration(),
+    compensate: loadLoneStep(get('compensate'), 'compensate', fields.loaderFor('compensate')),
+    commits: get('commit').flag(),
+    dependsOn: loadNames(get('dependsOn')),
+    inputSchema: loadSchema(get('inputSchema')),
+    outputSchema: loadSchema(get('outputSchema')),
+    debug: get('debug').flag(),
+  };
+  checkCombinations(step, role, fields);
+  checkRole(step, role, fields);
+  return step;
+}
+
+function withStepFile(field: Field, loader: Loader): StepFields {
+  const file = findInclude(field.get('workflowStepPath'), loader);
+  const included = file && openFile(file, readDocument, field.owner, loader.session);
+  included?.isMapping([...KEYS.step.filter((key) => key !== 'workflowStepPath'), 'templateType']);
+  const isIncluded = (key: string) => included?.get(key).isPresent === true && !field.get(key).isPresent;
+  if (included && !hasItems((isIncluded('steps') ? included : field).get('steps'))) {
+    included.error('Invalid workflow step configuration: the file has no steps');
+  }
+  return {
+    field,
+    get: (key) => (included && isIncluded(key) ? included : field).get(key),
+    loaderFor: (key) =>
+      file && isIncluded(key)
+        ? { ...loader, roots: [...loader.roots, folderOf(file.path)], trail: [...loader.trail, file.path] }
+        : loader,
+    written: { ...(isRecord(included?.value) ? included.value : {}), ...(field.value as object) },
+  };
+}
+
+function typeOf(body: Body | undefined): StepType {
+  if (body?.kind === 'group') return StepType.Workflow;
+  if (body?.kind === 'batches' || body?.kind === 'batchExecutor') return StepType.Batch;
+  return body?.kind === 'custom' ? StepType.Custom : StepType.Simple;
+}
+
+function checkRole(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {
+  if (role !== 'parallel' && step.dependsOn.length > 0)
+    get('dependsOn').error('dependsOn is for the steps of a parallel');
+  const hasNoSequence = role === 'parallel' || role === 'alone';
+  for (const { field } of hasNoSequence || step.loopOverInput ? jumpsOf(step) : []) {
+    field.error('goto continues at a sibling in a list of steps, and there is none here');
+  }
+  if (hasNoSequence && step.onComplete === StepExitAction.Return) {
+    get('onComplete').error('"onComplete = return" ends a list of steps, and there is none here');
+  }
+}
+
+function checkCombinations(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {
+  const isConditional =
+    step.condition !== undefined || (get('condition').isPresent && get('condition').value !== '');
+  if (step.else && !isConditional) get('else').error('else step should be used in a step with condition');
+  if (step.onComplete === StepExitAction.Return && !isConditional && role !== 'branch') {
+    get('onComplete').error('"onComplete = return" should be used in a step with condition');
+  }
+  if (step.loopCondition && !step.loopOverInput) {
+    get('loopCondition').error('loopCondition should be used with loopOverInput');
+  }
+  if (step.loopOverInput && get('type').value === StepType.Batch) {
+    get('loopOverInput').error('loopOverInput is not supported for batch step');
+  }
+  for (const key of ['onComplete', 'onError'] as const) {
+    if (step.else?.[key] && step.else[key] !== step[key] && step.else[key] !== 'pause') {
+      get('else')
+        .get(key)
+        .warn(`${key} has no effect in an else step. That of the step with the condition applies.`);
+    }
+  }
+}

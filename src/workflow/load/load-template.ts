@@ -1,0 +1,27 @@
+import type { TemplateText } from '../definition.js';
+import { readText } from '../files/source.js';
+import type { Field } from './field.js';
+import { findFile, type Loader, openFile } from './loader.js';
+
+/** With `mayBeMappings`, a list stands for its JSON. */
+export function loadTemplate(field: Field, mayBeMappings = false): TemplateText | undefined {
+  const { value } = field;
+  if (!field.isPresent || value === '') return undefined;
+  if (typeof value === 'string') return { text: value, field };
+  if (typeof value === 'number' || typeof value === 'boolean') return { text: String(value), field };
+  if (mayBeMappings && Array.isArray(value)) return { text: JSON.stringify(value), field };
+  return field.mustBe(
+    'text (put a template that starts with { or [ in quotes, or after "|" on a line of its own)',
+  );
+}
+
+export function loadTemplateFile(
+  field: Field,
+  loader: Loader,
+  mayBeMappings: boolean,
+): TemplateText | undefined {
+  const file = findFile(field, loader);
+  const content = file && openFile(file, readText, field.owner, loader.session);
+  if (content?.value === '') return field.error(`the template file "${file?.path}" is empty`);
+  return content && loadTemplate(content, mayBeMappings);
+}

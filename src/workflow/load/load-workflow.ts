@@ -1,0 +1,65 @@
+import { parseTemplateType, TemplateType } from '../../templates/template.js';
+import { isRecord } from '../../values/dictionary.js';
+import type { WorkflowDefinition } from '../definition.js';
+import { baseNameOf } from '../files/paths.js';
+import type { RegisteredFile } from '../files/registry.js';
+import { readDocument } from '../files/source.js';
+import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { describeValue, type Field } from './field.js';
+import { loadSchema } from './json-schema.js';
+import { KEYS } from './keys.js';
+import { loadBindings, loadName } from './load-bindings.js';
+import { loadLoneStep } from './load-control.js';
+import { loadSteps } from './load-step.js';
+import { type Loader, openFile } from './loader.js';
+import { checkOutputReferences } from './output-references.js';
+
+/** What stands for the file of a workflow that was given directly. */
+export const INLINE = '<inline>';
+
+export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefinition | undefined {
+  const fileName = file.path === INLINE ? undefined : baseNameOf(file.path);
+  const document = openFile(file, readDocument, { workflowName: fileName, steps: [] }, outer.session);
+  if (!document) return undefined;
+  const writtenName = document.get('name').value;
+  const name = writtenName && !isRecord(writtenName) ? String(writtenName) : fileName;
+  const field = document.ownedBy({ workflowName: name, steps: [] });
+  if (field.isPresent && !field.isMapping(KEYS.workflow)) return undefined;
+
+  const templateType = loadTemplateType(field.get('templateType')) ?? outer.templateType;
+  const loader = { ...outer, templateType, trail: [...outer.trail, file.path] };
+  const stepList = field.get('steps');
+  if (!hasItems(stepList)) stepList.error('Workflow should contain at least one step');
+  const steps = loadSteps(stepList, loader);
+  const onFailure = loadLoneStep(field.get('onFailure'), 'onFailure', loader);
+  checkOutputReferences(steps, onFailure);
+  return {
+    name,
+    file: file.path,
+    field,
+    templateType,
+    roots: loader.roots,
+    bindings: loadBindings(field.get('bindings'), loader.roots),
+    executor: loadName(field.get('executor')),
+    steps,
+    isChained: field.get('chain').flag(),
+    onFailure,
+    inputSchema: loadSchema(field.get('inputSchema')),
+    outputSchema: loadSchema(field.get('outputSchema')),
+  };
+}
+
+export function hasItems(list: Field): boolean {
+  return list.isPresent && (list.value as unknown[]).length !== 0;
+}
+
+function loadTemplateType(field: Field): TemplateType | undefined {
+  if (!field.isPresent) return undefined;
+  const known = parseTemplateType(field.value);
+  if (known) return known;
+  const meant = likelyMeant(String(field.value), Object.values(TemplateType));
+  field.warn(
+    `unknown templateType ${describeValue(field.value)}, so JsonTemplate is used.${didYouMean(meant)}`,
+  );
+  return TemplateType.JSON_TEMPLATE;
+}

@@ -1,0 +1,62 @@
+import type { Limits } from '../../templates/limits.js';
+import type { TemplateType } from '../../templates/template.js';
+import type { Lookups, RegisteredFile } from '../files/registry.js';
+import { type readDocument, SourceError } from '../files/source.js';
+import type { Owner, Problems } from '../problems/problems.js';
+import { Field } from './field.js';
+
+/** What the reading of one workflow and of all that it includes shares. */
+export interface Session {
+  lookups: Lookups;
+  problems: Problems;
+  limits: Limits;
+  includeCount: number;
+}
+
+/** Where in the tree of included files the reading is. */
+export interface Loader {
+  session: Session;
+  templateType: TemplateType;
+  roots: string[];
+  /** Whether a `rootPath` was given, which then comes before an included workflow's own folder. */
+  hasChosenRoot: boolean;
+  /** The files being read, outermost first. */
+  trail: string[];
+}
+
+export function openFile(file: RegisteredFile, read: typeof readDocument, owner: Owner, session: Session) {
+  try {
+    return new Field(read(file.path, file.content, session.limits), session.problems, owner);
+  } catch (error) {
+    if (!(error instanceof SourceError)) throw error;
+    session.problems.add('error', { file: file.path, ...error.position, message: error.message }, owner);
+    return undefined;
+  }
+}
+
+/** The registered file that a field names. */
+export function findFile(field: Field, { session, roots }: Loader): RegisteredFile | undefined {
+  const path = field.text();
+  if (path === undefined) return undefined;
+  const { lookups } = session;
+  return (
+    lookups.file(path, roots) ??
+    field.error(`"${path}" is not registered. ${lookups.hint('files', path, roots)}`)
+  );
+}
+
+/** `findFile` for a file that can include others. */
+export function findInclude(field: Field, loader: Loader): RegisteredFile | undefined {
+  const file = findFile(field, loader);
+  if (!file) return undefined;
+  const { session, trail } = loader;
+  const { includes, fileDepth } = session.limits;
+  if (trail.includes(file.path)) {
+    const cycle = [...trail.slice(trail.indexOf(file.path)), file.path];
+    return field.error(`these files include each other: ${cycle.join(' -> ')}`);
+  }
+  if (trail.length > fileDepth)
+    return field.error(`files are included more than ${fileDepth} deep (limits.fileDepth)`);
+  if (++session.includeCount <= includes) return file;
+  return field.error(`the workflow includes files more than ${includes} times (limits.includes)`);
+}

@@ -1,0 +1,100 @@
+import type { Body, StepDefinition, TemplateText } from '../definition.js';
+import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { loopedRange, prerequisitesOf } from './check-flow.js';
+
+const REFERENCE = /\$\.?outputs((?:\.\w+)+)/g;
+
+type Severity = 'error' | 'warning';
+
+/** The steps of one list whose outputs can exist at some point. */
+interface Level {
+  finished: Map<string, StepDefinition>;
+  /** The group that is running, and how far it has come. */
+  open?: { name: string; level: Level };
+}
+
+function templatesOf(body: Body | undefined): (TemplateText | undefined)[] {
+  if (body?.kind === 'batches') return body.batches.flatMap(({ filter, map }) => [filter, map]);
+  const { template, on, items, test, until } = { ...body } as Record<string, TemplateText | undefined>;
+  return [template, on, items, test, until];
+}
+
+/** The steps that run in the body's place, and so see the same outputs. */
+function innerStepsOf(body: Body | undefined): (StepDefinition | undefined)[] {
+  if (body?.kind === 'switch') return [...body.cases.values(), body.otherwise];
+  if (body?.kind === 'waitFor') return body.reminders.map(({ step }) => step);
+  return body?.kind === 'foreach' || body?.kind === 'repeat' ? [body.step] : [];
+}
+
+/** Finds `$outputs.name` where no step of that name can have run before. */
+export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDefinition | undefined): void {
+  const root: Level = { finished: new Map() };
+
+  const checkTemplate = (template: TemplateText | undefined, severity: Severity) => {
+    for (const name of template?.data?.steps ?? []) {
+      const hasRun = (level?: Level): boolean =>
+        level !== undefined && (level.finished.has(name) || hasRun(level.open?.level));
+      if (!hasRun(root)) template?.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
+    }
+    for (const match of template?.text.matchAll(REFERENCE) ?? []) {
+      const fault = faultOf((match[1] as string).slice(1).split('.'), root);
+      if (fault)
+        template?.field.report(severity, `Invalid output reference: ${match[0]}, ${fault}`, match.index);
+    }
+  };
+  const checkBeside = (
+    step: StepDefinition | undefined,
+    visible: StepDefinition[],
+    level: Level,
+    severity: Severity,
+  ) => {
+    const { finished } = level;
+    level.finished = new Map([...finished, ...visible.map((other) => [other.name, other] as const)]);
+    if (step) checkStep(step, level, severity);
+    level.finished = finished;
+  };
+  const checkList = (list: StepDefinition[], level: Level, severity: Severity) => {
+    const isLooped = loopedRange(list);
+    list.forEach((step, index) => {
+      if (isLooped(index)) checkBeside(step, list, level, severity);
+      else checkStep(step, level, severity);
+      level.finished.set(step.name, step);
+    });
+  };
+  const checkStep = (step: StepDefinition, level: Level, severity: Severity) => {
+    const { body } = step;
+    const own = [
+      step.condition,
+      step.inputTemplate,
+      step.loopCondition,
+      step.retry?.when,
+      ...templatesOf(body),
+    ];
+    for (const template of own) checkTemplate(template, severity);
+    if (body?.kind === 'group') {
+      level.open = { name: step.name, level: { finished: new Map() } };
+      // A step file may be shared by workflows with different steps, and the original does not check it.
+      checkList(body.steps, level.open.level, body.isFromFile ? 'warning' : severity);
+      level.open = undefined;
+    }
+    for (const child of body?.kind === 'parallel' ? body.steps : []) {
+      const siblings = (body as Body & { kind: 'parallel' }).steps;
+      const earlier = prerequisitesOf(child, siblings);
+      checkBeside(child, [step, ...siblings.filter(({ name }) => earlier.has(name))], level, severity);
+    }
+    for (const inner of [...innerStepsOf(body), step.else]) if (inner) checkStep(inner, level, severity);
+    if (step.compensate) checkBeside(step.compensate, [step], level, severity);
+  };
+  checkList(steps, root, 'error');
+  if (onFailure) checkStep(onFailure, root, 'error');
+}
+
+function faultOf([name, ...rest]: string[], level: Level): string | undefined {
+  const [member] = rest;
+  if (level.open && level.open.name === name && member !== undefined) return faultOf(rest, level.open.level);
+  const step = level.finished.get(name as string);
+  if (!step)
+    return `step is not executed yet.${didYouMean(likelyMeant(name as string, level.finished.keys()))}`;
+  const isChild = step.body?.kind === 'group' && step.body.steps.some((child) => child.name === member);
+  return isChild ? `the outputs of the steps in "${name}" exist only inside it.` : undefined;
+}
