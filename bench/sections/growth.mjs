@@ -1,3 +1,4 @@
+import { fromOutcome } from '../../scripts/lib/outcome.mjs';
 import { openPage, openWorker, using } from '../hosts.mjs';
 import { printTable } from '../report.mjs';
 import { workloads } from '../workloads.js';
@@ -74,8 +75,7 @@ async function pingWhileWorking() {
     await chrome.runtime.sendMessage(['ping']);
     longest = Math.max(longest, performance.now() - sent);
   }
-  if (answer.error) throw new Error(answer.error);
-  return [performance.now() - start, longest];
+  return { ...answer, value: [performance.now() - start, longest] };
 }
 
 export const responsiveness = () =>
@@ -83,7 +83,7 @@ export const responsiveness = () =>
     const rows = [];
     for (const [name, work] of Object.entries(LONG_WORK)) {
       await call('loadSteps', ...work);
-      rows.push([name, ...(await page.evaluate(pingWhileWorking))]);
+      rows.push([name, ...fromOutcome(await page.evaluate(pingWhileWorking))]);
     }
     printTable('Answering messages during long work', ['work', 'it takes, ms', 'longest wait, ms'], rows);
   });

@@ -1,9 +1,9 @@
 // Runs the workloads on both engines and by hand.
 import { WorkflowEngineFactory as Peer } from '@rudderstack/workflow-engine';
 import { compileTemplate, WorkflowEngineFactory as Ours } from 'wakeflow';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { inTurns, timePerCall } from '../timing.js';
 import { bindings, workflowFor, workloads } from '../workloads.js';
-import { serve } from './serve.js';
 
 async function runnerOn(Factory, name, language, input) {
   const engine = await Factory.createFromYaml(workflowFor(name, language), {
@@ -15,7 +15,7 @@ async function runnerOn(Factory, name, language, input) {
 
 const prepared = new Map();
 
-serve({
+answer({
   /** Checks that all three agree, and warms them up. */
   async prepare(name, language) {
     const input = workloads[name].input(1);

@@ -1,7 +1,7 @@
 // What recorded runs cost as their values, their loops and their number grow.
 import { createRuntime, ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { countWrites } from './count-writes.js';
-import { serve } from './serve.js';
 
 const ITEM = '"item " + $.run.iteration';
 const GROWTH = {
@@ -63,7 +63,7 @@ const registerLoop = (kind, passes) =>
     ],
   });
 
-serve({
+answer({
   growths: () => Object.keys(GROWTH),
 
   grow(name, max) {

@@ -1,9 +1,9 @@
 // Runs the workloads at several sizes, and keeps the worker busy for the test of its responsiveness.
 import { ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { shop } from '../data.js';
 import { inTurns, timePerCall } from '../timing.js';
 import { bindings, workflowFor, workloads } from '../workloads.js';
-import { serve } from './serve.js';
 
 async function runner(name, language, scale) {
   const engine = await Engine.createFromYaml(workflowFor(name, language), { creationTimeBindings: bindings });
@@ -13,7 +13,7 @@ async function runner(name, language, scale) {
 
 let loaded;
 
-serve({
+answer({
   async time(name, language) {
     const sizes = { once: await runner(name, language, 1), tenfold: await runner(name, language, 10) };
     return inTurns(sizes, 7, (call) => timePerCall(call, 50));

@@ -1,10 +1,10 @@
 // Times recorded runs beside bare IndexedDB writes, and reads from a history that grows.
 import { createRuntime, ServiceWorkerWorkflowEngine as Engine } from 'wakeflow';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { event } from '../data.js';
 import { inTurns, timePerCall } from '../timing.js';
 import { workflowFor } from '../workloads.js';
 import { countWrites } from './count-writes.js';
-import { serve } from './serve.js';
 
 Engine.registerWorkflow('event.yaml', workflowFor('small event', 'jsonata'));
 
@@ -26,7 +26,7 @@ const runMany = (runtime, count) =>
 
 const histories = {};
 
-serve({
+answer({
   /** The bare side writes all its records in one transaction, without an index. */
   async record(count) {
     const runtime = createRuntime({ database: `record-${count}`, retention: { maxRuns: Infinity } });

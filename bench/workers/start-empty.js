@@ -1,4 +1,4 @@
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { workloads } from '../workloads.js';
-import { serve } from './serve.js';
 
-serve({ run: (_path, input) => workloads['small event'].byHand(input) });
+answer({ run: (_path, input) => workloads['small event'].byHand(input) });

@@ -1,9 +1,9 @@
 import { ServiceWorkerWorkflowEngine, setupServiceWorkerEnvironment } from 'wakeflow';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { fiftyWorkflows } from './fifty-workflows.js';
-import { serve } from './serve.js';
 
 setupServiceWorkerEnvironment(fiftyWorkflows());
-serve({
+answer({
   run: async (path, input) =>
     (await (await ServiceWorkerWorkflowEngine.createFromRegisteredWorkflow(path)).execute(input)).output,
 });

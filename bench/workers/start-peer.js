@@ -1,9 +1,9 @@
 import { WorkflowEngineFactory } from '@rudderstack/workflow-engine';
+import { answer } from '../../scripts/lib/outcome.mjs';
 import { fiftyWorkflows } from './fifty-workflows.js';
-import { serve } from './serve.js';
 
 const workflows = fiftyWorkflows();
-serve({
+answer({
   run: async (path, input) =>
     (await (await WorkflowEngineFactory.createFromYaml(workflows[path], { rootPath: '' })).execute(input))
       .output,

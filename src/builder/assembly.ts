@@ -1,4 +1,5 @@
 import { type Dictionary, isRecord } from '../values/dictionary.js';
+import { STANDS_FOR_INPUT } from '../workflow/code-marks.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
 import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
 import { startingState, validated } from './schemas.js';
@@ -43,7 +44,7 @@ export class Assembly {
       return validated(inputSchema, inputData, 'input');
     };
     // Both are bound even if unused, for a run that began while there was a schema.
-    const first = this.functionStep(TRIGGER, begin);
+    const first = { ...this.functionStep(TRIGGER, begin), [STANDS_FOR_INPUT]: true };
     const last = this.functionStep(OUTPUT_CHECK, ({ inputData }) =>
       validated(outputSchema, inputData, 'output'),
     );

@@ -1,10 +1,11 @@
-import { type CompiledWorkflow, compileWorkflow } from '../steps/compile-workflow.js';
+import { compileWorkflow } from '../steps/compile-workflow.js';
+import type { CompiledWorkflow } from '../steps/compiler.js';
 import { resolveLimits } from '../templates/limits.js';
 import { WorkflowCreationError } from '../workflow/errors.js';
 import { baseNameOf } from '../workflow/files/paths.js';
 import type { Lookups, RegisteredFile } from '../workflow/files/registry.js';
 import { loadRoot } from '../workflow/load/load-root.js';
-import { Problems } from '../workflow/problems/problems.js';
+import { ON_WARNING, Problems } from '../workflow/problems/problems.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 
 /** The registered workflow at `path`, or else at `path` under the `rootPath`. */
@@ -33,7 +34,7 @@ export async function compileFile(
   formerBindings?: ReadonlySet<string>,
 ): Promise<TracedWorkflow> {
   const limits = resolveLimits(options.limits);
-  const problems = new Problems();
+  const problems = new Problems(Reflect.get(options, ON_WARNING));
   const definition = loadRoot(file, options, { lookups, problems, limits });
   if (formerBindings) problems.settle();
   const needs = { bindings: new Set<string>(), signals: [] };

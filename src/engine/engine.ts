@@ -1,4 +1,4 @@
-import type { CompiledWorkflow } from '../steps/compile-workflow.js';
+import type { CompiledWorkflow } from '../steps/compiler.js';
 import { engineOf } from '../steps/executors.js';
 import { registry } from '../workflow/files/registry.js';
 import type { Workflow, WorkflowEngine, WorkflowOptions } from '../workflow/types.js';

@@ -13,7 +13,7 @@ export interface RunLogger extends Record<keyof typeof LEVELS, Write> {
 }
 
 /** The console, the run's events, a function, a stream of JSON lines, or a logger such as pino's. */
-export type Transport =
+type Transport =
   | 'console'
   | 'history'
   | ((record: LogRecord) => unknown)

@@ -52,3 +52,6 @@ export function toWireError(error: unknown): WireError {
     ...(problems?.length && { problems }),
   };
 }
+
+/** Of the port that a client changes to if another listener answers its messages. */
+export const PORT_NAME = 'wakeflow';

@@ -25,7 +25,7 @@ export interface Drafted {
   drafts: FileText[];
 }
 
-export interface RunUpdate extends Pick<Run, 'id' | 'workflow' | 'status' | 'caller'> {
+interface RunUpdate extends Pick<Run, 'id' | 'workflow' | 'status' | 'caller'> {
   events: RunEvent[];
   /** Whether further events did not fit into this message. */
   hasMore: boolean;

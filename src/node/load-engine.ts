@@ -8,10 +8,9 @@ import {
 } from 'wakeflow';
 import { messageOf } from '../values/dictionary.js';
 import { codeFrame } from '../workflow/problems/code-frame.js';
+import { ON_WARNING } from '../workflow/problems/problems.js';
 import { collectWorkflows, isFile } from './collect-workflows.js';
 import { readJson } from './read-text.js';
-
-const WARNING = /^(.+?):(\d+):(\d+)(?: step "(.*?)")?: (.*)$/s;
 
 export async function importModule(path: string): Promise<object> {
   if (!isFile(path)) throw new Error(`${path}: no such file`);
@@ -39,28 +38,21 @@ export async function loadEngine(
   Engine.clear();
   for (const [path, text] of files) Engine.registerWorkflow(registryPath(path), text);
   for (const path of modules) Engine.registerModule(registryPath(path), await importModule(path));
-  // `--bindings` also stands in for the modules that are not on disk.
-  const options = bindings && {
-    creationTimeBindings: bindings,
-    bindingProvider: { provide: () => bindings },
-  };
   const describe = (problem: Problem) => {
     const { line = 1, column = 1, step, message } = problem;
     const path = resolve(root, problem.file);
     return `${relative('', path)}:${line}:${column}${step ? ` step "${step}"` : ''}: ${message}\n${codeFrame(files.get(path) ?? '', problem)}\n`;
   };
-  // The engine writes its warnings to the console, with the paths of its registry.
-  const { warn } = console;
-  console.warn = (text: unknown) => {
-    const [, name = '', line, column, step, message] = WARNING.exec(String(text)) ?? [];
-    const place = { file: name, line: Number(line), column: Number(column), step };
-    warnings.write(`${message ? describe({ ...place, message: `warning: ${message}` }) : text}\n`);
+  const onWarning = (problem: Problem) =>
+    warnings.write(`${describe({ ...problem, message: `warning: ${problem.message}` })}\n`);
+  const options = {
+    [ON_WARNING]: onWarning,
+    // `--bindings` also stands in for the modules that are not on disk.
+    ...(bindings && { creationTimeBindings: bindings, bindingProvider: { provide: () => bindings } }),
   };
   try {
     return await Engine.createFromRegisteredWorkflow(registryPath(file), options);
   } catch (error) {
     throw error instanceof WorkflowCreationError ? new Error(error.problems.map(describe).join('\n')) : error;
-  } finally {
-    console.warn = warn;
   }
 }

@@ -1,8 +1,7 @@
-import { parseTime, TIME_FORMS } from '../steps/bodies/sleep.js';
 import type { Filter } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
-import { DURATION_FORMS, parseDuration } from '../workflow/duration.js';
+import { DURATION_FORMS, parseDuration, parseTime, TIME_FORMS } from '../workflow/duration.js';
 import { normalizePath } from '../workflow/files/paths.js';
 import { describeValue } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';

@@ -4,18 +4,18 @@ import { isFinished } from '../store/status.js';
 import { exportHistory } from '../store/transfer/export.js';
 import { importHistory } from '../store/transfer/import.js';
 import { expect, expectId, readAfterOption } from './arguments.js';
-import { Core, cores } from './dispatch/run-starter.js';
+import { assemble, partsByRuntime } from './assemble.js';
 import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
+import { listRuns } from './history/list.js';
 import { toRun } from './history/run.js';
-import { notFound, readAfter, watchAll, watchRun } from './history/watch.js';
+import { notFound, readAfter, resultOf, watchAll, watchRun } from './history/watch.js';
 import { resolveOptions } from './options.js';
 import type { List, ListOptions, Runtime, RuntimeOptions } from './types.js';
 
 /** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
 export function createRuntime(options: RuntimeOptions = {}): Runtime {
-  const core = new Core(resolveOptions(options));
-  const { dependencies, cache, retention, dispatcher } = core;
-  const { database } = dependencies;
+  const parts = assemble(resolveOptions(options));
+  const { database, cache, retention, dispatcher, starter } = parts;
   /** Readers do not see a run that retention is removing. */
   const read: typeof database.transact = async (mode, work) => {
     await retention.settled;
@@ -25,16 +25,16 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     cache.send(expectId(id), { kind, id: crypto.randomUUID() });
 
   const runtime: Runtime = {
-    start: (workflow, input, startOptions) => core.start(workflow, input, startOptions),
-    run: (workflow, input, startOptions) => core.run(workflow, input, startOptions),
-    result: async (id) => core.result(expectId(id)),
-    fork: async (id, forkOptions) => core.fork(expectId(id), forkOptions),
+    start: (workflow, input, startOptions) => starter.start(workflow, input, startOptions),
+    run: (workflow, input, startOptions) => starter.run(workflow, input, startOptions),
+    result: async (id) => resultOf(parts, expectId(id)),
+    fork: async (id, forkOptions) => starter.fork(expectId(id), forkOptions),
     cancel: command('cancel'),
     pause: command('pause'),
     resume: command('resume'),
 
     signal: async (id, name, payload) =>
-      core.signal(expectId(id), name, payload, { id: crypto.randomUUID() }),
+      cache.signal(expectId(id), name, payload, { id: crypto.randomUUID() }),
 
     async get(id) {
       expectId(id);
@@ -42,18 +42,16 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       return stored && toRun(stored);
     },
 
-    list: ((listOptions: ListOptions = {}) => core.list(listOptions)) as List,
+    list: ((listOptions: ListOptions = {}) => listRuns(parts, listOptions)) as List,
 
     async events(id, eventOptions) {
-      const found = await readAfter(dependencies, expectId(id), readAfterOption(eventOptions));
+      const found = await readAfter(parts, expectId(id), readAfterOption(eventOptions));
       if (!found) throw notFound(id);
       return found.items;
     },
 
     watch: (id, watchOptions) =>
-      id === undefined
-        ? watchAll(dependencies)
-        : watchRun(dependencies, expectId(id), readAfterOption(watchOptions)),
+      id === undefined ? watchAll(parts) : watchRun(parts, expectId(id), readAfterOption(watchOptions)),
 
     async delete(id) {
       expectId(id);
@@ -70,7 +68,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
 
     async export() {
       await retention.settled;
-      return exportHistory(database, dependencies.redact);
+      return exportHistory(database, parts.redact);
     },
 
     async import(data) {
@@ -81,7 +79,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     },
 
     schedules: {
-      set: (schedule) => setSchedule(dependencies, schedule),
+      set: (schedule) => setSchedule(parts, schedule),
       list: () =>
         database.transact('readonly', (transaction) => transaction.objectStore('schedules').getAll()),
       async delete(id) {
@@ -95,6 +93,6 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       },
     },
   };
-  cores.set(runtime, core);
+  partsByRuntime.set(runtime, parts);
   return runtime;
 }

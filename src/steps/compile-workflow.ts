@@ -1,12 +1,17 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import type { Dictionary } from '../values/dictionary.js';
 import type { WorkflowDefinition } from '../workflow/definition.js';
 import { WorkflowExecutionError } from '../workflow/errors.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';
-import type { WorkflowExecutor, WorkflowOutput } from '../workflow/types.js';
+import type { WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
 import { compileStep, compileSteps } from './compile-step.js';
-import { type CompiledStep, type Compiler, type Needs, withBinding } from './compiler.js';
+import {
+  type ChildCompilers,
+  type CompiledStep,
+  type CompiledWorkflow,
+  type Environment,
+  withBinding,
+} from './compiler.js';
 import { chainExecutor, delegateTo } from './executors.js';
 import { runFailureHandler, undoAll } from './modifiers/compensate.js';
 import { withSchemas } from './modifiers/schemas.js';
@@ -27,22 +32,7 @@ import {
 } from './state/scope.js';
 import { describeFailure, toRunError, workflowError } from './state/step-errors.js';
 
-export interface CompiledWorkflow {
-  name: string | undefined;
-  /** Its path in the registry. */
-  file: string;
-  bindings: Dictionary;
-  steps: CompiledStep[];
-  traits: number;
-  needs: Needs;
-  /**
-   * Fails only with a `WorkflowExecutionError` or an `Interruption`. `frame` is that of a recorded run, or
-   * of the step which includes this workflow.
-   */
-  run(input: unknown, given: Dictionary | undefined, frame: StepFrame | undefined): Eventual<WorkflowOutput>;
-}
-
-type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups'>;
+const children: ChildCompilers = { step: compileStep, steps: compileSteps, workflow: compileWorkflow };
 
 /** A run that is paused or cancelled during its last step does not complete. */
 function conclude(result: StepResult, { run, cancellation }: StepFrame): Eventual<StepResult> {
@@ -59,7 +49,7 @@ async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | u
   const error = toRunError(thrown);
   const compensations = isRoot ? run.saga.take() : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
-  if (isRoot && (handler || compensations.length > 0)) run.supervisor.unwinding(describeFailure(thrown));
+  if (isRoot && (handler || compensations.length > 0)) run.supervisor.compensating(describeFailure(thrown));
   await undoAll(compensations, error);
   if (handler) await runFailureHandler(handler, scope.bindings.originalInput, scope, error, cancellation);
   throw thrown;
@@ -71,7 +61,7 @@ export async function compileWorkflow(
 ): Promise<CompiledWorkflow> {
   const { name, file, templateType } = definition;
   const bindings = await resolveWorkflowBindings(definition, environment);
-  const compiler = { ...environment, file, templateType, bindings, groups: [] };
+  const compiler = { ...environment, children, file, templateType, bindings, groups: [] };
   const steps = await compileSteps(definition.steps, compiler);
   const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
 

@@ -1,13 +1,14 @@
+import type { Eventual } from '../templates/eventual.js';
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
-import type { NameAt, StepDefinition } from '../workflow/definition.js';
+import type { NameAt, StepDefinition, WorkflowDefinition } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import type { BindingSources } from '../workflow/resolve-bindings.js';
-import type { SignalRequest } from '../workflow/types.js';
+import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
 import { frameOf } from './state/frame.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope } from './state/scope.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope, type StepFrame } from './state/scope.js';
 
 export interface CompiledStep extends Action {
   definition: StepDefinition;
@@ -20,8 +21,35 @@ export interface Needs {
   signals: { request: SignalRequest; isRepeated: boolean }[];
 }
 
+export interface CompiledWorkflow {
+  name: string | undefined;
+  /** Its path in the registry. */
+  file: string;
+  bindings: Dictionary;
+  steps: CompiledStep[];
+  traits: number;
+  needs: Needs;
+  /**
+   * Fails only with a `WorkflowExecutionError` or an `Interruption`. `frame` is that of a recorded run, or
+   * of the step which includes this workflow.
+   */
+  run(input: unknown, given: Dictionary | undefined, frame: StepFrame | undefined): Eventual<WorkflowOutput>;
+}
+
+/** What a workflow is compiled with. */
+export type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups' | 'children'>;
+
+/** How a body compiles what is inside it. */
+export interface ChildCompilers {
+  /** `isHandled`: the run goes on if the step fails. */
+  step(definition: StepDefinition, compiler: Compiler, isHandled?: boolean): Promise<CompiledStep>;
+  steps(definitions: StepDefinition[], compiler: Compiler): Promise<CompiledStep[]>;
+  workflow(definition: WorkflowDefinition, environment: Environment): Promise<CompiledWorkflow>;
+}
+
 /** What a step is compiled with. */
 export interface Compiler extends BindingSources {
+  children: ChildCompilers;
   limits: Limits;
   needs: Needs;
   /** When a stored definition is compiled again: the `bindings` that it needed at first. */

@@ -3,8 +3,7 @@ import type { StepDefinition } from '../workflow/definition.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
-import type { CompiledWorkflow } from './compile-workflow.js';
-import type { CompiledStep } from './compiler.js';
+import type { CompiledStep, CompiledWorkflow } from './compiler.js';
 import { childScope, frameInMemory, frameOf, prefixOf } from './state/frame.js';
 import {
   type Action,

@@ -48,7 +48,7 @@ export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || k
 
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];
 const HIDDEN_FIELDS_OF_ERRORS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
-export const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
+const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 
 const errorClassOf = (error: object) => ERRORS.find((type) => error instanceof type) ?? Error;
 const viewClass = (name: unknown) => (globalThis as Dictionary)[VIEW_NAME.exec(String(name))?.[0] ?? ''];

@@ -6,9 +6,10 @@ import { useKeptFocus } from './focus.js';
 import { RunsView } from './history/runs-view.js';
 import { useRemembered } from './hooks.js';
 import { catalogOf } from './model/catalog.js';
+import type { Edit } from './model/edit.js';
 import { Alert, Empty, Guard } from './parts.js';
 import { SchedulesView } from './schedules-view.js';
-import { type Edit, WriteView } from './write/write-view.js';
+import { WriteView } from './write/write-view.js';
 
 const TABS = ['Write', 'Runs', 'Schedules'];
 

@@ -3,8 +3,8 @@ import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 /** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
 export const LIVE = '$wakeflow.live';
 
-/** The binding with which the builder checks a workflow's input. */
-export const INPUT_CHECK = 'step/trigger';
+/** Marks a step whose output is the workflow's input, as checked. A fork with a new input runs it again. */
+export const STANDS_FOR_INPUT = 'x-wakeflow-input';
 
 export function mapMembers(
   container: object,

@@ -123,4 +123,5 @@ export interface StepDefinition extends Schemas {
   commits: boolean;
   dependsOn: NameAt[];
   debug: boolean;
+  standsForInput: boolean;
 }

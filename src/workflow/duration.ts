@@ -11,3 +11,15 @@ export function parseDuration(value: unknown): number | undefined {
   const match = typeof value === 'string' ? /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d)?$/.exec(value.trim()) : null;
   return match ? Number(match[1]) * (UNITS[match[2] ?? 'ms'] as number) : undefined;
 }
+
+const ISO_TIME = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)?)?$/;
+
+/** Milliseconds since 1970, from those, a `Date` or ISO 8601 text. */
+export function parseTime(value: unknown): number | undefined {
+  const isTime =
+    typeof value === 'number' || value instanceof Date || (typeof value === 'string' && ISO_TIME.test(value));
+  const time = isTime ? new Date(value as number).getTime() : Number.NaN;
+  return Number.isNaN(time) ? undefined : time;
+}
+
+export const TIME_FORMS = 'milliseconds since 1970, or a time like 2030-01-31T09:00:00Z';

@@ -52,3 +52,11 @@ export async function rawRecords(name) {
   database.close();
   return Object.fromEntries(names.map((store, index) => [store, records[index]]));
 }
+
+export const refusal = (code) => ({ code });
+export const hang = () => new Promise(() => {});
+
+export function clockAhead(milliseconds) {
+  const { now } = Date;
+  spy(Date, 'now').mockImplementation(() => now() + milliseconds);
+}

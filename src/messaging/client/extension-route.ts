@@ -1,4 +1,4 @@
-import type { Reply, Request } from '../protocol.js';
+import { PORT_NAME, type Reply, type Request } from '../protocol.js';
 import type { Route } from './connection.js';
 import { WakeflowError } from './wakeflow-error.js';
 
@@ -8,8 +8,6 @@ export interface Delivery {
   /** The name of a port to send it on. Without one it goes as a message. */
   port?: string;
 }
-
-export const PORT_NAME = 'wakeflow';
 
 /** Playwright sends this into a page as text, so it can use nothing from around it. */
 export function deliver({ request, extensionId, port: name }: Delivery): Promise<unknown> {

@@ -1,6 +1,7 @@
 import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
-import type { Core } from '../../runtime/dispatch/run-starter.js';
-import { nextEvents, notFound } from '../../runtime/history/watch.js';
+import type { RuntimeParts } from '../../runtime/assemble.js';
+import { listRuns } from '../../runtime/history/list.js';
+import { nextEvents, notFound, resultOf } from '../../runtime/history/watch.js';
 import type {
   ForkOptions,
   RunEvent,
@@ -44,9 +45,9 @@ export function ownPagesOnly(name: string, method: Method): Method {
 }
 
 /** The runtime's methods by their names on the wire, each with its rule of access. */
-export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Method> {
-  const { database } = core.dependencies;
-  const allEvents = new AllEvents(core.dependencies);
+export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<string, Method> {
+  const { database } = parts;
+  const allEvents = new AllEvents(parts);
   const show = (run: RunSummary, { caller }: Call) => (caller ? runForOutside(run) : run);
   const showAll = (events: RunEvent[], { caller }: Call) => (caller ? events.map(eventForOutside) : events);
 
@@ -64,7 +65,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
   const commandId = (kind: string, { caller, requestId }: Call) =>
     requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : crypto.randomUUID();
   const command = (kind: 'cancel' | 'pause' | 'resume') =>
-    onRun((id, _params, call) => core.cache.send(id, { kind, id: commandId(kind, call) }));
+    onRun((id, _params, call) => parts.cache.send(id, { kind, id: commandId(kind, call) }));
 
   const begin =
     (how: 'start' | 'run'): Method =>
@@ -75,7 +76,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
         throw new Refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
       }
       return show(
-        await core[how](workflow as string, input, optionsIn<StartOptions>(options), {
+        await parts.starter[how](workflow as string, input, optionsIn<StartOptions>(options), {
           caller: caller?.name,
           requestId,
           signal,
@@ -85,12 +86,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
     };
 
   const watchOne = onRun(async (id, options, call) => {
-    const { items, isOver } = await nextEvents(
-      core.dependencies,
-      id,
-      readAfterOption(optionsIn(options)),
-      call.signal,
-    );
+    const { items, isOver } = await nextEvents(parts, id, readAfterOption(optionsIn(options)), call.signal);
     return { events: showAll(items, call), ended: isOver };
   });
   const watchEvery = ownPagesOnly('watch without an id', ({ position }, { signal }) =>
@@ -101,7 +97,7 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
     pause: command('pause'),
     resume: command('resume'),
     fork: onRun((id, options, { requestId }) =>
-      core.fork(id, optionsIn<ForkOptions>(options), { requestId }),
+      parts.starter.fork(id, optionsIn<ForkOptions>(options), { requestId }),
     ),
     delete: onRun((id) => runtime.delete(id)),
     export: () => runtime.export(),
@@ -116,20 +112,20 @@ export function runtimeMethods(runtime: Runtime, core: Core): Record<string, Met
     ),
     start: begin('start'),
     run: begin('run'),
-    result: onRun(async (id, _params, call) => show(await core.result(id, call.signal), call)),
+    result: onRun(async (id, _params, call) => show(await resultOf(parts, id, call.signal), call)),
     async get({ id }, call) {
       const run = (await isVisible(expectId(id), call)) ? await runtime.get(id as string) : undefined;
       return run && show(run, call);
     },
     async list(options, call) {
-      const page = await core.list(optionsIn(options), call.caller?.name);
+      const page = await listRuns(parts, optionsIn(options), call.caller?.name);
       return { ...page, runs: page.runs.map((run) => show(run, call)) };
     },
     events: onRun(async (id, options, call) => showAll(await runtime.events(id, optionsIn(options)), call)),
     watch: (params, call) => (params.id === undefined ? watchEvery : watchOne)(params, call),
     signal: onRun((id, { name, payload }, call) => {
       const sender = call.caller && { by: call.caller.name, roles: call.caller.roles };
-      return core.signal(id, name as string, payload, { id: commandId('signal', call), ...sender });
+      return parts.cache.signal(id, name as string, payload, { id: commandId('signal', call), ...sender });
     }),
     cancel: command('cancel'),
   };

@@ -1,8 +1,7 @@
 import { expectKeys } from '../../runtime/arguments.js';
-import { coreOf } from '../../runtime/dispatch/run-starter.js';
+import { partsOf } from '../../runtime/assemble.js';
 import type { Runtime } from '../../runtime/types.js';
-import { PORT_NAME } from '../client/extension-route.js';
-import { isRequest, type Reply, type Request } from '../protocol.js';
+import { isRequest, PORT_NAME, type Reply, type Request } from '../protocol.js';
 import { type AccessRule, readRules } from './access.js';
 import { MessageLimiter, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
@@ -36,10 +35,10 @@ function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string 
 export function serveExtension(runtime: Runtime, options: ServeExtensionOptions = {}): void {
   expectKeys(options, 'options', ['allow', 'limits', 'drafts']);
   const callers = readRules(options.allow ?? []);
-  const core = coreOf(runtime);
+  const parts = partsOf(runtime);
   const methods = {
-    ...runtimeMethods(runtime, core),
-    ...workbenchMethods(runtime, core, options.drafts === true),
+    ...runtimeMethods(runtime, parts),
+    ...workbenchMethods(runtime, parts, options.drafts === true),
   };
   const server = new Server(methods, new MessageLimiter(options.limits), 'json');
 

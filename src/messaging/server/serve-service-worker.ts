@@ -1,5 +1,5 @@
 import { expectKeys } from '../../runtime/arguments.js';
-import { coreOf } from '../../runtime/dispatch/run-starter.js';
+import { partsOf } from '../../runtime/assemble.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest } from '../protocol.js';
 import { type Grant, toCaller } from './access.js';
@@ -16,7 +16,7 @@ export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorker
   expectKeys(options, 'options', ['workflows', 'roles', 'limits']);
   const caller = toCaller(location.origin, options);
   const server = new Server(
-    runtimeMethods(runtime, coreOf(runtime)),
+    runtimeMethods(runtime, partsOf(runtime)),
     new MessageLimiter(options.limits),
     'structured',
   );

@@ -1,5 +1,5 @@
 import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
-import type { Core } from '../../runtime/dispatch/run-starter.js';
+import type { RuntimeParts } from '../../runtime/assemble.js';
 import type { Changes } from '../../runtime/history/changes.js';
 import type { Runtime } from '../../runtime/types.js';
 import { readWorkflows } from '../../store/queries.js';
@@ -56,10 +56,10 @@ function revisionsOf(changes: Changes): Methods['revision'] {
 /** What the workbench needs beyond the runtime's methods. */
 export function workbenchMethods(
   runtime: Runtime,
-  core: Core,
+  parts: RuntimeParts,
   allowsDrafts: boolean,
 ): Record<string, Method> {
-  const { database, definitions, changes, history, redact } = core.dependencies;
+  const { database, definitions, changes, history, redact } = parts;
   const compileDraft = ({ path, drafts }: Drafted) => {
     if (!allowsDrafts)
       throw new Refusal(
@@ -113,7 +113,7 @@ export function workbenchMethods(
       return runtime.import(await (await fetch(url)).text());
     },
     signal: ({ id, name, to, payload }, { requestId = crypto.randomUUID() }) =>
-      core.signal(expectId(id), name, payload, { id: requestId, to }),
+      parts.cache.signal(expectId(id), name, payload, { id: requestId, to }),
     async check(draft) {
       try {
         await compileDraft(draft);
@@ -124,7 +124,7 @@ export function workbenchMethods(
       }
     },
     start: async (draft, { requestId }) =>
-      core.startDraft(await compileDraft(draft), draft.input, { requestId }),
+      parts.starter.startDraft(await compileDraft(draft), draft.input, { requestId }),
   };
   return Object.fromEntries(
     Object.entries(methods).map(([name, method]) => [

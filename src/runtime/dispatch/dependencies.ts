@@ -1,6 +1,7 @@
 import type { LogSettings } from '../../log/structured.js';
 import type { Database } from '../../store/database.js';
 import type { Retention } from '../../store/retention.js';
+import type { Writer } from '../../store/writer.js';
 import type { Store } from '../execution/run-log.js';
 import type { Slots } from '../execution/slots.js';
 import type { Suspects } from '../execution/suspects.js';
@@ -12,6 +13,7 @@ import type { Definitions } from './definitions.js';
 /** What the parts of one runtime share. */
 export interface Dependencies {
   database: Database;
+  writer: Writer;
   definitions: Definitions;
   changes: Changes;
   slots: Slots;

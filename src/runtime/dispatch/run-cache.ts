@@ -1,11 +1,14 @@
 import { logger } from '../../log/logger.js';
-import type { CompiledWorkflow } from '../../steps/compile-workflow.js';
+import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { toRunError } from '../../steps/state/step-errors.js';
 import type { Priority } from '../../store/status.js';
+import { storableCopy } from '../../values/copy.js';
 import type { RunError } from '../../workflow/types.js';
+import { expect } from '../arguments.js';
 import { applyCommand, type Command } from '../execution/commands.js';
 import { Execution } from '../execution/execution.js';
 import { loadRun } from '../execution/load-run.js';
+import type { Signal } from '../execution/mailbox.js';
 import { lockRun, type Unlock } from '../execution/run-lock.js';
 import { RunLog } from '../execution/run-log.js';
 import { Slots } from '../execution/slots.js';
@@ -40,7 +43,7 @@ export class RunCache {
     this.onEvicted = onEvicted;
     this.relay = new CommandRelay(dependencies.database.name, (id, command) => {
       const execution = this.executions.get(id);
-      return execution && !execution.isClosing ? applyCommand(execution, command) : undefined;
+      return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;
     });
   }
 
@@ -85,13 +88,23 @@ export class RunCache {
     }
   }
 
+  async signal(
+    id: string,
+    signal: string,
+    given: unknown,
+    sender: Pick<Signal, 'id' | 'by' | 'roles' | 'to'>,
+  ): Promise<void> {
+    expect(typeof signal === 'string', 'name', "a signal's name", signal);
+    await this.send(id, { kind: 'signal', signal, payload: storableCopy(given, 'The payload'), ...sender });
+  }
+
   async send(id: string, command: Command): Promise<void> {
     for (;;) {
       const { ready, contended } = this.open(id);
       const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
       if (isContended && (await this.askHolder(id, command, ready))) return;
       const execution = await ready;
-      if (!execution.isClosing) return applyCommand(execution, command);
+      if (execution.lifecycle.takesCommands) return applyCommand(execution, command);
       await execution.closed;
     }
   }

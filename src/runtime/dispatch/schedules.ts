@@ -1,5 +1,4 @@
 import { Cron } from 'croner';
-import { parseTime, TIME_FORMS } from '../../steps/bodies/sleep.js';
 import { toRunError } from '../../steps/state/step-errors.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import { Refusal } from '../../store/refusal.js';
@@ -8,6 +7,7 @@ import type { StoredDefinition, Transaction } from '../../store/schema.js';
 import { writeCommits } from '../../store/writer.js';
 import { storableCopy } from '../../values/copy.js';
 import { messageOf } from '../../values/dictionary.js';
+import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
 import { expect, expectDuration, expectKeys } from '../arguments.js';
 import { type NewRun, newRun, packStart, toCommit } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';

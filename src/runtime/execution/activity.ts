@@ -1,6 +1,6 @@
 import type { CancellationScope } from '../../steps/state/cancellation.js';
 import { callAt } from '../../steps/state/timer.js';
-import type { RunStatus } from '../../store/status.js';
+import type { Lifecycle } from './lifecycle.js';
 import type { RunLog } from './run-log.js';
 import type { Release, Slots } from './slots.js';
 
@@ -14,28 +14,22 @@ type Listen<Value> = (end: (value: Value) => void) => () => void;
 
 /** Knows whether a run works or only waits. It holds a slot while it works, and keeps the run's status. */
 export class Activity {
-  isPaused: boolean;
-  isUnwinding = false;
+  private readonly lifecycle: Lifecycle;
   private readonly log: RunLog;
   private readonly slots: Slots;
   private readonly onIdle: () => void;
   private readonly waits = new Set<Wait>();
   private busyCount = 0;
-  private slot: Release | undefined;
-  /** While the run is queued for a slot. */
-  private waking: { ready: Promise<void>; resolve(): void } | undefined;
+  private releaseSlot: Release = () => {};
+  /** What steps wait for while the run is queued for a slot. */
+  private waking = { ready: Promise.resolve(), resolve() {} };
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
-  private isClosed = false;
 
-  constructor(log: RunLog, slots: Slots, onIdle: () => void) {
+  constructor(log: RunLog, lifecycle: Lifecycle, slots: Slots, onIdle: () => void) {
     this.log = log;
     this.slots = slots;
     this.onIdle = onIdle;
-    this.isPaused = log.head.status === 'paused';
-  }
-
-  get isIdle(): boolean {
-    return !this.slot && !this.waking;
+    this.lifecycle = lifecycle;
   }
 
   get nextDeadline(): number {
@@ -56,7 +50,7 @@ export class Activity {
   wait<Value>(cancellation: CancellationScope, listen: Listen<Value>, until = Infinity): Promise<Value> {
     return new Promise((resolve, reject) => {
       cancellation.throwIfAborted();
-      if (this.isClosed) return;
+      if (!this.lifecycle.takesCommands) return;
       const cancel = () => {
         this.waits.delete(wait);
         unlisten();
@@ -82,59 +76,55 @@ export class Activity {
 
   /** Gets a slot, unless the run has one. */
   wake(): Promise<void> | undefined {
-    if (this.slot || this.waking) return this.waking?.ready;
+    const { work } = this.lifecycle;
+    if (!work.go('queue')) return work.is('queued') ? this.waking.ready : undefined;
     let resolve = () => {};
     this.waking = { ready: new Promise((done) => (resolve = done)), resolve: () => resolve() };
-    const { ready } = this.waking;
     if (this.slots.isFree) this.occupy(this.slots.take());
     else
       void this.slots
         .acquire(this.log.head.priority)
-        .then((slot) => (this.waking ? this.occupy(slot) : slot()));
+        .then((slot) => (work.is('queued') ? this.occupy(slot) : slot()));
     this.update();
-    return ready;
+    return this.waking.ready;
   }
 
   occupy(slot: Release): void {
-    if (this.slot || this.isClosed) {
+    if (!this.lifecycle.takesCommands || !this.lifecycle.work.go('occupy')) {
       slot();
       return;
     }
-    this.slot = slot;
-    this.waking?.resolve();
-    this.waking = undefined;
+    this.releaseSlot = slot;
+    this.waking.resolve();
     this.update();
     this.checkIdleSoon();
   }
 
   /** Brings the run's status up to date. */
   update(): void {
-    const working = this.slot ? 'running' : this.waking ? 'pending' : 'waiting';
-    const status: RunStatus = this.isPaused ? 'paused' : this.isUnwinding ? 'compensating' : working;
-    const until = this.isIdle ? this.nextDeadline : 0;
+    const { status, isPaused, work } = this.lifecycle;
+    const until = work.is('idle') ? this.nextDeadline : 0;
     const before = this.log.head.status;
     if (status === 'waiting' && before !== status)
       this.log.add('run.waiting', until === Infinity ? {} : { until });
-    if (before === 'waiting' && status !== before && !this.isPaused)
-      this.log.add('run.resumed', { from: before });
-    this.log.setState(status, this.isPaused || until === Infinity ? undefined : until);
+    if (before === 'waiting' && status !== before && !isPaused) this.log.add('run.resumed', { from: before });
+    this.log.setState(status, isPaused || until === Infinity ? undefined : until);
   }
 
   close(): void {
-    this.isClosed = true;
     clearTimeout(this.idleTimer);
     for (const { cancel } of this.waits) cancel();
-    this.slot?.();
+    this.releaseSlot();
   }
 
   /** Steps go from one to the next in microtasks, so only a later task can tell that none is left. */
   private checkIdleSoon(): void {
-    if (this.busyCount > 0 || this.waits.size === 0 || this.isClosed) return;
+    if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.takesCommands) return;
     this.idleTimer ??= setTimeout(() => {
       this.idleTimer = undefined;
-      if (this.busyCount > 0 || this.waits.size === 0 || !this.slot) return;
-      const { slot } = this;
-      this.slot = undefined;
+      if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.work.go('release')) return;
+      const slot = this.releaseSlot;
+      this.releaseSlot = () => {};
       this.update();
       // The slot keeps the worker alive, so it is held until the wait is stored.
       Promise.resolve(this.log.commit())

@@ -23,10 +23,10 @@ async function signal(
   execution: Execution,
   { kind: _kind, ...sent }: Command & { kind: 'signal' },
 ): Promise<void> {
-  const { log, mailbox, activity } = execution;
+  const { log, mailbox, lifecycle } = execution;
   refuseIfFinished(execution);
   if (!mailbox.accept(sent)) return;
-  if (!execution.isLaunched && !activity.isPaused) {
+  if (lifecycle.phase.is('loaded') && !lifecycle.isPaused) {
     if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
     if (log.head.dueAt !== 0) makeDue(execution);
   }
@@ -34,26 +34,26 @@ async function signal(
 }
 
 async function cancel(execution: Execution, command: string): Promise<void> {
-  const { log, replay, activity } = execution;
-  if (log.head.status === 'cancelled' || (replay.isCancelled && !activity.isPaused)) return;
+  const { log, replay, lifecycle } = execution;
+  if (log.head.status === 'cancelled' || (replay.isCancelled && !lifecycle.isPaused)) return;
   refuseIfFinished(execution);
   log.add('run.cancelling', { command });
   const stored = log.commit();
   execution.cancel();
   await stored;
   // The caller is to find the run cancelled, or compensating.
-  while (!execution.isClosing && !activity.isUnwinding) {
+  while (lifecycle.takesCommands && !lifecycle.isCompensating) {
     await Promise.race([execution.closed, new Promise((resolve) => setTimeout(resolve, 10))]);
   }
 }
 
 function pause(execution: Execution, command: string): void {
   refuseIfFinished(execution);
-  if (!execution.activity.isPaused) execution.supervisor.pause(undefined, command);
+  if (!execution.lifecycle.isPaused) execution.supervisor.pause(undefined, command);
 }
 
 function resume(execution: Execution, command: string): void {
-  const { log, replay, activity, supervisor } = execution;
+  const { log, replay, lifecycle, activity, supervisor } = execution;
   const { id, status } = log.head;
   if (status === 'failed') {
     if (log.head.isRedacted)
@@ -61,7 +61,7 @@ function resume(execution: Execution, command: string): void {
     if (replay.isCompensated)
       throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
     replay.read(log.add('run.resumed', { from: status, command }));
-    activity.isUnwinding = false;
+    lifecycle.direction.go('resume');
     makeDue(execution);
     return;
   }
@@ -69,8 +69,9 @@ function resume(execution: Execution, command: string): void {
   if (status !== 'paused') return;
   log.add('run.resumed', { from: status, command });
   supervisor.unpause();
-  if (execution.isLaunched && !(supervisor.isStale && activity.isIdle)) activity.update();
-  else makeDue(execution);
+  const { phase, work } = lifecycle;
+  if (phase.is('loaded') || (phase.is('stalled') && work.is('idle'))) makeDue(execution);
+  else activity.update();
 }
 
 /** Resolves once the command's effect is stored. */

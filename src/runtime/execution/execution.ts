@@ -1,6 +1,6 @@
 import { logger } from '../../log/logger.js';
 import type { LogSettings } from '../../log/structured.js';
-import type { CompiledWorkflow } from '../../steps/compile-workflow.js';
+import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { CancellationScope, Interruption } from '../../steps/state/cancellation.js';
 import { rootFrame } from '../../steps/state/frame.js';
 import { describeFailure, toRunError } from '../../steps/state/step-errors.js';
@@ -10,6 +10,7 @@ import { isFinished, type RunStatus } from '../../store/status.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { RunError } from '../../workflow/types.js';
 import { Activity } from './activity.js';
+import { Lifecycle } from './lifecycle.js';
 import { Mailbox } from './mailbox.js';
 import { Recorder } from './recorder.js';
 import { ReplayIndex } from './replay-index.js';
@@ -56,9 +57,7 @@ export class Execution {
   readonly supervisor: RunSupervisor;
   /** Resolves when the run has left memory. */
   readonly closed: Promise<void>;
-  isLaunched = false;
-  /** Once this is set, commands have to wait for `closed` and load the run again. */
-  isClosing = false;
+  readonly lifecycle = new Lifecycle();
   private readonly workflow: CompiledWorkflow | RunError;
   private readonly options: ExecutionOptions;
   private readonly cancellation = new CancellationScope();
@@ -67,7 +66,6 @@ export class Execution {
   private commands = 0;
   private evictionTimer: ReturnType<typeof setTimeout> | undefined;
   private markClosed = () => {};
-  private hasFailedToStore = false;
   /** While the run is the one suspect that may go on. */
   private endTrial: Release | undefined;
 
@@ -77,10 +75,11 @@ export class Execution {
     this.workflow = workflow;
     this.options = options;
     this.replay = new ReplayIndex(log.loaded);
-    this.activity = new Activity(log, options.slots, () => this.scheduleEviction());
-    this.activity.isUnwinding = this.replay.isUnwinding;
+    this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());
+    if (this.replay.isCompensating) this.lifecycle.direction.go('compensate');
+    if (log.head.status === 'paused') this.lifecycle.direction.go('pause');
     this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : []);
-    this.supervisor = new RunSupervisor(log, this.activity, this.mailbox);
+    this.supervisor = new RunSupervisor(log, this.lifecycle, this.activity, this.mailbox);
     this.closed = new Promise((resolve) => (this.markClosed = resolve));
     this.unlock = options.unlock;
     log.hooks = {
@@ -93,10 +92,10 @@ export class Execution {
 
   /** Executes the run if it is due, and otherwise lets go of it. */
   proceed(slot?: Release): void {
-    const isDue = !this.isLaunched && !this.isClosing && (this.log.head.dueAt ?? Infinity) <= Date.now();
-    if (isDue) void this.launch(slot);
+    const { phase } = this.lifecycle;
+    if ((this.log.head.dueAt ?? Infinity) <= Date.now() && phase.go('launch')) void this.launch(slot);
     else slot?.();
-    if (!this.isLaunched || this.supervisor.isStale) void this.evict();
+    if (phase.is('loaded', 'stalled')) void this.evict();
   }
 
   /** Keeps the run in memory while a command works on it. */
@@ -107,7 +106,8 @@ export class Execution {
     } finally {
       this.commands--;
       this.proceed();
-      if (this.isLaunched && this.activity.isIdle) this.scheduleEviction();
+      const { phase, work } = this.lifecycle;
+      if (phase.is('executing', 'stalled') && work.is('idle')) this.scheduleEviction();
     }
   }
 
@@ -116,8 +116,8 @@ export class Execution {
     this.replay.isCancelled = true;
     this.supervisor.unpause();
     const slot = this.options.slots.take();
-    if (this.isLaunched) this.activity.occupy(slot);
-    else void this.launch(slot);
+    if (this.lifecycle.phase.go('launch')) void this.launch(slot);
+    else this.activity.occupy(slot);
     this.activity.update();
     this.abortSteps();
   }
@@ -141,7 +141,7 @@ export class Execution {
       log.add('run.cleared', {});
       return log.commit();
     });
-    if (this.isClosing) this.endTrial();
+    if (!this.lifecycle.takesCommands) this.endTrial();
   }
 
   private async lock(): Promise<void> {
@@ -154,7 +154,6 @@ export class Execution {
 
   private async launch(slot: Release | undefined): Promise<void> {
     const { log, replay, activity, workflow } = this;
-    this.isLaunched = true;
     const wasWorking = log.isStored && log.head.dueAt === 0 && log.head.status !== 'pending';
     const since = log.lastTimestamp;
     const done = activity.busy();
@@ -172,7 +171,7 @@ export class Execution {
         : this.supervisor.pauseUntilRecompiled(workflow, this.cancellation));
       await this.end('completed', { output });
     } catch (error) {
-      if (activity.isPaused) await this.supervisor.whilePaused(this.cancellation)?.catch(() => {});
+      await this.supervisor.whilePaused(this.cancellation)?.catch(() => {});
       await this.end(replay.isCancelled ? 'cancelled' : 'failed', {
         error: describeFailure(replay.isCancelled ? this.cancellation.reason : error),
       });
@@ -190,8 +189,7 @@ export class Execution {
   }
 
   private async end(status: RunStatus, payload: Dictionary): Promise<void> {
-    if (this.isClosing) return;
-    this.isClosing = true;
+    if (!this.lifecycle.phase.go('end')) return;
     this.recorder?.values.completeCheckpoint(false);
     await this.log.end(status, payload).then(
       () => this.close(),
@@ -201,8 +199,7 @@ export class Execution {
 
   /** The database has refused a commit. If nothing more fits, the run fails; else it resumes from what is stored. */
   private async abandon(refusal: unknown): Promise<void> {
-    if (this.hasFailedToStore) return;
-    [this.hasFailedToStore, this.isClosing] = [true, true];
+    if (!this.lifecycle.phase.go('abandon')) return;
     this.log.close();
     this.activity.close();
     // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
@@ -222,19 +219,17 @@ export class Execution {
 
   private scheduleEviction(): void {
     clearTimeout(this.evictionTimer);
-    if (this.supervisor.isStale) void this.evict();
+    if (this.lifecycle.phase.is('stalled')) void this.evict();
     else if (this.activity.nextDeadline > Date.now() + NEAR_MS)
       this.evictionTimer = setTimeout(() => this.evict(), IDLE_MS);
   }
 
   /** Drops the run from memory, if all of it is stored and waiting. */
   private async evict(): Promise<void> {
-    const canEvict = () => !this.isClosing && this.commands === 0 && this.activity.isIdle;
-    if (!canEvict()) return;
-    const { log, activity } = this;
-    if (this.supervisor.isStale && !activity.isPaused && !isFinished(log.head.status))
-      log.setState('pending', 0);
-    this.isClosing = true;
+    const { log, activity, lifecycle } = this;
+    const wasStalled = lifecycle.phase.is('stalled');
+    if (this.commands > 0 || !lifecycle.work.is('idle') || !lifecycle.phase.go('evict')) return;
+    if (wasStalled && !lifecycle.isPaused && !isFinished(log.head.status)) log.setState('pending', 0);
     this.recorder?.checkEverything();
     activity.close();
     log.close();
@@ -245,6 +240,7 @@ export class Execution {
   }
 
   private close(refusal?: unknown): void {
+    this.lifecycle.phase.go('close');
     clearTimeout(this.evictionTimer);
     this.activity.close();
     this.endTrial?.();

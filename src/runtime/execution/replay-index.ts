@@ -61,7 +61,7 @@ export class ReplayIndex {
   /** How many of those came in a row, with nothing achieved between them. */
   fruitlessStops = 0;
   isCancelled = false;
-  isUnwinding = false;
+  isCompensating = false;
   /** The paths of the steps whose compensation has begun. */
   private readonly undone: string[] = [];
   private readonly notes = new Map<string, Entry>();
@@ -95,7 +95,7 @@ export class ReplayIndex {
     else if (type === 'run.cleared') this.isCleared = true;
     else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
     else if (type === 'run.cancelling') this.isCancelled = true;
-    else if (type === 'run.compensating') this.isUnwinding = true;
+    else if (type === 'run.compensating') this.isCompensating = true;
     else if (isRevival(entry)) this.revive(payload.hasNewInput === true);
     else if (type === 'outputs.changed')
       this.outputChanges.set(payload.step as string, [
@@ -159,7 +159,7 @@ export class ReplayIndex {
 
   /** Forgets the failures that ended the run, and the deadlines of the steps that they cut short. */
   private revive(hasNewInput: boolean): void {
-    [this.isUnwinding, this.fruitlessStops] = [false, 0];
+    [this.isCompensating, this.fruitlessStops] = [false, 0];
     if (hasNewInput) this.entered.clear();
     for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
     for (const [path, step] of this.steps) {

@@ -3,20 +3,21 @@ import type { Supervisor } from '../../steps/state/journal.js';
 import type { StepFrame } from '../../steps/state/scope.js';
 import type { RunError } from '../../workflow/types.js';
 import type { Activity } from './activity.js';
+import type { Lifecycle } from './lifecycle.js';
 import type { Mailbox } from './mailbox.js';
 import type { RunLog } from './run-log.js';
 
 /** What the steps of a recorded run wait with. */
 export class RunSupervisor implements Supervisor {
-  /** Whether a step stands still, which only a new compilation of the workflow can get past. */
-  isStale = false;
+  private readonly lifecycle: Lifecycle;
   private readonly log: RunLog;
   private readonly activity: Activity;
   private readonly mailbox: Mailbox;
   private readonly onUnpaused = new Set<() => void>();
 
-  constructor(log: RunLog, activity: Activity, mailbox: Mailbox) {
+  constructor(log: RunLog, lifecycle: Lifecycle, activity: Activity, mailbox: Mailbox) {
     this.log = log;
+    this.lifecycle = lifecycle;
     this.activity = activity;
     this.mailbox = mailbox;
   }
@@ -37,7 +38,7 @@ export class RunSupervisor implements Supervisor {
   }
 
   whilePaused(cancellation: CancellationScope): Promise<void> | undefined {
-    if (!this.activity.isPaused || cancellation.reason) return undefined;
+    if (!this.lifecycle.isPaused || cancellation.reason) return undefined;
     const opened = this.activity.wait<void>(cancellation, (end) => {
       this.onUnpaused.add(end);
       return () => this.onUnpaused.delete(end);
@@ -47,32 +48,31 @@ export class RunSupervisor implements Supervisor {
 
   pause(error?: RunError, command?: string): void {
     this.log.add('run.paused', { ...(error && { error }), ...(command && { command }) });
-    this.activity.isPaused = true;
+    this.lifecycle.direction.go('pause');
     this.activity.update();
   }
 
   withdrawPause(): void {
-    if (!this.activity.isPaused) return;
+    if (!this.lifecycle.isPaused) return;
     this.log.add('run.resumed', { from: 'paused' });
     this.unpause();
     this.activity.update();
   }
 
   unpause(): void {
-    this.activity.isPaused = false;
+    this.lifecycle.direction.go('unpause');
     for (const open of this.onUnpaused) open();
   }
 
   pauseUntilRecompiled(error: RunError, cancellation: CancellationScope): Promise<never> {
-    this.isStale = true;
+    this.lifecycle.phase.go('stall');
     this.pause(error);
     return this.activity.wait(cancellation, () => () => {});
   }
 
-  unwinding(error: RunError): void {
-    if (this.activity.isUnwinding) return;
+  compensating(error: RunError): void {
+    if (!this.lifecycle.direction.go('compensate')) return;
     this.log.add('run.compensating', { error });
-    this.activity.isUnwinding = true;
     this.activity.update();
   }
 }

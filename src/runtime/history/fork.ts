@@ -1,13 +1,13 @@
+import type { CompiledWorkflow } from '../../steps/compiler.js';
+import { COMPENSATES } from '../../steps/state/scope.js';
 import { isChange, type ShownEvent } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
 import { Rewriter } from '../../store/events/rewrite.js';
 import type { StoredRun } from '../../store/queries.js';
 import { Refusal } from '../../store/refusal.js';
-import type { StoredDefinition, StoredEvent } from '../../store/schema.js';
+import type { StoredEvent } from '../../store/schema.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
-import { INPUT_CHECK } from '../../workflow/code-marks.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
-import type { Workflow } from '../../workflow/types.js';
 import type { ForkOptions } from '../types.js';
 import { startEvent } from './new-run.js';
 
@@ -38,8 +38,8 @@ const BEGINNINGS = ['step.started', 'step.expanded', 'step.element'];
 export function forkEvents(
   original: StoredRun,
   { fromStep, input }: ForkOptions,
-  { files }: StoredDefinition,
-  { redact, compensates }: { redact: string[] | undefined; compensates: boolean },
+  compiled: CompiledWorkflow | undefined,
+  redact: string[] | undefined,
 ): StoredEvent[] {
   const { id, workflow, isRedacted } = original;
   const cut = findCut(original, fromStep);
@@ -49,9 +49,8 @@ export function forkEvents(
       .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
       .map(({ payload }) => payload.path),
   );
-  // The first step of a built workflow only checks the input, and so stands for it.
-  const [firstStep] = (files[0]?.content as Partial<Workflow> | undefined)?.steps ?? [];
-  const inputCheck = firstStep?.functionName === INPUT_CHECK ? firstStep.name : undefined;
+  const inputStep = compiled?.steps.find(({ definition }) => definition.standsForInput)?.definition.name;
+  const compensates = !compiled || (compiled.traits & COMPENSATES) !== 0;
   const hasNewInput = input !== undefined;
   const requireWhole = (value: unknown) => {
     if (!isRedacted || !holdsCensor(value)) return;
@@ -80,8 +79,7 @@ export function forkEvents(
       continue;
     }
     const live = rewriter.read(event);
-    if (!isReused(event) || (hasNewInput && inputCheck !== undefined && payload.path === inputCheck))
-      continue;
+    if (!isReused(event) || (hasNewInput && inputStep !== undefined && payload.path === inputStep)) continue;
     const hasEnded = ended.has(payload.path);
     // The steps around `fromStep` have to work out their input anew.
     if (hasNewInput && BEGINNINGS.includes(type) && !hasEnded) live.payload.isOutdated = true;

@@ -1,8 +1,11 @@
 import type { Database } from '../../store/database.js';
 import { type Filter, readHeads, withEvents } from '../../store/queries.js';
+import type { Retention } from '../../store/retention.js';
 import type { RunHead, Transaction } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
 import { wholeRun } from '../../store/writer.js';
+import { readListOptions } from '../arguments.js';
+import type { ListOptions, RunSummary } from '../types.js';
 import { toRun } from './run.js';
 import { summaryOf, toRunSummary } from './summary.js';
 
@@ -19,7 +22,7 @@ function readPage<Item>(
   });
 }
 
-export const listRuns = (database: Database, filter: Filter, size: number) =>
+const listWhole = (database: Database, filter: Filter, size: number) =>
   readPage(database, filter, size, async (transaction, head) => toRun(await withEvents(transaction, head)));
 
 /** Gives finished runs that have none a summary, and moves large events out of their heads. */
@@ -37,7 +40,7 @@ function storeSummaries(database: Database, summarized: RunHead[]): Promise<unkn
 }
 
 /** It reads only heads, except the first time that it meets a run which was imported, or stored in format 1. */
-export async function listSummaries(database: Database, filter: Filter, size: number) {
+async function listSummaries(database: Database, filter: Filter, size: number) {
   const summarized: RunHead[] = [];
   const page = await readPage(database, filter, size, async (transaction, head) => {
     if (head.summary) return toRunSummary(head);
@@ -48,4 +51,15 @@ export async function listSummaries(database: Database, filter: Filter, size: nu
   // If that fails, the next list only has the same work again.
   if (summarized.length > 0) await storeSummaries(database, summarized).catch(() => {});
   return page;
+}
+
+/** With `caller`, only that one's runs. */
+export async function listRuns(
+  { database, retention }: { database: Database; retention: Retention },
+  options: ListOptions,
+  caller?: string,
+): Promise<{ runs: RunSummary[]; cursor?: string }> {
+  const { filter, size, isSummary } = readListOptions(options);
+  await retention.settled;
+  return (isSummary ? listSummaries : listWhole)(database, { ...filter, caller }, size);
 }

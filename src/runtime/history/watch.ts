@@ -3,9 +3,9 @@ import { findRecentEvents, readHeads, withEvents } from '../../store/queries.js'
 import { Refusal } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
-import type { Dependencies } from '../dispatch/dependencies.js';
 import type { Run, RunEvent } from '../types.js';
 import type { Change, Changes } from './changes.js';
+import type { HistoryReader } from './history-reader.js';
 import { toRun } from './run.js';
 
 /** A runtime can die between a commit and the news of it, so whoever waits looks again this often. */
@@ -16,7 +16,11 @@ export function notFound(id: string): Refusal {
   return new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
 }
 
-type Sources = Pick<Dependencies, 'database' | 'changes' | 'history'>;
+interface Sources {
+  database: Database;
+  changes: Changes;
+  history: HistoryReader;
+}
 
 type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
 
@@ -144,12 +148,7 @@ export function watchAll(sources: Sources): AsyncIterableIterator<RunEvent> {
 }
 
 /** Resolves once the run has ended. */
-export function resultOf(
-  database: Database,
-  changes: Changes,
-  id: string,
-  signal?: AbortSignal,
-): Promise<Run> {
+export function resultOf({ database, changes }: Sources, id: string, signal?: AbortSignal): Promise<Run> {
   return new Promise<Run>((resolve, reject) => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isSettled = false;

@@ -1,5 +1,4 @@
 import type { WorkflowDefinition } from '../../workflow/definition.js';
-import { compileWorkflow } from '../compile-workflow.js';
 import type { Compiler } from '../compiler.js';
 import { catching } from '../state/elements.js';
 import { type Action, HAS_GROUP, type Scope } from '../state/scope.js';
@@ -11,7 +10,7 @@ export async function compileExternal(
   name: string,
   compiler: Compiler,
 ): Promise<Action> {
-  const workflow = await compileWorkflow(definition, { ...compiler, parent: compiler.bindings });
+  const workflow = await compiler.children.workflow(definition, { ...compiler, parent: compiler.bindings });
   const runWorkflow = (input: unknown, { frame }: Scope) => workflow.run(input, undefined, frame);
   const rethrow = (error: unknown) => {
     throw stepError(error, name);

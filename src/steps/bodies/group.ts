@@ -2,7 +2,6 @@ import type { Dictionary } from '../../values/dictionary.js';
 import type { BodyOf } from '../../workflow/definition.js';
 import { resolveBindings } from '../../workflow/resolve-bindings.js';
 import type { ExecutionBindings } from '../../workflow/types.js';
-import { compileSteps } from '../compile-step.js';
 import type { Compiler } from '../compiler.js';
 import { type Action, HAS_GROUP, type RunStep } from '../state/scope.js';
 import { parentError } from '../state/step-errors.js';
@@ -20,7 +19,7 @@ export async function compileGroup(body: BodyOf<'group'>, name: string, outer: C
     bindings: { ...outer.bindings, ...Object.fromEntries(own) },
     groups: [...outer.groups, name],
   };
-  const steps = await compileSteps(body.steps, compiler);
+  const steps = await compiler.children.steps(body.steps, compiler);
   const { run: runSteps, traits } = compileSequence(steps, body.isChained, outer.limits, (error, child) =>
     parentError(error, name, child),
   );

@@ -1,6 +1,5 @@
 import type { StepDefinition } from '../../workflow/definition.js';
 import { StepExitAction } from '../../workflow/types.js';
-import { compileStep } from '../compile-step.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
@@ -14,7 +13,7 @@ export async function compileInnerStep(
   owner: string,
   compiler: Compiler,
 ): Promise<CompiledStep> {
-  const step = await compileStep(definition, compiler);
+  const step = await compiler.children.step(definition, compiler);
   const { name, onError } = definition;
   const recover = (error: unknown) => {
     if (onError === StepExitAction.Continue && !(error instanceof Interruption)) return SKIPPED;

@@ -1,10 +1,9 @@
 import type { BodyOf } from '../../workflow/definition.js';
-import { compileStep } from '../compile-step.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
-import { decideOnce } from '../modifiers/recording.js';
 import { timeoutError } from '../modifiers/timeout.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
+import { decideOnce } from '../state/replay.js';
 import {
   type Action,
   HAS_EFFECTS,
@@ -25,7 +24,7 @@ export async function compileWaitFor(
   const steps: (CompiledStep & { after: number; label: string })[] = [];
   for (const { after, step } of reminders) {
     const label = `${step.name}[${steps.length}]`;
-    steps.push({ ...(await compileStep(step, compiler, true)), after, label });
+    steps.push({ ...(await compiler.children.step(step, compiler, true)), after, label });
   }
 
   /** A reminder is aborted when the wait ends. One that fails does not end the wait. */

@@ -1,10 +1,10 @@
 import type { Retry } from '../../workflow/definition.js';
 import type { RunError } from '../../workflow/types.js';
-import { sleepUntil } from '../bodies/sleep.js';
 import type { Compiler } from '../compiler.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { frameOf, withFrame } from '../state/frame.js';
+import { decideOnce, replayEnded } from '../state/replay.js';
 import {
   type Action,
   HAS_EFFECTS,
@@ -15,8 +15,8 @@ import {
   traitsOf,
 } from '../state/scope.js';
 import { describeFailure, errorAt, origins, toRunError } from '../state/step-errors.js';
+import { sleepUntil } from '../state/timer.js';
 import { compileCondition } from '../template.js';
-import { decideOnce, replayEnded } from './recording.js';
 
 /** What follows a failed attempt: another at the time `until`, or without one, another after `resume`. */
 type Verdict = { error: RunError; until?: number };

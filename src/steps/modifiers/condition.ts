@@ -1,8 +1,8 @@
 import type { TemplateText } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import { startOf } from '../state/replay.js';
 import { type Action, type RunStep, type Scope, SKIPPED, traitsOf } from '../state/scope.js';
 import { compileCondition } from '../template.js';
-import { startOf } from './recording.js';
 
 export function withCondition(
   step: Action,

@@ -1,8 +1,8 @@
 import type { StepDefinition, TemplateText } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import { recallInput, startOf } from '../state/replay.js';
 import { type Action, COMPENSATES, type RunStep, type Scope } from '../state/scope.js';
 import { compileValue } from '../template.js';
-import { recallInput, startOf } from './recording.js';
 
 export function withInputTemplate(
   step: Action,

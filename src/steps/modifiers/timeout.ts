@@ -1,8 +1,8 @@
 import { codedError } from '../../workflow/errors.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { frameOf, withFrame } from '../state/frame.js';
+import { decideOnce } from '../state/replay.js';
 import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep } from '../state/scope.js';
-import { decideOnce } from './recording.js';
 
 export const timeoutError = (message: string) => codedError(message, 'TIMEOUT', 408);
 

@@ -1,7 +1,7 @@
 import { after, type Eventual } from '../../templates/eventual.js';
-import { recallInput } from '../modifiers/recording.js';
 import { childPath, frameOf, passScope } from './frame.js';
 import type { Journal } from './journal.js';
+import { recallInput } from './replay.js';
 import { COMPENSATES, type Scope, type StepFrame } from './scope.js';
 
 /** How far a loop over a list has come. The elements before `started` have ended, except those that are `open`. */

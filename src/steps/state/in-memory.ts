@@ -31,5 +31,5 @@ export const IN_MEMORY: Supervisor = {
   withdrawPause: nothing,
   pause: ({ message }) => needsRuntime(`The step failed (${message}), and "onError: pause"`),
   pauseUntilRecompiled: ({ message }) => Promise.reject(new Error(message)),
-  unwinding: nothing,
+  compensating: nothing,
 };

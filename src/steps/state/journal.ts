@@ -89,5 +89,5 @@ export interface Supervisor {
   /** Pauses the run until it can be compiled anew, because this step cannot run. */
   pauseUntilRecompiled(error: RunError, cancellation: CancellationScope): Promise<never>;
   /** The run has failed or was cancelled, and now runs the steps that deal with that. */
-  unwinding(error: RunError): void;
+  compensating(error: RunError): void;
 }

@@ -1,3 +1,6 @@
+import type { Eventual } from '../../templates/eventual.js';
+import type { StepFrame } from './scope.js';
+
 /** A timer cannot hold a long delay, and stands still while the computer sleeps. */
 const LONGEST_DELAY = 30_000;
 
@@ -13,4 +16,9 @@ export function callAt(time: number, callback: () => void): () => void {
   };
   wait();
   return () => clearTimeout(timer);
+}
+
+/** A time that has passed is no wait, so that a replay gets past it even when it is stopped. */
+export function sleepUntil(time: number, { run, cancellation }: StepFrame): Eventual<void> {
+  return time > Date.now() ? run.supervisor.sleepUntil(time, cancellation) : undefined;
 }

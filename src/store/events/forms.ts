@@ -20,7 +20,7 @@ export const holdsSecrets = ({ redact, isRedacted, status }: RunHead) =>
   redact !== undefined && !isRedacted && !isFinished(status);
 
 /** Format 1 needs no unpacking, but does not say what its secrets are. */
-export const readable = (run: StoredRun) => (holdsSecrets(run) ? upgraded(run) : run);
+const readable = (run: StoredRun) => (holdsSecrets(run) ? upgraded(run) : run);
 
 /** The events of a run as anyone may see them. */
 export function shownEvents(run: StoredRun): ShownEvent[] {

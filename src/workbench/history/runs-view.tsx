@@ -3,9 +3,9 @@ import { useAction, useConnection, useLoaded } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
 import { countText, timeText } from '../format.js';
 import { useRemembered } from '../hooks.js';
+import type { Edit } from '../model/edit.js';
 import { Alert, Empty, Status } from '../parts.js';
 import { RunView } from '../run/run-view.js';
-import type { Edit } from '../write/write-view.js';
 import { Filters, NO_FILTER, toQuery } from './filters.js';
 import { exportFile, importFile } from './history-file.js';
 

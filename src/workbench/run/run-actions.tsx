@@ -2,8 +2,8 @@ import { jsonText } from '../../log/json-text.js';
 import { isFinished } from '../../store/status.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import { useConnection } from '../connection.js';
+import type { Edit } from '../model/edit.js';
 import type { LoadedRun } from '../model/load-run.js';
-import type { Edit } from '../write/write-view.js';
 
 interface ActionProps {
   loaded: LoadedRun;

@@ -4,6 +4,7 @@ import { folderOf, normalizePath } from '../../workflow/files/paths.js';
 import { useAction, useConnection } from '../connection.js';
 import { download, FileButton, readFile } from '../files.js';
 import type { Catalog } from '../model/catalog.js';
+import type { Edit } from '../model/edit.js';
 import { outlineOf } from '../model/outline.js';
 import { Alert, Choice, Empty, Guard } from '../parts.js';
 import { type Draft, useDrafts } from './drafts.js';
@@ -18,11 +19,6 @@ steps:
 const CHOSEN = 'wakeflow/workflow';
 
 /** A run to take up in the editor. `text` is that of a draft. */
-export interface Edit {
-  path: string;
-  input: string;
-  text?: string;
-}
 
 interface WriteProps {
   sources: Workspace['sources'];

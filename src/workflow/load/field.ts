@@ -36,6 +36,11 @@ export class Field {
     return this.value !== undefined && this.value !== null;
   }
 
+  /** Whether it is present, and no empty list or text. */
+  get hasItems(): boolean {
+    return this.isPresent && (this.value as unknown[]).length !== 0;
+  }
+
   get key(): string {
     return String(this.path.at(-1));
   }

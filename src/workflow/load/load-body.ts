@@ -6,10 +6,8 @@ import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
 import { loadCondition } from './load-condition.js';
 import { CONTROL_BODIES } from './load-control.js';
-import { loadSteps, type StepFields } from './load-step.js';
 import { loadTemplate, loadTemplateFile } from './load-template.js';
-import { hasItems, loadWorkflow } from './load-workflow.js';
-import { findInclude, type Loader } from './loader.js';
+import { findInclude, type Loader, type StepFields } from './loader.js';
 
 type LoadBody = (field: Field, step: StepFields) => Body | undefined;
 
@@ -35,7 +33,7 @@ const BODIES: Record<string, LoadBody> = {
 function isWritten(field: Field): boolean {
   if (field.key === 'parallel') return field.isPresent;
   if (field.key === 'template') return field.isPresent && field.value !== '';
-  return hasItems(field) && field.value !== false;
+  return field.hasItems && field.value !== false;
 }
 
 export function loadBody(step: StepFields): Body | undefined {
@@ -69,9 +67,10 @@ export function loadBody(step: StepFields): Body | undefined {
 }
 
 function loadGroup(list: Field, step: StepFields): Body {
+  const loader = step.loaderFor('steps');
   return {
     kind: 'group',
-    steps: loadSteps(list, step.loaderFor('steps')),
+    steps: loader.children.steps(list, loader),
     bindings: loadBindings(step.get('bindings'), step.loaderFor('bindings').roots),
     isChained: step.get('chain').flag(),
     isFromFile: !step.field.get('steps').isPresent,
@@ -88,7 +87,7 @@ function loadExternal(field: Field, loader: Loader): Body | undefined {
   const hasChosenRoot = loader.hasChosenRoot || rootPath !== undefined;
   const ownFolder = folderOf(file.path);
   const roots = [...new Set(hasChosenRoot ? [...inherited, ownFolder] : [ownFolder, ...inherited])];
-  const workflow = loadWorkflow(file, { ...loader, roots, hasChosenRoot });
+  const workflow = loader.children.workflow(file, { ...loader, roots, hasChosenRoot });
   const added = loadBindings(field.get('bindings'), [...new Set([...inherited, ...roots])]);
   return (
     workflow && { kind: 'external', workflow: { ...workflow, bindings: [...workflow.bindings, ...added] } }

@@ -5,7 +5,6 @@ import type { Field } from './field.js';
 import { loadSchema } from './json-schema.js';
 import { KEYS } from './keys.js';
 import { loadCondition } from './load-condition.js';
-import { loadStep, loadSteps } from './load-step.js';
 import { loadTemplate } from './load-template.js';
 import type { Loader } from './loader.js';
 
@@ -27,7 +26,7 @@ export function loadRetry(field: Field): Retry | undefined {
 /** A step that stands alone under a key. Without a name of its own it is called `label`. */
 export function loadLoneStep(field: Field, label: string, loader: Loader): StepDefinition | undefined {
   return field.isPresent
-    ? loadStep(field, loader, { label, role: 'alone', groups: field.owner.steps })
+    ? loader.children.step(field, loader, { label, role: 'alone', groups: field.owner.steps })
     : undefined;
 }
 
@@ -38,7 +37,7 @@ function requireKey(owner: Field, key: string): Field {
 }
 
 const loadParallel: LoadControl = (field, loader) => {
-  const steps = loadSteps(field, loader, 'parallel');
+  const steps = loader.children.steps(field, loader, 'parallel');
   checkDependencies(steps);
   return { kind: 'parallel', steps };
 };
@@ -47,7 +46,7 @@ const loadSwitch: LoadControl = (field, loader) => {
   if (!field.isMapping(KEYS.switch)) return undefined;
   const on = loadTemplate(requireKey(field, 'on'));
   const loadBranch = (branch: Field, label: string) =>
-    loadStep(branch, loader, { label, role: 'branch', groups: field.owner.steps });
+    loader.children.step(branch, loader, { label, role: 'branch', groups: field.owner.steps });
   const written = requireKey(field, 'cases');
   const values = isRecord(written.value)
     ? Object.keys(written.value)

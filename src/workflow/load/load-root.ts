@@ -5,6 +5,7 @@ import { folderOf, normalizePath } from '../files/paths.js';
 import type { Lookups, RegisteredFile } from '../files/registry.js';
 import type { Problems } from '../problems/problems.js';
 import type { WorkflowOptions } from '../types.js';
+import { loadStep, loadSteps } from './load-step.js';
 import { loadWorkflow } from './load-workflow.js';
 
 /** The options that change what a file means. */
@@ -18,6 +19,7 @@ export function loadRoot(
 ): WorkflowDefinition | undefined {
   return loadWorkflow(file, {
     session: { ...session, includeCount: 0 },
+    children: { step: loadStep, steps: loadSteps, workflow: loadWorkflow },
     templateType: templateTypeOption(templateType),
     roots: [rootPath === undefined ? folderOf(file.path) : normalizePath(rootPath)],
     hasChosenRoot: rootPath !== undefined,

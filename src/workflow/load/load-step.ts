@@ -1,4 +1,5 @@
 import { isRecord } from '../../values/dictionary.js';
+import { STANDS_FOR_INPUT } from '../code-marks.js';
 import type { Body, StepDefinition } from '../definition.js';
 import { folderOf } from '../files/paths.js';
 import { readDocument } from '../files/source.js';
@@ -12,28 +13,9 @@ import { loadBody } from './load-body.js';
 import { loadCondition } from './load-condition.js';
 import { loadLoneStep, loadRetry } from './load-control.js';
 import { loadTemplate } from './load-template.js';
-import { hasItems } from './load-workflow.js';
-import { findInclude, type Loader, openFile } from './loader.js';
+import { findInclude, type Loader, openFile, type Slot, type StepFields } from './loader.js';
 
 const STEP_NAME = /^[a-zA-Z][\w-]*$/;
-
-/** The keys of a step, together with those of its `workflowStepPath` file, over which its own win. */
-export interface StepFields {
-  field: Field;
-  get(key: string): Field;
-  /** For the steps that `get('steps')` holds. */
-  loaderFor(key: string): Loader;
-  written: object;
-}
-
-/** Where a step stands. */
-interface Slot {
-  /** What it is called if it has no name. */
-  label: string;
-  /** A branch runs in its owner's place, and so can `goto` or return there. */
-  role: 'sequence' | 'parallel' | 'else' | 'branch' | 'alone';
-  groups: string[];
-}
 
 export function loadSteps(list: Field, loader: Loader, role: Slot['role'] = 'sequence'): StepDefinition[] {
   const names = new Set<string>();
@@ -88,6 +70,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
     inputSchema: loadSchema(get('inputSchema')),
     outputSchema: loadSchema(get('outputSchema')),
     debug: get('debug').flag(),
+    standsForInput: get(STANDS_FOR_INPUT).flag(),
   };
   checkCombinations(step, role, fields);
   checkRole(step, role, fields);
@@ -99,7 +82,7 @@ function withStepFile(field: Field, loader: Loader): StepFields {
   const included = file && openFile(file, readDocument, field.owner, loader.session);
   included?.isMapping([...KEYS.step.filter((key) => key !== 'workflowStepPath'), 'templateType']);
   const isIncluded = (key: string) => included?.get(key).isPresent === true && !field.get(key).isPresent;
-  if (included && !hasItems((isIncluded('steps') ? included : field).get('steps'))) {
+  if (included && !(isIncluded('steps') ? included : field).get('steps').hasItems) {
     included.error('Invalid workflow step configuration: the file has no steps');
   }
   return {

@@ -29,7 +29,7 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
   const templateType = loadTemplateType(field.get('templateType')) ?? outer.templateType;
   const loader = { ...outer, templateType, trail: [...outer.trail, file.path] };
   const stepList = field.get('steps');
-  if (!hasItems(stepList)) stepList.error('Workflow should contain at least one step');
+  if (!stepList.hasItems) stepList.error('Workflow should contain at least one step');
   const steps = loadSteps(stepList, loader);
   const onFailure = loadLoneStep(field.get('onFailure'), 'onFailure', loader);
   checkOutputReferences(steps, onFailure);
@@ -47,10 +47,6 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
     inputSchema: loadSchema(field.get('inputSchema')),
     outputSchema: loadSchema(field.get('outputSchema')),
   };
-}
-
-export function hasItems(list: Field): boolean {
-  return list.isPresent && (list.value as unknown[]).length !== 0;
 }
 
 function loadTemplateType(field: Field): TemplateType | undefined {

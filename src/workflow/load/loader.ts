@@ -1,9 +1,35 @@
 import type { Limits } from '../../templates/limits.js';
 import type { TemplateType } from '../../templates/template.js';
+import type { StepDefinition, WorkflowDefinition } from '../definition.js';
 import type { Lookups, RegisteredFile } from '../files/registry.js';
 import { type readDocument, SourceError } from '../files/source.js';
 import type { Owner, Problems } from '../problems/problems.js';
 import { Field } from './field.js';
+
+/** The keys of a step, together with those of its `workflowStepPath` file, over which its own win. */
+export interface StepFields {
+  field: Field;
+  get(key: string): Field;
+  /** For the steps that `get('steps')` holds. */
+  loaderFor(key: string): Loader;
+  written: object;
+}
+
+/** Where a step stands. */
+export interface Slot {
+  /** What it is called if it has no name. */
+  label: string;
+  /** A branch runs in its owner's place, and so can `goto` or return there. */
+  role: 'sequence' | 'parallel' | 'else' | 'branch' | 'alone';
+  groups: string[];
+}
+
+/** How a body reads what is inside it. */
+interface ChildLoaders {
+  step(field: Field, loader: Loader, slot: Slot): StepDefinition | undefined;
+  steps(list: Field, loader: Loader, role?: Slot['role']): StepDefinition[];
+  workflow(file: RegisteredFile, loader: Loader): WorkflowDefinition | undefined;
+}
 
 /** What the reading of one workflow and of all that it includes shares. */
 export interface Session {
@@ -16,6 +42,7 @@ export interface Session {
 /** Where in the tree of included files the reading is. */
 export interface Loader {
   session: Session;
+  children: ChildLoaders;
   templateType: TemplateType;
   roots: string[];
   /** Whether a `rootPath` was given, which then comes before an included workflow's own folder. */

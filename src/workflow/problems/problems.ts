@@ -15,21 +15,29 @@ function describe({ file, line, column, step, message }: Problem): string {
   return step === undefined ? `${place}: ${message}` : `${place} step "${step}": ${message}`;
 }
 
+/** Among a workflow's options: a function that gets the warnings, in place of the console. The command line has one. */
+export const ON_WARNING = Symbol.for('wakeflow.onWarning');
+
 /** Collects all that is wrong with a workflow and the files that it includes. */
 export class Problems {
   private readonly errors = new Map<string, { problem: Problem; owner: Owner }>();
-  private readonly warnings = new Set<string>();
+  private readonly warnings = new Map<string, Problem>();
+  private readonly onWarning: (problem: Problem) => void;
+
+  constructor(onWarning = (problem: Problem) => logger.warn(describe(problem))) {
+    this.onWarning = onWarning;
+  }
 
   add(severity: 'error' | 'warning', found: Omit<Problem, 'step'>, owner: Owner): void {
     const problem = owner.steps.length > 0 ? { ...found, step: owner.steps.join('/') } : found;
     // Keyed by text, because a file that is included twice has its problems twice.
     if (severity === 'error') this.errors.set(describe(problem), { problem, owner });
-    else this.warnings.add(describe(problem));
+    else this.warnings.set(describe(problem), problem);
   }
 
-  /** Logs the warnings, and throws the errors as one. */
+  /** Reports the warnings, and throws the errors as one. */
   settle(): void {
-    for (const warning of this.warnings) logger.warn(warning);
+    for (const warning of this.warnings.values()) this.onWarning(warning);
     const errors = [...this.errors.values()];
     const files = [...new Set(errors.map(({ problem }) => problem.file))];
     errors.sort(

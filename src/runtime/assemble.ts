@@ -1,0 +1,85 @@
+import { Database } from '../store/database.js';
+import { readEvents } from '../store/queries.js';
+import { Retention } from '../store/retention.js';
+import { isFinished } from '../store/status.js';
+import { Writer } from '../store/writer.js';
+import { expect } from './arguments.js';
+import { Definitions } from './dispatch/definitions.js';
+import type { Dependencies } from './dispatch/dependencies.js';
+import { Dispatcher } from './dispatch/dispatcher.js';
+import { RunCache } from './dispatch/run-cache.js';
+import { RunStarter } from './dispatch/run-starter.js';
+import type { Store } from './execution/run-log.js';
+import { Slots } from './execution/slots.js';
+import { Suspects } from './execution/suspects.js';
+import { Changes } from './history/changes.js';
+import { HistoryReader } from './history/history-reader.js';
+import { findHost } from './hosts/find-host.js';
+import type { Settings } from './options.js';
+import type { Runtime } from './types.js';
+
+/** The alarm is put off or removed this long after the runs have settled, and not once for each. */
+const SETTLE_MS = 1000;
+const AFTER_REFUSAL_MS = 5000;
+
+/** The parts behind a runtime's methods. */
+export interface RuntimeParts extends Dependencies {
+  cache: RunCache;
+  dispatcher: Dispatcher;
+  starter: RunStarter;
+}
+
+/** Joins the parts of a runtime, and looks for the runs that are due. */
+export function assemble(settings: Settings): RuntimeParts {
+  const database = new Database(settings.database);
+  const writer = new Writer(database);
+  const retention = new Retention(database, settings.retention);
+  const host = findHost(database.name, () => dispatcher.poll());
+  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, Date.now() + SETTLE_MS));
+  const changes = new Changes(database.name, ({ dueAt }) => pollAfter(dueAt));
+  const expectWork = (time = Infinity) => {
+    dispatcher.pollBy(time === 0 ? Infinity : time);
+    pollAfter(0);
+    return host.wakeBy(time);
+  };
+  const store: Store = {
+    async write(commit, change, isDueSooner, ended) {
+      await writer.write(commit);
+      changes.publish(change, ended);
+      if (isFinished(change.status)) retention.noteFinished(1);
+      if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
+      if (isDueSooner || change.dueAt) await expectWork(change.dueAt);
+    },
+    readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
+  };
+  const dependencies: Dependencies = {
+    database,
+    writer,
+    retention,
+    host,
+    changes,
+    expectWork,
+    store,
+    logging: settings.logging,
+    redact: settings.redact,
+    definitions: new Definitions(settings.workflowOptions),
+    history: new HistoryReader(),
+    suspects: new Suspects(),
+    slots: new Slots(settings.concurrency, host.keepAlive),
+  };
+  const cache = new RunCache(dependencies, (dueAt = Infinity, needsRetry) =>
+    dispatcher.pollBy(needsRetry ? Date.now() + AFTER_REFUSAL_MS : dueAt),
+  );
+  const dispatcher: Dispatcher = new Dispatcher(dependencies, cache);
+  void dispatcher.poll();
+  return { ...dependencies, cache, dispatcher, starter: new RunStarter(dependencies, cache) };
+}
+
+export const partsByRuntime = new WeakMap<Runtime, RuntimeParts>();
+
+/** What the `serve` functions need beyond the public methods. */
+export function partsOf(runtime: Runtime): RuntimeParts {
+  const parts = partsByRuntime.get(runtime);
+  expect(parts !== undefined, 'runtime', 'what createRuntime() returned', runtime);
+  return parts as RuntimeParts;
+}

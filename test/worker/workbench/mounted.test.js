@@ -1,0 +1,60 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { temporaryFolder } from '../../../dist/node/tools.js';
+import { buildWorkerExtension, bundleScript } from '../../../scripts/lib/bundle.mjs';
+import { useWorkbench } from '../../support/workbench.js';
+
+const folder = temporaryFolder();
+await buildWorkerExtension(folder, 'test/fixtures/mounting-worker.js');
+await bundleScript('test/fixtures/mounting-page.js', { outfile: join(folder, 'page.js') });
+writeFileSync(
+  join(folder, 'workbench.html'),
+  '<!doctype html><meta charset="utf-8"><link rel="stylesheet" href="page.css"><main></main><script src="page.js"></script>',
+);
+const { client, page, button, textbox, click, write, shows, alerts, hasStatus, choose, node } =
+  await useWorkbench(folder);
+
+test("in someone's own extension without drafts, registered workflows run and cannot be edited", async () => {
+  await page().getByText('runs no drafts').waitFor();
+  expect(await page().getByRole('option').allTextContents()).toEqual([
+    'greet.yaml',
+    'login',
+    'parts/greeting.yaml',
+  ]);
+  expect([await button('New').count(), await textbox('Workflow file').getAttribute('aria-readonly')]).toEqual(
+    [0, 'true'],
+  );
+  await write('Input as JSON', '{ "user": "Ann" }');
+  await click('Run');
+  await node('inner template').click();
+  await click('Start from its template');
+  await shows('Value of the expression', 'Hello, Ann');
+  await page().evaluate(() => workbench.unmount());
+  expect(await page().locator('main').innerHTML()).toBe('');
+});
+
+test('a built workflow shows with its steps, and without what is redacted', async () => {
+  await choose('Workflow', 'login');
+  await node('check function').waitFor();
+  const { id } = await client.run('login', { user: 'Ann', password: 'hunter22' });
+  await page().evaluate((run) => workbench.showRun(run), id);
+  await hasStatus('completed');
+  await node('check').click();
+  await shows('Output of the step', 'isStrong: true');
+  await shows('Log', 'warn checking {"password":"[Redacted]"}');
+  await textbox('Expression').fill('^.password');
+  await shows('Value of the expression', '[Redacted]');
+  expect(await page().content()).not.toMatch('hunter22');
+  await click('Run again');
+  await alerts('was redacted');
+});
+
+test('it says that it is connecting, and then that no worker answers', async () => {
+  await page().evaluate((notInstalled) => {
+    workbench.unmount();
+    mountOn(notInstalled);
+  }, 'a'.repeat(32));
+  await page().getByText('Connecting to the worker').waitFor();
+  await alerts('Nothing answers');
+});
