@@ -5,7 +5,7 @@ import { trust } from '../../templates/watcher.js';
 import { Author } from '../../values/changes/author.js';
 import type { ChangeFinder } from '../../values/changes/change-finder.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { isObject } from '../../values/shapes.js';
+import { contentOf, isObject, refill } from '../../values/shapes.js';
 
 /** The bindings through which the host reaches a run's values. */
 const REACHING = ['outputs', 'context', 'originalInput'];
@@ -93,6 +93,7 @@ export class RecordingWatcher implements StepWatcher {
 
   discard(): void {
     if (this.current) this.watching.finder.discard(this.current);
+    for (const [object, before] of this.outputsBefore) refill(object, 'object', contentOf(before, 'object'));
     this.current = undefined;
   }
 

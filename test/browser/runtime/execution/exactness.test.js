@@ -66,9 +66,9 @@ describe('after a wait and a stop', () => {
         [],
       ],
       'an input with a function in it has that, and its other values as they were': [
-        `{ name: g, inputTemplate: '$.context.n = ($.context.n ?? 0) + 1; ({ n: $.context.n, make: $.point, p: $.point() })',
-        steps: [{ name: a, template: $.context.n += 10 }, ${WAIT}, { name: z, template: '[.n, ^.make().x, .p.y, $.context.n]' }] }`,
-        [1, 1, 2, 11],
+        `{ name: g, inputTemplate: '$.context.n = ($.context.n ?? 0) + 1; Object.assign($.outputs, { n: $.context.n }); ({ n: $.context.n, make: $.point, p: $.point() })',
+        steps: [{ name: a, template: $.context.n += 10 }, ${WAIT}, { name: z, template: '[.n, ^.make().x, .p.y, $.context.n, $.outputs["n"]]' }] }`,
+        [1, 1, 2, 11, 1],
       ],
       'what is converted was converted the first time too': [
         `{ name: a, template: '$.context.p = $.point(); $.getter()' },
