@@ -1,4 +1,5 @@
 import { type IDBPDatabase, openDB } from 'idb';
+import { expectPlatform } from './platform.js';
 import { Refusal, storageRefusal } from './refusal.js';
 import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
 
@@ -42,6 +43,7 @@ export class Database {
     mode: Mode,
     work: Work<Mode, Result>,
   ): Promise<Result> {
+    if (!this.connection) expectPlatform();
     try {
       return await this.supervise(await this.begin(mode), work);
     } catch (error) {

@@ -1,6 +1,8 @@
 import { logger } from '../log/logger.js';
 import type { Database } from './database.js';
 import { removeRun, removeUnusedDefinitions } from './queries.js';
+import { finishedByOwner, readCallers } from './queries-by-caller.js';
+import type { Transaction } from './schema.js';
 
 export interface RetentionPolicy {
   maxRuns: number;
@@ -11,11 +13,11 @@ const LONGEST_BETWEEN_SWEEPS = 3_600_000;
 /** Other work waits while a sweep holds the stores, so it removes only this many runs at a time. */
 const MOST_IN_SWEEP = 500;
 
-/** Removes the finished runs that are too old or too many, oldest first. */
+/** Removes the finished runs that are too old or too many, oldest first. Each caller's are counted apart. */
 export class Retention {
   private readonly database: Database;
   private readonly policy: RetentionPolicy;
-  /** Finished runs, as far as this runtime knows. */
+  /** No owner has more finished runs than this, as far as this runtime knows. */
   private count = 0;
   private sweepAt = 0;
   private sweeping: Promise<void> | undefined;
@@ -56,16 +58,25 @@ export class Retention {
     this.sweepAt = now + Math.min(maxAge, LONGEST_BETWEEN_SWEEPS);
     return this.database.transact('readwrite', async (transaction) => {
       const finished = transaction.objectStore('runs').index('keptSince');
-      const [total, expired] = await Promise.all([
-        maxRuns === Infinity ? 0 : finished.count(),
-        finished.count(IDBKeyRange.upperBound(now - maxAge, true)),
+      const [expired, surplus] = await Promise.all([
+        finished.getAllKeys(IDBKeyRange.upperBound(now - maxAge, true), MOST_IN_SWEEP),
+        maxRuns === Infinity ? [] : this.findSurplus(transaction),
       ]);
-      const excess = Math.min(Math.max(total - maxRuns, expired), MOST_IN_SWEEP);
-      this.count = total - excess;
-      if (excess > 0)
-        await Promise.all((await finished.getAllKeys(null, excess)).map((id) => removeRun(transaction, id)));
+      const ids = [...new Set([...expired, ...surplus])].slice(0, MOST_IN_SWEEP);
+      await Promise.all(ids.map((id) => removeRun(transaction, id)));
       await removeUnusedDefinitions(transaction);
-      return excess;
+      return ids.length;
     });
+  }
+
+  private async findSurplus(transaction: Transaction<'readwrite'>): Promise<string[]> {
+    const { maxRuns } = this.policy;
+    const finished = transaction.objectStore('runs').index('keptSince');
+    const [total, callers] = await Promise.all([finished.count(), readCallers(transaction)]);
+    this.count = Math.min(total, maxRuns);
+    if (total <= maxRuns) return [];
+    if (callers.length === 0) return finished.getAllKeys(null, Math.min(total - maxRuns, MOST_IN_SWEEP));
+    const lists = await finishedByOwner(transaction, callers);
+    return lists.flatMap((ids) => ids.slice(0, Math.max(ids.length - maxRuns, 0)));
   }
 }

@@ -8,9 +8,11 @@ export interface MessageLimits {
   nesting: number;
   /** Calls a second from one caller. Ten seconds' worth may come at once, and that many may be unanswered. */
   rate: number;
+  /** Unfinished runs of one caller. */
+  runs: number;
 }
 
-const DEFAULTS: MessageLimits = { size: 10_000_000, nesting: 100, rate: 200 };
+const DEFAULTS: MessageLimits = { size: 10_000_000, nesting: 100, rate: 200, runs: 5000 };
 const BURST_SECONDS = 10;
 
 function membersOf(value: object): Iterable<unknown> {
@@ -30,7 +32,7 @@ function ownSizeOf(value: unknown): number | undefined {
 
 /** Holds callers to the limits. */
 export class MessageLimiter {
-  private readonly limits: MessageLimits;
+  readonly limits: MessageLimits;
   private readonly accounts = new Map<string, { credit: number; at: number; unanswered: number }>();
 
   constructor(chosen: Partial<MessageLimits> = {}) {

@@ -13,6 +13,7 @@ import type {
 import { Refusal } from '../../store/refusal.js';
 import type { HistoryExport } from '../../store/transfer/export-format.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import { warnOfUnknown } from '../../workflow/problems/unknown-options.js';
 import type { Caller } from './access.js';
 import { AllEvents, type Position } from './all-events.js';
 import { eventForOutside, runForOutside } from './outside-view.js';
@@ -23,6 +24,8 @@ export interface Call {
   requestId: string | undefined;
   /** Aborts when nobody asks for the answer any more. */
   signal: AbortSignal;
+  /** How many unfinished runs a caller may have. */
+  mostRuns: number;
 }
 
 export type Method = (params: Dictionary, call: Call) => unknown;
@@ -32,6 +35,20 @@ function optionsIn<Options>({ options, ...rest }: Dictionary): Options {
   expect(options === undefined || isRecord(options), 'options', 'an object', options);
   return { ...rest, ...(options as object) } as Options;
 }
+
+/** The methods that have no options. The others refuse one that they do not know. */
+const FIXED_PARAMS: Record<string, string[]> = {
+  ...Object.fromEntries(
+    ['get', 'result', 'cancel', 'pause', 'resume', 'delete', 'schedules.delete'].map((name) => [
+      name,
+      ['id'],
+    ]),
+  ),
+  signal: ['id', 'name', 'payload'],
+  import: ['data'],
+  export: [],
+  'schedules.list': [],
+};
 
 export function ownPagesOnly(name: string, method: Method): Method {
   return (params, call) => {
@@ -70,16 +87,15 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
   const begin =
     (how: 'start' | 'run'): Method =>
     async ({ workflow, input, ...options }, call) => {
-      const { caller, requestId, signal } = call;
+      const { caller } = call;
       expect(typeof workflow === 'string', 'workflow', 'a registered name', workflow);
       if (caller && !caller.workflows.includes(workflow as string)) {
         throw new Refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
       }
       return show(
         await parts.starter[how](workflow as string, input, optionsIn<StartOptions>(options), {
+          ...call,
           caller: caller?.name,
-          requestId,
-          signal,
         }),
         call,
       );
@@ -106,7 +122,7 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
     'schedules.list': () => runtime.schedules.list(),
     'schedules.delete': ({ id }) => runtime.schedules.delete(id as string),
   };
-  return {
+  const methods: Record<string, Method> = {
     ...Object.fromEntries(
       Object.entries(reserved).map(([name, method]) => [name, ownPagesOnly(name, method)]),
     ),
@@ -129,4 +145,12 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
     }),
     cancel: command('cancel'),
   };
+  for (const [name, known] of Object.entries(FIXED_PARAMS)) {
+    const method = methods[name] as Method;
+    methods[name] = (params, call) => {
+      warnOfUnknown(params, known, name);
+      return method(params, call);
+    };
+  }
+  return methods;
 }

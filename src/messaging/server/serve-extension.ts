@@ -3,6 +3,7 @@ import { partsOf } from '../../runtime/assemble.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest, PORT_NAME, type Reply, type Request } from '../protocol.js';
 import { type AccessRule, readRules } from './access.js';
+import { Incognito } from './incognito.js';
 import { MessageLimiter, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
 import { type Sender, Server } from './server.js';
@@ -41,6 +42,7 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
     ...workbenchMethods(runtime, parts, options.drafts === true),
   };
   const server = new Server(methods, new MessageLimiter(options.limits), 'json');
+  const incognito = callers.size > 0 ? new Incognito(parts) : undefined;
 
   const answer = async (
     request: Request,
@@ -48,8 +50,9 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
     respond: (reply: Reply) => void,
   ) => {
     const name = nameOf(from);
-    const sender: Sender =
-      name === `extension:${chrome.runtime.id}` ? 'own' : (callers.get(name) ?? { refused: name });
+    const allowed = callers.get(name);
+    const caller = allowed && from.tab?.incognito ? incognito?.twinOf(allowed) : allowed;
+    const sender: Sender = name === `extension:${chrome.runtime.id}` ? 'own' : (caller ?? { refused: name });
     const reply = await server.reply(request, sender);
     try {
       respond(reply);

@@ -125,7 +125,12 @@ export class Server {
     try {
       if (!Object.hasOwn(this.methods, method))
         throw new Refusal('UNKNOWN_METHOD', `There is no method ${describeValue(method)}`);
-      const data = await this.methods[method]?.(paramsOf(request), { caller, requestId, signal });
+      const data = await this.methods[method]?.(paramsOf(request), {
+        caller,
+        requestId,
+        signal,
+        mostRuns: this.limiter.limits.runs,
+      });
       if (data === undefined) return { success: true };
       if (!encoded && !this.isJson) return { success: true, data };
       const json = await toJson(data, { dropsUndefined: !encoded });

@@ -1,3 +1,4 @@
+import { expectPlatform } from '../../store/platform.js';
 import { readRun, type StoredRun } from '../../store/queries.js';
 import type { StoredDefinition } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
@@ -9,6 +10,7 @@ import { toRun } from '../history/run.js';
 import { newRunId } from '../history/run-id.js';
 import { notFound, resultOf } from '../history/watch.js';
 import type { ForkOptions, Run, StartOptions } from '../types.js';
+import { CallerQuota } from './caller-quota.js';
 import type { Definition } from './definitions.js';
 import type { Dependencies } from './dependencies.js';
 import { findByKey, keyFor, keyWithoutSecrets } from './idempotency.js';
@@ -18,6 +20,8 @@ import type { RunCache } from './run-cache.js';
 interface Origin {
   /** Missing for the application itself. */
   caller?: string;
+  /** How many unfinished runs that caller may have. */
+  mostRuns?: number;
   requestId?: string;
   signal?: AbortSignal;
 }
@@ -26,10 +30,12 @@ interface Origin {
 export class RunStarter {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
+  private readonly quota: CallerQuota;
 
   constructor(dependencies: Dependencies, cache: RunCache) {
     this.dependencies = dependencies;
     this.cache = cache;
+    this.quota = new CallerQuota(dependencies);
   }
 
   async start(
@@ -39,7 +45,7 @@ export class RunStarter {
     origin: Origin = {},
   ): Promise<Run> {
     const { run, definition } = await this.prepare(path, input, options, origin);
-    return this.enqueue(run, definition.stored);
+    return (await this.admit(run, origin)) ?? this.enqueue(run, definition.stored);
   }
 
   async run(
@@ -50,12 +56,16 @@ export class RunStarter {
   ): Promise<Run> {
     const { run, definition } = await this.prepare(path, input, options, origin);
     const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal);
+    const earlier = origin.caller === undefined ? undefined : await this.admit(run, origin);
     if (run.key || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
-      const started = await this.enqueue(run, definition.stored);
+      const started = earlier ?? (await this.enqueue(run, definition.stored));
       return isFinished(started.status) ? started : resultOfRun(started.id);
     }
     const { log, refusal } = await this.cache.executeNew(run, definition);
-    if (refusal && !log.isStored) throw refusal;
+    if (refusal && !log.isStored) {
+      this.quota.release(run.id);
+      throw refusal;
+    }
     return !refusal && isFinished(log.head.status) ? log.toRun() : resultOfRun(run.id);
   }
 
@@ -116,6 +126,7 @@ export class RunStarter {
   }
 
   private async prepare(path: string, input: unknown, options: StartOptions | undefined, origin: Origin) {
+    expectPlatform();
     const id = newRunId();
     const { idempotencyKey, delay, priority } = readStartOptions(options ?? {});
     const { database, definitions, redact } = this.dependencies;
@@ -139,11 +150,27 @@ export class RunStarter {
     return { definition, run: newRun(head, [start]) };
   }
 
+  /** Throws if the caller is at its limit, unless it asks again for a run that it has. That one is returned. */
+  private async admit(run: NewRun, { caller, mostRuns = Infinity }: Origin): Promise<Run | undefined> {
+    const refusal = caller === undefined ? undefined : await this.quota.reserve(caller, run.id, mostRuns);
+    if (!refusal) return undefined;
+    return (run.key && (await findByKey(this.dependencies.database, run))) ?? Promise.reject(refusal);
+  }
+
   private async enqueue(run: NewRun, definition: StoredDefinition): Promise<Run> {
     const { database, writer, changes, expectWork } = this.dependencies;
     const [commit, change] = toCommit(run, definition);
-    if (!(await writer.write(commit)))
-      return (await findByKey(database, run)) ?? this.enqueue(run, definition);
+    try {
+      while (!(await writer.write(commit))) {
+        const earlier = await findByKey(database, run);
+        if (!earlier) continue;
+        this.quota.release(run.id);
+        return earlier;
+      }
+    } catch (error) {
+      this.quota.release(run.id);
+      throw error;
+    }
     changes.publish(change);
     if (run.dueAt === 0) void this.cache.executeInTurn(run.id, run.priority);
     await expectWork(run.dueAt);

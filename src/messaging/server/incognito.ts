@@ -1,0 +1,55 @@
+import { logger } from '../../log/logger.js';
+import type { RuntimeParts } from '../../runtime/assemble.js';
+import { removeRun, removeUnusedDefinitions } from '../../store/queries.js';
+import { finishedByOwner, readCallers } from '../../store/queries-by-caller.js';
+import { isFinished } from '../../store/status.js';
+import type { Caller } from './access.js';
+
+const PREFIX = 'incognito:';
+/** Runs that end close together are removed together. */
+const GATHER_MS = 500;
+
+/** Tells incognito tabs from normal ones, and removes their finished runs once incognito is closed. */
+export class Incognito {
+  private readonly parts: RuntimeParts;
+  private mayHaveRuns = true;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** Adds listeners, so it belongs in the worker's first synchronous turn. */
+  constructor(parts: RuntimeParts) {
+    this.parts = parts;
+    chrome.windows?.onRemoved.addListener(() => this.sweepSoon());
+    parts.changes.subscribe(undefined, ({ status }) => isFinished(status) && this.sweepSoon());
+    this.sweepSoon();
+  }
+
+  /** The caller with the same rights, but with runs, keys and limits of its own. */
+  twinOf(caller: Caller): Caller {
+    this.mayHaveRuns = true;
+    return { ...caller, name: PREFIX + caller.name };
+  }
+
+  private sweepSoon(): void {
+    if (!this.mayHaveRuns) return;
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      this.sweep().catch((error) => logger.warn('The runs of incognito tabs could not be removed:', error));
+    }, GATHER_MS);
+  }
+
+  private async sweep(): Promise<void> {
+    const { database } = this.parts;
+    const callers = (await database.transact('readonly', readCallers)).filter((name) =>
+      name.startsWith(PREFIX),
+    );
+    const windows = (await chrome.windows?.getAll()) ?? [];
+    if (windows.some(({ incognito }) => incognito)) return;
+    this.mayHaveRuns = callers.length > 0;
+    if (!this.mayHaveRuns) return;
+    await database.transact('readwrite', async (transaction) => {
+      const [_own, ...theirs] = await finishedByOwner(transaction, callers);
+      await Promise.all(theirs.flat().map((id) => removeRun(transaction, id)));
+      await removeUnusedDefinitions(transaction);
+    });
+  }
+}

@@ -1,0 +1,13 @@
+import { Refusal } from './refusal.js';
+
+/** Throws unless the environment has what recorded runs need. */
+export function expectPlatform(): void {
+  const missing = [!globalThis.indexedDB && 'IndexedDB', !globalThis.navigator?.locks && 'Web Locks'].filter(
+    Boolean,
+  );
+  if (missing.length === 0) return;
+  throw new Refusal(
+    'NOT_SUPPORTED',
+    `The runtime needs ${missing.join(' and ')}, which this environment lacks. Use it in an extension, on https or on localhost. The engine alone works anywhere.`,
+  );
+}
