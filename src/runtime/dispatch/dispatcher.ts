@@ -3,6 +3,7 @@ import { callAt } from '../../steps/state/timer.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { PRIORITIES } from '../../store/status.js';
+import { ClockWatch } from './clock-watch.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunCache } from './run-cache.js';
 import { tick } from './schedules.js';
@@ -19,6 +20,7 @@ const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority
 export class Dispatcher {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
+  private readonly clock: ClockWatch;
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
   private hasQueuedPoll = false;
@@ -27,13 +29,21 @@ export class Dispatcher {
   constructor(dependencies: Dependencies, cache: RunCache) {
     this.dependencies = dependencies;
     this.cache = cache;
+    this.clock = new ClockWatch(dependencies.database);
   }
 
   /** Polls at that time, if not before. */
   pollBy(time: number): void {
     if (time >= (this.timer?.at ?? Infinity)) return;
     this.timer?.cancel();
-    this.timer = { at: time, cancel: callAt(time, () => this.poll()) };
+    this.timer = {
+      at: time,
+      cancel: callAt(
+        time,
+        () => this.poll(),
+        () => this.clock.hasChanged(),
+      ),
+    };
   }
 
   /** Never rejects. */
@@ -57,6 +67,7 @@ export class Dispatcher {
 
   private async dispatch(): Promise<void> {
     const { host } = this.dependencies;
+    await this.clock.correctSchedules();
     let due = await this.readDue();
     if (due.schedules.length > 0) {
       await tick(this.dependencies, due.schedules);

@@ -1,4 +1,4 @@
-import { Cron } from 'croner';
+import { logger } from '../../log/logger.js';
 import { toRunError } from '../../steps/state/step-errors.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import { Refusal } from '../../store/refusal.js';
@@ -14,16 +14,9 @@ import { newRunId } from '../history/run-id.js';
 import { summaryOf } from '../history/summary.js';
 import type { ScheduleOptions } from '../types.js';
 import type { Dependencies } from './dependencies.js';
-
-type Timing = Pick<Schedule, 'cron' | 'every' | 'at' | 'timezone'>;
+import { correctedTick, nextCronTime, type Timing, withNextTick } from './ticks.js';
 
 const TIMING = ['cron', 'every', 'at', 'timezone'] as const;
-
-function nextCronTime({ cron, timezone }: Timing, now: number): number | undefined {
-  return new Cron(cron as string, { timezone, mode: '5-or-6-parts', sloppyRanges: true })
-    .nextRun(new Date(now))
-    ?.getTime();
-}
 
 function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Timing {
   const count = [cron, every, at].filter((choice) => choice !== undefined).length;
@@ -63,17 +56,6 @@ export function faultOfSchedule(schedule: object): string | undefined {
   }
 }
 
-/** The first tick after `now`. Those before it that were missed are gone. */
-function withNextTick(schedule: Schedule, now: number): Schedule {
-  const { nextAt: due = now, ...rest } = schedule;
-  const { active, cron, every, at, lastAt } = schedule;
-  let nextAt: number | undefined;
-  if (cron !== undefined) nextAt = nextCronTime(schedule, now);
-  else if (every !== undefined) nextAt = due + every * (Math.floor((now - due) / every) + 1);
-  else if (lastAt === undefined) nextAt = at;
-  return active && nextAt !== undefined ? { ...rest, nextAt } : rest;
-}
-
 /** A schedule for one time that has fired needs its redacted values no more. */
 function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): Schedule {
   const isSpent = redact && schedule.at !== undefined && schedule.lastAt !== undefined;
@@ -100,6 +82,8 @@ export async function setSchedule(
   expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
   expect(active === undefined || typeof active === 'boolean', 'active', 'true or false', active);
   const timing = readTiming(options);
+  if (options.timezone !== undefined && timing.cron === undefined)
+    logger.warn(`The schedule "${id}" has a timezone, which is ignored: only cron uses one.`);
   const input = storableCopy(options.input, 'The input');
   const { file: workflow } = (await definitions.current(options.workflow)).workflow;
   const schedule = await database.transact('readwrite', async (transaction) => {
@@ -108,7 +92,9 @@ export async function setSchedule(
     const kept = old && TIMING.every((key) => old[key] === timing[key]) ? old : undefined;
     const wanted = { ...kept, id, workflow, input, ...timing, active: active ?? old?.active ?? true };
     const updated = withoutSpentSecrets(
-      kept?.active && wanted.active ? wanted : withNextTick(wanted, Date.now()),
+      kept?.nextAt && wanted.active
+        ? { ...wanted, nextAt: correctedTick(kept, Date.now()) }
+        : withNextTick(wanted, Date.now()),
       redact,
     );
     await store.put(updated);

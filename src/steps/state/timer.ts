@@ -4,12 +4,12 @@ import type { StepFrame } from './scope.js';
 /** A timer cannot hold a long delay, and stands still while the computer sleeps. */
 const LONGEST_DELAY = 30_000;
 
-/** Calls back once the clock has reached `time`. Returns the function that cancels it. */
-export function callAt(time: number, callback: () => void): () => void {
+/** Calls back once the clock has reached `time`, or earlier if `isUrgent` is found to hold. Returns the function that cancels it. */
+export function callAt(time: number, callback: () => void, isUrgent?: () => boolean): () => void {
   let timer: ReturnType<typeof setTimeout>;
   const wait = () => {
     timer = setTimeout(
-      () => (Date.now() >= time ? callback() : wait()),
+      () => (Date.now() >= time || isUrgent?.() ? callback() : wait()),
       // A delay is cut to 32 bits, which can turn one far in the past into weeks.
       Math.max(Math.min(time - Date.now(), LONGEST_DELAY), 0),
     );

@@ -1,0 +1,54 @@
+import type { Database } from '../../store/database.js';
+import type { Schedule } from '../../store/schedule.js';
+import { correctedTick } from './ticks.js';
+
+/** Other calls wait while a transaction holds the stores, so each takes only this many schedules. */
+const PAGE = 100;
+/** A clock that is put back by less is not worth a look at every schedule. */
+const SLIGHT_MS = 1000;
+
+const readClock = () => ({ lead: Date.now() - performance.now(), offset: new Date().getTimezoneOffset() });
+
+/** Plans the schedules anew after the clock has been put back, or the system's zone has changed. */
+export class ClockWatch {
+  private readonly database: Database;
+  /** Missing at first: anything may have happened while the worker was stopped. */
+  private seen: ReturnType<typeof readClock> | undefined;
+
+  constructor(database: Database) {
+    this.database = database;
+  }
+
+  hasChanged(): boolean {
+    if (!this.seen) return true;
+    const { lead, offset } = readClock();
+    this.seen.lead = Math.max(this.seen.lead, lead);
+    return lead < this.seen.lead - SLIGHT_MS || offset !== this.seen.offset;
+  }
+
+  async correctSchedules(): Promise<void> {
+    if (!this.hasChanged()) return;
+    const clock = readClock();
+    for (let page: Schedule[] | undefined; !page || page.length === PAGE; ) {
+      const rest = page ? IDBKeyRange.lowerBound(page.at(-1)?.id, true) : null;
+      page = await this.database.transact('readonly', (transaction) =>
+        transaction.objectStore('schedules').getAll(rest, PAGE),
+      );
+      const now = Date.now();
+      const wrong = page.filter((schedule) => correctedTick(schedule, now) !== schedule.nextAt);
+      if (wrong.length > 0) await this.correct(wrong);
+    }
+    this.seen = clock;
+  }
+
+  private correct(schedules: Schedule[]): Promise<unknown> {
+    return this.database.transact('readwrite', (transaction) => {
+      const store = transaction.objectStore('schedules');
+      const correctOne = async ({ id }: Schedule) => {
+        const schedule = await store.get(id);
+        if (schedule?.nextAt) await store.put({ ...schedule, nextAt: correctedTick(schedule, Date.now()) });
+      };
+      return Promise.all(schedules.map(correctOne));
+    });
+  }
+}
