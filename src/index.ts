@@ -3,7 +3,7 @@ export {
   setupServiceWorkerEnvironment,
   WorkflowEngineFactory,
 } from './engine/engine.js';
-export { LogLevel, logger } from './log/logger.js';
+export { debug, error, info, LogLevel, logger, warn } from './log/logger.js';
 export type { LogOptions, LogRecord, RunLogger } from './log/structured.js';
 export { createRuntime } from './runtime/runtime.js';
 export type {
@@ -25,6 +25,7 @@ export type { HistoryExport } from './store/transfer/export-format.js';
 export { compileTemplate, type Template, type TemplateOptions } from './templates/compile-template.js';
 export type { Limits } from './templates/limits.js';
 export { TemplateType } from './templates/template.js';
+export { BatchUtils } from './workflow/batches.js';
 export {
   BatchError,
   BindingNotFoundError,

@@ -101,6 +101,7 @@ const { definitions, ...root } = {
         name: { ...text, pattern: '^[a-zA-Z][\\w-]*$' },
         type: { enum: ['simple', 'workflow', 'batch', 'custom'] },
         condition,
+        when: condition,
         else: namedStep,
         inputTemplate: template,
         loopOverInput: flag,

@@ -99,6 +99,7 @@ export class Assembly {
     label: string,
     looped?: string,
   ): Written['condition'] {
+    if (typeof condition === 'boolean' || typeof condition === 'string') return condition;
     if (typeof condition !== 'function') return this.withStepNames(condition, looped);
     const test: Call = (context) => {
       const { inputData, iteration = 0, getStepResult: getEarlier } = context;

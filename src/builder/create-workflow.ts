@@ -1,4 +1,6 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
+import { TESTS_FIRST } from '../workflow/code-marks.js';
+import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
 import { Assembly, type Body, type Recipe, writers } from './assembly.js';
 import { checkId, idOf, toName } from './names.js';
@@ -11,6 +13,16 @@ import type {
   WorkflowBuilder,
   WorkflowOptions,
 } from './types.js';
+
+const OPTIONS = [
+  'id',
+  'description',
+  'inputSchema',
+  'triggerSchema',
+  'outputSchema',
+  'stateSchema',
+  'initialState',
+];
 
 const recipes = new WeakMap<object, Recipe>();
 
@@ -36,7 +48,8 @@ function stepId(step: unknown): string {
 
 type Branch = readonly [Condition<any> | undefined, Step];
 
-function sideBySide(branches: readonly Branch[]) {
+function sideBySide(branches: readonly Branch[], options: unknown, method: string) {
+  warnOfUnknown(options, [], `${method}()`);
   const ids = branches.map(([, step]) => stepId(step));
   const twin = ids.find((id, index) => ids.indexOf(id) < index);
   if (twin)
@@ -50,7 +63,7 @@ function sideBySide(branches: readonly Branch[]) {
       ...assembly.body(step, ids[index] as string),
     }));
     for (const id of ids) assembly.places.set(id, `${name}.${id}`);
-    return { parallel };
+    return { parallel, ...(method === 'branch' && { [TESTS_FIRST]: true }) };
   };
 }
 
@@ -62,9 +75,13 @@ export function createWorkflow<
   OutSchema extends StandardSchema | undefined = undefined,
   State = any,
 >(
-  options: WorkflowOptions<Id, In, Init, OutSchema, State>,
+  given: WorkflowOptions<Id, In, Init, OutSchema, State>,
 ): WorkflowBuilder<{ id: Id; in: In; init: Init; outSchema: OutSchema; state: State }, Init> {
-  if (typeof options?.id !== 'string') throw new TypeError('A workflow needs an id');
+  if (typeof given?.id !== 'string') throw new TypeError('A workflow needs an id');
+  warnOfUnknown(given, OPTIONS, `The workflow "${given.id}"`);
+  if (given.triggerSchema && given.inputSchema)
+    throw new TypeError('triggerSchema is another name for inputSchema. Give one of them.');
+  const options = { ...given, inputSchema: given.inputSchema ?? given.triggerSchema };
   const parts: Recipe['parts'] = [];
   const add = (id: string, write: (assembly: Assembly, name: string) => Body): object => {
     parts.push((assembly) => {
@@ -89,9 +106,15 @@ export function createWorkflow<
 
   const builder = {
     // biome-ignore lint/suspicious/noThenProperty: it is the method's name, and it sees through `await`
-    then(step: Step | string | ((value: unknown) => unknown), reject?: unknown) {
-      if (typeof step !== 'function' || !reject)
-        return add(stepId(step), (assembly, name) => assembly.body(step as Step, name));
+    then(step: Step | string | ((value: unknown) => unknown), second?: { when?: Condition<any> }) {
+      if (typeof step !== 'function' || typeof second !== 'function') {
+        const [id, when] = [stepId(step), second?.when];
+        warnOfUnknown(second, ['when'], 'then()');
+        return add(id, (assembly, name) => ({
+          ...(when !== undefined && { condition: assembly.condition(when, `${id}/when`) }),
+          ...assembly.body(step as Step, name),
+        }));
+      }
       // `await` has passed its resolver, which takes the builder for a value only while that has no `then`.
       const { then } = builder;
       Reflect.deleteProperty(builder, 'then');
@@ -101,19 +124,31 @@ export function createWorkflow<
         Object.assign(builder, { then });
       }
     },
-    map(convert: (context: StepContext) => unknown, { id = 'map' } = {}) {
+    map(convert: (context: StepContext) => unknown, { id = 'map', ...extra } = {}) {
+      warnOfUnknown(extra, ['id'], 'map()');
       if (typeof convert !== 'function') throw new TypeError('map() takes a function');
       return add(checkId(id), (assembly) => assembly.functionStep(id, (context) => convert(context)));
     },
-    parallel: (steps: Step[]) => add('parallel', sideBySide(steps.map((step) => [undefined, step]))),
-    branch: (branches: Branch[]) => add('branch', sideBySide(branches)),
+    parallel: (steps: Step[], extra?: object) =>
+      add(
+        'parallel',
+        sideBySide(
+          steps.map((step) => [undefined, step]),
+          extra,
+          'parallel',
+        ),
+      ),
+    branch: (branches: Branch[], extra?: object) => add('branch', sideBySide(branches, extra, 'branch')),
     dowhile: loop('while'),
     dountil: loop('until'),
     foreach: (step: Step | string, limits?: { concurrency?: number }) =>
       add(stepId(step), (assembly, name) => ({
         foreach: { ...limits, step: { name, ...assembly.body(step, name) } },
       })),
-    sleep: (sleep: number | string) => add('sleep', () => ({ sleep })),
+    sleep(sleep: number | string, extra?: object) {
+      warnOfUnknown(extra, [], 'sleep()');
+      return add('sleep', () => ({ sleep }));
+    },
     waitFor: (signal: string, { id = toName(signal), ...rules } = {}) =>
       add(checkId(id), () => ({ waitFor: { signal, ...rules } })),
     commit: () => build({ options, parts: [...parts] }),
@@ -129,8 +164,9 @@ export function createWorkflow<
 /** The same workflow under another id, which lets it be a step twice in one `parallel`. */
 export function cloneWorkflow<const Id extends string, In, Out>(
   workflow: BuiltWorkflow<string, In, Out>,
-  { id }: { id: Id },
+  { id, ...extra }: { id: Id },
 ): BuiltWorkflow<Id, In, Out> {
+  warnOfUnknown(extra, ['id'], 'cloneWorkflow()');
   const recipe = recipes.get(workflow);
   if (!recipe) throw new TypeError('cloneWorkflow takes what commit() has returned');
   return build({ ...recipe, options: { ...recipe.options, id } });

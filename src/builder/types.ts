@@ -115,6 +115,11 @@ type Loop<Of extends Frame, Current> = <Next = any>(
 /** `Current` is the output so far, which the next step has to accept. Each method adds to this builder. */
 export interface WorkflowBuilder<Of extends Frame, Current> {
   then<Next = any>(step: StepOrPath<Current, Next>): WorkflowBuilder<Of, Next>;
+  /** A step that is skipped passes its input on. */
+  then<Next = any>(
+    step: StepOrPath<Current, Next>,
+    options: { when?: Condition<ContextIn<Of, Current>> },
+  ): WorkflowBuilder<Of, Next | Current>;
   map<Next extends Literal>(
     convert: (context: ContextIn<Of, Current>) => Next | Promise<Next>,
     options?: { id?: string },
@@ -122,7 +127,7 @@ export interface WorkflowBuilder<Of extends Frame, Current> {
   parallel<const Steps extends readonly StepOrPath<Current>[]>(
     steps: Steps,
   ): WorkflowBuilder<Of, ById<Steps[number]>>;
-  /** Every branch whose condition holds runs. */
+  /** The conditions are tested first, in order. Every branch whose condition holds then runs. */
   branch<
     const Branches extends readonly (readonly [Condition<ContextIn<Of, Current>>, StepOrPath<Current>])[],
   >(branches: Branches): WorkflowBuilder<Of, Partial<ById<Branches[number][1]>>>;
@@ -154,6 +159,8 @@ export interface WorkflowOptions<
   id: Id;
   description?: string;
   inputSchema?: StandardSchema<In, Init>;
+  /** Mastra's earlier name for `inputSchema`. */
+  triggerSchema?: StandardSchema<In, Init>;
   outputSchema?: OutSchema;
   stateSchema?: StandardSchema<any, State>;
   /** Without it, the state starts with the defaults of `stateSchema`. */

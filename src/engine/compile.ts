@@ -6,7 +6,18 @@ import { baseNameOf } from '../workflow/files/paths.js';
 import type { Lookups, RegisteredFile } from '../workflow/files/registry.js';
 import { loadRoot } from '../workflow/load/load-root.js';
 import { ON_WARNING, Problems } from '../workflow/problems/problems.js';
+import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { WorkflowOptions } from '../workflow/types.js';
+
+const OPTIONS = [
+  'rootPath',
+  'bindingsPaths',
+  'creationTimeBindings',
+  'templateType',
+  'executor',
+  'bindingProvider',
+  'limits',
+];
 
 /** The registered workflow at `path`, or else at `path` under the `rootPath`. */
 export function findWorkflow(
@@ -33,12 +44,22 @@ export async function compileFile(
   lookups: Lookups,
   formerBindings?: ReadonlySet<string>,
 ): Promise<TracedWorkflow> {
+  warnOfUnknown(options, OPTIONS, 'A workflow');
   const limits = resolveLimits(options.limits);
   const problems = new Problems(Reflect.get(options, ON_WARNING));
   const definition = loadRoot(file, options, { lookups, problems, limits });
   if (formerBindings) problems.settle();
   const needs = { bindings: new Set<string>(), signals: [] };
-  const environment = { lookups, options, limits, parent: {}, needs, formerBindings, isRepeated: false };
+  const environment = {
+    lookups,
+    options,
+    limits,
+    parent: {},
+    missing: new Map(),
+    needs,
+    formerBindings,
+    isRepeated: false,
+  };
   const workflow = definition && (await compileWorkflow(definition, environment));
   if (!formerBindings) problems.settle();
   return { ...(workflow as CompiledWorkflow), lookups };

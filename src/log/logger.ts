@@ -9,16 +9,21 @@ function writer(level: LogLevel, method: 'debug' | 'info' | 'warn' | 'error') {
   };
 }
 
+export const debug = writer(LogLevel.DEBUG, 'debug');
+export const info = writer(LogLevel.INFO, 'info');
+export const warn = writer(LogLevel.WARN, 'warn');
+export const error = writer(LogLevel.ERROR, 'error');
+
 /** Writes to the console. Templates reach it as `$log`, `$debug`, `$info` and `$warn`. */
 export const logger = {
   setLogLevel(level: LogLevel): void {
     threshold = level;
   },
   getLogLevel: () => threshold as LogLevel,
-  debug: writer(LogLevel.DEBUG, 'debug'),
-  info: writer(LogLevel.INFO, 'info'),
-  warn: writer(LogLevel.WARN, 'warn'),
-  error: writer(LogLevel.ERROR, 'error'),
+  debug,
+  info,
+  warn,
+  error,
   /** Writes whatever the level is. */
   mustLog: (...args: unknown[]): void => console.log(...args),
 };

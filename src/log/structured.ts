@@ -1,5 +1,6 @@
 import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.js';
 import { jsonText } from './json-text.js';
+import { logger } from './logger.js';
 
 /** As pino's. In a run it also has `runId`, `workflow`, `step` and `attempt`. */
 export type LogRecord = { level: number; time: number; msg: string } & Dictionary;
@@ -21,7 +22,7 @@ type Transport =
   | { info(fields: object, message: string): unknown };
 
 export interface LogOptions {
-  /** The lowest level that is written, or `silent`. `info` by default. */
+  /** The lowest level that is written, or `silent`. By default that of `logger`, which is `info`. */
   level?: string;
   /** Names with their numbers, beside `trace` 10, `debug` 20, `info` 30, `warn` 40, `error` 50 and `fatal` 60. */
   customLevels?: Record<string, number>;
@@ -35,7 +36,8 @@ export const LEVELS = { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fat
 
 export interface LogSettings {
   levels: Record<string, number>;
-  threshold: number;
+  /** Without one, the level is that of `logger`. */
+  threshold: number | undefined;
   mixin: LogOptions['mixin'];
   transports: Transport[];
 }
@@ -84,6 +86,25 @@ function toMessage([first, ...rest]: unknown[]): string {
   return [text, ...rest.map(show)].join(' ');
 }
 
+/** The object in `log.info('text', { a: 1 })`, unless the text has a place for it. */
+function trailingFields([text, fields, ...more]: unknown[]): Dictionary | undefined {
+  const isAlone =
+    typeof text === 'string' && more.length === 0 && !/%[sdifjoO]/.test(text.replaceAll('%%', ''));
+  return !isAlone
+    ? undefined
+    : fields instanceof Error
+      ? { err: fields }
+      : isPlainObject(fields)
+        ? fields
+        : undefined;
+}
+
+/** Quietening `logger` costs the history no record. */
+function defaultThreshold(transport: Transport): number {
+  const level = [LEVELS.debug, LEVELS.info, LEVELS.warn, LEVELS.error][logger.getLogLevel()] ?? Infinity;
+  return transport === 'history' ? Math.min(level, LEVELS.info) : level;
+}
+
 /** Called as a function, it writes at `info`. */
 export function createLogger(
   settings: LogSettings,
@@ -92,7 +113,12 @@ export function createLogger(
 ): RunLogger {
   const { levels, threshold, mixin, transports } = settings;
   const { bound } = target;
-  const write = (name: string, level: number, values: unknown[]) => {
+  const write = (name: string, level: number, all: unknown[], isBare: boolean) => {
+    const wanted = transports.filter((transport) => level >= (threshold ?? defaultThreshold(transport)));
+    if (wanted.length === 0) return;
+    const trailing = trailingFields(all);
+    // A bare `log(...)` is also read as `console.log` is, so its message keeps the object.
+    const values = trailing && !isBare ? all.slice(0, 1) : all;
     const [first, ...rest] = values;
     const given = first instanceof Error ? { err: first } : isPlainObject(first) ? first : undefined;
     const words = given && (rest.length > 0 || first !== given.err) ? rest : values;
@@ -102,17 +128,17 @@ export function createLogger(
     const fields = target.clean({
       ...harmlessly(() => mixin?.({ ...bound, ...own })),
       ...inherited,
-      ...(target.clean(given) as Dictionary),
+      ...(target.clean(given ?? trailing) as Dictionary),
       ...bound,
     });
-    for (const transport of transports)
+    for (const transport of wanted)
       harmlessly(() =>
         deliver(transport, structuredClone({ ...(fields as Dictionary), ...own }), name, target),
       );
   };
   const methods = Object.entries(levels).map(([name, level]): [string, Write] => [
     name,
-    (...values) => void (level >= threshold && harmlessly(() => write(name, level, values))),
+    (...values) => void harmlessly(() => write(name, level, values, false)),
   ]);
   const byLevel = Object.fromEntries(methods);
   const child = (fields: Dictionary) =>
@@ -120,7 +146,11 @@ export function createLogger(
       ...inherited,
       ...(harmlessly(() => target.clean(fields)) as Dictionary),
     });
-  return Object.assign((...values: unknown[]) => byLevel.info?.(...values), byLevel, {
-    child,
-  }) as Write as RunLogger;
+  return Object.assign(
+    (...values: unknown[]) => void harmlessly(() => write('info', levels.info as number, values, true)),
+    byLevel,
+    {
+      child,
+    },
+  ) as Write as RunLogger;
 }

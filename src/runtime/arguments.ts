@@ -1,10 +1,12 @@
 import type { Filter } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
 import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
+import { isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration, parseTime, TIME_FORMS } from '../workflow/duration.js';
 import { normalizePath } from '../workflow/files/paths.js';
 import { describeValue } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
+import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import { firstIdAt } from './history/run-id.js';
 import type { ListOptions, StartOptions } from './types.js';
 
@@ -22,6 +24,18 @@ export function expectKeys(options: object, name: string, known: string[]): void
   if (unknown === undefined) return;
   const advice = didYouMean(likelyMeant(unknown, known)) || ` The keys are ${known.join(', ')}.`;
   throw new Refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
+}
+
+/** Warns of options that are given, after its own arguments, to a method that has none. */
+export function withoutOptions<Method extends (...args: never[]) => unknown>(
+  name: string,
+  method: Method,
+): Method {
+  return ((...args: never[]) => {
+    const options = args[method.length];
+    if (isRecord(options)) warnOfUnknown(options, [], `${name}()`);
+    return method(...args);
+  }) as Method;
 }
 
 export function expectDuration(value: unknown, name: string): number {

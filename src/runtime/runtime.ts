@@ -3,7 +3,8 @@ import { Refusal } from '../store/refusal.js';
 import { isFinished } from '../store/status.js';
 import { exportHistory } from '../store/transfer/export.js';
 import { importHistory } from '../store/transfer/import.js';
-import { expect, expectId, readAfterOption } from './arguments.js';
+import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
+import { expect, expectId, readAfterOption, withoutOptions } from './arguments.js';
 import { assemble, partsByRuntime } from './assemble.js';
 import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
 import { listRuns } from './history/list.js';
@@ -50,8 +51,11 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       return found.items;
     },
 
-    watch: (id, watchOptions) =>
-      id === undefined ? watchAll(parts) : watchRun(parts, expectId(id), readAfterOption(watchOptions)),
+    watch(id, watchOptions) {
+      if (id !== undefined) return watchRun(parts, expectId(id), readAfterOption(watchOptions));
+      warnOfUnknown(watchOptions, [], 'watch() without an id');
+      return watchAll(parts);
+    },
 
     async delete(id) {
       expectId(id);
@@ -93,6 +97,22 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       },
     },
   };
+  for (const name of [
+    'result',
+    'get',
+    'cancel',
+    'pause',
+    'resume',
+    'signal',
+    'delete',
+    'export',
+    'import',
+  ] as const)
+    Object.assign(runtime, { [name]: withoutOptions(name, runtime[name]) });
+  for (const name of ['set', 'list', 'delete'] as const)
+    Object.assign(runtime.schedules, {
+      [name]: withoutOptions(`schedules.${name}`, runtime.schedules[name]),
+    });
   partsByRuntime.set(runtime, parts);
   return runtime;
 }

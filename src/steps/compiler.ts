@@ -5,7 +5,7 @@ import type { Dictionary } from '../values/dictionary.js';
 import type { NameAt, StepDefinition, WorkflowDefinition } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
-import type { BindingSources } from '../workflow/resolve-bindings.js';
+import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
 import { frameOf } from './state/frame.js';
 import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope, type StepFrame } from './state/scope.js';
@@ -87,10 +87,11 @@ export function refuse(field: Field, message: string, inside?: number) {
 /** Compiles with the binding that a step names. With `method`, that is an object with such a method, else a function. */
 export function withBinding<Found, Compiled>(
   { name, field }: NameAt,
-  { bindings }: Compiler,
+  compiler: Compiler,
   { complaint, method }: { complaint: string; method?: string },
   compile: (found: Found) => Compiled,
 ) {
+  const { bindings } = compiler;
   const found = Object.hasOwn(bindings, name) ? bindings[name] : undefined;
   if (typeof (method ? (found as Dictionary | undefined)?.[method] : found) === 'function')
     return compile(found as Found);
@@ -98,5 +99,7 @@ export function withBinding<Found, Compiled>(
     found === undefined
       ? `No binding has that name.${didYouMean(likelyMeant(name, Object.keys(bindings)))}`
       : `That binding ${method ? `has no ${method}() method` : 'is not a function'}.`;
-  return refuse(field, `${complaint}: ${name}. ${reason}`);
+  const message = `${complaint}: ${name}. ${reason}`;
+  const isFollowOn = found === undefined && mayBeFromMissing(compiler, (other) => other === name);
+  return isFollowOn ? unavailable(message) : refuse(field, message);
 }

@@ -1,4 +1,4 @@
-import type { Eventual } from '../templates/eventual.js';
+import { after, type Eventual } from '../templates/eventual.js';
 import { isTruthy } from '../templates/jsonata/coerce.js';
 import { compileJsonata } from '../templates/jsonata/compile.js';
 import { compileJsonTemplate } from '../templates/jsontemplate/compile.js';
@@ -9,7 +9,9 @@ import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
+import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
+import { namesWholeOutputs, withOutputsSoFar } from './state/outputs-so-far.js';
 import { LOG_BINDINGS } from './state/run-info.js';
 import {
   type Action,
@@ -76,6 +78,8 @@ function compileText(
     return compileIn(compiler.templateType, text, compiler, isCondition);
   } catch (error) {
     const reason = messageOf(error).replace(/\s+/g, ' ');
+    if (text.includes('{{') && mayBeFromMissing(compiler, (name) => text.includes(name)))
+      return unavailable(reason);
     if (isMappings) return refuse(field, reason, 0);
     const start = offsetOf(error, text);
     return refuse(
@@ -133,7 +137,14 @@ function toAction<Value>(
   if ('traits' in template) return template;
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
-  const { run: evaluate, reads, readsAll } = template;
+  const { reads, readsAll } = template;
+  const { groups } = compiler;
+  const evaluate: CompiledTemplate['run'] = namesWholeOutputs(text.text, groups)
+    ? (input, bindings, watcher) =>
+        after(template.run(input, bindings, watcher), (value) =>
+          withOutputsSoFar(value, bindings.outputs as Dictionary, groups),
+        )
+    : template.run;
   const finishLater = (result: Promise<unknown>) =>
     result.then(finish, (error) => finish(recover(error, text)));
   const run = (input: unknown, bindings: Dictionary, watcher?: Watcher) => {

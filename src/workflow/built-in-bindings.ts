@@ -4,6 +4,7 @@ import { readMember, toKey } from '../templates/jsontemplate/members.js';
 import { TemplateType } from '../templates/template.js';
 import { trust } from '../templates/watcher.js';
 import { type Dictionary, splitPath, toArray } from '../values/dictionary.js';
+import { BatchUtils } from './batches.js';
 import { ReturnResultError, StatusError } from './errors.js';
 
 /** Reads `a.b[0]["c.d"]`, or a list of keys. A key that exists as it is written comes first. */
@@ -83,6 +84,19 @@ const COMMON = {
   },
 };
 
+const JSONATA_ONLY = {
+  /** It counts by code points, as `$substring` and `$length` do. */
+  indexOf(whole: unknown, part: unknown, from = 0) {
+    if (typeof whole !== 'string' || !/[\ud800-\udbff]/.test(whole)) return COMMON.indexOf(whole, part, from);
+    const found = COMMON.indexOf(
+      whole,
+      part,
+      [...whole].slice(0, Math.max(from, 0)).join('').length,
+    ) as number;
+    return found < 0 ? found : [...whole.slice(0, found)].length;
+  },
+};
+
 /** JSONata has functions of these names itself. */
 const JSON_TEMPLATE_ONLY = {
   error: logger.error,
@@ -93,10 +107,14 @@ const JSON_TEMPLATE_ONLY = {
 };
 
 export function builtInBindings(templateType: TemplateType): Dictionary {
-  return templateType === TemplateType.JSONATA ? COMMON : { ...COMMON, ...JSON_TEMPLATE_ONLY };
+  return templateType === TemplateType.JSONATA
+    ? { ...COMMON, ...JSONATA_ONLY }
+    : { ...COMMON, ...JSON_TEMPLATE_ONLY };
 }
 
-const BUILT_INS = new Set<unknown>([COMMON, JSON_TEMPLATE_ONLY].flatMap(Object.values).map(trust));
+const BUILT_INS = new Set<unknown>(
+  [COMMON, JSONATA_ONLY, JSON_TEMPLATE_ONLY, BatchUtils].flatMap(Object.values).map(trust),
+);
 
 /** Built-in bindings change nothing outside the run. */
 export const isBuiltIn = (value: unknown) => BUILT_INS.has(value);

@@ -32,3 +32,6 @@ export function withCode(stored: unknown, current: unknown): unknown {
     );
   });
 }
+
+/** Marks a `parallel` whose steps' conditions are all tested, in order, before any of them starts. */
+export const TESTS_FIRST = 'x-wakeflow-tests-first';

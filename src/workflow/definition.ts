@@ -1,6 +1,6 @@
 import type { TemplateType } from '../templates/template.js';
 import type { Field } from './load/field.js';
-import type { SchemaCheck } from './load/json-schema.js';
+import type { SchemaCheck } from './schemas/validate.js';
 import type { SignalRequest, Step, StepExitAction } from './types.js';
 
 /** A workflow with its files resolved and its shape checked. Its fields let later stages report a place. */
@@ -80,11 +80,13 @@ export type Body =
   | { kind: 'batches'; batches: BatchDefinition[] }
   | { kind: 'batchExecutor'; executor: NameAt }
   | { kind: 'custom'; role: 'executor' | 'provider'; binding: NameAt }
-  | { kind: 'parallel'; steps: StepDefinition[] }
+  | { kind: 'parallel'; testsFirst: boolean; steps: StepDefinition[] }
   | {
       kind: 'switch';
       on: TemplateText;
       cases: Map<string, StepDefinition>;
+      /** The cases whose keys are numbers, truth values or null to YAML. */
+      byValue: Map<unknown, StepDefinition>;
       otherwise: StepDefinition | undefined;
     }
   | { kind: 'foreach'; items: TemplateText | undefined; concurrency: number; step: StepDefinition }

@@ -4,6 +4,7 @@ import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
 import type { Lookups } from './files/registry.js';
 import type { Field } from './load/field.js';
 import { didYouMean, likelyMeant } from './problems/nearest.js';
+import { RUDDERSTACK_PATH, rudderstackModule } from './rudderstack-module.js';
 import type { WorkflowOptions } from './types.js';
 
 const DEFAULT_MODULE = 'bindings';
@@ -13,7 +14,15 @@ export interface BindingSources {
   options: WorkflowOptions;
   /** The bindings of the workflow that includes this one. */
   parent: Dictionary;
+  /** Gathers the modules that were reported as missing, each with the names that it was to give. */
+  missing?: Map<string, Set<string>>;
 }
+
+const ALL_NAMES = '*';
+
+/** Whether a module that was reported as missing may have had a name that this test accepts. */
+export const mayBeFromMissing = ({ missing }: BindingSources, isWanted: (name: string) => boolean) =>
+  [...(missing?.values() ?? [])].some((names) => names.has(ALL_NAMES) || [...names].some(isWanted));
 
 type Severity = 'error' | 'warning';
 type ModuleDeclaration = BindingDeclaration & { kind: 'module' };
@@ -81,11 +90,16 @@ async function importModule(declaration: ModuleDeclaration, sources: BindingSour
   } catch (error) {
     refusal = ` The bindingProvider failed: ${messageOf(error)}`;
   }
+  if (path === RUDDERSTACK_PATH) exports ??= rudderstackModule;
   if (!exports) {
     const isGiven =
       names.length > 0 && names.every((name) => Object.hasOwn(options.creationTimeBindings ?? {}, name));
     if (isGiven && !declaration.path) return undefined;
     const wanted = declaration.path ?? onlyName ?? path;
+    const lost = sources.missing?.get(wanted);
+    if (severity === 'error')
+      sources.missing?.set(wanted, new Set([...(lost ?? []), ...(names.length > 0 ? names : [ALL_NAMES])]));
+    if (lost) return undefined;
     return field.report(
       severity,
       `Binding not found: ${wanted}. ${lookups.hint('modules', wanted, roots)}${refusal}`,

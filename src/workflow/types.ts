@@ -40,6 +40,8 @@ export interface Step {
   description?: string;
   type?: StepType;
   condition?: Condition;
+  /** The same as `condition`. */
+  when?: Condition;
   else?: Step;
   inputTemplate?: TemplateText;
   loopOverInput?: boolean;

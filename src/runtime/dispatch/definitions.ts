@@ -5,6 +5,7 @@ import { sha256 } from '../../workflow/built-in-bindings.js';
 import { withCode, withoutCode } from '../../workflow/code-marks.js';
 import { Lookups, type RegisteredFile, Registry, registry } from '../../workflow/files/registry.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
+import { expect } from '../arguments.js';
 
 export interface Definition {
   workflow: TracedWorkflow;
@@ -25,6 +26,7 @@ export class Definitions {
 
   /** The workflow that is registered at this path. */
   async current(path: string): Promise<Definition> {
+    expect(typeof path === 'string', 'workflow', 'the path of a registered workflow', path);
     const workflow = await compileRegistered(path, this.options);
     const definition = this.stored.get(workflow) ?? { workflow, stored: this.describe(workflow) };
     this.stored.set(workflow, definition);

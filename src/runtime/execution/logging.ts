@@ -9,7 +9,7 @@ import type { RunLog } from './run-log.js';
 
 export function resolveLogOptions(options: LogOptions): LogSettings {
   expectKeys(options, 'log', ['level', 'customLevels', 'mixin', 'transports']);
-  const { level = 'info', customLevels, mixin, transports = ['history', 'console'] } = options;
+  const { level, customLevels, mixin, transports = ['history', 'console'] } = options;
   const levels: Record<string, number> = { ...LEVELS, ...customLevels };
   for (const [name, number] of Object.entries(levels)) {
     expect(
@@ -20,7 +20,7 @@ export function resolveLogOptions(options: LogOptions): LogSettings {
     );
   }
   expect(
-    level === 'silent' || Object.hasOwn(levels, level),
+    level === undefined || level === 'silent' || Object.hasOwn(levels, level),
     'log.level',
     `one of ${Object.keys(levels).join(', ')}, silent`,
     level,
@@ -38,7 +38,12 @@ export function resolveLogOptions(options: LogOptions): LogSettings {
       '"console", "history", a function, a stream or a logger',
       one,
     );
-  return { levels, threshold: levels[level] ?? Infinity, mixin, transports };
+  return {
+    levels,
+    threshold: level === undefined ? undefined : (levels[level] ?? Infinity),
+    mixin,
+    transports,
+  };
 }
 
 const DEEPEST = 5;

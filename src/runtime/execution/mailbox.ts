@@ -3,8 +3,8 @@ import type { Entry } from '../../store/events/format.js';
 import { Refusal } from '../../store/refusal.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { describeValue } from '../../workflow/load/field.js';
-import { compileSchema } from '../../workflow/load/json-schema.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import { compileSchema } from '../../workflow/schemas/validate.js';
 import type { SignalRequest } from '../../workflow/types.js';
 import type { RunLog } from './run-log.js';
 

@@ -1,4 +1,5 @@
 import { adopt, after, type Eventual } from '../../templates/eventual.js';
+import { checkBatches, packBatches } from '../../workflow/batches.js';
 import type { BatchDefinition, NameAt } from '../../workflow/definition.js';
 import { BatchError } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
@@ -10,70 +11,17 @@ import { type Action, type RunStep, type Scope, traitsOf } from '../state/scope.
 import { asHostWork } from '../state/work.js';
 import { compileValue } from '../template.js';
 
-interface Batch {
-  key: unknown;
-  items: unknown[];
-  indices: number[];
-}
-
-/** The original's measure: the UTF-8 bytes of an object's JSON, and an estimate of memory for the rest. */
-function sizeOf(item: unknown): number {
-  if (typeof item === 'string') return 12 + 4 * Math.ceil(item.length / 4);
-  if (typeof item === 'number') return 8;
-  if (typeof item === 'boolean') return 4;
-  if (typeof item !== 'object' || item === null) return 0;
-  return new TextEncoder().encode(
-    JSON.stringify(item, (_key, value) => (value === undefined ? 'undefined' : value)),
-  ).length;
-}
-
-function pack(results: StepOutput[], { key, maxLength, maxSize }: BatchDefinition): Batch[] {
-  const batches: Batch[] = [];
-  let size = 0;
-  results.forEach(({ skipped, output }, index) => {
-    if (skipped) return;
-    const itemSize = maxSize === Infinity ? 0 : sizeOf(output);
-    let batch = batches.at(-1);
-    if (!batch || batch.items.length + 1 > maxLength || size + itemSize > maxSize) {
-      batch = { items: [], indices: [], key };
-      batches.push(batch);
-      size = 0;
-    }
-    batch.items.push(output);
-    batch.indices.push(index);
-    size += itemSize;
-  });
-  return batches;
-}
-
-/** Batching may neither lose an item nor send one twice. */
-function checkBatches(batches: unknown, itemCount: number): StepOutput {
-  if (!Array.isArray(batches)) throw new BatchError('batch step requires array output from batch executor');
-  const uses = new Array<number>(itemCount).fill(0);
-  let total = 0;
-  for (const { key, items, indices } of batches as Partial<Batch>[]) {
-    if (!key) throw new BatchError('batch step requires batch executor to return key for each batch result');
-    if (!Array.isArray(indices) || indices.length !== items?.length) {
-      throw new BatchError('batch step requires batch executor to return same number of items and indices');
-    }
-    for (const index of indices) uses[index] = (uses[index] ?? 0) + 1;
-    total += indices.length;
-  }
-  const wrong = uses.findIndex((count, index) => count !== Number(index < itemCount));
-  if (wrong >= 0) {
-    const isMissingTail = uses.slice(wrong).every((count) => count === 0) && total === wrong;
-    const rule = isMissingTail
-      ? 'batch executor to return same number of items as input'
-      : 'return all indices';
-    throw new BatchError(`batch step requires ${rule}: item ${wrong} is in ${uses[wrong] ?? 0} batches`);
-  }
-  return { output: batches };
+function pack(results: StepOutput[], { key, maxLength, maxSize }: BatchDefinition) {
+  const entries = results.flatMap(({ skipped, output }, index): [number, unknown][] =>
+    skipped ? [] : [[index, output]],
+  );
+  return packBatches(entries, key, maxLength, maxSize);
 }
 
 function batchStep(makeBatches: (items: unknown[], scope: Scope) => unknown): RunStep {
   return (input, scope) => {
     if (!Array.isArray(input)) throw new BatchError('batch step requires array input');
-    return after(makeBatches(input, scope), (batches) => checkBatches(batches, input.length));
+    return after(makeBatches(input, scope), (batches) => ({ output: checkBatches(batches, input.length) }));
   };
 }
 

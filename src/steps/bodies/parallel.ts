@@ -4,6 +4,7 @@ import type { BodyOf } from '../../workflow/definition.js';
 import { prerequisitesOf } from '../../workflow/load/check-flow.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
 import { undoAll } from '../modifiers/compensate.js';
+import { withTestsFirst } from '../modifiers/tests-first.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { childPath, frameOf } from '../state/frame.js';
@@ -36,7 +37,7 @@ function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
 }
 
 export async function compileParallel(
-  { steps }: BodyOf<'parallel'>,
+  { steps, testsFirst }: BodyOf<'parallel'>,
   name: string,
   compiler: Compiler,
 ): Promise<Action> {
@@ -78,8 +79,9 @@ export async function compileParallel(
       return { output: outputsOf([...members.keys()]) };
     });
   };
-  return {
+  const action: Action = {
     run: (input, scope) => catching(runAll, input, scope, (error) => undoAndRethrow(error, scope)),
     traits: traitsOf(...members.values()) | NEEDS_FRAME,
   };
+  return testsFirst ? withTestsFirst(action, steps, name, compiler) : action;
 }

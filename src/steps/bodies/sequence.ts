@@ -1,4 +1,3 @@
-import { logger } from '../../log/logger.js';
 import type { Eventual } from '../../templates/eventual.js';
 import type { Limits } from '../../templates/limits.js';
 import { isSliceOver } from '../../templates/turns.js';
@@ -134,7 +133,6 @@ class Pass {
   private fail({ definition }: CompiledStep, error: unknown): void {
     if (definition.onError !== StepExitAction.Continue || error instanceof Interruption)
       throw this.plan.blame(error, definition.name);
-    logger.debug(`step: ${definition.name} failed with error:`, error);
   }
 
   private acceptLater(step: CompiledStep, result: Promise<StepResult>): Promise<void> {

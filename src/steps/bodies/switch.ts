@@ -1,5 +1,5 @@
 import { after } from '../../templates/eventual.js';
-import type { BodyOf } from '../../workflow/definition.js';
+import type { BodyOf, StepDefinition } from '../../workflow/definition.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
 import { childPath } from '../state/frame.js';
@@ -12,13 +12,16 @@ export async function compileSwitch(
   name: string,
   compiler: Compiler,
 ): Promise<Action> {
-  const cases = new Map<unknown, CompiledStep>();
-  for (const [value, step] of body.cases) cases.set(value, await compileInnerStep(step, name, compiler));
-  const otherwise = body.otherwise && (await compileInnerStep(body.otherwise, name, compiler));
-  const branches = [...cases.values(), ...(otherwise ? [otherwise] : [])];
-  // The keys of a mapping are text, whatever they look like.
-  const choose = (value: unknown) =>
-    (value === undefined || Object(value) === value ? undefined : cases.get(String(value))) ?? otherwise;
+  const compiled = new Map<StepDefinition | undefined, CompiledStep>();
+  for (const step of [...body.cases.values(), body.otherwise])
+    if (step) compiled.set(step, await compileInnerStep(step, name, compiler));
+  const branches = [...compiled.values()];
+  // The text "2.1" does not take the case `2.10`, but the number does.
+  const caseOf = (value: unknown) =>
+    value === undefined || Object(value) === value
+      ? undefined
+      : (body.cases.get(String(value)) ?? body.byValue.get(value));
+  const choose = (value: unknown) => compiled.get(caseOf(value) ?? body.otherwise);
   const on = compileValue(body.on, compiler, choose);
 
   const run: RunStep = (input, scope) => {

@@ -18,7 +18,9 @@ export function withCondition(
     verdict.then((holds) => (holds ? whenTrue : whenFalse)(input, scope));
   const run: RunStep = (input, scope) => {
     const start = startOf(scope);
-    const verdict = start ? !start.isElse : test(input, scope);
+    const verdict = start
+      ? !start.isElse
+      : (scope.frame?.verdicts?.get(scope.frame.path) ?? test(input, scope));
     if (verdict === true) return whenTrue(input, scope);
     return verdict === false ? whenFalse(input, scope) : branchLater(verdict, input, scope);
   };

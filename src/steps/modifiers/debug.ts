@@ -1,6 +1,8 @@
 import { logger } from '../../log/logger.js';
-import { after } from '../../templates/eventual.js';
-import type { Action, RunStep } from '../state/scope.js';
+import { after, type Eventual } from '../../templates/eventual.js';
+import { catching } from '../state/elements.js';
+import type { Action, RunStep, Scope, StepResult } from '../state/scope.js';
+import { toRunError } from '../state/step-errors.js';
 
 /** As text, because a console shows an object as it is when opened, not as it was when logged. */
 function show(value: unknown): unknown {
@@ -26,4 +28,22 @@ export function withDebug(step: Action, name: string): Action {
     });
   };
   return { ...step, run };
+}
+
+/** For `LogLevel.DEBUG`. It prints no values, and in a recorded run no message, since those may hold secrets. */
+export function traced(run: RunStep, name: string, input: unknown, scope: Scope): Eventual<StepResult> {
+  const { frame } = scope;
+  const isRecorded = frame?.run.journal !== undefined;
+  const print = (what: string) =>
+    logger.debug(`step "${frame?.path ?? name}" ${what}${isRecorded ? ` (run ${frame.run.id})` : ''}`);
+  print('started');
+  const result = catching(run, input, scope, (error) => {
+    const { code, message } = toRunError(error);
+    print(`failed: ${isRecorded ? code : message}`);
+    throw error;
+  });
+  return after(result, (settled) => {
+    print(settled.skipped ? 'was skipped' : 'ended');
+    return settled;
+  });
 }

@@ -1,3 +1,4 @@
+import { LogLevel, logger } from '../../log/logger.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { Interruption } from '../state/cancellation.js';
@@ -7,6 +8,7 @@ import type { Journal, Outcome } from '../state/journal.js';
 import { decideOnce, replayEnded } from '../state/replay.js';
 import type { Action, RunStep, Scope, StepFrame, StepResult } from '../state/scope.js';
 import { errorAt, namedError } from '../state/step-errors.js';
+import { traced } from './debug.js';
 
 interface Recording {
   /** Whether the run goes on if the step fails. */
@@ -23,7 +25,11 @@ export function recorded(
   name: string,
   { isHandled, keepsOutputs, onFinished }: Recording,
 ): RunStep {
-  const runStep = step.run;
+  const runUntraced = step.run;
+  const runStep: RunStep = (input, scope) =>
+    logger.getLogLevel() === LogLevel.DEBUG
+      ? traced(runUntraced, name, input, scope)
+      : runUntraced(input, scope);
   const rethrow = (thrown: unknown) => {
     throw namedError(thrown, name);
   };

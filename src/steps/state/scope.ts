@@ -30,6 +30,8 @@ export interface StepFrame {
   index: number | undefined;
   iteration: number | undefined;
   error: RunError | undefined;
+  /** By path: the conditions that were tested before their steps began. */
+  verdicts?: Map<string, boolean>;
   /** For a compensation itself: the path of the step that it undoes. */
   undoes?: string;
   /** Inside a step with `compensate`: where its input is kept. */

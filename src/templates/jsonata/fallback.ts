@@ -21,20 +21,61 @@ interface Environment {
 }
 
 /** Copies arrays and plain objects, which also strips the flags and null prototypes of jsonata's results. */
-function copyData(value: unknown, copies: Map<unknown, unknown>): unknown {
+function copyData(value: unknown, copies: Map<unknown, unknown>, isBinding = false): unknown {
+  if (isBinding && typeof value === 'function') return withPlainArguments(value as Callable);
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   if (copies.has(value)) return copies.get(value);
   if (Array.isArray(value)) {
     const items: unknown[] = [];
     copies.set(value, items);
-    for (const item of value) items.push(copyData(item, copies));
+    for (const item of value) items.push(copyData(item, copies, isBinding));
     return items;
   }
   if (value._jsonata_lambda || value._jsonata_function) return value;
   const fields: Dictionary = {};
   copies.set(value, fields);
-  for (const [key, member] of Object.entries(value)) setField(fields, key, copyData(member, copies));
+  for (const [key, member] of Object.entries(value))
+    setField(fields, key, copyData(member, copies, isBinding));
   return fields;
+}
+
+/** Copies only what has jsonata's marks on it, and what holds such, so that `$context` stays itself. */
+function toPlain(value: unknown, seen = new Map<unknown, unknown>()): unknown {
+  if (typeof value === 'function' && 'arity' in value)
+    return Object.assign(
+      async (...args: unknown[]) => toPlain(await (value as unknown as Callable)(...args)),
+      { arity: value.arity },
+    );
+  if (!Array.isArray(value) && !isPlainObject(value)) return value;
+  if (seen.has(value)) return seen.get(value);
+  seen.set(value, value);
+  const entries = Array.isArray(value) ? [...value.entries()] : Object.entries(value);
+  const members = entries.map(([, member]) => toPlain(member, seen));
+  const isMarked = Array.isArray(value)
+    ? Object.getOwnPropertyNames(value).length > value.length + 1
+    : !Object.getPrototypeOf(value);
+  if (isMarked || entries.some(([, member], index) => !Object.is(member, members[index])))
+    seen.set(
+      value,
+      Array.isArray(value)
+        ? members
+        : Object.fromEntries(entries.map(([key], index) => [key, members[index]])),
+    );
+  return seen.get(value);
+}
+
+type Callable = (...args: unknown[]) => unknown;
+
+/** jsonata learns a function's parameters from its length and its text. */
+function withPlainArguments(callee: Callable): Callable {
+  function call(this: unknown, ...args: unknown[]) {
+    return callee.apply(
+      this,
+      args.map((argument) => toPlain(argument)),
+    );
+  }
+  Object.defineProperty(call, 'length', { value: callee.length });
+  return Object.assign(call, callee, { toString: () => String(callee) });
 }
 
 /** To limit a sequence's length jsonata gives it a `push` of its own, which `*` would then find in it. */
@@ -81,7 +122,7 @@ export function interpret(
     const visible: Dictionary = { [BUDGET]: budget };
     for (const [name, value] of Object.entries(bindings)) {
       if (!reads || reads.has(name))
-        setField(visible, name, name === 'context' ? value : copyData(value, copies));
+        setField(visible, name, name === 'context' ? value : copyData(value, copies, true));
     }
     const data = copyData(input, copies);
     // It calls bindings unseen, with whatever was not copied.

@@ -29,6 +29,10 @@ export class YamlFault extends Error {
 
 export interface Yaml {
   value: unknown;
+  /** Where what was typed is probably not what was read. */
+  remarks: { offset: number; message: string }[];
+  /** For a value without quotes: its text. For a key: what it would be as a value. */
+  writtenAt(path: Key[]): { text?: string; keyValue?: unknown };
   /** Of the key at `path` or, with `inside`, of that character of its value; else of what is nearest. */
   offsetOf(path: Key[], inside?: number): number;
 }
@@ -68,34 +72,60 @@ const LAX_FORMS: Record<string, [RegExp, (source: string) => unknown]> = {
 };
 
 const unfitTag = (tag: string, offset: number) =>
-  new YamlFault(`the tag ${tag.replace(STANDARD, '!!')} is unknown, or does not fit its value`, offset);
+  new YamlFault(
+    `the tag ${tag.replace(STANDARD, '!!')} is unknown, or does not fit its value. Put a text that starts with "!" in quotes`,
+    offset,
+  );
 
-function readScalar({ value, source, tag, range }: Scalar.Parsed): unknown {
+function readScalar({ value, source, tag, type, range }: Scalar.Parsed): unknown {
+  // To YAML a lone `!` is a tag that changes nothing. To whoever typed it, it is "not".
+  if (tag === '!' && type === 'PLAIN') return `! ${source}`;
+  if (tag === '!') throw unfitTag(tag, range[0]);
   // Digits that no number can hold, such as a hash like 12e4567, are text.
   if (typeof value === 'number' && !Number.isFinite(value) && /\d/.test(source)) return source;
-  if (typeof value !== 'string' || !tag || tag === '!' || tag === `${STANDARD}str`) return value;
+  if (typeof value !== 'string' || !tag || tag === `${STANDARD}str`) return value;
   const [form, read] = Object.hasOwn(LAX_FORMS, tag) ? (LAX_FORMS[tag] ?? []) : [];
   if (form?.test(source)) return read?.(source);
   throw unfitTag(tag, range[0]);
 }
 
+/** A key is text, so `01` and `2.10` stay as they are. */
+const nameOf = (key: Node, value: unknown) =>
+  isScalar(key) && !key.tag && key.source ? key.source : String(value);
+
+function remarkOn({ value, source, tag, type, range }: Scalar.Parsed, text: string): string | undefined {
+  if (tag || type !== 'PLAIN') return undefined;
+  const isOtherNumber =
+    typeof value === 'number' && /^(\+|-?0\d|-?\d{16,}$)/.test(source) && String(value) !== source;
+  if (isOtherNumber) return `${source} is read as the number ${value}. Put it in quotes to keep it as it is.`;
+  const isCut = typeof value === 'string' && /^ #[^\s#]/.test(text.slice(range[1], range[1] + 3));
+  return isCut
+    ? 'the text ends before " #", which begins a comment. If that is part of it, put the text in quotes.'
+    : undefined;
+}
+
 /** Makes the values of a document. An alias gives the very object that its anchor does. */
 class Builder {
   readonly targets = new Map<Node, Node>();
+  readonly remarks: Yaml['remarks'] = [];
+  private readonly text: string;
   private readonly limits: Limits;
   private readonly anchors = new Map<string, { node: Node; value?: unknown; aliases?: number }>();
   /** A few aliases of aliases can stand for billions of values, so each counts for all that it holds. */
   private aliases = 0;
 
-  constructor(limits: Limits) {
+  constructor(text: string, limits: Limits) {
+    this.text = text;
     this.limits = limits;
   }
 
-  build(node: Node): unknown {
+  build(node: Node, isKey = false): unknown {
     if (!node) return null;
     if (isAlias(node)) return this.resolve(node, node.source, node.range[0]);
-    if (!isScalar(node) && node.tag && !['!', STANDARD + (isMap(node) ? 'map' : 'seq')].includes(node.tag))
+    if (!isScalar(node) && node.tag && node.tag !== STANDARD + (isMap(node) ? 'map' : 'seq'))
       throw unfitTag(node.tag, node.range[0]);
+    const message = isScalar(node) && !isKey && remarkOn(node, this.text);
+    if (message) this.remarks.push({ offset: node.range[0], message });
     const anchored = { node };
     const before = this.aliases;
     if (node.anchor) this.anchors.set(node.anchor, anchored);
@@ -128,7 +158,7 @@ class Builder {
     const written = new Set<string>();
     for (const pair of pairs) {
       const offset = pair.key?.range[0] ?? 0;
-      const [key, value] = [this.build(pair.key), this.build(pair.value)];
+      const [key, value] = [this.build(pair.key, true), this.build(pair.value)];
       if (Object(key) === key) throw new YamlFault('a key must be text, and not a list or a mapping', offset);
       if (isMergeKey(pair.key)) {
         for (const source of Array.isArray(value) ? value : [value]) {
@@ -138,9 +168,10 @@ class Builder {
         }
         continue;
       }
-      if (written.has(String(key))) throw new YamlFault(`duplicated key "${key}"`, offset);
-      written.add(String(key));
-      setField(mapping, String(key), value);
+      const name = nameOf(pair.key, key);
+      if (written.has(name)) throw new YamlFault(`duplicated key "${name}"`, offset);
+      written.add(name);
+      setField(mapping, name, value);
     }
     return mapping;
   }
@@ -156,7 +187,7 @@ function offsetInside({ type, range, source }: Scalar.Parsed, text: string, insi
   return offset;
 }
 
-function locator(root: Node, targets: Map<Node, Node>, text: string): Yaml['offsetOf'] {
+function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml, 'offsetOf' | 'writtenAt'> {
   const childOf = (parent: Node, key: Key): { key?: Node; value: Node } | undefined => {
     const node = targets.get(parent) ?? parent;
     if (isSeq(node))
@@ -164,7 +195,7 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Yaml['offs
         ? { value: node.items[key] as Node }
         : undefined;
     if (!isMap(node)) return undefined;
-    const own = node.items.find((pair) => isScalar(pair.key) && String(pair.key.value) === key);
+    const own = node.items.find((pair) => isScalar(pair.key) && nameOf(pair.key, pair.key.value) === key);
     const merged = own
       ? []
       : node.items
@@ -172,7 +203,17 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Yaml['offs
           .flatMap(({ value }) => (isSeq(value) ? value.items : [value]));
     return own ?? merged.map((source) => childOf(source as Node, key)).find(Boolean);
   };
-  return (path, inside) => {
+  const writtenAt = (path: Key[]) => {
+    const found = path.reduce<ReturnType<typeof childOf>>((at, key) => at && childOf(at.value, key), {
+      value: root,
+    });
+    const value = targets.get(found?.value ?? null) ?? found?.value;
+    return {
+      text: isScalar(value) && value.type === 'PLAIN' && !value.tag ? value.source : undefined,
+      keyValue: isScalar(found?.key) ? found.key.value : undefined,
+    };
+  };
+  const offsetOf: Yaml['offsetOf'] = (path, inside) => {
     let found: { key?: Node; value: Node } = { value: root };
     const startOf = (node: Node | undefined) => (targets.get(node ?? null) ?? node)?.range[0];
     for (const key of path) {
@@ -184,6 +225,7 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Yaml['offs
     if (inside !== undefined && isScalar(value) && value.source) return offsetInside(value, text, inside);
     return startOf(found.key) ?? startOf(value) ?? 0;
   };
+  return { offsetOf, writtenAt };
 }
 
 const isNothing = (document: Document.Parsed | undefined) =>
@@ -196,7 +238,7 @@ export function parseYaml(text: string, limits: Limits): Yaml {
   const documents: Document.Parsed[] = [...new Composer(OPTIONS).compose(tokens, true, text.length)];
   // An end marker before the first document ends nothing.
   while (documents.length > 1 && isNothing(documents[0])) documents.shift();
-  const builder = new Builder(limits);
+  const builder = new Builder(text, limits);
   const values = documents.map(({ errors, contents }) => {
     const fault = errors.find(({ code }) => code !== 'KEY_OVER_1024_CHARS');
     if (fault) throw new YamlFault(fault.message, fault.pos[0]);
@@ -205,5 +247,9 @@ export function parseYaml(text: string, limits: Limits): Yaml {
   const another = documents.find((_document, index) => index > 0 && values[index] !== null);
   if (another)
     throw new YamlFault('the file holds several YAML documents; a workflow is one', another.range[0], false);
-  return { value: values[0], offsetOf: locator(documents[0]?.contents ?? null, builder.targets, text) };
+  return {
+    value: values[0],
+    remarks: builder.remarks,
+    ...locator(documents[0]?.contents ?? null, builder.targets, text),
+  };
 }

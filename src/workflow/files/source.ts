@@ -1,6 +1,6 @@
 import type { Limits } from '../../templates/limits.js';
 import { messageOf } from '../../values/dictionary.js';
-import { type Key, parseYaml, YamlFault } from './parse-yaml.js';
+import { type Key, parseYaml, type Yaml, YamlFault } from './parse-yaml.js';
 
 export interface Position {
   line?: number;
@@ -11,6 +11,9 @@ export interface Position {
 export interface Source {
   file: string;
   value: unknown;
+  /** These two are there for YAML. */
+  remarks?: (Position & { message: string })[];
+  writtenAt?: Yaml['writtenAt'];
   /** Where the key at `path` is, or the character at `inside` of its value. */
   positionOf(path: Key[], inside?: number): Position;
 }
@@ -109,9 +112,15 @@ function readYaml(file: string, original: string, firstIndented: number, limits:
   const { text, width } = dedent(original, firstIndented);
   const at = (offset: number) => positionIn(text, offset, (line) => (line > firstIndented ? width : 0));
   try {
-    const { value, offsetOf } = parseYaml(text, limits);
+    const { value, remarks, writtenAt, offsetOf } = parseYaml(text, limits);
     checkDepth(value, limits);
-    return { file, value, positionOf: (path, inside) => at(offsetOf(path, inside)) };
+    return {
+      file,
+      value,
+      writtenAt,
+      remarks: remarks.map(({ offset, message }) => ({ ...at(offset), message })),
+      positionOf: (path, inside) => at(offsetOf(path, inside)),
+    };
   } catch (error) {
     if (error instanceof SourceError) throw error;
     if (!(error instanceof YamlFault)) throw new SourceError(`invalid YAML: ${messageOf(error)}`);

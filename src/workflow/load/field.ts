@@ -41,6 +41,11 @@ export class Field {
     return this.isPresent && (this.value as unknown[]).length !== 0;
   }
 
+  /** How it stands in a YAML file. */
+  get written(): { text?: string; keyValue?: unknown } {
+    return this.source.writtenAt?.(this.path) ?? {};
+  }
+
   get key(): string {
     return String(this.path.at(-1));
   }

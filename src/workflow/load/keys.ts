@@ -5,7 +5,7 @@ export const KEYS = {
   workflow: words(
     'name description templateType bindings executor steps chain inputSchema outputSchema onFailure',
   ),
-  step: words(`name description type condition else inputTemplate loopOverInput loopCondition onComplete onError
+  step: words(`name description type condition when else inputTemplate loopOverInput loopCondition onComplete onError
     debug identity template templatePath mappings functionName externalWorkflow steps workflowStepPath bindings
     batches executor provider params chain inputSchema outputSchema retry timeout compensate commit parallel
     dependsOn switch foreach repeat goto sleep waitFor`),

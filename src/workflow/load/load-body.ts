@@ -36,16 +36,21 @@ function isWritten(field: Field): boolean {
   return field.hasItems && field.value !== false;
 }
 
+const BODY_KEYS = [...Object.keys(BODIES), ...Object.keys(CONTROL_BODIES)];
+
+export const hasBody = (get: StepFields['get']) =>
+  BODY_KEYS.map(get).some(isWritten) ||
+  [StepType.Batch, StepType.Custom].includes(get('type').value as 'batch');
+
 export function loadBody(step: StepFields): Body | undefined {
   const type = step.get('type').oneOf(Object.values(StepType).filter((word) => word !== StepType.Unknown));
   if (type === StepType.Batch) return loadBatchStep(step);
   if (type === StepType.Custom) return loadCustomStep(step);
-  const bodyKeys = [...Object.keys(BODIES), ...Object.keys(CONTROL_BODIES)];
-  const [chosen, ...ignored] = bodyKeys.map(step.get).filter(isWritten);
-  // A step file that is missing or has no steps has been reported.
-  if (isWritten(step.field.get('workflowStepPath')) && chosen?.key !== 'steps') return undefined;
+  const [chosen, ...ignored] = BODY_KEYS.map(step.get).filter(isWritten);
+  // A step file that is missing or has no body has been reported.
+  if (isWritten(step.field.get('workflowStepPath')) && !chosen) return undefined;
   if (!chosen) {
-    const keys = [...bodyKeys, 'workflowStepPath'].join(', ');
+    const keys = [...BODY_KEYS, 'workflowStepPath'].join(', ');
     return step.field.error(
       `unsupported step type: a step needs one of ${keys}, "type: batch" or "type: custom"`,
     );
@@ -63,7 +68,9 @@ export function loadBody(step: StepFields): Body | undefined {
     step.get('bindings').warn('"bindings" is ignored: only a workflow or a step with steps can have them');
   }
   const loadControl = CONTROL_BODIES[chosen.key];
-  return loadControl ? loadControl(chosen, step.loaderFor(chosen.key)) : BODIES[chosen.key]?.(chosen, step);
+  return loadControl
+    ? loadControl(chosen, step.loaderFor(chosen.key), step)
+    : BODIES[chosen.key]?.(chosen, step);
 }
 
 function loadGroup(list: Field, step: StepFields): Body {

@@ -1,27 +1,8 @@
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
-import { valueAt } from '../built-in-bindings.js';
 import type { DataTest, TemplateText } from '../definition.js';
+import { candidates, OPERATORS } from '../queries.js';
 import type { Field } from './field.js';
 import { loadTemplate } from './load-template.js';
-
-const isEqual = (a: unknown, b: unknown) =>
-  a === b || (Object(b) === b && JSON.stringify(a) === JSON.stringify(b));
-const isAmong = (value: unknown, list: unknown) => (list as unknown[]).some((item) => isEqual(value, item));
-
-/** Values of different types have no order. */
-const ordering = (holds: (a: number, b: number) => boolean) => (a: unknown, b: unknown) =>
-  typeof a === typeof b && holds(a as number, b as number);
-
-const OPERATORS: Record<string, (value: unknown, operand: unknown) => boolean> = {
-  $eq: isEqual,
-  $ne: (a, b) => !isEqual(a, b),
-  $gt: ordering((a, b) => a > b),
-  $gte: ordering((a, b) => a >= b),
-  $lt: ordering((a, b) => a < b),
-  $lte: ordering((a, b) => a <= b),
-  $in: isAmong,
-  $nin: (a, b) => !isAmong(a, b),
-};
 
 const keysOf = (field: Field) =>
   Object.keys(isRecord(field.value) ? field.value : (field.mustBe('a mapping') ?? {}));
@@ -51,8 +32,8 @@ export function loadCondition(field: Field, self?: unknown[]): TemplateText | un
     const rest = path.filter(Boolean).join('.');
     return (input, outputOf) => {
       const source = isOwn ? input : outputOf(step);
-      const value = rest ? valueAt(source, rest) : source;
-      return wanted.every(([key, operand]) => OPERATORS[key]?.(value, operand));
+      const values = candidates(source, rest);
+      return wanted.every(([key, operand]) => OPERATORS[key]?.(values, operand));
     };
   };
   const load = (part: Field): DataTest => {

@@ -1,14 +1,15 @@
 import { isRecord } from '../../values/dictionary.js';
+import { TESTS_FIRST } from '../code-marks.js';
 import type { Body, Reminder, Retry, StepDefinition } from '../definition.js';
 import { checkDependencies } from './check-flow.js';
 import type { Field } from './field.js';
-import { loadSchema } from './json-schema.js';
 import { KEYS } from './keys.js';
 import { loadCondition } from './load-condition.js';
+import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
-import type { Loader } from './loader.js';
+import type { Loader, StepFields } from './loader.js';
 
-type LoadControl = (field: Field, loader: Loader) => Body | undefined;
+type LoadControl = (field: Field, loader: Loader, step: StepFields) => Body | undefined;
 
 const BACKOFFS = ['fixed', 'linear', 'exponential'] as const;
 
@@ -36,10 +37,10 @@ function requireKey(owner: Field, key: string): Field {
   return field;
 }
 
-const loadParallel: LoadControl = (field, loader) => {
+const loadParallel: LoadControl = (field, loader, step) => {
   const steps = loader.children.steps(field, loader, 'parallel');
   checkDependencies(steps);
-  return { kind: 'parallel', steps };
+  return { kind: 'parallel', steps, testsFirst: step.get(TESTS_FIRST).flag() };
 };
 
 const loadSwitch: LoadControl = (field, loader) => {
@@ -52,15 +53,28 @@ const loadSwitch: LoadControl = (field, loader) => {
     ? Object.keys(written.value)
     : (written.mustBe('a mapping of values to steps') ?? []);
   const cases = new Map<string, StepDefinition>();
-  values.forEach((value, index) => {
-    const step = loadBranch(written.get(value), `case-${/^[\w-]+$/.test(value) ? value : index + 1}`);
-    if (step) cases.set(value, step);
+  const byValue = new Map<unknown, StepDefinition>();
+  const readValues = values.map((key) => written.get(key).written.keyValue);
+  // A stored run knows a case by its label, so that comes from the key as YAML reads it, wherever it can.
+  const labels = values.map((key, index) =>
+    String(readValues[index] === undefined ? key : readValues[index]),
+  );
+  const order = Object.keys(Object.fromEntries(labels.map((label) => [label, true])));
+  values.forEach((key, index) => {
+    const label = labels[index] as string;
+    const number = order.length < labels.length ? `at-${index + 1}` : order.indexOf(label) + 1;
+    const isPlain = /^[\w-]+$/.test(label) && labels.indexOf(label) === labels.lastIndexOf(label);
+    const step = loadBranch(written.get(key), `case-${isPlain ? label : number}`);
+    if (!step) return;
+    cases.set(key, step);
+    if (typeof readValues[index] !== 'string' && readValues[index] !== undefined)
+      byValue.set(readValues[index], step);
   });
   const otherwise = field.get('default').isPresent ? loadBranch(field.get('default'), 'default') : undefined;
   const names = [...cases.values(), otherwise].map((step) => step?.name);
   const twin = names.find((name, index) => name && names.indexOf(name) < index);
   if (twin) written.error(`found duplicate step names: ${twin}`);
-  return on && { kind: 'switch', on, cases, otherwise };
+  return on && { kind: 'switch', on, cases, byValue, otherwise };
 };
 
 const loadForeach: LoadControl = (field, loader) => {

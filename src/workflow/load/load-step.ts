@@ -6,12 +6,12 @@ import { readDocument } from '../files/source.js';
 import { type Step, StepExitAction, StepType } from '../types.js';
 import { checkJumps, jumpsOf } from './check-flow.js';
 import type { Field } from './field.js';
-import { loadSchema } from './json-schema.js';
 import { KEYS } from './keys.js';
 import { loadNames } from './load-bindings.js';
-import { loadBody } from './load-body.js';
+import { hasBody, loadBody } from './load-body.js';
 import { loadCondition } from './load-condition.js';
 import { loadLoneStep, loadRetry } from './load-control.js';
+import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
 import { findInclude, type Loader, openFile, type Slot, type StepFields } from './loader.js';
 
@@ -53,7 +53,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
     written: { ...fields.written, type: typeOf(body) } as Step,
     body,
     mappings: get('mappings').flag(),
-    condition: loadCondition(get('condition')),
+    condition: loadCondition(conditionOf(fields)),
     else: get('else').isPresent
       ? loadStep(get('else'), fields.loaderFor('else'), { label: 'else step', role: 'else', groups })
       : undefined,
@@ -82,12 +82,12 @@ function withStepFile(field: Field, loader: Loader): StepFields {
   const included = file && openFile(file, readDocument, field.owner, loader.session);
   included?.isMapping([...KEYS.step.filter((key) => key !== 'workflowStepPath'), 'templateType']);
   const isIncluded = (key: string) => included?.get(key).isPresent === true && !field.get(key).isPresent;
-  if (included && !(isIncluded('steps') ? included : field).get('steps').hasItems) {
-    included.error('Invalid workflow step configuration: the file has no steps');
-  }
+  const get = (key: string) => (included && isIncluded(key) ? included : field).get(key);
+  if (included && !hasBody(get))
+    included.error('Invalid workflow step configuration: the file has no steps, and no other body');
   return {
     field,
-    get: (key) => (included && isIncluded(key) ? included : field).get(key),
+    get,
     loaderFor: (key) =>
       file && isIncluded(key)
         ? { ...loader, roots: [...loader.roots, folderOf(file.path)], trail: [...loader.trail, file.path] }
@@ -95,6 +95,10 @@ function withStepFile(field: Field, loader: Loader): StepFields {
     written: { ...(isRecord(included?.value) ? included.value : {}), ...(field.value as object) },
   };
 }
+
+/** Mastra says `when`. */
+const conditionOf = ({ get }: StepFields) =>
+  get(get('condition').isPresent || !get('when').isPresent ? 'condition' : 'when');
 
 function typeOf(body: Body | undefined): StepType {
   if (body?.kind === 'group') return StepType.Workflow;
@@ -116,7 +120,10 @@ function checkRole(step: StepDefinition, role: Slot['role'], { get }: StepFields
 
 function checkCombinations(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {
   const isConditional =
-    step.condition !== undefined || (get('condition').isPresent && get('condition').value !== '');
+    step.condition !== undefined ||
+    ['condition', 'when'].map(get).some(({ isPresent, value }) => isPresent && value !== '');
+  if (get('condition').isPresent && get('when').isPresent)
+    get('when').error('"when" is another name for "condition". Join the two.');
   if (step.else && !isConditional) get('else').error('else step should be used in a step with condition');
   if (step.onComplete === StepExitAction.Return && !isConditional && role !== 'branch') {
     get('onComplete').error('"onComplete = return" should be used in a step with condition');

@@ -6,6 +6,13 @@ import { findFile, type Loader, openFile } from './loader.js';
 /** With `mayBeMappings`, a list stands for its JSON. */
 export function loadTemplate(field: Field, mayBeMappings = false): TemplateText | undefined {
   const { value } = field;
+  if (value === null && field.written.text)
+    field.warn(
+      `"${field.key}: ${field.written.text}" counts as no ${field.key}. For a template, put it in quotes.`,
+    );
+  // In JsonTemplate, `.inf` and `.nan` are fields.
+  if (typeof value === 'number' && !Number.isFinite(value))
+    return { text: field.written.text ?? String(value), field };
   if (!field.isPresent || value === '') return undefined;
   if (typeof value === 'string') return { text: value, field };
   if (typeof value === 'number' || typeof value === 'boolean') return { text: String(value), field };

@@ -53,7 +53,10 @@ export interface Loader {
 
 export function openFile(file: RegisteredFile, read: typeof readDocument, owner: Owner, session: Session) {
   try {
-    return new Field(read(file.path, file.content, session.limits), session.problems, owner);
+    const source = read(file.path, file.content, session.limits);
+    for (const remark of source.remarks ?? [])
+      session.problems.add('warning', { file: file.path, ...remark }, owner);
+    return new Field(source, session.problems, owner);
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
     session.problems.add('error', { file: file.path, ...error.position, message: error.message }, owner);

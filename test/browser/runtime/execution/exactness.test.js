@@ -170,7 +170,10 @@ describe('beside a step that has finished, one that was in flight makes its chan
     );
     const { id, database } = await stoppedAt(({ steps }) => steps[2]?.endedAt, path, { n: 0 });
     const records = [];
-    await createRuntime({ database, log: { transports: [(record) => records.push(record)] } }).result(id);
+    await createRuntime({
+      database,
+      log: { level: 'warn', transports: [(record) => records.push(record)] },
+    }).result(id);
     expect(records).toMatchObject([
       { level: 40, step: 'slow', msg: expect.stringMatching('may be made twice') },
     ]);

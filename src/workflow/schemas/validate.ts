@@ -1,6 +1,7 @@
 import { dereference, type OutputUnit, type Schema, type SchemaDraft, validate } from '@cfworker/json-schema';
-import { isRecord, messageOf } from '../../values/dictionary.js';
-import type { Field } from './field.js';
+import { type Dictionary, messageOf } from '../../values/dictionary.js';
+import { formats } from './formats.js';
+import { findTwins, NO_LENGTH, replaceUniqueItems, watchLists } from './unique-items.js';
 
 /** Says how a value differs from the schema, or nothing if it fits. */
 export type SchemaCheck = (value: unknown) => string | undefined;
@@ -8,7 +9,7 @@ export type SchemaCheck = (value: unknown) => string | undefined;
 const TYPES = ['string', 'number', 'integer', 'boolean', 'object', 'array', 'null'];
 const MOST_REASONS = 5;
 
-function draftOf(schema: Schema | boolean): SchemaDraft {
+export function draftOf(schema: Schema | boolean): SchemaDraft {
   const version = /draft-0(\d)/.exec(String((schema as Schema).$schema))?.[1];
   return version ? (version === '4' ? '4' : '7') : '2020-12';
 }
@@ -28,8 +29,25 @@ function faultOf(schema: Schema, known: object): string | undefined {
   return undefined;
 }
 
+const itemAt = (instance: unknown, keys: string[]) =>
+  keys.reduce((owner, key) => (owner as Dictionary)[key], instance);
+
+/** A date is then text and a field without a value is absent. A `BigInt` is a number, and bytes are an empty object. */
+function asJson(value: unknown): string {
+  const replace = (_key: string, member: unknown) =>
+    typeof member === 'bigint'
+      ? Math.max(Math.min(Number(member), Number.MAX_VALUE), -Number.MAX_VALUE)
+      : ArrayBuffer.isView(member)
+        ? {}
+        : member;
+  // The validator cannot name a key that has half a surrogate pair in it.
+  return (JSON.stringify(value, replace) ?? 'null').replace(/\\(\\|ud[89a-f]..)/g, (sequence) =>
+    sequence.length > 2 ? '\ufffd' : sequence,
+  );
+}
+
 /** The validator reports each level on the way to a fault. Only the last says what is wrong. */
-function describe(errors: OutputUnit[]): string {
+function describe(errors: OutputUnit[], instance: unknown): string {
   const isCause = ({ keywordLocation, keyword }: OutputUnit, index: number) => {
     const next = errors[index + 1];
     return (
@@ -38,10 +56,18 @@ function describe(errors: OutputUnit[]): string {
     );
   };
   const reasons = errors.filter(isCause).map(({ instanceLocation, keyword, error }) => {
-    const keys = decodeURI(instanceLocation).split('/').slice(1);
-    const field = keys.join('.').replaceAll('~1', '/').replaceAll('~0', '~');
-    const reason =
-      keyword === 'false'
+    const keys = decodeURI(instanceLocation)
+      .split('/')
+      .slice(1)
+      .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+    const field = keys.join('.');
+    const twins =
+      keyword === 'maxItems' &&
+      error.includes(`> ${NO_LENGTH})`) &&
+      findTwins(itemAt(instance, keys) as unknown[]);
+    const reason = twins
+      ? `Duplicate items at indexes ${twins.join(' and ')}.`
+      : keyword === 'false'
         ? 'It is not allowed.'
         : error.replace(/^Instance(?= type)/, 'Its').replace(/^Instance/, 'It');
     return field ? `At ${field}: ${reason}` : reason;
@@ -59,20 +85,19 @@ export function compileSchema(written: unknown): SchemaCheck {
     if (fault) throw new Error(fault);
   }
   const draft = draftOf(schema);
+  const unique = [...new Set(Object.values(known))].filter((part) => (part as Schema).uniqueItems === true);
+  for (const part of unique) replaceUniqueItems(part as Schema);
+  formats();
   return (value) => {
-    // As JSON, so that a date is text and a field without a value is absent.
-    const { valid, errors } = validate(JSON.parse(JSON.stringify(value) ?? 'null'), schema, draft, known);
-    if (valid) return undefined;
-    return value === undefined ? 'There is none.' : describe(errors);
+    try {
+      const instance = JSON.parse(asJson(value), unique.length > 0 ? watchLists : undefined);
+      const { valid, errors } = validate(instance, schema, draft, known);
+      if (valid) return undefined;
+      return value === undefined ? 'There is none.' : describe(errors, instance);
+    } catch (error) {
+      return error instanceof RangeError
+        ? 'It is too large, or has too many faults, to be checked.'
+        : messageOf(error);
+    }
   };
-}
-
-export function loadSchema(field: Field): SchemaCheck | undefined {
-  if (!field.isPresent) return undefined;
-  if (!isRecord(field.value) && typeof field.value !== 'boolean') return field.mustBe('a JSON Schema');
-  try {
-    return compileSchema(field.value);
-  } catch (error) {
-    return field.error(`invalid JSON Schema: ${messageOf(error)}`);
-  }
 }
