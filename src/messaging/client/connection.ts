@@ -19,7 +19,7 @@ export interface Route {
 const FIRST_TRIES = 2;
 const LATER_TRIES = 10;
 
-/** `work`, or else nothing after that time. */
+/** `work`, or else nothing after that time, or once the page is back from the back/forward cache, where replies are lost. */
 function within<Value>(
   milliseconds: number,
   signal: AbortSignal | undefined,
@@ -29,10 +29,13 @@ function within<Value>(
   return new Promise<Value | undefined>((resolve, reject) => {
     const timer = setTimeout(resolve, milliseconds);
     const abort = () => reject(signal?.reason);
+    const show = ({ persisted }: PageTransitionEvent) => persisted && resolve(undefined);
     signal?.addEventListener('abort', abort);
+    globalThis.addEventListener?.('pageshow', show);
     finish = () => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
+      globalThis.removeEventListener?.('pageshow', show);
     };
     work?.then(resolve, reject);
   }).finally(() => finish());

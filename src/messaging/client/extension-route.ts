@@ -23,6 +23,8 @@ export function deliver({ request, extensionId, port: name }: Delivery): Promise
   }).finally(() => port.disconnect());
 }
 
+const WORKER_STOPPED = /closed before a response/;
+
 function interpret({ message }: Error): Reply {
   if (/maximum|exceed/i.test(message)) throw new WakeflowError({ code: 'TOO_LARGE', message, status: 413 });
   return { state: /closed|destroyed|unloaded/i.test(message) ? 'lost' : 'absent' };
@@ -33,14 +35,22 @@ export function extensionRoute(post: (delivery: Delivery) => Promise<unknown>, e
   let port: string | undefined;
   const send = async (request: Request): Promise<Reply> => {
     const wasByPort = port;
-    const answer = Object(await post({ request, extensionId, port }));
-    if (('success' in answer || 'state' in answer) && answer.requestId === request.requestId) return answer;
-    // The first answer to a message wins, and an `async` listener of the application's answers them all.
+    try {
+      const answer = Object(await post({ request, extensionId, port }));
+      if (('success' in answer || 'state' in answer) && answer.requestId === request.requestId) return answer;
+    } catch (error) {
+      // Only on a port is an error sure to be the browser's own.
+      if (wasByPort || WORKER_STOPPED.test((error as Error).message)) {
+        port = undefined;
+        return interpret(error as Error);
+      }
+    }
+    // The first answer to a message wins, be it that of an application's listener which is `async`, or throws.
     port = PORT_NAME;
     return wasByPort ? { state: 'absent' } : send(request);
   };
   return {
-    send: (request) => send(request).catch(interpret),
+    send,
     hold: 10_000,
     patience: 10_000,
     missing:
