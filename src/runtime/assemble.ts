@@ -45,6 +45,7 @@ export function assemble(settings: Settings): RuntimeParts {
   const store: Store = {
     async write(commit, change, isDueSooner, ended) {
       await writer.write(commit);
+      if (change.first === 0 && !isFinished(change.status)) host.version?.claim(change.id);
       changes.publish(change, ended);
       if (isFinished(change.status)) retention.noteFinished(1);
       if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);

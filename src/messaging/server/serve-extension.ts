@@ -65,13 +65,16 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
     from: chrome.runtime.MessageSender,
     respond: (reply: Reply) => void,
   ) => {
+    parts.host.recheckWakeUp?.();
     if (isRequest(message)) void answer(message, from, respond);
     return isRequest(message);
   };
   const onConnect = (port: chrome.runtime.Port) => {
     const { name, sender } = port;
+    parts.host.recheckWakeUp?.();
     if (name !== PORT_NAME || !sender) return;
     port.onMessage.addListener((message) => {
+      parts.host.recheckWakeUp?.();
       // It fails if the page has gone.
       if (isRequest(message)) answer(message, sender, (reply) => port.postMessage(reply)).catch(() => {});
     });

@@ -1,11 +1,15 @@
 import { expectKeys } from '../../runtime/arguments.js';
 import { partsOf } from '../../runtime/assemble.js';
+import { atMost, LONGEST_HOLD_MS } from '../../runtime/hosts/event-holds.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest } from '../protocol.js';
 import { type Grant, toCaller } from './access.js';
 import { MessageLimiter, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
 import { Server } from './server.js';
+
+/** A client that waits asks again and again. Held throughout, two such would never let an update in. */
+const REMINDER_HOLD_MS = 250;
 
 export interface ServeServiceWorkerOptions extends Grant {
   limits?: Partial<MessageLimits>;
@@ -29,7 +33,8 @@ export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorker
       event.data,
       event.origin === caller.name ? caller : { refused: event.origin },
     );
-    event.waitUntil(replied.then((reply) => (event.ports[0] ?? event.source)?.postMessage(reply)));
+    const sent = replied.then((reply) => (event.ports[0] ?? event.source)?.postMessage(reply));
+    event.waitUntil(atMost(event.data.method === undefined ? REMINDER_HOLD_MS : LONGEST_HOLD_MS, sent));
   };
   (globalThis as unknown as ServiceWorkerGlobalScope).addEventListener('message', listener);
 }

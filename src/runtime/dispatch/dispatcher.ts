@@ -69,14 +69,16 @@ export class Dispatcher {
     const { host } = this.dependencies;
     await this.clock.correctSchedules();
     let due = await this.readDue();
-    if (due.schedules.length > 0) {
+    const firesSchedules = host.version?.isActive() ?? true;
+    if (firesSchedules && due.schedules.length > 0) {
       await tick(this.dependencies, due.schedules);
       due = await this.readDue();
     }
-    const heads = await this.readHeads(due.ids.filter((id) => !this.cache.has(id)));
+    const ids = due.ids.filter((id) => !this.cache.has(id));
+    const heads = await this.readHeads(host.version ? await host.version.selectRuns(ids) : ids);
     heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
     for (const { id, priority } of heads) void this.cache.executeInTurn(id, priority, true);
-    this.pollBy(due.schedules.length > 0 ? 0 : due.next);
+    this.pollBy(firesSchedules && due.schedules.length > 0 ? 0 : due.next);
     // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
   }

@@ -59,6 +59,7 @@ export class RunStarter {
     const earlier = origin.caller === undefined ? undefined : await this.admit(run, origin);
     if (run.key || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
       const started = earlier ?? (await this.enqueue(run, definition.stored));
+      this.dependencies.host.version?.claim(started.id);
       return isFinished(started.status) ? started : resultOfRun(started.id);
     }
     const { log, refusal } = await this.cache.executeNew(run, definition);
@@ -171,6 +172,7 @@ export class RunStarter {
       this.quota.release(run.id);
       throw error;
     }
+    this.dependencies.host.version?.claim(run.id);
     changes.publish(change);
     if (run.dueAt === 0) void this.cache.executeInTurn(run.id, run.priority);
     await expectWork(run.dueAt);

@@ -1,5 +1,6 @@
 import { logger } from '../../log/logger.js';
 import type { Host } from './host.js';
+import { rechecks } from './rechecks.js';
 
 /** The soonest that Chrome fires an alarm of a packed extension. It is also how long an idle worker lives. */
 const SOONEST_MS = 30_000;
@@ -29,7 +30,7 @@ function keepAliveByCalls(): Host['keepAlive'] {
 export function extensionHost(database: string, onWake: () => void): Host {
   const name = `wakeflow/${database}`;
   const { alarms, runtime } = chrome;
-  alarms?.onAlarm.addListener((alarm) => alarm.name === name && onWake());
+  alarms?.onAlarm.addListener((alarm) => (alarm.name === name ? onWake() : recheckWakeUp()));
   // An update clears alarms, and a restart may. Having these listeners makes the browser start the worker then.
   runtime.onStartup?.addListener(onWake);
   runtime.onInstalled?.addListener(onWake);
@@ -57,9 +58,22 @@ export function extensionHost(database: string, onWake: () => void): Host {
   /** The requests that come while one is under way are served as one. */
   let next: Promise<boolean> | undefined;
   let earliest = Infinity;
+
+  // The application's `alarms.clearAll()` takes this alarm too, and nothing announces it.
+  let dueAt = Infinity;
+  const restore = async () =>
+    dueAt < Infinity && !(await alarms?.get(name)) && adjust(alarmTimeFor(dueAt), false);
+  const recheckWakeUp = rechecks(() => void inTurn(restore));
   return {
-    wakeAt: (time) => inTurn(() => adjust(alarmTimeFor(time), time > Date.now())),
+    recheckWakeUp,
+    wakeAt(time) {
+      dueAt = time;
+      recheckWakeUp();
+      return inTurn(() => adjust(alarmTimeFor(time), time > Date.now()));
+    },
     async wakeBy(time) {
+      dueAt = Math.min(dueAt, time);
+      recheckWakeUp();
       earliest = Math.min(earliest, alarmTimeFor(time));
       next ??= inTurn(() => {
         const wanted = earliest;

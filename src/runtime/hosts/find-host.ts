@@ -2,7 +2,7 @@ import { extensionHost } from './extension.js';
 import { type Host, PASSIVE_HOST } from './host.js';
 import { webWorkerHost } from './web-worker.js';
 
-export function findHost(database: string, onWake: () => void): Host {
+export function findHost(database: string, onWake: () => Promise<void>): Host {
   if (globalThis.chrome?.runtime?.id) return extensionHost(database, onWake);
   const isServiceWorker =
     typeof ServiceWorkerGlobalScope !== 'undefined' && globalThis instanceof ServiceWorkerGlobalScope;

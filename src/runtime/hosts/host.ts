@@ -5,6 +5,20 @@ export interface Host {
   /** Moves the wake-up to that time, or with `Infinity` removes it. Resolves to whether that put it off. */
   wakeAt(time: number): Promise<boolean>;
   keepAlive(isWanted: boolean): void;
+  /** The application is handling an event, and may remove the wake-up as it does. */
+  recheckWakeUp?(): void;
+  /** Where several versions of the worker share the database. */
+  version?: WorkerVersion;
+}
+
+/** Which of the stored work is for this version of the worker. */
+export interface WorkerVersion {
+  /** Only the active version fires schedules, and picks up runs that it has not claimed. */
+  isActive(): boolean;
+  /** Keeps a run for this version, if that is not the active one. */
+  claim(id: string): void;
+  /** Those of the runs that this version may execute. */
+  selectRuns(ids: string[]): Promise<string[]>;
 }
 
 /** A page or a dedicated worker: it lives as long as it likes, and nothing wakes it. */

@@ -2,6 +2,7 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { send } from '../../../scripts/lib/send.mjs';
 import { openCallers } from '../../support/callers.js';
+import { eventually } from '../../support/eventually.js';
 
 const world = await openCallers();
 afterAll(world.close);
@@ -38,6 +39,57 @@ test("an application's listener that answers everything does not get in the way"
   await extension.stopWorker();
   await extension.client.signal(id, 'go', 'late');
   expect((await result).output).toBe('late');
+});
+
+test.each([
+  'handlers[message.type] is not a function',
+  'Maximum call stack size exceeded',
+  'The database is closed',
+  'Could not establish connection. Receiving end does not exist.',
+])("a call succeeds once beside an application's listener that throws %j", async (text) => {
+  await send(extension, ['throwAtEverything', text]);
+  onTestFinished(extension.stopWorker);
+  await expect(send(extension, { wakeflow: 1, method: 'list' })).rejects.toThrow(text);
+  for (const [address, route] of [
+    [pages.own, 'own'],
+    [origins.app, 'relay'],
+    [origins.app, 'external'],
+  ]) {
+    const caller = await open(address, route);
+    const input = `${text} ${route}`;
+    expect((await caller.call('run', 'echo.yaml', input)).output).toBe(input);
+    expect(await countRuns(caller, input)).toBe(1);
+    await caller.page.close();
+  }
+});
+
+test("the alarm comes back after the application's clearAll()", async () => {
+  const { id } = await extension.client.start('echo.yaml', 0, { delay: '1h' });
+  onTestFinished(() => extension.client.cancel(id));
+  const alarms = () => extension.page.evaluate(() => chrome.alarms.getAll());
+  const isArmed = async () => {
+    const [{ name, scheduledTime }] = await alarms();
+    expect([name, Math.round((scheduledTime - Date.now()) / 3_600_000)]).toEqual(['wakeflow/wakeflow', 1]);
+  };
+  const outlastChecks = () => extension.page.waitForTimeout(6500);
+  await eventually(isArmed);
+
+  // While the worker starts.
+  await extension.stopWorker();
+  await send(extension, ['clearAlarms', 2000]);
+  await eventually(isArmed);
+
+  // In a handler of a message.
+  await outlastChecks();
+  await send(extension, ['clearAlarms', 0]);
+  await eventually(isArmed);
+
+  // To make way for an alarm of its own.
+  await outlastChecks();
+  await extension.page.evaluate(() =>
+    chrome.alarms.clearAll().then(() => chrome.alarms.create('mine', { when: Date.now() + 100 })),
+  );
+  await eventually(isArmed);
 });
 
 test('of two relays on a page one takes a call, and a page can say which', async () => {

@@ -1,0 +1,70 @@
+/** The browser kills a worker that holds a message for five minutes, or a sync for three. */
+export const LONGEST_HOLD_MS = 120_000;
+/** For the run that an event asks for to begin. */
+const GRACE_MS = 100;
+/** For the work to go on after a short wait. */
+const LINGER_MS = 1000;
+const MOST_REMEMBERED = 8;
+
+/** Resolves when `work` does, or else after that time. */
+export function atMost(milliseconds: number, work: Promise<unknown>): Promise<unknown> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const late = new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)));
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+}
+
+/** Keeps a web service worker alive while runs work, and no longer, since an update waits for every held event. */
+export class EventHolds {
+  isWorking = false;
+  /** Resolves a moment after the work has ended. */
+  private spell: { ended: Promise<void>; end(): void } | undefined;
+  private lingering: ReturnType<typeof setTimeout> | undefined;
+  private grace: Promise<unknown> | undefined;
+  /** Events that came while nothing worked. Their handlers may still hold them when work begins. */
+  private recent: { event: ExtendableEvent; deadline: number }[] = [];
+
+  hold(event: ExtendableEvent): void {
+    const deadline = Date.now() + LONGEST_HOLD_MS;
+    if (this.isWorking) {
+      event.waitUntil(this.workEnded(deadline));
+      return;
+    }
+    this.recent = [...this.recent, { event, deadline }].slice(-MOST_REMEMBERED);
+    // Events share a grace, so that a stream of them leaves gaps in which none is held.
+    this.grace ??= new Promise((resolve) => setTimeout(resolve, GRACE_MS)).then(
+      () => (this.grace = undefined),
+    );
+    event.waitUntil(this.grace);
+  }
+
+  /** Resolves when no run works any more, or else at the deadline. */
+  async workEnded(deadline: number): Promise<void> {
+    if (this.spell) await atMost(deadline - Date.now(), this.spell.ended);
+  }
+
+  setWorking(isWorking: boolean): void {
+    this.isWorking = isWorking;
+    clearTimeout(this.lingering);
+    if (isWorking) this.beginSpell();
+    else this.lingering = setTimeout(() => this.spell?.end(), LINGER_MS);
+  }
+
+  private beginSpell(): void {
+    if (!this.spell) {
+      let resolve = () => {};
+      const ended = new Promise<void>((given) => (resolve = given));
+      const end = () => {
+        this.spell = undefined;
+        resolve();
+      };
+      this.spell = { ended, end };
+    }
+    for (const { event, deadline } of this.recent.splice(0)) {
+      try {
+        event.waitUntil(this.workEnded(deadline));
+      } catch {
+        // The event is over, which only trying tells.
+      }
+    }
+  }
+}
