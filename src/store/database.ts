@@ -1,4 +1,5 @@
-import { type IDBPDatabase, openDB } from 'idb';
+import type { IDBPDatabase } from 'idb';
+import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
 import { Refusal, storageRefusal } from './refusal.js';
 import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
@@ -76,9 +77,11 @@ export class Database {
   private open(): Promise<IDBPDatabase<Schema>> {
     const { name, timeout } = this.options;
     return new Promise((resolve, reject) => {
-      const opening = openDB<Schema>(name, MIGRATIONS.length, {
+      const opening = openWithStores<Schema>(name, MIGRATIONS.length, {
         upgrade(database, oldVersion, _newVersion, transaction) {
-          for (const migrate of MIGRATIONS.slice(oldVersion)) migrate(database, transaction);
+          // A page that opens a missing database leaves one of version 1, without stores.
+          const applied = database.objectStoreNames.contains('runs') ? oldVersion : 0;
+          for (const migrate of MIGRATIONS.slice(applied)) migrate(database, transaction);
         },
         // Makes way for an upgrade or a deletion. `begin` finds the connection closed, as after a termination.
         blocking: () => close(),

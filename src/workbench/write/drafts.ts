@@ -1,5 +1,6 @@
-import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import type { DBSchema, IDBPDatabase } from 'idb';
 import { useEffect, useState } from 'preact/hooks';
+import { openWithStores } from '../../store/open-database.js';
 import { messageOf } from '../../values/dictionary.js';
 
 /** What the user has changed of a workflow and its input. */
@@ -64,7 +65,7 @@ class Drafts {
   }
 
   private open(): Promise<IDBPDatabase<Schema>> {
-    this.connection ??= openDB<Schema>('wakeflow-workbench', 1, {
+    this.connection ??= openWithStores<Schema>('wakeflow-workbench', 1, {
       upgrade: (database) => {
         const store = database.createObjectStore('drafts', { keyPath: ['path', 'part'] });
         // If the database was lost under an open page, that page has the only copy.

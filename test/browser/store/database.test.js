@@ -32,6 +32,24 @@ describe('the database', () => {
     expect((await runtime.run('echo.yaml', 1)).output).toBe(1);
   });
 
+  test.each([undefined, 2])('gets its stores if a page opened it first, with version %s', async (version) => {
+    const database = newDatabase();
+    (await settled(indexedDB.open(database, version))).close();
+    const runtimes = [0, 1, 2].map(() => createRuntime({ database }));
+    await Promise.all(runtimes.map((runtime, index) => runtime.run('echo.yaml', index)));
+    expect(inputsOf(await runtimes[0].list()).sort()).toEqual([0, 1, 2]);
+  });
+
+  test.each([undefined, 2])('works once the page that opened it with version %s lets go', async (version) => {
+    const database = newDatabase();
+    const holder = await settled(indexedDB.open(database, version));
+    const runtime = createRuntime({ database, storageTimeout: 200 });
+    await expect(runtime.list()).rejects.toMatchObject({ code: 'DATABASE_BLOCKED' });
+    holder.close();
+    await eventually(() => runtime.list());
+    expect((await runtime.run('echo.yaml', 1)).output).toBe(1);
+  });
+
   test('is left alone if a later version wrote it', async () => {
     const database = newDatabase();
     (await settled(indexedDB.open(database, 999))).close();

@@ -153,6 +153,15 @@ test('a draft is written, run and inspected with the keyboard alone, and outlive
 
 const CLOSINGS = {
   deleted: deleteDrafts,
+  async 'deleted, and opened by another script'() {
+    await extension.page.evaluate(
+      () =>
+        new Promise((resolve) => {
+          indexedDB.deleteDatabase('wakeflow-workbench');
+          indexedDB.open('wakeflow-workbench').onsuccess = ({ target }) => resolve(target.result.close());
+        }),
+    );
+  },
   async 'cleared by the browser'() {
     const session = await extension.context.newCDPSession(page());
     const origin = `chrome-extension://${extension.extensionId}`;
