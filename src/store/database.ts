@@ -29,6 +29,7 @@ function abort(transaction: { abort(): void }): boolean {
 /** A connection that is opened when it is needed, and again whenever the browser or an upgrade has closed it. */
 export class Database {
   private readonly options: DatabaseOptions;
+  private readonly lossListeners = new Set<() => void>();
   private connection: Promise<IDBPDatabase<Schema>> | undefined;
 
   constructor(options: DatabaseOptions) {
@@ -37,6 +38,12 @@ export class Database {
 
   get name(): string {
     return this.options.name;
+  }
+
+  /** Calls the listener when records may have gone without a commit, as by a deletion. Returns the function that stops it. */
+  onLoss(listener: () => void): () => void {
+    this.lossListeners.add(listener);
+    return () => this.lossListeners.delete(listener);
   }
 
   /** Resolves once the transaction has committed. If it rejects, nothing was changed. */
@@ -50,6 +57,10 @@ export class Database {
     } catch (error) {
       throw storageRefusal(error, this.name);
     }
+  }
+
+  private reportLoss(): void {
+    for (const listener of this.lossListeners) listener();
   }
 
   private blocked(): Refusal {
@@ -84,12 +95,15 @@ export class Database {
           for (const migrate of MIGRATIONS.slice(applied)) migrate(database, transaction);
         },
         // Makes way for an upgrade or a deletion. `begin` finds the connection closed, as after a termination.
-        blocking: () => close(),
+        blocking: (_version, nextVersion, event) => {
+          (event.target as IDBDatabase).close();
+          if (nextVersion === null) this.reportLoss();
+        },
+        terminated: () => this.reportLoss(),
       });
-      const close = () => void opening.then((database) => database.close(), reject);
       const timer = setTimeout(() => {
         reject(this.blocked());
-        close();
+        opening.then((database) => database.close(), reject);
       }, timeout);
       opening.then(resolve, reject).finally(() => clearTimeout(timer));
     });

@@ -42,6 +42,13 @@ export class Refusal extends Error {
   }
 }
 
+export function runLost(id: string): Refusal {
+  return new Refusal(
+    'RUN_NOT_FOUND',
+    `The run "${id}" is no longer in the database. Was that deleted or cleared?`,
+  );
+}
+
 /** Explains what IndexedDB threw. */
 export function storageRefusal(error: unknown, database: string): Refusal {
   if (error instanceof Refusal) return error;

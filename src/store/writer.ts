@@ -2,7 +2,7 @@ import { unwrap } from 'idb';
 import { weigh } from '../values/portions.js';
 import type { Database } from './database.js';
 import { chunksOf, type StoredRun } from './queries.js';
-import { Refusal } from './refusal.js';
+import { Refusal, runLost } from './refusal.js';
 import type { Chunk, RunHead, Snapshot, StoredDefinition, Transaction } from './schema.js';
 import { isFinished } from './status.js';
 
@@ -18,6 +18,8 @@ export interface Commit {
   replaces?: boolean;
   /** For a new run: nothing is written if another has its `key`. */
   claimsKey?: boolean;
+  /** For a stored run: it is refused unless the database still has the run, and the chunk that ends at `last`. */
+  continues?: { runId: string; last?: number };
 }
 
 /** A head is read for every list, so it takes in the events only if they are no more than this. */
@@ -77,6 +79,26 @@ export function writeCommits(transaction: Transaction<'readwrite'>, commits: Com
   return duplicates;
 }
 
+async function expectStored(
+  transaction: Transaction<'readwrite'>,
+  { runId, last }: NonNullable<Commit['continues']>,
+) {
+  const found = await (last === undefined
+    ? transaction.objectStore('runs').getKey(runId)
+    : transaction.objectStore('chunks').getKey([runId, last]));
+  if (found === undefined) throw runLost(runId);
+}
+
+/** The writes do not wait for the lookups before them: one that finds nothing aborts the transaction. */
+async function writeIfStillStored(transaction: Transaction<'readwrite'>, commits: Commit[]) {
+  const lookups = Promise.all(
+    commits.map(({ continues }) => continues && expectStored(transaction, continues)),
+  );
+  const write = async () => writeCommits(transaction, commits);
+  const [duplicates] = await Promise.all([write(), lookups]);
+  return duplicates;
+}
+
 /** Writes commits in order. Those that arrive while a transaction is under way share the next one. */
 export class Writer {
   private readonly database: Database;
@@ -109,7 +131,7 @@ export class Writer {
   private async attempt(take: () => Waiting[], mayRetry: boolean): Promise<void> {
     try {
       const duplicates = await this.database.transact('readwrite', (transaction) =>
-        writeCommits(
+        writeIfStillStored(
           transaction,
           take().map(({ commit }) => commit),
         ),
@@ -118,7 +140,7 @@ export class Writer {
     } catch (error) {
       const isHopeless =
         error instanceof Refusal && ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW'].includes(error.code);
-      // One run that does not fit must not take the others with it, and a closed connection is worth a second try.
+      // One run that does not fit, or is gone, must not take the others with it, and a closed connection is worth a second try.
       for (const waiting of take()) {
         if (mayRetry && !isHopeless) await this.attempt(() => [waiting], false);
         else waiting.reject(error);

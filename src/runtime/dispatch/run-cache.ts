@@ -1,6 +1,7 @@
 import { logger } from '../../log/logger.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { toRunError } from '../../steps/state/step-errors.js';
+import { runLost } from '../../store/refusal.js';
 import type { Priority } from '../../store/status.js';
 import { storableCopy } from '../../values/copy.js';
 import type { RunError } from '../../workflow/types.js';
@@ -45,6 +46,8 @@ export class RunCache {
       const execution = this.executions.get(id);
       return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;
     });
+    // If the database does not answer, each run finds out at its next commit.
+    dependencies.database.onLoss(() => void this.abandonLostRuns().catch(() => {}));
   }
 
   has(id: string): boolean {
@@ -122,6 +125,17 @@ export class RunCache {
           () => this.onEvicted(undefined, true),
         );
     }
+  }
+
+  /** Stops the runs that the database has no more, without waiting for their steps or sleeps to end. */
+  private async abandonLostRuns(): Promise<void> {
+    const held = [...this.executions].filter(([, { log }]) => log.isStoredUnfinished);
+    if (held.length === 0) return;
+    const found = await this.dependencies.database.transact('readonly', (transaction) =>
+      Promise.all(held.map(([id]) => transaction.objectStore('runs').getKey(id))),
+    );
+    for (const [index, [id, execution]] of held.entries())
+      if (found[index] === undefined) void execution.abandon(runLost(id));
   }
 
   private open(id: string): Opening {

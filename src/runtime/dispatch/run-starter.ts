@@ -55,7 +55,7 @@ export class RunStarter {
     origin: Origin = {},
   ): Promise<Run> {
     const { run, definition } = await this.prepare(path, input, options, origin);
-    const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal);
+    const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal, true);
     const earlier = origin.caller === undefined ? undefined : await this.admit(run, origin);
     if (run.key || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
       const started = earlier ?? (await this.enqueue(run, definition.stored));

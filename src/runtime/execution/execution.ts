@@ -122,6 +122,27 @@ export class Execution {
     this.abortSteps();
   }
 
+  /** The database has refused a commit or lost the run. If nothing more fits, it fails; else what is stored counts. */
+  async abandon(refusal: unknown): Promise<void> {
+    if (!this.lifecycle.phase.go('abandon')) return;
+    this.log.close();
+    this.activity.close();
+    const code = refusal instanceof Refusal ? refusal.code : undefined;
+    // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
+    const isFull = code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
+    const hasEnded =
+      isFull &&
+      (await this.log.endWithoutUnstored({ error: toRunError(refusal) }).then(
+        () => true,
+        () => false,
+      ));
+    if (code === 'RUN_NOT_FOUND') logger.warn(`The run ${this.log.head.id} was stopped:`, refusal);
+    else if (!hasEnded && this.log.isStored)
+      logger.warn(`The run ${this.log.head.id} could not be stored, and will be tried again:`, refusal);
+    this.cancellation.abort(new Interruption('The run could not be stored', 'timeout'));
+    this.close(hasEnded ? undefined : refusal);
+  }
+
   private observe(entry: Entry): void {
     this.mailbox.observe(entry);
     const { endTrial } = this;
@@ -195,26 +216,6 @@ export class Execution {
       () => this.close(),
       () => {},
     );
-  }
-
-  /** The database has refused a commit. If nothing more fits, the run fails; else it resumes from what is stored. */
-  private async abandon(refusal: unknown): Promise<void> {
-    if (!this.lifecycle.phase.go('abandon')) return;
-    this.log.close();
-    this.activity.close();
-    // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
-    const isFull =
-      refusal instanceof Refusal && refusal.code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
-    const hasEnded =
-      isFull &&
-      (await this.log.endWithoutUnstored({ error: toRunError(refusal) }).then(
-        () => true,
-        () => false,
-      ));
-    if (!hasEnded && this.log.isStored)
-      logger.warn(`The run ${this.log.head.id} could not be stored, and will be tried again:`, refusal);
-    this.cancellation.abort(new Interruption('The run could not be stored', 'timeout'));
-    this.close(hasEnded ? undefined : refusal);
   }
 
   private scheduleEviction(): void {

@@ -88,6 +88,11 @@ export class RunLog {
     return this.stored !== undefined;
   }
 
+  /** Nothing in the runtime removes such a run. */
+  get isStoredUnfinished(): boolean {
+    return this.stored !== undefined && !isFinished(this.stored.status);
+  }
+
   get storedStatus(): RunStatus | undefined {
     return this.stored?.status;
   }
@@ -196,6 +201,9 @@ export class RunLog {
     const hasEnded = isFinished(head.status);
     const hasSecrets = hasEnded && head.redact !== undefined && this.writer.secrets.all.length > 0;
     const commit = hasSecrets ? await this.redactedCommit(head) : this.nextCommit(head);
+    // Format 1 may have the events in the head, and so no chunk.
+    if (this.isStoredUnfinished)
+      commit.continues = { runId: head.id, last: this.isOutdated ? undefined : first - 1 };
     if (hasEnded && this.hasSnapshot) commit.snapshot = null;
     if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== 0);
     const wasDueAt = stored?.dueAt ?? Infinity;
@@ -208,10 +216,8 @@ export class RunLog {
   }
 
   private nextCommit(head: RunHead): Commit {
-    const { stored } = this;
     // Retention may remove a finished run at any time, so one that is resumed is written whole.
-    if (!stored || isFinished(stored.status) || this.isOutdated)
-      return this.wholeCommit(head, [...this.events]);
+    if (!this.isStoredUnfinished || this.isOutdated) return this.wholeCommit(head, [...this.events]);
     const events = this.events.slice(this.storedCount - this.firstInMemory);
     return {
       head: this.hasNewState() ? head : undefined,

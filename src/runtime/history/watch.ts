@@ -1,6 +1,6 @@
 import type { Database } from '../../store/database.js';
 import { findRecentEvents, readHeads, withEvents } from '../../store/queries.js';
-import { Refusal } from '../../store/refusal.js';
+import { Refusal, runLost } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Run, RunEvent } from '../types.js';
@@ -24,26 +24,41 @@ interface Sources {
 
 type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
 
+/** Listens to commits, and to losses of the database, which come without a change. */
+function subscribe(
+  { changes, database }: Sources,
+  id: string | undefined,
+  listener: (change?: Change, ended?: () => Run) => void,
+): () => void {
+  const subscriptions = [changes.subscribe(id, listener), database.onLoss(listener)];
+  return () => {
+    for (const unsubscribe of subscriptions) unsubscribe();
+  };
+}
+
 /** Reads whenever something has changed. It listens from now on, and `return` ends it even while it waits. */
 function follow<Item>(
-  changes: Changes,
+  sources: Sources,
   id: string | undefined,
   read: Read<Item>,
 ): AsyncIterableIterator<Item> {
   const unread: Change[] = [];
   let wake = () => {};
   let isClosed = false;
-  const unsubscribe = changes.subscribe(id, (change) => {
-    unread.push(change);
+  let isOutdated = false;
+  const unsubscribe = subscribe(sources, id, (change) => {
+    if (change) unread.push(change);
+    isOutdated = true;
     wake();
   });
   async function* generate(): AsyncGenerator<Item> {
     try {
       while (!isClosed) {
+        isOutdated = false;
         const { items, isOver } = await read(unread.splice(0));
         yield* items;
         if (isOver) return;
-        if (unread.length > 0 || isClosed) continue;
+        if (isOutdated || isClosed) continue;
         let timer: ReturnType<typeof setTimeout> | undefined;
         await new Promise<void>((resolve) => {
           wake = resolve;
@@ -87,9 +102,11 @@ export function readAfter({ database, history }: Sources, id: string, after: num
 export function watchRun(sources: Sources, id: string, after: number): AsyncIterableIterator<RunEvent> {
   let seen = after;
   let hasExisted = false;
-  return follow(sources.changes, id, async () => {
+  return follow(sources, id, async (unread) => {
     const found = await readAfter(sources, id, seen);
     if (!found && !hasExisted) throw notFound(id);
+    // Retention may remove a run as soon as it has ended.
+    if (!found && !unread.some(({ status }) => isFinished(status))) throw runLost(id);
     hasExisted = true;
     seen = found?.items.at(-1)?.sequence ?? seen;
     return found ?? { items: [], isOver: true };
@@ -98,7 +115,7 @@ export function watchRun(sources: Sources, id: string, after: number): AsyncIter
 
 /** The next events of a run, as soon as there are any or it has ended. */
 export async function nextEvents(sources: Sources, id: string, after: number, signal: AbortSignal) {
-  const batches = follow(sources.changes, id, async () => {
+  const batches = follow(sources, id, async () => {
     const found = await readAfter(sources, id, after);
     if (!found) throw notFound(id);
     return { items: found.items.length > 0 || found.isOver ? [found] : [], isOver: false };
@@ -141,18 +158,24 @@ export function readSince({ database, history }: Sources, time: number): Promise
 }
 
 export function watchAll(sources: Sources): AsyncIterableIterator<RunEvent> {
-  return follow(sources.changes, undefined, async (unread) => ({
+  return follow(sources, undefined, async (unread) => ({
     items: await readChanged(sources, unread),
     isOver: false,
   }));
 }
 
-/** Resolves once the run has ended. */
-export function resultOf({ database, changes }: Sources, id: string, signal?: AbortSignal): Promise<Run> {
+/** Resolves once the run has ended. `wasStored` is for a caller who knows that the run did exist. */
+export function resultOf(
+  sources: Sources,
+  id: string,
+  signal?: AbortSignal,
+  wasStored = false,
+): Promise<Run> {
   return new Promise<Run>((resolve, reject) => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isSettled = false;
     let failures = 0;
+    let hasExisted = wasStored;
     const settle = (finish: () => void) => {
       isSettled = true;
       clearTimeout(timer);
@@ -161,24 +184,26 @@ export function resultOf({ database, changes }: Sources, id: string, signal?: Ab
     };
     const look = async () => {
       try {
-        const run = await database.transact('readonly', async (transaction) => {
+        const run = await sources.database.transact('readonly', async (transaction) => {
           const head = await transaction.objectStore('runs').get(id);
-          if (!head) throw notFound(id);
+          if (!head) throw hasExisted ? runLost(id) : notFound(id);
+          hasExisted = true;
           return isFinished(head.status) ? withEvents(transaction, head) : undefined;
         });
         clearTimeout(timer);
         if (run) settle(() => resolve(toRun(run)));
         else if (!isSettled) timer = setTimeout(look, RECHECK_MS);
       } catch (error) {
+        clearTimeout(timer);
         // The run goes on once the database works again, and a caller that is refused would start another.
         if ((error as Refusal).code === 'RUN_NOT_FOUND' || ++failures > MOST_FAILED_READS)
           settle(() => reject(error));
         else if (!isSettled) timer = setTimeout(look, 1000);
       }
     };
-    const unsubscribe = changes.subscribe(id, ({ status }, ended) => {
+    const unsubscribe = subscribe(sources, id, (change, ended) => {
       if (ended) settle(() => resolve(ended()));
-      else if (isFinished(status)) void look();
+      else if (!change || isFinished(change.status)) void look();
     });
     signal?.addEventListener('abort', () => settle(() => reject(signal.reason)));
     void look();
