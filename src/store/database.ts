@@ -1,4 +1,6 @@
 import type { IDBPDatabase } from 'idb';
+import { isUnreadableValue } from './damage/read-errors.js';
+import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
 import { Refusal, storageRefusal } from './refusal.js';
@@ -30,6 +32,7 @@ function abort(transaction: { abort(): void }): boolean {
 export class Database {
   private readonly options: DatabaseOptions;
   private readonly lossListeners = new Set<() => void>();
+  private repairing: Promise<void> | undefined;
   private connection: Promise<IDBPDatabase<Schema>> | undefined;
 
   constructor(options: DatabaseOptions) {
@@ -46,17 +49,38 @@ export class Database {
     return () => this.lossListeners.delete(listener);
   }
 
-  /** Resolves once the transaction has committed. If it rejects, nothing was changed. */
+  /**
+   * Resolves once the transaction has committed. If it rejects, `work` has changed nothing. If it meets a record that
+   * cannot be read, `work` is done again after a repair.
+   */
   async transact<Mode extends 'readonly' | 'readwrite', Result>(
     mode: Mode,
     work: Work<Mode, Result>,
   ): Promise<Result> {
     if (!this.connection) expectPlatform();
     try {
-      return await this.supervise(await this.begin(mode), work);
+      return await this.attempt(mode, work).catch(async (error) => {
+        if (!isUnreadableValue(error)) throw error;
+        await this.repair();
+        return this.attempt(mode, work);
+      });
     } catch (error) {
       throw storageRefusal(error, this.name);
     }
+  }
+
+  private async attempt<Mode extends 'readonly' | 'readwrite', Result>(
+    mode: Mode,
+    work: Work<Mode, Result>,
+  ): Promise<Result> {
+    return this.supervise(await this.begin(mode), work);
+  }
+
+  private repair(): Promise<void> {
+    this.repairing ??= repairRecords(this.name, (mode, work) => this.attempt(mode, work))
+      .then((hasReplaced) => (hasReplaced ? this.reportLoss() : undefined))
+      .finally(() => (this.repairing = undefined));
+    return this.repairing;
   }
 
   private reportLoss(): void {

@@ -12,6 +12,7 @@ const STATUSES = {
   STEP_NOT_FOUND: 404,
   UNKNOWN_METHOD: 404,
   IDEMPOTENCY_CONFLICT: 409,
+  RECORD_DAMAGED: 409,
   RUN_ACTIVE: 409,
   RUN_COMPENSATED: 409,
   RUN_FINISHED: 409,
@@ -47,6 +48,10 @@ export function runLost(id: string): Refusal {
     'RUN_NOT_FOUND',
     `The run "${id}" is no longer in the database. Was that deleted or cleared?`,
   );
+}
+
+export function recordDamaged(kind: 'run' | 'schedule' | 'definition of the run', id: string): Refusal {
+  return new Refusal('RECORD_DAMAGED', `The ${kind} "${id}" cannot be read: the browser has lost its data`);
 }
 
 /** Explains what IndexedDB threw. */

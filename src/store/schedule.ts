@@ -17,6 +17,8 @@ export interface Schedule {
   nextAt?: number;
   lastAt?: number;
   lastRunId?: string;
+  /** `RECORD_DAMAGED` if the browser has lost the schedule. Only its id is left then. */
+  error?: { message: string; code: string; status: number };
 }
 
 /** The input without what those paths lead to. */

@@ -45,6 +45,8 @@ export interface RunHead {
   redact?: string[];
   /** Whether the values at those paths are gone for good. */
   isRedacted?: boolean;
+  /** Whether it only stands for a run that could not be read. */
+  isDamaged?: true;
   /** When it needs a worker: 0 for now. It has none if it has ended, is paused or waits only for a signal. */
   dueAt?: number;
   /** When the run ended or was imported. An unfinished run has none, so retention never sees it. */

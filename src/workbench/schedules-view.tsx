@@ -105,9 +105,7 @@ export function SchedulesView({ workflows, onOpen }: { workflows: string[]; onOp
                 Remove
               </button>
             </div>
-            <p>
-              {schedule.workflow}, {timingText(schedule)}
-            </p>
+            <p>{schedule.error?.message ?? `${schedule.workflow}, ${timingText(schedule)}`}</p>
             <p class="wf-faint">
               Next: {timeText(schedule.nextAt)} · Last:{' '}
               {schedule.lastRunId ? (

@@ -45,6 +45,8 @@ export async function findByKey(database: Database, run: NewRun): Promise<Run | 
   });
   if (!found) return undefined;
   const isSameWorkflow = found.workflow === run.workflow;
+  // A damaged run has no input left to compare.
+  if (isSameWorkflow && found.isDamaged) return toRun(found);
   const standsFor = found.isRedacted ? mayHaveBeen : undefined;
   if (isSameWorkflow && (await isSameValue(inputOf(found), inputOf(run), standsFor))) return toRun(found);
   const [kind, other] = [

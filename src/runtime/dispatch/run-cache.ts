@@ -1,7 +1,8 @@
 import { logger } from '../../log/logger.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { toRunError } from '../../steps/state/step-errors.js';
-import { runLost } from '../../store/refusal.js';
+import { recordDamaged, runLost } from '../../store/refusal.js';
+import type { RunHead } from '../../store/schema.js';
 import type { Priority } from '../../store/status.js';
 import { storableCopy } from '../../values/copy.js';
 import type { RunError } from '../../workflow/types.js';
@@ -160,12 +161,19 @@ export class RunCache {
       const run = await loadRun(database, id);
       const compiling = run.definition
         ? definitions.compile(run.definition)
-        : definitions.current(run.head.workflow).then(({ workflow }) => workflow);
+        : this.compileWithoutDefinition(run.head);
       return this.admit(new RunLog(run, store), await compiling.catch(toRunError), unlock);
     } catch (error) {
       unlock();
       throw error;
     }
+  }
+
+  /** The registered workflow stands in for a lost definition only if it is the same: events fit no other steps. */
+  private async compileWithoutDefinition({ id, workflow, definition }: RunHead): Promise<CompiledWorkflow> {
+    const current = await this.dependencies.definitions.current(workflow);
+    if (definition && definition !== current.stored.hash) throw recordDamaged('definition of the run', id);
+    return current.workflow;
   }
 
   private admit(

@@ -77,6 +77,7 @@ export async function setSchedule(
     'nextAt',
     'lastAt',
     'lastRunId',
+    'error',
   ]);
   const { id, active } = options;
   expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
@@ -88,7 +89,7 @@ export async function setSchedule(
   const { file: workflow } = (await definitions.current(options.workflow)).workflow;
   const schedule = await database.transact('readwrite', async (transaction) => {
     const store = transaction.objectStore('schedules');
-    const old = await store.get(id);
+    const old = await store.get(id).then((found) => (found?.error ? undefined : found));
     const kept = old && TIMING.every((key) => old[key] === timing[key]) ? old : undefined;
     const wanted = { ...kept, id, workflow, input, ...timing, active: active ?? old?.active ?? true };
     const updated = withoutSpentSecrets(

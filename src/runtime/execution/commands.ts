@@ -1,4 +1,4 @@
-import { Refusal } from '../../store/refusal.js';
+import { Refusal, recordDamaged } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import type { Execution } from './execution.js';
 import type { Signal } from './mailbox.js';
@@ -56,6 +56,7 @@ function resume(execution: Execution, command: string): void {
   const { log, replay, lifecycle, activity, supervisor } = execution;
   const { id, status } = log.head;
   if (status === 'failed') {
+    if (log.head.isDamaged) throw recordDamaged('run', id);
     if (log.head.isRedacted)
       throw new Refusal('RUN_REDACTED', `The run "${id}" has lost its redacted values. Run it again.`);
     if (replay.isCompensated)

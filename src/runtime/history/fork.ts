@@ -4,7 +4,7 @@ import { isChange, type ShownEvent } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
 import { Rewriter } from '../../store/events/rewrite.js';
 import type { StoredRun } from '../../store/queries.js';
-import { Refusal } from '../../store/refusal.js';
+import { Refusal, recordDamaged } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
@@ -42,6 +42,7 @@ export function forkEvents(
   redact: string[] | undefined,
 ): StoredEvent[] {
   const { id, workflow, isRedacted } = original;
+  if (original.isDamaged) throw recordDamaged('run', id);
   const cut = findCut(original, fromStep);
   const [first, ...events] = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
   const ended = new Set(

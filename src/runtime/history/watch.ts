@@ -1,6 +1,6 @@
 import type { Database } from '../../store/database.js';
 import { findRecentEvents, readHeads, withEvents } from '../../store/queries.js';
-import { Refusal, runLost } from '../../store/refusal.js';
+import { Refusal, recordDamaged, runLost } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Run, RunEvent } from '../types.js';
@@ -90,6 +90,8 @@ export function readAfter({ database, history }: Sources, id: string, after: num
   return database.transact('readonly', async (transaction) => {
     const head = await transaction.objectStore('runs').get(id);
     const first = Math.max(Math.floor(after) + 1, 0);
+    // Whoever has followed the run is past the few events that now stand for it, and would miss its end.
+    if (head?.isDamaged && first > (head.events?.length ?? 0)) throw recordDamaged('run', id);
     return (
       head && {
         items: await history.read(transaction, head, first),

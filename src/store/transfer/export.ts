@@ -50,7 +50,8 @@ async function assemble(
   return {
     runs: runs.map(toExported),
     definitions: definitions.filter(Boolean),
-    schedules: schedules.map(toExportedSchedule),
+    // A damaged one has no timing, so an import would refuse it.
+    schedules: schedules.filter(({ error }) => !error).map(toExportedSchedule),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { DBSchema, IDBPDatabase } from 'idb';
 import { useEffect, useState } from 'preact/hooks';
+import { isLostValue } from '../../store/damage/read-errors.js';
 import { openWithStores } from '../../store/open-database.js';
 import { messageOf } from '../../values/dictionary.js';
 
@@ -37,12 +38,22 @@ class Drafts {
   async read(): Promise<void> {
     const { edits } = this;
     const all = new Map<string, Draft>();
+    const lost: string[] = [];
     await this.writing;
     await this.reporting(async () => {
-      for (const { path, part, content } of await (await this.open()).getAll('drafts'))
-        all.set(path, { ...all.get(path), [part]: content });
+      const database = await this.open();
+      // One at a time, so that a draft whose file the browser has lost does not take the others with it.
+      for (const [path, part] of await database.getAllKeys('drafts')) {
+        const record = await database.get('drafts', [path, part]).catch(async (error) => {
+          if (!isLostValue(error)) throw error;
+          lost.push(path);
+          await database.delete('drafts', [path, part]);
+        });
+        if (record) all.set(path, { ...all.get(path), [part]: record.content });
+      }
     });
     if (!this.all || (edits === this.edits && this.unwritten.size === 0 && !this.problem)) this.all = all;
+    if (lost.length > 0) this.problem ??= `The browser has lost a draft of ${lost.join(', ')}.`;
     this.notify();
   }
 
