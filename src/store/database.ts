@@ -19,6 +19,9 @@ type Work<Mode extends IDBTransactionMode, Result> = (
   keepWaiting: () => void,
 ) => Result | Promise<Result>;
 
+/** The browser closes the connections before it clears site data, and does not say when it is done. */
+const CLEARING_MS = 1000;
+
 function abort(transaction: { abort(): void }): boolean {
   try {
     transaction.abort();
@@ -123,7 +126,7 @@ export class Database {
           (event.target as IDBDatabase).close();
           if (nextVersion === null) this.reportLoss();
         },
-        terminated: () => this.reportLoss(),
+        terminated: () => setTimeout(() => this.reportLoss(), CLEARING_MS),
       });
       const timer = setTimeout(() => {
         reject(this.blocked());

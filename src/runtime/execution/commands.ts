@@ -25,6 +25,7 @@ async function signal(
 ): Promise<void> {
   const { log, mailbox, lifecycle } = execution;
   refuseIfFinished(execution);
+  if (execution.hasLostDefinition) throw recordDamaged('definition of the run', log.head.id);
   if (!mailbox.accept(sent)) return;
   if (lifecycle.phase.is('loaded') && !lifecycle.isPaused) {
     if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });

@@ -90,6 +90,10 @@ export class Execution {
     };
   }
 
+  get hasLostDefinition(): boolean {
+    return 'code' in this.workflow && this.workflow.code === 'RECORD_DAMAGED';
+  }
+
   /** Executes the run if it is due, and otherwise lets go of it. */
   proceed(slot?: Release): void {
     const { phase } = this.lifecycle;

@@ -19,6 +19,13 @@ interface Schema extends DBSchema {
 
 const PARTS: Part[] = ['text', 'input'];
 
+/** `database.get` would leave the transaction's own rejection unhandled. */
+async function readPart(database: IDBPDatabase<Schema>, key: [string, Part]) {
+  const { store, done } = database.transaction('drafts');
+  const [record] = await Promise.all([store.get(key), done]);
+  return record;
+}
+
 /** The drafts by path, kept in an IndexedDB database of the page. */
 class Drafts {
   private readonly notify: () => void;
@@ -44,7 +51,7 @@ class Drafts {
       const database = await this.open();
       // One at a time, so that a draft whose file the browser has lost does not take the others with it.
       for (const [path, part] of await database.getAllKeys('drafts')) {
-        const record = await database.get('drafts', [path, part]).catch(async (error) => {
+        const record = await readPart(database, [path, part]).catch(async (error) => {
           if (!isLostValue(error)) throw error;
           lost.push(path);
           await database.delete('drafts', [path, part]);

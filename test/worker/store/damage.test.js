@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { launchExtension } from '../../../dist/node/testing.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { caller, send } from '../../../scripts/lib/send.mjs';
+import { valueFiles } from '../../support/value-files.js';
 
 const DAMAGED = { code: 'RECORD_DAMAGED' };
 const WAIT = { name: 'wait', waitFor: { signal: 'go' } };
@@ -29,13 +29,8 @@ async function launch() {
   for (const [path, workflow] of Object.entries(WORKFLOWS)) await call('register', path, workflow);
 }
 
-const valueFiles = () =>
-  readdirSync(join(profile, 'Default/IndexedDB'), { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile() && entry.parentPath.includes('.blob'))
-    .map(({ parentPath, name }) => join(parentPath, name));
-
 /** Damages these files while the browser is closed. */
-async function restartAfter(damage, files = valueFiles()) {
+async function restartAfter(damage, files = valueFiles(profile)) {
   expect(files).not.toEqual([]);
   await extension.close();
   for (const file of files) damage(file);
@@ -75,7 +70,7 @@ test.each([
   const start = () => call('start', 'wait.yaml', input, { idempotencyKey: 'order' });
   const { id, createdAt } = await start();
   await reaches(id, 'waiting');
-  const files = valueFiles();
+  const files = valueFiles(profile);
   const spared = await call('run', 'echo.yaml', large());
   await restartAfter(damage, files);
 
@@ -117,6 +112,7 @@ test('a run whose definition is lost goes on with that definition only', async (
   await restartAfter(lose);
 
   await call('register', 'large.yaml', WORKFLOWS['wait.yaml']);
+  await expect(call('signal', id, 'go')).rejects.toMatchObject(DAMAGED);
   await call('pause', id);
   await call('resume', id);
   await expect.poll(() => call('get', id)).toMatchObject({ status: 'paused', error: DAMAGED });
@@ -148,7 +144,7 @@ test('a schedule whose file is lost holds up nothing, and can be replaced or del
 
 test('a run whose file is unreadable only for a moment is kept', async () => {
   const run = await call('run', 'echo.yaml', large());
-  const contents = new Map(valueFiles().map((file) => [file, readFileSync(file)]));
+  const contents = new Map(valueFiles(profile).map((file) => [file, readFileSync(file)]));
   await restartAfter((file) => truncateSync(file, 1000));
   const reading = call('get', run.id);
   await setTimeout(600);
