@@ -13,6 +13,8 @@ if (!Number.isInteger(STOPS) || STOPS < 1) {
   console.error('Usage: npm run soak -- [NUMBER OF STOPS]');
   process.exit(2);
 }
+/** On a slow machine a backlog would build up, whose thousands of requests at once Chrome refuses. */
+const MOST_UNDER_WAY = 60;
 const RUNS_PER_STOP = 3;
 
 const ORDER = `
@@ -92,6 +94,7 @@ async function stopUnderLoad(folder, effects) {
   try {
     const ids = [];
     for (let stop = 0; stop < STOPS; stop++) {
+      for (const id of ids.slice(-MOST_UNDER_WAY - RUNS_PER_STOP, -MOST_UNDER_WAY)) await call('result', id);
       for (let count = 0; count < RUNS_PER_STOP; count++)
         ids.push((await call('start', 'order', ids.length)).id);
       await sleep(Math.random() * 200);
@@ -180,5 +183,5 @@ const faults = [
   ...(await withExtensionFolder({ order: ORDER, hangs: HANGS }, '', decide, stopWhenHung)),
   ...(await withExtensionFolder({ idle: IDLE }, 'idle', ({ step }) => step, stopByIdling)),
 ];
-console.log([...faults, `${faults.length} faults`].join('\n'));
+console.log([...faults.slice(0, 20), `${faults.length} faults`].join('\n'));
 process.exitCode = faults.length > 0 ? 1 : 0;
