@@ -1,4 +1,5 @@
 import type { IDBPDatabase } from 'idb';
+import { withCheckedReads } from './damage/checked-reads.js';
 import { isUnreadableValue } from './damage/read-errors.js';
 import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
@@ -148,7 +149,7 @@ export class Database {
         timer = setTimeout(() => abort(transaction) && reject(this.blocked()), this.options.timeout);
       };
       keepWaiting();
-      const working = (async () => work(transaction, keepWaiting))();
+      const working = (async () => work(withCheckedReads(transaction), keepWaiting))();
       Promise.all([working, transaction.done])
         .then(
           ([result]) => resolve(result),

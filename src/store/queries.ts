@@ -1,3 +1,4 @@
+import { intact } from './damage/checked-reads.js';
 import type { RunHead, StoredEvent, Transaction } from './schema.js';
 import type { RunStatus } from './status.js';
 
@@ -54,7 +55,7 @@ export async function readHeads(
         .openCursor(IDBKeyRange.bound([...prefix, from], [...prefix, end], false, true), 'prev'));
   const heads: RunHead[] = [];
   for (; cursor; cursor = await cursor.continue()) {
-    const head = cursor.value;
+    const head = intact(cursor.value);
     const matches = head.workflow === (workflow ?? head.workflow) && head.status === (status ?? head.status);
     if (matches && heads.push(head) === count) break;
   }
@@ -75,7 +76,8 @@ export async function findRecentEvents(transaction: Reading, head: RunHead, time
   let cursor = head.events
     ? null
     : await transaction.objectStore('chunks').openCursor(chunksOf(head.id), 'prev');
-  while (cursor && (cursor.value.events.at(-1)?.timestamp ?? 0) >= time) cursor = await cursor.continue();
+  while (cursor && (intact(cursor.value).events.at(-1)?.timestamp ?? 0) >= time)
+    cursor = await cursor.continue();
   return cursor ? cursor.value.last + 1 : 0;
 }
 

@@ -44,7 +44,8 @@ const MOST_IN_TRANSACTION = 500;
 /** Makes the requests for these commits. The set that it returns fills with those whose key was taken. */
 export function writeCommits(transaction: Transaction<'readwrite'>, commits: Commit[]): Set<Commit> {
   // The transaction's outcome is all that matters, so the requests need no promises.
-  const raw: IDBTransaction = unwrap(transaction);
+  // `unwrap` does not know the wrapper that checks reads. A store leads back to what is inside it.
+  const raw: IDBTransaction = unwrap(transaction.objectStore('runs').transaction);
   const [runs, chunks, definitions] = [
     raw.objectStore('runs'),
     raw.objectStore('chunks'),

@@ -65,6 +65,7 @@ afterEach(() => extension.close());
 test.each([
   ['lost', lose],
   ['cut short', (file) => truncateSync(file, 1000)],
+  ['overwritten', (file) => writeFileSync(file, readFileSync(file).fill(0))],
 ])('a run whose file is %s fails alone, keeps its key, and can be deleted', async (_how, damage) => {
   const input = large();
   const start = () => call('start', 'wait.yaml', input, { idempotencyKey: 'order' });
@@ -126,6 +127,8 @@ test('a schedule whose file is lost holds up nothing, and can be replaced or del
   const hourly = { workflow: 'echo.yaml', every: '1h' };
   await call('schedules', 'set', { id: 'replaced', ...hourly, input: large() });
   await call('schedules', 'set', { id: 'due', ...hourly, input: large() });
+  // A worker that is awake would fire it now.
+  await extension.stopWorker();
   await pad('schedules', { id: 'due', nextAt: 1 });
   await restartAfter(lose);
 
