@@ -48,10 +48,13 @@ export class Assembly {
     const last = this.functionStep(OUTPUT_CHECK, ({ inputData }) =>
       validated(outputSchema, inputData, 'output'),
     );
-    const hasFirst = inputSchema || stateSchema || initialState || this.groups.length > 0;
+    const steps = parts.map((part) => part(this));
+    // If every step is skipped, the first one's output, which is the input, is the workflow's.
+    const maySkipAll = steps.length > 0 && steps.every((step) => 'condition' in step);
+    const hasFirst = inputSchema || stateSchema || initialState || this.groups.length > 0 || maySkipAll;
     return [
       ...(hasFirst ? [{ name: TRIGGER, ...first }] : []),
-      ...parts.map((part) => part(this)),
+      ...steps,
       ...(outputSchema ? [{ name: this.claim(OUTPUT_CHECK), ...last }] : []),
     ];
   }

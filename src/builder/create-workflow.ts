@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
+import { logger } from '../log/logger.js';
 import { TESTS_FIRST } from '../workflow/code-marks.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
@@ -109,6 +110,8 @@ export function createWorkflow<
     then(step: Step | string | ((value: unknown) => unknown), second?: { when?: Condition<any> }) {
       if (typeof step !== 'function' || typeof second !== 'function') {
         const [id, when] = [stepId(step), second?.when];
+        if (typeof second === 'function')
+          logger.warn('then() ignores a function after the step. Write then(step, { when }).');
         warnOfUnknown(second, ['when'], 'then()');
         return add(id, (assembly, name) => ({
           ...(when !== undefined && { condition: assembly.condition(when, `${id}/when`) }),

@@ -14,10 +14,16 @@ export function parseDuration(value: unknown): number | undefined {
 
 const ISO_TIME = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)?)?$/;
 
+/** `Date` would take 30 February for a day in March. */
+function isIsoTime(text: string): boolean {
+  const day = text.slice(0, 10);
+  return ISO_TIME.test(text) && new Date(day).toJSON()?.startsWith(day) === true;
+}
+
 /** Milliseconds since 1970, from those, a `Date` or ISO 8601 text. */
 export function parseTime(value: unknown): number | undefined {
   const isTime =
-    typeof value === 'number' || value instanceof Date || (typeof value === 'string' && ISO_TIME.test(value));
+    typeof value === 'number' || value instanceof Date || (typeof value === 'string' && isIsoTime(value));
   const time = isTime ? new Date(value as number).getTime() : Number.NaN;
   return Number.isNaN(time) ? undefined : time;
 }

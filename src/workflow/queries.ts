@@ -23,7 +23,10 @@ function isEqual(a: unknown, b: unknown): boolean {
 
 type Test = (value: unknown, operand: unknown) => boolean;
 
-const isAmong: Test = (value, list) => (list as unknown[]).some((item) => isEqual(value, item));
+/** As in MongoDB, `null` also stands for a field that is missing. */
+const matches: Test = (value, operand) => isEqual(value ?? null, operand ?? null);
+
+const isAmong: Test = (value, list) => (list as unknown[]).some((item) => matches(value, item));
 
 /** Values of different types have no order. */
 const ordering =
@@ -41,8 +44,8 @@ const none = (test: Test) => (values: unknown[], operand: unknown) => !some(test
 
 /** Each takes the `candidates` at a path. */
 export const OPERATORS: Record<string, (values: unknown[], operand: unknown) => boolean> = {
-  $eq: some(isEqual),
-  $ne: none(isEqual),
+  $eq: some(matches),
+  $ne: none(matches),
   $gt: some(ordering((a, b) => a > b)),
   $gte: some(ordering((a, b) => a >= b)),
   $lt: some(ordering((a, b) => a < b)),

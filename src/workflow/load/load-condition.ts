@@ -9,6 +9,8 @@ const keysOf = (field: Field) =>
 
 /** A condition: a template, or data. `self` is a step whose output is the condition's input. */
 export function loadCondition(field: Field, self?: unknown[]): TemplateText | undefined {
+  if (field.value === null && !field.written.text)
+    field.warn(`"${field.key}" is empty, and so has no effect.`);
   if (!isRecord(field.value)) return loadTemplate(field);
   const steps: string[] = [];
 

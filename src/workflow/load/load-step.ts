@@ -98,7 +98,7 @@ function withStepFile(field: Field, loader: Loader): StepFields {
 
 /** Mastra says `when`. */
 const conditionOf = ({ get }: StepFields) =>
-  get(get('condition').isPresent || !get('when').isPresent ? 'condition' : 'when');
+  get(get('condition').isPresent || get('when').value === undefined ? 'condition' : 'when');
 
 function typeOf(body: Body | undefined): StepType {
   if (body?.kind === 'group') return StepType.Workflow;

@@ -50,6 +50,7 @@ function asJson(value: unknown): string {
 function describe(errors: OutputUnit[], instance: unknown): string {
   const isCause = ({ keywordLocation, keyword }: OutputUnit, index: number) => {
     const next = errors[index + 1];
+    if (keyword === 'if' && next?.keywordLocation.includes('/then/')) return false;
     return (
       next?.keyword !== 'false' &&
       !(keyword !== 'false' && next?.keywordLocation.startsWith(`${keywordLocation}/`))

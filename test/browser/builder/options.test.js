@@ -16,6 +16,9 @@ test.each([
   expect([(await run(builder, 1)).output, (await run(builder, 0)).output]).toEqual([3, 1]);
 });
 
+test('a workflow whose steps are all skipped gives its input', async () =>
+  expect((await run(flow().then(inc, { when: () => false }), 1)).output).toBe(1));
+
 test('triggerSchema is inputSchema', async () =>
   expect((await run(flow({ triggerSchema: z.number() }).then(inc), 'one')).status).toBe('failed'));
 

@@ -7,6 +7,11 @@ test.each(['start', 'run'])('%s refuses a workflow that is no path', (method) =>
   expect(newRuntime()[method]({ steps: [] })).rejects.toMatchObject(refusal('INVALID_ARGUMENT')),
 );
 
+test('a day that does not exist is refused', () =>
+  expect(
+    newRuntime().schedules.set({ id: 'a', workflow: echo(), at: '2041-02-30T09:00Z' }),
+  ).rejects.toMatchObject(refusal('INVALID_ARGUMENT')));
+
 test('a method without options warns of those that it is given', async () => {
   const warn = spy(console, 'warn').mockImplementation(() => {});
   const runtime = newRuntime();

@@ -53,6 +53,8 @@ describe('a value that YAML reads otherwise than it looks is warned of', () => {
   test.each([
     ['template: 01234', /:3:15: 01234 is read as the number 1234/],
     ['template: .a #b', /begins a comment/],
+    ['identity: true\n    when: ~', /counts as no when/],
+    ['identity: true\n    condition: #.paid', /"condition" is empty/],
     ['identity: true\n    condition: null', /counts as no condition/],
   ])('%s', async (line, warning) =>
     expect(await warningsOf(`steps:\n  - name: a\n    ${line}`)).toMatch(warning),

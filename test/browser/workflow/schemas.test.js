@@ -30,6 +30,7 @@ test('uniqueItems compares by value, and does not compare each item with each', 
   expect(compileSchema(unique)({ rows: [...rows, { kind: 'row', id: 7 }] })).toBe(
     'At rows: Duplicate items at indexes 7 and 100000.',
   );
+  expect(compileSchema({ uniqueItems: true })([1, 1])).toBe('Duplicate items at indexes 0 and 1.');
   const nested = [
     [
       [1, 2],
