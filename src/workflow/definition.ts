@@ -1,7 +1,9 @@
 import type { TemplateType } from '../templates/template.js';
 import type { Field } from './load/field.js';
-import type { SchemaCheck } from './schemas/validate.js';
 import type { SignalRequest, Step, StepExitAction } from './types.js';
+
+/** Says how a value differs from the schema, or nothing if it fits. */
+export type SchemaCheck = (value: unknown) => string | undefined;
 
 /** A workflow with its files resolved and its shape checked. Its fields let later stages report a place. */
 export interface WorkflowDefinition extends Schemas {

@@ -213,6 +213,8 @@ export class Recorder implements Journal {
     const { replay } = this;
     if (replay.stops > 0) this.refuseCulprit(frame);
     if (replay.overlapped.delete(frame.path)) this.loggerFor(frame).warn(OVERLAP_WARNING);
+    // A run that was abandoned unwinds in memory, where its compensations must not reach the host.
+    if (callsHost && !this.log.takesEvents) return NEVER;
     // The execution deals with a commit that fails. Its steps just never go on.
     return callsHost || replay.fruitlessStops >= SUSPICIOUS_STOPS
       ? this.log.commit()?.catch(() => NEVER)

@@ -84,6 +84,11 @@ export class RunLog {
     this.hasSnapshot = snapshot !== undefined;
   }
 
+  /** If not, the run has ended or left memory, and what it does now would leave no record. */
+  get takesEvents(): boolean {
+    return !this.isClosed;
+  }
+
   get isStored(): boolean {
     return this.stored !== undefined;
   }

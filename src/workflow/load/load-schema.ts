@@ -1,7 +1,8 @@
 import { isRecord, messageOf } from '../../values/dictionary.js';
+import type { SchemaCheck } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import { formats } from '../schemas/formats.js';
-import { compileSchema, draftOf, type SchemaCheck } from '../schemas/validate.js';
+import { compileSchema, draftOf } from '../schemas/validate.js';
 import type { Field } from './field.js';
 
 const words = (text: string) => text.split(/\s+/);

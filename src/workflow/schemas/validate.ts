@@ -1,10 +1,8 @@
 import { dereference, type OutputUnit, type Schema, type SchemaDraft, validate } from '@cfworker/json-schema';
 import { type Dictionary, messageOf } from '../../values/dictionary.js';
+import type { SchemaCheck } from '../definition.js';
 import { formats } from './formats.js';
 import { findTwins, NO_LENGTH, replaceUniqueItems, watchLists } from './unique-items.js';
-
-/** Says how a value differs from the schema, or nothing if it fits. */
-export type SchemaCheck = (value: unknown) => string | undefined;
 
 const TYPES = ['string', 'number', 'integer', 'boolean', 'object', 'array', 'null'];
 const MOST_REASONS = 5;

@@ -22,7 +22,7 @@ async function startRun(middle, options) {
     {
       bindings: [{ path: './bindings' }],
       steps: [
-        { name: 'first', functionName: 'first' },
+        { name: 'first', functionName: 'first', compensate: { functionName: 'last' } },
         { name: 'middle', ...middle },
         { name: 'last', functionName: 'last' },
       ],

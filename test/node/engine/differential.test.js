@@ -182,6 +182,8 @@ test.each(Object.keys(TEMPLATES))(
     let results = 0;
     const compare = async (workflow, input, isChained) => {
       const expected = await outcomeOf(original, root, workflow, input, isChained);
+      // The original's `$outputs` can come to hold itself. Ours gives the outputs so far.
+      if (expected.message === 'Maximum call stack size exceeded') return;
       if (expected.result) results++;
       expect(await outcomeOf(ours, '', workflow, input, isChained)).toEqual(expected);
     };
