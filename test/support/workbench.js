@@ -22,6 +22,7 @@ function readDrafts() {
     opening.onupgradeneeded = () => opening.transaction.abort();
     opening.onerror = () => resolve([]);
     opening.onsuccess = () => {
+      if (opening.result.objectStoreNames.length === 0) return resolve(opening.result.close() ?? []);
       const reading = opening.result.transaction('drafts').objectStore('drafts').getAll();
       reading.onsuccess = () => resolve(reading.result.map(({ content }) => content));
       opening.result.close();
