@@ -23,14 +23,15 @@ export class EventHolds {
   /** Events that came while nothing worked. Their handlers may still hold them when work begins. */
   private recent: { event: ExtendableEvent; deadline: number }[] = [];
 
-  hold(event: ExtendableEvent): void {
+  hold(event: ExtendableEvent, isUpdateWaiting = false): void {
     const deadline = Date.now() + LONGEST_HOLD_MS;
     if (this.isWorking) {
       event.waitUntil(this.workEnded(deadline));
       return;
     }
     this.recent = [...this.recent, { event, deadline }].slice(-MOST_REMEMBERED);
-    // Events share a grace, so that a stream of them leaves gaps in which none is held.
+    // The gaps between the graces of a dense stream of events are too short for an update to get through.
+    if (isUpdateWaiting) return;
     this.grace ??= new Promise((resolve) => setTimeout(resolve, GRACE_MS)).then(
       () => (this.grace = undefined),
     );

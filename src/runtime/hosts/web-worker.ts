@@ -12,7 +12,7 @@ export function webWorkerHost(
   const holds = new EventHolds();
   const sync = new BackgroundSync(scope, database, holds, onWake);
   const version = webWorkerVersion(scope, database, onWake);
-  scope.addEventListener('message', (event) => holds.hold(event));
+  scope.addEventListener('message', (event) => holds.hold(event, Boolean(scope.registration.waiting)));
   // A sync goes to the active version, so only that one asks for it.
   return {
     version,
