@@ -10,14 +10,6 @@ export function idsOfCaller(transaction: Reading, caller: string, first = ''): P
     .getAllKeys(IDBKeyRange.bound([caller, first], [caller, []]));
 }
 
-/** The outside callers that have runs. It reads one key for each. */
-export async function readCallers(transaction: Reading): Promise<string[]> {
-  const names: string[] = [];
-  let cursor = await transaction.objectStore('runs').index('caller').openKeyCursor();
-  for (; cursor; cursor = await cursor.continue([cursor.key[0], [] as never])) names.push(cursor.key[0]);
-  return names;
-}
-
 /** The ids of the finished runs, oldest first: a list for the application, and one for each of the callers. */
 export async function finishedByOwner(transaction: Reading, callers: string[]): Promise<string[][]> {
   const [finished, ...started] = await Promise.all([

@@ -62,10 +62,13 @@ export async function readHeads(
   return heads;
 }
 
-/** The workflows that have runs. It reads one key for each. */
-export async function readWorkflows(transaction: Reading): Promise<string[]> {
+export const readWorkflows = (transaction: Reading) => readNames(transaction, 'workflow');
+export const readCallers = (transaction: Reading) => readNames(transaction, 'caller');
+
+/** The workflows, or the outside callers, that have runs. It reads one key for each. */
+async function readNames(transaction: Reading, index: 'workflow' | 'caller'): Promise<string[]> {
   const names: string[] = [];
-  let cursor = await transaction.objectStore('runs').index('workflow').openKeyCursor();
+  let cursor = await transaction.objectStore('runs').index(index).openKeyCursor();
   for (; cursor; cursor = await cursor.continue([cursor.key[0], AFTER_ALL as never]))
     names.push(cursor.key[0]);
   return names;

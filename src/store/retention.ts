@@ -1,7 +1,7 @@
 import { logger } from '../log/logger.js';
 import type { Database } from './database.js';
-import { removeRun, removeUnusedDefinitions } from './queries.js';
-import { finishedByOwner, readCallers } from './queries-by-caller.js';
+import { readCallers, removeRun, removeUnusedDefinitions } from './queries.js';
+import { finishedByOwner } from './queries-by-caller.js';
 import type { Transaction } from './schema.js';
 
 export interface RetentionPolicy {

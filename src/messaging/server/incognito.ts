@@ -1,7 +1,7 @@
 import { logger } from '../../log/logger.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
-import { removeRun, removeUnusedDefinitions } from '../../store/queries.js';
-import { finishedByOwner, readCallers } from '../../store/queries-by-caller.js';
+import { readCallers, removeRun, removeUnusedDefinitions } from '../../store/queries.js';
+import { finishedByOwner } from '../../store/queries-by-caller.js';
 import { isFinished } from '../../store/status.js';
 import type { Caller } from './access.js';
 
