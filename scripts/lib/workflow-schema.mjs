@@ -81,6 +81,7 @@ const { definitions, ...root } = {
         ],
       },
       onFailure: step,
+      runs: ref('runs'),
     },
     ['steps'],
   ),
@@ -94,7 +95,7 @@ const { definitions, ...root } = {
     dataCondition,
     step: {
       ...oneKeyOf(
-        'steps identity externalWorkflow functionName templatePath template workflowStepPath batches executor provider parallel switch foreach repeat goto sleep waitFor',
+        'steps identity externalWorkflow functionName templatePath template workflowStepPath batches executor provider parallel switch foreach repeat goto sleep waitFor child',
       ),
       ...mapping({
         ...shared,
@@ -131,8 +132,22 @@ const { definitions, ...root } = {
         goto: text,
         sleep: { anyOf: [duration, ref('sleep')] },
         waitFor: ref('waitFor'),
+        child: ref('child'),
       }),
     },
+    runs: {
+      ...mapping({
+        key: template,
+        limit: count,
+        onLimit: { enum: ['queue', 'skip', 'replace'] },
+        debounce: duration,
+        gather: ref('gather'),
+      }),
+      dependencies: { onLimit: ['limit'] },
+      not: { required: ['debounce', 'gather'] },
+    },
+    gather: { ...oneKeyOf('max within'), ...mapping({ max: count, within: duration }) },
+    child: mapping({ path: text, wait: flag }, ['path']),
     binding: mapping({
       name: names,
       description: text,

@@ -2,6 +2,7 @@ import type { StepDefinition } from '../workflow/definition.js';
 import { loopedRange } from '../workflow/load/check-flow.js';
 import { StepExitAction } from '../workflow/types.js';
 import { compileBatchExecutor, compileBatches } from './bodies/batch.js';
+import { compileChild } from './bodies/child.js';
 import { compileCustom } from './bodies/custom.js';
 import { compileExternal } from './bodies/external.js';
 import { compileForeach } from './bodies/foreach.js';
@@ -99,6 +100,8 @@ function compileBody(step: StepDefinition, compiler: Compiler): Action | Promise
       return compileForeach(body, name, compiler);
     case 'repeat':
       return compileRepeat(body, name, compiler);
+    case 'child':
+      return compileChild(body);
     case 'goto':
       return { run: () => ({ goto: body.target.name }), traits: NEEDS_FRAME };
     case 'sleep':

@@ -4,6 +4,7 @@ import { WorkflowExecutionError } from '../workflow/errors.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';
 import type { WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
+import { compileRuns } from './compile-runs.js';
 import { compileStep, compileSteps } from './compile-step.js';
 import {
   type ChildCompilers,
@@ -47,7 +48,7 @@ async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | u
   const { run, path, cancellation } = frameOf(scope);
   const isRoot = path === '';
   const error = toRunError(thrown);
-  const compensations = isRoot ? run.saga.take() : [];
+  const compensations = isRoot && run.mayCompensate() ? run.saga.take() : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
   if (isRoot && (handler || compensations.length > 0)) run.supervisor.compensating(describeFailure(thrown));
   await undoAll(compensations, error);
@@ -66,7 +67,7 @@ export async function compileWorkflow(
   const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
 
   const compileWith = (executor: WorkflowExecutor | undefined): Action => {
-    if (executor && executor !== chainExecutor) return delegateTo(executor, { name, bindings, steps });
+    if (executor && executor !== chainExecutor) return delegateTo(executor, { name, file, bindings, steps });
     const isChained = definition.isChained || executor === chainExecutor;
     return compileSequence(steps, isChained, compiler.limits, (error, step) =>
       workflowError(error, name, step),
@@ -97,10 +98,11 @@ export async function compileWorkflow(
   // With these keys in place, each execution's copy has its final shape from the start.
   const blank = executionBindings(bindings, undefined);
   const run: CompiledWorkflow['run'] = (input, given, outer) => {
-    const frame = outer ?? (traits & NEEDS_FRAME ? frameInMemory() : undefined);
+    const frame = outer ?? (traits & NEEDS_FRAME ? frameInMemory(file) : undefined);
     const own = executionBindings(blank, input, given, frame?.journal?.openContext(prefixOf(frame)));
     const scope = { bindings: own, siblings: own.outputs, frame };
     return catching(runBody, input, scope, (thrown) => fail(thrown, scope));
   };
-  return { name, file, bindings, steps, traits, needs: environment.needs, run };
+  const runs = definition.runs && compileRuns(definition.runs, compiler);
+  return { name, file, bindings, steps, traits, needs: environment.needs, runs, run };
 }

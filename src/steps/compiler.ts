@@ -7,6 +7,7 @@ import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
+import type { RunRules } from './compile-runs.js';
 import { frameOf } from './state/frame.js';
 import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope, type StepFrame } from './state/scope.js';
 
@@ -29,6 +30,7 @@ export interface CompiledWorkflow {
   steps: CompiledStep[];
   traits: number;
   needs: Needs;
+  runs: RunRules | undefined;
   /**
    * Fails only with a `WorkflowExecutionError` or an `Interruption`. `frame` is that of a recorded run, or
    * of the step which includes this workflow.

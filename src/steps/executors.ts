@@ -16,7 +16,7 @@ import {
 import { workflowError } from './state/step-errors.js';
 import { HOST_CODE } from './state/work.js';
 
-type Steps = Pick<CompiledWorkflow, 'name' | 'bindings' | 'steps'>;
+type Steps = Pick<CompiledWorkflow, 'name' | 'file' | 'bindings' | 'steps'>;
 
 /** A compiled workflow as programs and custom executors see it. */
 export function engineOf(
@@ -42,7 +42,7 @@ export function engineOf(
         const scope = {
           bindings,
           siblings: bindings.outputs,
-          frame: frame ?? (traits & NEEDS_FRAME ? frameInMemory() : undefined),
+          frame: frame ?? (traits & NEEDS_FRAME ? frameInMemory(workflow.file) : undefined),
         };
         // A custom executor may run a step more than once, and each execution needs a path of its own.
         return run(input, childScope(scope, name, ++visits === 1 ? name : `${name}~${visits}`));

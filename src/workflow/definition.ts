@@ -18,6 +18,16 @@ export interface WorkflowDefinition extends Schemas {
   steps: StepDefinition[];
   isChained: boolean;
   onFailure: StepDefinition | undefined;
+  runs: RunsDefinition | undefined;
+}
+
+/** How the starts of a workflow relate to each other. Times are milliseconds. */
+export interface RunsDefinition {
+  key: TemplateText | undefined;
+  limit: number;
+  onLimit: 'queue' | 'skip' | 'replace';
+  debounce: number | undefined;
+  gather: { max: number; within: number } | undefined;
 }
 
 export interface Schemas {
@@ -99,6 +109,7 @@ export type Body =
       max: number | undefined;
       step: StepDefinition;
     }
+  | { kind: 'child'; workflow: string; waits: boolean }
   | { kind: 'goto'; target: NameAt }
   | { kind: 'sleep'; duration: number }
   | { kind: 'sleepUntil'; until: TemplateText }

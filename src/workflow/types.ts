@@ -88,6 +88,7 @@ export interface Step {
   switch?: { on: TemplateText; cases: Record<string, LoneStep>; default?: LoneStep };
   foreach?: { items?: TemplateText; concurrency?: number; step: LoneStep };
   repeat?: { while?: Condition; until?: Condition; max?: number; step: LoneStep };
+  child?: { path: string; wait?: boolean };
   goto?: string;
   sleep?: Duration | { until: TemplateText };
   waitFor?: SignalRequest & { timeout?: Duration; reminders?: { after: Duration; step: LoneStep }[] };
@@ -156,6 +157,13 @@ export interface Workflow {
   inputSchema?: JsonSchema;
   outputSchema?: JsonSchema;
   onFailure?: LoneStep;
+  runs?: {
+    key?: TemplateText;
+    limit?: number;
+    onLimit?: 'queue' | 'skip' | 'replace';
+    debounce?: Duration;
+    gather?: { max?: number; within?: Duration };
+  };
 }
 
 export interface WorkflowOptions {

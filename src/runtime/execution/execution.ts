@@ -207,7 +207,18 @@ export class Execution {
     const { log, supervisor } = this;
     const journal = new Recorder(log, this.replay, this.options.logging);
     this.recorder = journal;
-    const frame = rootFrame({ id: log.head.id, journal, supervisor }, this.cancellation);
+    const { id, caller } = log.head;
+    const run = {
+      id,
+      workflow: workflow.file,
+      caller,
+      startedAt: () => log.startedAt,
+      journal,
+      supervisor,
+      mayCompensate: () => true,
+      runChild: () => Promise.reject(new Error('child steps cannot run yet')),
+    };
+    const frame = rootFrame(run, this.cancellation);
     const input = log.writer.revive(log.loaded[0]?.payload.input, ['input']);
     const { output } = await workflow.run(input, undefined, frame);
     return journal.keepOutput(output);

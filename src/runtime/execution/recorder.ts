@@ -7,7 +7,8 @@ import { culprits, describeFailure, failedAt, origins, thrownFields } from '../.
 import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { isObject } from '../../values/shapes.js';
+import { contentOf, isObject } from '../../values/shapes.js';
+import { storableCopy } from '../../values/storable.js';
 import { codedError, StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
 import { stepLogger } from './logging.js';
@@ -205,6 +206,7 @@ export class Recorder implements Journal {
       Object.defineProperties(given, Object.getOwnPropertyDescriptors(former));
     writer.heap.openContext(path, context, former);
     compaction.contexts.set(path, context);
+    if (path === '' && !former) this.fillFirstContext(context);
     if (given) this.values.finder.checkLater([given]);
     return context;
   }
@@ -236,6 +238,14 @@ export class Recorder implements Journal {
     const live = [...held, ...contexts.values()].map((slot) => this.log.writer.heap.ifRevived(slot));
     this.values.finder.checkLater(live.filter(isObject));
     this.values.completeCheckpoint(false);
+  }
+
+  private fillFirstContext(context: Dictionary): void {
+    const first = this.log.writer.revive(this.log.givenAtStart('context'), ['context']);
+    if (!first) return;
+    // A copy, so that later changes inside it count as those of `$context`, and not of the start.
+    Object.defineProperties(context, Object.getOwnPropertyDescriptors(storableCopy(first, 'The context')));
+    this.log.addChanges('', [[context, contentOf(context, 'object')]]);
   }
 
   private revive(entry: Entry): Dictionary {

@@ -27,6 +27,7 @@ const NOTES = [
 const LOOP_NOTES = ['step.element', 'loop.passed'];
 const OTHERS = [
   'run.started',
+  'run.admitted',
   'run.interrupted',
   'run.cleared',
   'run.cancelling',

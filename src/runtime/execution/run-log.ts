@@ -1,6 +1,6 @@
 import { EventReader } from '../../store/events/event-reader.js';
 import { EventWriter } from '../../store/events/event-writer.js';
-import type { Entry } from '../../store/events/format.js';
+import { type Entry, findGiven } from '../../store/events/format.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import type { RunHead, Snapshot, StoredDefinition, StoredEvent, Summary } from '../../store/schema.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
@@ -65,6 +65,7 @@ export class RunLog {
   private hasQueuedCommit = false;
   private flushTimer: ReturnType<typeof setTimeout> | undefined;
   private isClosed = false;
+  private pinnedStart: number | undefined;
 
   constructor({ head, snapshot, events, definition, state }: LoadedRun, store: Store) {
     const reader = new EventReader(snapshot).readAll(events);
@@ -102,6 +103,17 @@ export class RunLog {
     return this.stored?.status;
   }
 
+  /** A first step can ask before it has an event. That event then takes this time, so that the two agree. */
+  get startedAt(): number {
+    this.pinnedStart ??= this.head.summary?.startedAt ?? Date.now();
+    return this.pinnedStart;
+  }
+
+  /** The run's input or first context, live or yet to be revived. */
+  givenAtStart(member: 'input' | 'context'): unknown {
+    return findGiven(this.compaction.entries, member)?.payload[member];
+  }
+
   get lastTimestamp(): number | undefined {
     return (this.events.at(-1) ?? this.loaded.at(-1))?.timestamp;
   }
@@ -115,7 +127,9 @@ export class RunLog {
     payload: Entry['payload'],
     options: { isUrgent?: boolean; similar?: unknown } = {},
   ): Entry {
-    const entry = { sequence: this.writer.sequence, type, timestamp: Date.now(), payload };
+    const isFirstOfSteps = this.head.summary?.startedAt === undefined && type.startsWith('step.');
+    const timestamp = isFirstOfSteps ? this.startedAt : Date.now();
+    const entry = { sequence: this.writer.sequence, type, timestamp, payload };
     if (this.isClosed) return entry;
     this.append(this.writer.write(entry, options.similar), options.isUrgent);
     this.compaction.add(entry);

@@ -58,7 +58,9 @@ export function recordedInSaga(
     if (compensation && undo && 'input' in undo) {
       const asItWas = isolate(withFrame(scope, { undoes: path }), groups);
       asItWas.siblings[name] = output;
-      run.saga.add(path, order, (error) => runFailureHandler(compensation, undo.input, asItWas, error));
+      run.saga.add(path, order, async (error) => {
+        if (run.mayCompensate()) await runFailureHandler(compensation, undo.input, asItWas, error);
+      });
     }
     if (commits) run.saga.commit(order);
   };

@@ -1,16 +1,13 @@
 import { CancellationScope } from './cancellation.js';
-import { IN_MEMORY } from './in-memory.js';
+import { IN_MEMORY, needsRuntime } from './in-memory.js';
 import { Saga } from './saga.js';
 import type { RunState, Scope, StepFrame } from './scope.js';
 
 /** The place of a whole run. */
-export function rootFrame(
-  { id, journal, supervisor }: Omit<RunState, 'saga'>,
-  cancellation: CancellationScope,
-): StepFrame {
+export function rootFrame(run: Omit<RunState, 'saga'>, cancellation: CancellationScope): StepFrame {
   return {
-    run: { id, journal, supervisor, saga: new Saga() },
-    journal,
+    run: { ...run, saga: new Saga() },
+    journal: run.journal,
     watcher: undefined,
     isConcurrent: false,
     cancellation,
@@ -25,10 +22,21 @@ export function rootFrame(
   };
 }
 
-export function frameInMemory(): StepFrame {
+export function frameInMemory(workflow: string): StepFrame {
   // `randomUUID` is missing from pages that are not secure.
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (word) => word.toString(36)).join('-');
-  return rootFrame({ id, journal: undefined, supervisor: IN_MEMORY }, new CancellationScope());
+  const now = Date.now();
+  const run = {
+    id,
+    workflow,
+    caller: undefined,
+    startedAt: () => now,
+    journal: undefined,
+    supervisor: IN_MEMORY,
+    mayCompensate: () => true,
+    runChild: () => needsRuntime('child'),
+  };
+  return rootFrame(run, new CancellationScope());
 }
 
 /** For steps that have `NEEDS_FRAME`. */

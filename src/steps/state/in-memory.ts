@@ -4,7 +4,7 @@ import { callAt } from './timer.js';
 
 const nothing = () => undefined;
 
-function needsRuntime(what: string): never {
+export function needsRuntime(what: string): never {
   throw codedError(
     `${what} needs a recorded run. Use createRuntime().run() instead of engine.execute().`,
     'NEEDS_RUNTIME',

@@ -1,5 +1,6 @@
 import type { Eventual } from '../../templates/eventual.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
+import type { BodyOf } from '../../workflow/definition.js';
 import type { ExecutionBindings, RunError, StepOutput } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { Journal, StepWatcher, Supervisor } from './journal.js';
@@ -8,9 +9,17 @@ import type { Saga } from './saga.js';
 /** What all steps of a run share. */
 export interface RunState {
   id: string;
+  /** Its path in the registry. */
+  workflow: string;
+  caller: string | undefined;
+  startedAt(): number;
   journal: Journal | undefined;
   supervisor: Supervisor;
   saga: Saga;
+  /** False once the run has been cancelled with `compensate: false`. */
+  mayCompensate(): boolean;
+  /** Resolves to the output of a `child` step. */
+  runChild(child: BodyOf<'child'>, input: unknown, frame: StepFrame): Promise<unknown>;
 }
 
 /** One execution of a step. */

@@ -3,7 +3,17 @@ import type { Home } from '../../values/graph/packed.js';
 import type { StoredEvent } from '../schema.js';
 
 /** The members of a payload that hold the user's values, in the order in which they are packed. */
-export const VALUE_MEMBERS = ['input', 'items', 'output', 'outputs', 'payload', 'cause', 'caught', 'patches'];
+export const VALUE_MEMBERS = [
+  'input',
+  'context',
+  'items',
+  'output',
+  'outputs',
+  'payload',
+  'cause',
+  'caught',
+  'patches',
+];
 
 /** Of those, the ones that only a replay needs. */
 export const REPLAY_MEMBERS = ['items', 'caught'];
@@ -37,4 +47,17 @@ export const isOrigin = ({ type }: ShownEvent) =>
 export function namesOf({ type, payload }: ShownEvent, member: string): string[] {
   if (type === 'outputs.changed') return ['outputs'];
   return type === 'step.completed' && member === 'output' ? [member, payload.name as string] : [member];
+}
+
+/** The event with a run's input or first context. A run that took in other starts gets them when it is admitted. */
+export function findGiven<Event extends ShownEvent>(
+  events: Event[],
+  member: 'input' | 'context',
+): Event | undefined {
+  let found = events[0];
+  for (const event of events) {
+    if (event.type.startsWith('step.')) break;
+    if (event.type === 'run.admitted' && member in event.payload) found = event;
+  }
+  return found;
 }

@@ -7,7 +7,7 @@ import { KEYS } from './keys.js';
 import { loadCondition } from './load-condition.js';
 import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
-import type { Loader, StepFields } from './loader.js';
+import { findFile, type Loader, type StepFields } from './loader.js';
 
 type LoadControl = (field: Field, loader: Loader, step: StepFields) => Body | undefined;
 
@@ -142,6 +142,14 @@ const loadWaitFor: LoadControl = (field, loader) => {
     : { kind: 'waitFor', request: { signal, ...written }, timeout, reminders };
 };
 
+/** The child's file is not read here: it runs as it is registered when it starts, and may be this very workflow. */
+const loadChild: LoadControl = (field, loader) => {
+  if (!field.isMapping(KEYS.child)) return undefined;
+  const file = findFile(requireKey(field, 'path'), loader);
+  const waits = !field.get('wait').isPresent || field.get('wait').flag();
+  return file && { kind: 'child', workflow: file.path, waits };
+};
+
 /** The bodies that decide which steps run, and when. */
 export const CONTROL_BODIES: Record<string, LoadControl> = {
   parallel: loadParallel,
@@ -151,4 +159,5 @@ export const CONTROL_BODIES: Record<string, LoadControl> = {
   goto: loadGoto,
   sleep: loadSleep,
   waitFor: loadWaitFor,
+  child: loadChild,
 };

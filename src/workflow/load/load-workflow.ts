@@ -9,6 +9,7 @@ import { describeValue, type Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
 import { loadLoneStep } from './load-control.js';
+import { loadRuns } from './load-runs.js';
 import { loadSchema } from './load-schema.js';
 import { loadSteps } from './load-step.js';
 import { type Loader, openFile } from './loader.js';
@@ -44,6 +45,7 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
     steps,
     isChained: field.get('chain').flag(),
     onFailure,
+    runs: loadRuns(field.get('runs')),
     inputSchema: loadSchema(field.get('inputSchema')),
     outputSchema: loadSchema(field.get('outputSchema')),
   };
