@@ -1,7 +1,17 @@
 import { expect, expectKeys } from '../../runtime/arguments.js';
+import { compileMatchPattern, type Page, type PageTest } from './match-pattern.js';
 
-/** Lets a web origin or another extension start some workflows, and follow the runs that it started. */
-export type AccessRule = ({ origin: string; extensionId?: never } | { extensionId: string; origin?: never }) &
+/** Lets web origins or another extension start some workflows. Each can follow the runs that it started. */
+export type AccessRule = (
+  | { origin: string; extensionId?: never; matches?: never }
+  | { extensionId: string; origin?: never; matches?: never }
+  | {
+      /** Chrome's match patterns, like `https://*.shop.example/*` or `<all_urls>`. */
+      matches: string[];
+      origin?: never;
+      extensionId?: never;
+    }
+) &
   Grant;
 
 export interface Grant {
@@ -15,15 +25,17 @@ export interface Grant {
 export interface Caller extends Required<Grant> {
   /** An origin, or `extension:` and an id. */
   name: string;
+  /** Whether only patterns let it in. Origins cost nothing to make, so all such callers share the limits of one. */
+  isPooled: boolean;
 }
 
-const isTextList = (value: unknown) =>
+const isTextList = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === 'string');
 
-export function toCaller(name: string, { workflows, roles = [] }: Grant): Caller {
+export function readGrant({ workflows, roles = [] }: Grant): Required<Grant> {
   expect(isTextList(workflows), 'workflows', 'a list of registered names', workflows);
   expect(isTextList(roles), 'roles', 'a list of names', roles);
-  return { name, workflows: [...workflows], roles: [...roles] };
+  return { workflows: [...workflows], roles: [...roles] };
 }
 
 function nameIn({ origin, extensionId }: AccessRule): string {
@@ -31,7 +43,7 @@ function nameIn({ origin, extensionId }: AccessRule): string {
     expect(
       typeof extensionId === 'string' && !/^$|[*/]/.test(extensionId),
       "A rule's extensionId",
-      'an id, unless it has an origin',
+      'an id, unless it has an origin or matches',
       extensionId,
     );
     return `extension:${extensionId}`;
@@ -48,17 +60,41 @@ function nameIn({ origin, extensionId }: AccessRule): string {
   return url?.origin as string;
 }
 
-/** The callers by name. Several rules for one caller add up. */
-export function readRules(rules: AccessRule[]): Map<string, Caller> {
+function patternsIn({ matches, origin, extensionId }: AccessRule): PageTest[] {
+  expect(
+    isTextList(matches) && matches.length > 0 && origin === undefined && extensionId === undefined,
+    "A rule's matches",
+    'a list of one or more patterns, without an origin or an extensionId',
+    matches,
+  );
+  return (matches as string[]).map(compileMatchPattern);
+}
+
+/** Several rules for one caller add up. */
+function sumOf(grants: Required<Grant>[]): Required<Grant> {
+  return {
+    workflows: grants.flatMap(({ workflows }) => workflows),
+    roles: grants.flatMap(({ roles }) => roles),
+  };
+}
+
+/** Gives a function that finds what the rules allow a sender. Patterns apply only if it is given a page. */
+export function readRules(rules: AccessRule[]): (name: string, page?: Page) => Caller | undefined {
   expect(Array.isArray(rules), 'allow', 'a list of rules', rules);
-  const callers = new Map<string, Caller>();
+  const named = new Map<string, Required<Grant>[]>();
+  const patterned: (Required<Grant> & { patterns: PageTest[] })[] = [];
   for (const rule of rules) {
-    expectKeys(rule, 'A rule', ['origin', 'extensionId', 'workflows', 'roles']);
-    const caller = toCaller(nameIn(rule), rule);
-    const earlier = callers.get(caller.name);
-    caller.workflows.push(...(earlier?.workflows ?? []));
-    caller.roles.push(...(earlier?.roles ?? []));
-    callers.set(caller.name, caller);
+    expectKeys(rule, 'A rule', ['origin', 'extensionId', 'matches', 'workflows', 'roles']);
+    if (rule.matches === undefined) {
+      const name = nameIn(rule);
+      named.set(name, [...(named.get(name) ?? []), readGrant(rule)]);
+    } else {
+      patterned.push({ patterns: patternsIn(rule), ...readGrant(rule) });
+    }
   }
-  return callers;
+  return (name, page) => {
+    const matched = page ? patterned.filter(({ patterns }) => patterns.some((covers) => covers(page))) : [];
+    const grants = [...(named.get(name) ?? []), ...matched];
+    return grants.length > 0 ? { name, isPooled: !named.has(name), ...sumOf(grants) } : undefined;
+  };
 }

@@ -23,7 +23,7 @@ export class Incognito {
     this.sweepSoon();
   }
 
-  /** The caller with the same rights, but with runs, keys and limits of its own. */
+  /** The caller with the same rights, but with runs, keys and, unless it is pooled, limits of its own. */
   twinOf(caller: Caller): Caller {
     this.mayHaveRuns = true;
     return { ...caller, name: PREFIX + caller.name };

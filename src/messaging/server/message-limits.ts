@@ -1,7 +1,11 @@
 import { expect, expectKeys } from '../../runtime/arguments.js';
 import { Refusal } from '../../store/refusal.js';
+import type { Caller } from './access.js';
 
-/** Bounds on the messages of callers from outside. `Infinity` lifts one. */
+/**
+ * Bounds on the messages of callers from outside. `Infinity` lifts one.
+ * `rate` and `runs` also hold for all origins together that only `matches` lets in.
+ */
 export interface MessageLimits {
   /** Characters and bytes in one message, with 8 more for each value. */
   size: number;
@@ -14,6 +18,8 @@ export interface MessageLimits {
 
 const DEFAULTS: MessageLimits = { size: 10_000_000, nesting: 100, rate: 200, runs: 5000 };
 const BURST_SECONDS = 10;
+/** No caller has this name. */
+const POOL = '*';
 
 function membersOf(value: object): Iterable<unknown> {
   if (Array.isArray(value) || value instanceof Map || value instanceof Set) return value;
@@ -43,18 +49,21 @@ export class MessageLimiter {
   }
 
   /** Throws if the message goes beyond a limit. Returns the function to call once it is answered. */
-  admit(caller: string, message: unknown): () => void {
+  admit({ name, isPooled }: Caller, message: unknown): () => void {
     const { rate } = this.limits;
     const burst = rate * BURST_SECONDS;
     const now = performance.now();
-    const account = this.accounts.get(caller) ?? { credit: burst, at: now, unanswered: 0 };
-    this.accounts.set(caller, account);
+    // What is within the pool's limit is within each member's, so members need no accounts, however many they are.
+    const holder = isPooled ? POOL : name;
+    const account = this.accounts.get(holder) ?? { credit: burst, at: now, unanswered: 0 };
+    this.accounts.set(holder, account);
     account.credit = Math.min(account.credit + ((now - account.at) / 1000) * rate || 0, burst);
     account.at = now;
     if (rate < Infinity && (account.credit < 1 || account.unanswered >= burst)) {
+      const scope = isPooled ? ', for all sites together' : '';
       throw new Refusal(
         'RATE_LIMITED',
-        `Too many calls: the limit is ${rate} a second, and ${burst} at once`,
+        `Too many calls: the limit is ${rate} a second, and ${burst} at once${scope}`,
       );
     }
     account.credit--;

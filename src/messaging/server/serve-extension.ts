@@ -3,6 +3,7 @@ import { partsOf } from '../../runtime/assemble.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest, PORT_NAME, type Reply, type Request } from '../protocol.js';
 import { type AccessRule, readRules } from './access.js';
+import { nameOf, pageOf } from './extension-sender.js';
 import { Incognito } from './incognito.js';
 import { MessageLimiter, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
@@ -23,26 +24,17 @@ const TOO_LARGE = {
   status: 413,
 };
 
-/** A content script has its extension's id, but deserves only the trust of its page. */
-function nameOf({ id, origin, url, tab }: chrome.runtime.MessageSender): string {
-  // An extension's worker may come without an origin.
-  const from = origin ?? (tab ? undefined : url);
-  const isExtension =
-    id !== undefined && (from === undefined ? !tab : /^(chrome-extension|moz-extension):/.test(from));
-  return isExtension ? `extension:${id}` : (origin ?? 'null');
-}
-
 /** Answers the extension's pages, and whoever `allow` names. Call it in the worker's first synchronous turn. */
 export function serveExtension(runtime: Runtime, options: ServeExtensionOptions = {}): void {
   expectKeys(options, 'options', ['allow', 'limits', 'drafts']);
-  const callers = readRules(options.allow ?? []);
+  const findCaller = readRules(options.allow ?? []);
   const parts = partsOf(runtime);
   const methods = {
     ...runtimeMethods(runtime, parts),
     ...workbenchMethods(runtime, parts, options.drafts === true),
   };
   const server = new Server(methods, new MessageLimiter(options.limits), 'json');
-  const incognito = callers.size > 0 ? new Incognito(parts) : undefined;
+  const incognito = options.allow?.length ? new Incognito(parts) : undefined;
 
   const answer = async (
     request: Request,
@@ -50,7 +42,7 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
     respond: (reply: Reply) => void,
   ) => {
     const name = nameOf(from);
-    const allowed = callers.get(name);
+    const allowed = findCaller(name, pageOf(from));
     const caller = allowed && from.tab?.incognito ? incognito?.twinOf(allowed) : allowed;
     const sender: Sender = name === `extension:${chrome.runtime.id}` ? 'own' : (caller ?? { refused: name });
     const reply = await server.reply(request, sender);

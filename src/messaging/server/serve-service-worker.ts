@@ -3,7 +3,7 @@ import { partsOf } from '../../runtime/assemble.js';
 import { atMost, LONGEST_HOLD_MS } from '../../runtime/hosts/event-holds.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest } from '../protocol.js';
-import { type Grant, toCaller } from './access.js';
+import { type Grant, readGrant } from './access.js';
 import { MessageLimiter, type MessageLimits } from './message-limits.js';
 import { runtimeMethods } from './methods.js';
 import { Server } from './server.js';
@@ -18,7 +18,7 @@ export interface ServeServiceWorkerOptions extends Grant {
 /** Answers the pages of a web service worker's own origin. Call it in the worker's first synchronous turn, before adding other listeners. */
 export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorkerOptions): void {
   expectKeys(options, 'options', ['workflows', 'roles', 'limits']);
-  const caller = toCaller(location.origin, options);
+  const caller = { name: location.origin, isPooled: false, ...readGrant(options) };
   const server = new Server(
     runtimeMethods(runtime, partsOf(runtime)),
     new MessageLimiter(options.limits),

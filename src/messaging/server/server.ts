@@ -79,7 +79,7 @@ export class Server {
     const open = this.open.get(key);
     // Asking again for the answer to a call is no call. Refusing it would report a call as refused that has begun.
     const isReminder = request.method === undefined && request.hold !== undefined && (open?.held ?? 0) < 2;
-    let answered = caller && !isReminder ? this.limiter.admit(caller.name, request) : undefined;
+    let answered = caller && !isReminder ? this.limiter.admit(caller, request) : undefined;
     try {
       checkEnvelope(request);
       if (request.hold === undefined)
