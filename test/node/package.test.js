@@ -48,6 +48,8 @@ test('its types need nothing else installed', () => {
   writeFileSync(
     join(project, 'typed.ts'),
     `import { createRuntime, type Run } from 'wakeflow';
+    import { createHttp } from 'wakeflow/http';
+    export const status: number = (await createHttp({ fetch, headers: async () => ({ a: 'b' }) })({ url: '' })).status;
     export const run: Run = await createRuntime().run('a.yaml');
     // @ts-expect-error
     createRuntime({ durability: 1 });`,
@@ -75,6 +77,12 @@ test("the workbench's libraries are in no other bundle", async () => {
   expect(found(readFileSync(inRoot('dist/extension/worker.js'), 'utf8'))).toEqual([]);
 });
 
+test('the HTTP function and the core hold nothing of each other', async () => {
+  const whole = (entry) => bundled(`import * as used from 'wakeflow/${entry}'; globalThis.used = used;`);
+  expect(await whole('http')).toMatch('idempotency-key');
+  expect(await whole('service-worker')).not.toMatch('idempotency-key');
+});
+
 test('the package has its licence, its schema, and the notices of what it bundles', () => {
   const installed = (name) => readFileSync(join(project, 'node_modules/wakeflow', name), 'utf8');
   expect(installed('LICENSE')).toMatch(/^MIT License/);
@@ -85,10 +93,10 @@ test('the package has its licence, its schema, and the notices of what it bundle
   );
 });
 
-test.each([['the client', 4, "import * as used from 'wakeflow/client'"]])(
-  '%s is under %i kB gzipped',
-  async (_, kilobytes, imports) => {
-    const code = await bundled(`${imports}; globalThis.used = used;`);
-    expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);
-  },
-);
+test.each([
+  ['the client', 4, "import * as used from 'wakeflow/client'"],
+  ['the HTTP function', 4, "import * as used from 'wakeflow/http'"],
+])('%s is under %i kB gzipped', async (_, kilobytes, imports) => {
+  const code = await bundled(`${imports}; globalThis.used = used;`);
+  expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);
+});
