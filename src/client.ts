@@ -3,6 +3,7 @@ export { relayPage } from './messaging/client/relay.js';
 export { connectExtension, connectPage, connectServiceWorker } from './messaging/client/routes.js';
 export { WakeflowError } from './messaging/client/wakeflow-error.js';
 export type {
+  CancelOptions,
   ForkOptions,
   ListOptions,
   Run,

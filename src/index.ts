@@ -7,6 +7,7 @@ export { debug, error, info, LogLevel, logger, warn } from './log/logger.js';
 export type { LogOptions, LogRecord, RunLogger } from './log/structured.js';
 export { createRuntime } from './runtime/runtime.js';
 export type {
+  CancelOptions,
   ForkOptions,
   ListOptions,
   Run,

@@ -25,7 +25,7 @@ export interface Drafted {
   drafts: FileText[];
 }
 
-interface RunUpdate extends Pick<Run, 'id' | 'workflow' | 'status' | 'caller'> {
+interface RunUpdate extends Pick<Run, 'id' | 'workflow' | 'status' | 'caller' | 'tags' | 'parent'> {
   events: RunEvent[];
   /** Whether further events did not fit into this message. */
   hasMore: boolean;

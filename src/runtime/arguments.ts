@@ -1,16 +1,19 @@
-import type { Filter } from '../store/queries.js';
+import type { Filter } from '../store/find-runs.js';
 import { Refusal } from '../store/refusal.js';
 import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
-import { isRecord } from '../values/dictionary.js';
+import { isPlainObject, isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration, parseTime, TIME_FORMS } from '../workflow/duration.js';
 import { normalizePath } from '../workflow/files/paths.js';
 import { describeValue } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import { firstIdAt } from './history/run-id.js';
-import type { ListOptions, StartOptions } from './types.js';
+import type { CancelOptions, ListOptions, StartOptions } from './types.js';
 
 const LARGEST_PAGE = 1000;
+const MOST_TAGS = 50;
+export const LONGEST_TAG = 1000;
+const LONGEST_REASON = 1000;
 
 export function expect(isValid: boolean, name: string, expected: string, value: unknown): void {
   if (!isValid)
@@ -53,15 +56,41 @@ function expectOneOf(value: unknown, name: string, words: readonly unknown[]): v
   expect(value === undefined || words.includes(value), name, `one of ${words.join(', ')}`, value);
 }
 
+const isTag = (tag: unknown) => typeof tag === 'string' && tag !== '' && tag.length <= LONGEST_TAG;
+
 export function readStartOptions(options: StartOptions) {
-  expectKeys(options, 'options', ['idempotencyKey', 'delay', 'priority']);
-  const { idempotencyKey, priority } = options;
+  expectKeys(options, 'options', ['idempotencyKey', 'delay', 'priority', 'context', 'tags']);
+  const { idempotencyKey, priority, context, tags = [] } = options;
   const isKey = idempotencyKey === undefined || (typeof idempotencyKey === 'string' && idempotencyKey !== '');
   expect(isKey, 'idempotencyKey', 'text', idempotencyKey);
   expectOneOf(priority, 'priority', PRIORITIES);
   const delay = expectDuration(options.delay ?? 0, 'delay');
   expect(delay < Infinity, 'delay', 'finite', delay);
-  return { idempotencyKey, priority, delay };
+  expect(context === undefined || isPlainObject(context), 'context', 'a plain object', context);
+  expect(
+    Array.isArray(tags) && tags.length <= MOST_TAGS,
+    'tags',
+    `a list of at most ${MOST_TAGS} texts`,
+    tags,
+  );
+  for (const [index, tag] of tags.entries())
+    expect(isTag(tag), `tags[${index}]`, `text of 1 to ${LONGEST_TAG} characters`, tag);
+  return { idempotencyKey, priority, delay, context, tags: tags.length > 0 ? [...tags] : undefined };
+}
+
+/** Programs have been free to pass anything here, as `ids.map(runtime.cancel)` does. */
+export function readCancelOptions(options: unknown): CancelOptions {
+  if (!isRecord(options)) return {};
+  warnOfUnknown(options, ['reason', 'compensate'], 'cancel()');
+  const { reason, compensate } = options as CancelOptions;
+  expect(reason === undefined || typeof reason === 'string', 'reason', 'text', reason);
+  expect(
+    compensate === undefined || typeof compensate === 'boolean',
+    'compensate',
+    'true or false',
+    compensate,
+  );
+  return { reason: reason?.slice(0, LONGEST_REASON), compensate };
 }
 
 export function readAfterOption(options: { after?: number } | undefined): number {
@@ -79,14 +108,31 @@ function idAt(value: unknown, name: string): string | undefined {
 }
 
 export function readListOptions(options: ListOptions): { filter: Filter; size: number; isSummary: boolean } {
-  expectKeys(options, 'options', ['workflow', 'status', 'since', 'until', 'limit', 'cursor', 'summary']);
-  const { workflow, status, limit = 50, cursor, summary = false } = options;
+  expectKeys(options, 'options', [
+    'workflow',
+    'status',
+    'tag',
+    'since',
+    'until',
+    'limit',
+    'cursor',
+    'summary',
+  ]);
+  const { workflow, status, tag, limit = 50, cursor, summary = false } = options;
   expect(workflow === undefined || typeof workflow === 'string', 'workflow', 'a path', workflow);
-  expectOneOf(status, 'status', RUN_STATUSES);
+  const statuses = status === undefined ? undefined : [...new Set([status].flat())];
+  for (const one of statuses ?? []) expectOneOf(one ?? null, 'status', RUN_STATUSES);
+  expect(tag === undefined || typeof tag === 'string', 'tag', 'text', tag);
   expect(Number.isInteger(limit) && limit > 0, 'limit', 'a whole number above 0', limit);
   expect(typeof (cursor ?? '') === 'string', 'cursor', 'the cursor of an earlier page', cursor);
   expect(typeof summary === 'boolean', 'summary', 'true or false', summary);
   const [from, until] = [idAt(options.since, 'since'), idAt(options.until, 'until')];
-  const filter = { workflow: workflow && normalizePath(workflow), status, from, before: cursor || until };
+  const filter = {
+    workflow: workflow && normalizePath(workflow),
+    statuses,
+    tag: tag?.slice(0, LONGEST_TAG),
+    from,
+    before: cursor || until,
+  };
   return { filter, size: Math.min(limit, LARGEST_PAGE), isSummary: summary };
 }

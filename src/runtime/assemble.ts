@@ -1,5 +1,6 @@
 import { Database } from '../store/database.js';
 import { readEvents } from '../store/queries.js';
+import { runtimeClosed } from '../store/refusal.js';
 import { Retention } from '../store/retention.js';
 import { isFinished } from '../store/status.js';
 import { Writer } from '../store/writer.js';
@@ -27,16 +28,19 @@ export interface RuntimeParts extends Dependencies {
   cache: RunCache;
   dispatcher: Dispatcher;
   starter: RunStarter;
+  close(): Promise<void>;
 }
 
 /** Joins the parts of a runtime, and looks for the runs that are due. */
 export function assemble(settings: Settings): RuntimeParts {
+  const closer = new AbortController();
+  const { signal: closed } = closer;
   const database = new Database(settings.database);
   const writer = new Writer(database);
-  const retention = new Retention(database, settings.retention);
-  const host = findHost(database.name, () => dispatcher.poll());
+  const retention = new Retention(database, settings.retention, (removed) => changes.publishRemoved(removed));
+  const host = findHost(database.name, closed, () => dispatcher.poll());
   const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, Date.now() + SETTLE_MS));
-  const changes = new Changes(database.name, ({ dueAt }) => pollAfter(dueAt));
+  const changes = new Changes(database.name, closed, ({ dueAt }) => pollAfter(dueAt));
   const expectWork = (time = Infinity) => {
     dispatcher.pollBy(time === 0 ? Infinity : time);
     pollAfter(0);
@@ -49,7 +53,9 @@ export function assemble(settings: Settings): RuntimeParts {
       changes.publish(change, ended);
       if (isFinished(change.status)) retention.noteFinished(1);
       if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
-      if (isDueSooner || change.dueAt) await expectWork(change.dueAt);
+      // Such work can leave commands for other runs.
+      if (commit.also) void dispatcher.poll();
+      if (commit.also || isDueSooner || change.dueAt) await expectWork(commit.also ? 0 : change.dueAt);
     },
     readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
   };
@@ -60,6 +66,8 @@ export function assemble(settings: Settings): RuntimeParts {
     host,
     changes,
     expectWork,
+    closed,
+    pollBy: (time) => (time === 0 ? void dispatcher.poll() : dispatcher.pollBy(time)),
     store,
     logging: settings.logging,
     redact: settings.redact,
@@ -68,12 +76,22 @@ export function assemble(settings: Settings): RuntimeParts {
     suspects: new Suspects(),
     slots: new Slots(settings.concurrency, host.keepAlive),
   };
-  const cache = new RunCache(dependencies, (dueAt = Infinity, needsRetry) =>
-    dispatcher.pollBy(needsRetry ? Date.now() + AFTER_REFUSAL_MS : dueAt),
+  const cache = new RunCache(
+    dependencies,
+    (dueAt = Infinity, needsRetry) => dispatcher.pollBy(needsRetry ? Date.now() + AFTER_REFUSAL_MS : dueAt),
+    (request) => starter.startChild(request),
   );
   const dispatcher: Dispatcher = new Dispatcher(dependencies, cache);
   void dispatcher.poll();
-  return { ...dependencies, cache, dispatcher, starter: new RunStarter(dependencies, cache) };
+  const starter: RunStarter = new RunStarter(dependencies, cache);
+  let closing: Promise<void> | undefined;
+  const close = async () => {
+    await cache.close();
+    closer.abort(runtimeClosed());
+    dependencies.history.forgetAll();
+    await database.close();
+  };
+  return { ...dependencies, cache, dispatcher, starter, close: () => (closing ??= close()) };
 }
 
 export const partsByRuntime = new WeakMap<Runtime, RuntimeParts>();

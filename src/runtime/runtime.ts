@@ -1,10 +1,12 @@
-import { readRun, removeRun, removeUnusedDefinitions } from '../store/queries.js';
+import { readNeededChildren } from '../store/attachments/links.js';
+import { readRun } from '../store/queries.js';
 import { Refusal } from '../store/refusal.js';
+import { removeRuns } from '../store/removal.js';
 import { isFinished } from '../store/status.js';
 import { exportHistory } from '../store/transfer/export.js';
 import { importHistory } from '../store/transfer/import.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
-import { expect, expectId, readAfterOption, withoutOptions } from './arguments.js';
+import { expect, expectId, readAfterOption, readCancelOptions, withoutOptions } from './arguments.js';
 import { assemble, partsByRuntime } from './assemble.js';
 import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
 import { listRuns } from './history/list.js';
@@ -22,7 +24,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     await retention.settled;
     return database.transact(mode, work);
   };
-  const command = (kind: 'cancel' | 'pause' | 'resume') => async (id: string) =>
+  const command = (kind: 'pause' | 'resume') => async (id: string) =>
     cache.send(expectId(id), { kind, id: crypto.randomUUID() });
 
   const runtime: Runtime = {
@@ -30,7 +32,13 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
     run: (workflow, input, startOptions) => starter.run(workflow, input, startOptions),
     result: async (id) => resultOf(parts, expectId(id)),
     fork: async (id, forkOptions) => starter.fork(expectId(id), forkOptions),
-    cancel: command('cancel'),
+    cancel: async (id, cancelOptions) =>
+      cache.send(expectId(id), {
+        kind: 'cancel',
+        id: crypto.randomUUID(),
+        ...readCancelOptions(cancelOptions),
+      }),
+    close: () => parts.close(),
     pause: command('pause'),
     resume: command('resume'),
 
@@ -59,15 +67,17 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
 
     async delete(id) {
       expectId(id);
-      return read('readwrite', async (transaction) => {
+      const removed = await read('readwrite', async (transaction) => {
         const head = await transaction.objectStore('runs').get(id);
-        if (!head) return false;
+        if (!head) return [];
         if (!isFinished(head.status))
           throw new Refusal('RUN_ACTIVE', `The run "${id}" is still ${head.status}. Cancel it first.`);
-        await removeRun(transaction, id);
-        await removeUnusedDefinitions(transaction);
-        return true;
+        if ((await readNeededChildren(transaction)).has(id))
+          throw new Refusal('RUN_ACTIVE', `The run "${id}" is still needed by its parent`);
+        return removeRuns(transaction, [id]);
       });
+      parts.changes.publishRemoved(removed);
+      return removed.length > 0;
     },
 
     async export() {
@@ -100,7 +110,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
   for (const name of [
     'result',
     'get',
-    'cancel',
+    'close',
     'pause',
     'resume',
     'signal',

@@ -14,8 +14,8 @@ export interface RunStep {
   status: 'running' | 'waiting' | 'completed' | 'skipped' | 'failed' | 'cancelled';
   output?: any;
   error?: RunError;
-  /** While it waits: for a signal, until a time, or both. With neither, it waits for `resume`. */
-  waitingFor?: Partial<SignalRequest> & { until?: number };
+  /** While it waits: for a signal, until a time, or both, or for the run with the id `child`. With none, it waits for `resume`. */
+  waitingFor?: Partial<SignalRequest> & { until?: number; child?: string };
   /** The caller whose signal it took, unless that was the application itself. */
   signalledBy?: string;
   /** The latest `$run.progress`. */
@@ -33,8 +33,18 @@ export interface Run {
   status: RunStatus;
   /** The origin or extension that started it, unless that was the application itself. */
   caller?: string;
+  /** Those that it was started with, and the value of `runs.key`. */
+  tags: string[];
+  /** The id of the schedule that started it. */
+  schedule?: string;
+  /** The run, and the path of the `child` step in it, that started it. */
+  parent?: { id: string; path: string };
+  /** Once it has been undone: whether every compensation succeeded. */
+  compensation?: 'completed' | 'failed';
   input: any;
   output?: any;
+  /** Its `$context`, as it is by now. */
+  context: Record<string, any>;
   /** Why it failed, was cancelled, is compensating or has paused itself. */
   error?: RunError;
   /** In the order in which they began, each group before its steps. */
@@ -45,7 +55,7 @@ export interface Run {
 }
 
 /** A run without its data. Its error has no `stack`, `cause` or `details`, and at most 1,000 characters of message. */
-export type RunSummary = Omit<Run, 'input' | 'output' | 'steps'>;
+export type RunSummary = Omit<Run, 'input' | 'output' | 'context' | 'steps'>;
 
 /** Newest first. There is a `cursor` as long as there are more. */
 export interface List<More = unknown> {
@@ -82,7 +92,8 @@ export interface RuntimeOptions {
 
 export interface ListOptions {
   workflow?: string;
-  status?: RunStatus;
+  status?: RunStatus | RunStatus[];
+  tag?: string;
   /** Bounds on the time of creation. `until` is exclusive. */
   since?: Time;
   until?: Time;
@@ -90,7 +101,7 @@ export interface ListOptions {
   limit?: number;
   /** From the page before. */
   cursor?: string;
-  /** Leaves out each run's input, output and steps, and so costs the same however large the runs are. */
+  /** Leaves out each run's input, output, context and steps, and so costs the same however large the runs are. */
   summary?: boolean;
 }
 
@@ -100,6 +111,17 @@ export interface StartOptions {
   delay?: Duration;
   /** Orders the runs that wait for `concurrency`. `normal` by default. */
   priority?: Priority;
+  /** The first `$context`. */
+  context?: Record<string, unknown>;
+  /** Texts to find the run by: at most 50, of up to 1,000 characters. */
+  tags?: string[];
+}
+
+export interface CancelOptions {
+  /** The message of the run's error. */
+  reason?: string;
+  /** With `false`, the steps that have finished are left as they are. */
+  compensate?: boolean;
 }
 
 export interface ForkOptions {
@@ -137,12 +159,12 @@ export interface Runtime {
   list: List;
   /** The events whose sequence number is greater than `after`. */
   events(id: string, options?: { after?: number }): Promise<RunEvent[]>;
-  /** A run's events after `after`, until it ends. Without an id, the events of all runs from now on. */
+  /** A run's events after `after`, until it ends. Without an id, the events of all runs from now on, `run.deleted` too. */
   watch(id?: string, options?: { after?: number }): AsyncIterable<RunEvent>;
   /** Hands a payload to the `waitFor` of that name, now or when the run gets there. */
   signal(id: string, name: string, payload?: unknown): Promise<void>;
   /** Aborts the steps under way, and compensates those that finished. */
-  cancel(id: string): Promise<void>;
+  cancel(id: string, options?: CancelOptions): Promise<void>;
   /** The steps under way finish, and no other starts. */
   pause(id: string): Promise<void>;
   /** Goes on with a paused run, or with a failed one that was not compensated. */
@@ -154,6 +176,8 @@ export interface Runtime {
   export(): Promise<HistoryExport>;
   /** Takes an export, or its JSON text. Runs that the history has already are skipped. */
   import(data: HistoryExport | string): Promise<{ imported: number; skipped: number }>;
+  /** Lets go of its runs, timers and database. Unfinished runs go on in the next runtime on that database. */
+  close(): Promise<void>;
   schedules: {
     /** Adds or changes a schedule. It is safe to call at every start of the worker. */
     set(schedule: ScheduleOptions): Promise<Schedule>;

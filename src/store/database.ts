@@ -4,7 +4,7 @@ import { isUnreadableValue } from './damage/read-errors.js';
 import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
-import { Refusal, storageRefusal } from './refusal.js';
+import { Refusal, runtimeClosed, storageRefusal } from './refusal.js';
 import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
 
 export interface DatabaseOptions {
@@ -38,6 +38,8 @@ export class Database {
   private readonly lossListeners = new Set<() => void>();
   private repairing: Promise<void> | undefined;
   private connection: Promise<IDBPDatabase<Schema>> | undefined;
+
+  private isClosed = false;
 
   constructor(options: DatabaseOptions) {
     this.options = options;
@@ -73,6 +75,13 @@ export class Database {
     }
   }
 
+  /** Transactions that have begun go on. Listeners hear of it as of a loss, and find out when they read. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.reportLoss();
+    (await this.connection?.catch(() => undefined))?.close();
+  }
+
   private async attempt<Mode extends 'readonly' | 'readwrite', Result>(
     mode: Mode,
     work: Work<Mode, Result>,
@@ -101,6 +110,7 @@ export class Database {
     mode: Mode,
     mayReopen = true,
   ): Promise<Transaction<Mode>> {
+    if (this.isClosed) throw runtimeClosed();
     this.connection ??= this.open();
     const { connection } = this;
     try {

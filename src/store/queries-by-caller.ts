@@ -1,16 +1,20 @@
-import type { Transaction } from './schema.js';
+import { byTerm } from './attachments/access.js';
+import type { Reading } from './schema.js';
 
-type Reading = Transaction<'readonly' | 'readwrite'>;
+/** Stands for all the callers that are counted as one. No caller has this name. */
+export const POOL = '*';
 
-/** The ids of a caller's runs, from `first` on. */
-export function idsOfCaller(transaction: Reading, caller: string, first = ''): Promise<string[]> {
-  return transaction
-    .objectStore('runs')
-    .index('caller')
-    .getAllKeys(IDBKeyRange.bound([caller, first], [caller, []]));
+/** The ids of the runs of a caller or of the pool, from `first` on. */
+export async function idsOfCaller(transaction: Reading, caller: string, first = ''): Promise<string[]> {
+  const rangeOf = (prefix: string) => IDBKeyRange.bound([prefix, first], [prefix, []]);
+  if (caller !== POOL) return transaction.objectStore('runs').index('caller').getAllKeys(rangeOf(caller));
+  return (await byTerm(transaction).getAllKeys(rangeOf('pool'))).map(([id]) => id);
 }
 
-/** The ids of the finished runs, oldest first: a list for the application, and one for each of the callers. */
+/**
+ * The ids of the finished runs, oldest first: a list for the application, and one for each of the callers. A run is in
+ * the last list that fits.
+ */
 export async function finishedByOwner(transaction: Reading, callers: string[]): Promise<string[][]> {
   const [finished, ...started] = await Promise.all([
     transaction.objectStore('runs').index('keptSince').getAllKeys(),

@@ -1,19 +1,8 @@
+import { admissionOf, readIntake } from './attachments/intake.js';
 import { intact } from './damage/checked-reads.js';
-import type { RunHead, StoredEvent, Transaction } from './schema.js';
-import type { RunStatus } from './status.js';
-
-type Reading = Transaction<'readonly' | 'readwrite'>;
+import type { Reading, RunHead, StoredEvent } from './schema.js';
 
 export type StoredRun = RunHead & { events: StoredEvent[] };
-
-export interface Filter {
-  workflow?: string;
-  status?: RunStatus;
-  caller?: string;
-  /** Bounds on the id. The upper one is exclusive. */
-  from?: string;
-  before?: string;
-}
 
 /** Greater than any id, since arrays sort after text. */
 const AFTER_ALL: never[] = [];
@@ -28,38 +17,17 @@ export async function readEvents(transaction: Reading, head: RunHead, first = 0)
   return events.slice(events.length - ((chunks.at(-1)?.last ?? 0) + 1 - first));
 }
 
+/** A run that still takes in starts is shown with those that it has so far. */
 export async function withEvents(transaction: Reading, head: RunHead): Promise<StoredRun> {
-  return { ...head, events: await readEvents(transaction, head) };
+  const events = await readEvents(transaction, head);
+  if (!head.hold || head.hold === 'turn') return { ...head, events };
+  const intake = await readIntake(transaction, head);
+  return { ...head, tags: intake.tags, events: [...events, admissionOf(head, events, intake)] };
 }
 
 export async function readRun(transaction: Reading, id: string): Promise<StoredRun | undefined> {
   const head = await transaction.objectStore('runs').get(id);
   return head && withEvents(transaction, head);
-}
-
-/** Up to `count` runs, newest first. */
-export async function readHeads(
-  transaction: Reading,
-  { workflow, status, caller, from = '', before }: Filter,
-  count: number,
-) {
-  if (before !== undefined && before <= from) return [];
-  const runs = transaction.objectStore('runs');
-  const prefix = caller === undefined ? [workflow, status].filter((part) => part !== undefined) : [caller];
-  const byKind = workflow === undefined ? 'status' : status === undefined ? 'workflow' : 'workflowStatus';
-  const end = before ?? AFTER_ALL;
-  let cursor = await (prefix.length === 0
-    ? runs.openCursor(IDBKeyRange.bound(from, end, false, true), 'prev')
-    : runs
-        .index(caller === undefined ? byKind : 'caller')
-        .openCursor(IDBKeyRange.bound([...prefix, from], [...prefix, end], false, true), 'prev'));
-  const heads: RunHead[] = [];
-  for (; cursor; cursor = await cursor.continue()) {
-    const head = intact(cursor.value);
-    const matches = head.workflow === (workflow ?? head.workflow) && head.status === (status ?? head.status);
-    if (matches && heads.push(head) === count) break;
-  }
-  return heads;
 }
 
 export const readWorkflows = (transaction: Reading) => readNames(transaction, 'workflow');
@@ -84,26 +52,12 @@ export async function findRecentEvents(transaction: Reading, head: RunHead, time
   return cursor ? cursor.value.last + 1 : 0;
 }
 
-export function removeRun(transaction: Transaction<'readwrite'>, id: string): Promise<unknown> {
-  return Promise.all([
-    transaction.objectStore('runs').delete(id),
-    transaction.objectStore('chunks').delete(chunksOf(id)),
-    transaction.objectStore('snapshots').delete(id),
-  ]);
-}
-
-export async function removeUnusedDefinitions(transaction: Transaction<'readwrite'>): Promise<void> {
-  const definitions = transaction.objectStore('definitions');
-  const users = transaction.objectStore('runs').index('definition');
-  const removeIfUnused = async (hash: string) => (await users.getKey(hash)) ?? definitions.delete(hash);
-  await Promise.all((await definitions.getAllKeys()).map(removeIfUnused));
-}
-
-/** The earliest time after `now` at which a run or a schedule is due. */
+/** The earliest time after `now` at which anything is due. */
 export async function readNextDue(transaction: Reading, now: number): Promise<number> {
   const later = IDBKeyRange.lowerBound(now, true);
   const cursors = await Promise.all([
     transaction.objectStore('runs').index('dueAt').openKeyCursor(later),
+    transaction.objectStore('attachments').index('dueAt').openKeyCursor(later),
     transaction.objectStore('schedules').index('nextAt').openKeyCursor(later),
   ]);
   return Math.min(...cursors.map((cursor) => cursor?.key ?? Infinity));

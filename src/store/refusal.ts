@@ -25,6 +25,7 @@ const STATUSES = {
   DATABASE_TOO_NEW: 500,
   NOT_SUPPORTED: 501,
   DATABASE_BLOCKED: 503,
+  RUNTIME_CLOSED: 503,
   QUOTA_EXCEEDED: 507,
 };
 
@@ -71,3 +72,12 @@ export function storageRefusal(error: unknown, database: string): Refusal {
   }
   return new Refusal('DATABASE_FAILED', `The database "${database}" failed: ${messageOf(error)}`, error);
 }
+
+export const runtimeClosed = () =>
+  new Refusal(
+    'RUNTIME_CLOSED',
+    'The runtime has been closed. Its unfinished runs go on in the next one on that database.',
+  );
+
+export const isRuntimeClosed = (error: unknown) =>
+  error instanceof Refusal && error.code === 'RUNTIME_CLOSED';

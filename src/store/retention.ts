@@ -1,7 +1,10 @@
 import { logger } from '../log/logger.js';
+import { readNeededChildren } from './attachments/links.js';
 import type { Database } from './database.js';
-import { readCallers, removeRun, removeUnusedDefinitions } from './queries.js';
-import { finishedByOwner } from './queries-by-caller.js';
+import { readCallers } from './queries.js';
+import { finishedByOwner, POOL } from './queries-by-caller.js';
+import { isRuntimeClosed } from './refusal.js';
+import { type Removed, removeRuns } from './removal.js';
 import type { Transaction } from './schema.js';
 
 export interface RetentionPolicy {
@@ -22,7 +25,10 @@ export class Retention {
   private sweepAt = 0;
   private sweeping: Promise<void> | undefined;
 
-  constructor(database: Database, policy: RetentionPolicy) {
+  private readonly onRemoved: (removed: Removed[]) => void;
+
+  constructor(database: Database, policy: RetentionPolicy, onRemoved: (removed: Removed[]) => void) {
+    this.onRemoved = onRemoved;
     this.database = database;
     this.policy = policy;
   }
@@ -47,26 +53,27 @@ export class Retention {
     try {
       while ((await this.sweep()) === MOST_IN_SWEEP || this.count > this.policy.maxRuns * 1.01);
     } catch (error) {
-      logger.warn('Old runs could not be removed:', error);
+      if (!isRuntimeClosed(error)) logger.warn('Old runs could not be removed:', error);
     }
     this.sweeping = undefined;
   }
 
-  private sweep(): Promise<number> {
+  private async sweep(): Promise<number> {
     const { maxRuns, maxAge } = this.policy;
     const now = Date.now();
     this.sweepAt = now + Math.min(maxAge, LONGEST_BETWEEN_SWEEPS);
-    return this.database.transact('readwrite', async (transaction) => {
+    const removed = await this.database.transact('readwrite', async (transaction) => {
       const finished = transaction.objectStore('runs').index('keptSince');
-      const [expired, surplus] = await Promise.all([
+      const [expired, surplus, needed] = await Promise.all([
         finished.getAllKeys(IDBKeyRange.upperBound(now - maxAge, true), MOST_IN_SWEEP),
         maxRuns === Infinity ? [] : this.findSurplus(transaction),
+        readNeededChildren(transaction),
       ]);
-      const ids = [...new Set([...expired, ...surplus])].slice(0, MOST_IN_SWEEP);
-      await Promise.all(ids.map((id) => removeRun(transaction, id)));
-      await removeUnusedDefinitions(transaction);
-      return ids.length;
+      const ids = [...new Set([...expired, ...surplus])].filter((id) => !needed.has(id));
+      return removeRuns(transaction, ids.slice(0, MOST_IN_SWEEP));
     });
+    this.onRemoved(removed);
+    return removed.length;
   }
 
   private async findSurplus(transaction: Transaction<'readwrite'>): Promise<string[]> {
@@ -76,7 +83,7 @@ export class Retention {
     this.count = Math.min(total, maxRuns);
     if (total <= maxRuns) return [];
     if (callers.length === 0) return finished.getAllKeys(null, Math.min(total - maxRuns, MOST_IN_SWEEP));
-    const lists = await finishedByOwner(transaction, callers);
+    const lists = await finishedByOwner(transaction, [...callers, POOL]);
     return lists.flatMap((ids) => ids.slice(0, Math.max(ids.length - maxRuns, 0)));
   }
 }

@@ -1,6 +1,7 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
 import type { Labels, StoredChange } from '../values/graph/packed.js';
 import type { Secret } from '../values/redaction/secrets.js';
+import type { Attachment, Collecting, Lane, Term } from './attachments/records.js';
 import type { Schedule } from './schedule.js';
 import type { Priority, RunStatus } from './status.js';
 
@@ -26,6 +27,9 @@ export interface Summary {
   startedAt?: number;
   endedAt?: number;
   error?: object;
+  schedule?: string;
+  /** How the compensations have gone since the run last got further. */
+  compensation?: 'completed' | 'failed';
 }
 
 /** What a run is found by. All else about it, its input and output too, is in its events. */
@@ -39,6 +43,17 @@ export interface RunHead {
   priority?: Priority;
   /** Who started it, if that was not the application itself. */
   caller?: string;
+  /** Whether that caller is one of those that are counted as one. */
+  isPooled?: true;
+  tags?: string[];
+  /** The run and the step that started it. */
+  parent?: { id: string; path: string };
+  /** The lanes of the runs that wait for it, outermost first. An empty name stands for a run without one. */
+  awaitedIn?: string[];
+  hasChildren?: true;
+  lane?: Lane;
+  /** Until its lane admits it: whether it only waits for its turn, or takes in other starts. */
+  hold?: 'turn' | Collecting;
   /** Whose key it is, and the key. */
   key?: [string, string];
   /** The paths that are hidden from whoever reads it. */
@@ -47,7 +62,7 @@ export interface RunHead {
   isRedacted?: boolean;
   /** Whether it only stands for a run that could not be read. */
   isDamaged?: true;
-  /** When it needs a worker: 0 for now. It has none if it has ended, is paused or waits only for a signal. */
+  /** When it needs a worker: 0 for now. It has none if it has ended, is paused or held, or waits for no time. */
   dueAt?: number;
   /** When the run ended or was imported. An unfinished run has none, so retention never sees it. */
   keptSince?: number;
@@ -107,11 +122,19 @@ export interface Schema extends DBSchema {
   };
   chunks: { key: [string, number]; value: Chunk };
   snapshots: { key: string; value: Snapshot };
+  attachments: { key: Attachment['id']; value: Attachment; indexes: { terms: Term; dueAt: number } };
   definitions: { key: string; value: StoredDefinition };
   schedules: { key: string; value: Schedule; indexes: { nextAt: number } };
 }
 
-export const STORES: StoreNames<Schema>[] = ['runs', 'chunks', 'snapshots', 'definitions', 'schedules'];
+export const STORES: StoreNames<Schema>[] = [
+  'runs',
+  'chunks',
+  'snapshots',
+  'attachments',
+  'definitions',
+  'schedules',
+];
 
 export type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<
   Schema,
@@ -119,7 +142,10 @@ export type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<
   Mode
 >;
 
-/** Entry `n` takes a database from version `n` to `n + 1`. Add to the end; never change or drop one. */
+export type Reading = Transaction<'readonly' | 'readwrite'>;
+export type Writing = Transaction<'readwrite'>;
+
+/** Entry `n` takes a database from version `n` to `n + 1`. Add to the end; never change or drop a released one. */
 export const MIGRATIONS: ((
   database: IDBPDatabase<Schema>,
   transaction: Transaction<'versionchange'>,
@@ -141,5 +167,8 @@ export const MIGRATIONS: ((
   // Runs stay as they are, so that opening takes no time. Each is upgraded when it goes on.
   (database) => {
     database.createObjectStore('snapshots', { keyPath: 'runId' });
+    const attachments = database.createObjectStore('attachments', { keyPath: 'id' });
+    attachments.createIndex('terms', 'terms', { multiEntry: true });
+    attachments.createIndex('dueAt', 'dueAt');
   },
 ];

@@ -1,15 +1,18 @@
 import { unwrap } from 'idb';
 import { weigh } from '../values/portions.js';
+import { labelsOf } from './attachments/access.js';
+import type { Attachment } from './attachments/records.js';
 import type { Database } from './database.js';
 import { chunksOf, type StoredRun } from './queries.js';
 import { Refusal, runLost } from './refusal.js';
-import type { Chunk, RunHead, Snapshot, StoredDefinition, Transaction } from './schema.js';
+import type { Chunk, RunHead, Snapshot, StoredDefinition, Writing } from './schema.js';
 import { isFinished } from './status.js';
 
 /** What one run has to store. It is written whole or not at all. */
 export interface Commit {
   head?: RunHead;
   chunk?: Chunk;
+  labels?: Attachment[];
   /** `null` removes the one that is there. */
   snapshot?: Snapshot | null;
   /** Written unless the database has it. */
@@ -20,16 +23,24 @@ export interface Commit {
   claimsKey?: boolean;
   /** For a stored run: it is refused unless the database still has the run, and the chunk that ends at `last`. */
   continues?: { runId: string; last?: number };
+  /** More for the same transaction. Such work is done in the order of the commits, and again if that fails. */
+  also?: Work[];
 }
+
+export type Work = (transaction: Writing) => Promise<unknown>;
 
 /** A head is read for every list, so it takes in the events only if they are no more than this. */
 const MOST_IN_HEAD = 16_000;
 
 /** The records of a run that is written in one go. */
-export function wholeRun({ events, ...head }: StoredRun): Pick<Commit, 'chunk'> & { head: RunHead } {
+export function wholeRun({
+  events,
+  ...head
+}: StoredRun): Pick<Commit, 'chunk' | 'labels'> & { head: RunHead } {
+  const labels = labelsOf(head);
   if (isFinished(head.status) && weigh(events, MOST_IN_HEAD) <= MOST_IN_HEAD)
-    return { head: { ...head, events } };
-  return { head, chunk: { runId: head.id, last: events.length - 1, events } };
+    return { head: { ...head, events }, labels };
+  return { head, labels, chunk: { runId: head.id, last: events.length - 1, events } };
 }
 
 interface Waiting {
@@ -42,7 +53,7 @@ interface Waiting {
 const MOST_IN_TRANSACTION = 500;
 
 /** Makes the requests for these commits. The set that it returns fills with those whose key was taken. */
-export function writeCommits(transaction: Transaction<'readwrite'>, commits: Commit[]): Set<Commit> {
+export function writeCommits(transaction: Writing, commits: Commit[]): Set<Commit> {
   // The transaction's outcome is all that matters, so the requests need no promises.
   // `unwrap` does not know the wrapper that checks reads. A store leads back to what is inside it.
   const raw: IDBTransaction = unwrap(transaction.objectStore('runs').transaction);
@@ -52,7 +63,21 @@ export function writeCommits(transaction: Transaction<'readwrite'>, commits: Com
     raw.objectStore('definitions'),
   ];
   const duplicates = new Set<Commit>();
-  const addChunk = ({ chunk }: Commit) => chunk && chunks.add(chunk);
+  const attachments = raw.objectStore('attachments');
+  const addRest = ({ chunk, labels = [] }: Commit) => {
+    if (chunk) chunks.add(chunk);
+    for (const label of labels) attachments.put(label);
+  };
+  const addUnlessTaken = (commit: Commit) => {
+    const request = runs.add(commit.head);
+    request.onsuccess = () => addRest(commit);
+    request.onerror = (event) => {
+      if (request.error?.name !== 'ConstraintError') return;
+      event.preventDefault();
+      event.stopPropagation();
+      duplicates.add(commit);
+    };
+  };
   for (const definition of new Set(commits.map((commit) => commit.definition))) {
     if (!definition) continue;
     const lookup = definitions.getKey(definition.hash);
@@ -65,25 +90,16 @@ export function writeCommits(transaction: Transaction<'readwrite'>, commits: Com
     else if (head && snapshot === null) raw.objectStore('snapshots').delete(head.id);
     if (!claimsKey) {
       if (head) runs.put(head);
-      addChunk(commit);
+      addRest(commit);
       continue;
     }
-    const request = runs.add(head);
-    request.onsuccess = () => addChunk(commit);
-    request.onerror = (event) => {
-      if (request.error?.name !== 'ConstraintError') return;
-      event.preventDefault();
-      event.stopPropagation();
-      duplicates.add(commit);
-    };
+    const receipt = attachments.index('terms').getKey(['key', ...(head?.key ?? [])]);
+    receipt.onsuccess = () => (receipt.result ? duplicates.add(commit) : addUnlessTaken(commit));
   }
   return duplicates;
 }
 
-async function expectStored(
-  transaction: Transaction<'readwrite'>,
-  { runId, last }: NonNullable<Commit['continues']>,
-) {
+async function expectStored(transaction: Writing, { runId, last }: NonNullable<Commit['continues']>) {
   const found = await (last === undefined
     ? transaction.objectStore('runs').getKey(runId)
     : transaction.objectStore('chunks').getKey([runId, last]));
@@ -91,12 +107,13 @@ async function expectStored(
 }
 
 /** The writes do not wait for the lookups before them: one that finds nothing aborts the transaction. */
-async function writeIfStillStored(transaction: Transaction<'readwrite'>, commits: Commit[]) {
+async function writeIfStillStored(transaction: Writing, commits: Commit[]) {
   const lookups = Promise.all(
     commits.map(({ continues }) => continues && expectStored(transaction, continues)),
   );
   const write = async () => writeCommits(transaction, commits);
   const [duplicates] = await Promise.all([write(), lookups]);
+  for (const work of commits.flatMap(({ also = [] }) => also)) await work(transaction);
   return duplicates;
 }
 
@@ -116,6 +133,13 @@ export class Writer {
       this.queue.push({ commit, resolve, reject });
       if (!this.isWriting) void this.drain();
     });
+  }
+
+  /** Like a transaction of its own, but it shares one with the commits that are ready. */
+  async transact<Result>(work: (transaction: Writing) => Promise<Result>): Promise<Result> {
+    let result: Result | undefined;
+    await this.write({ also: [async (transaction) => (result = await work(transaction))] });
+    return result as Result;
   }
 
   private async drain(): Promise<void> {
@@ -140,7 +164,8 @@ export class Writer {
       for (const { commit, resolve } of take()) resolve(!duplicates.has(commit));
     } catch (error) {
       const isHopeless =
-        error instanceof Refusal && ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW'].includes(error.code);
+        error instanceof Refusal &&
+        ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW', 'RUNTIME_CLOSED'].includes(error.code);
       // One run that does not fit, or is gone, must not take the others with it, and a closed connection is worth a second try.
       for (const waiting of take()) {
         if (mayRetry && !isHopeless) await this.attempt(() => [waiting], false);

@@ -1,4 +1,12 @@
-import type { ForkOptions, List, Run, RunEvent, ScheduleOptions, StartOptions } from '../../runtime/types.js';
+import type {
+  CancelOptions,
+  ForkOptions,
+  List,
+  Run,
+  RunEvent,
+  ScheduleOptions,
+  StartOptions,
+} from '../../runtime/types.js';
 import type { Schedule } from '../../store/schedule.js';
 import type { HistoryExport } from '../../store/transfer/export-format.js';
 
@@ -19,7 +27,7 @@ export interface Client {
   events(id: string, options?: After): Promise<RunEvent[]>;
   watch(id?: string, options?: After): AsyncIterable<RunEvent>;
   signal(id: string, name: string, payload?: unknown, options?: CallOptions): Promise<void>;
-  cancel(id: string, options?: CallOptions): Promise<void>;
+  cancel(id: string, options?: CancelOptions & CallOptions): Promise<void>;
   pause(id: string, options?: CallOptions): Promise<void>;
   resume(id: string, options?: CallOptions): Promise<void>;
   fork(id: string, options: ForkOptions & CallOptions): Promise<Run>;

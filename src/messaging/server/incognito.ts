@@ -1,7 +1,10 @@
 import { logger } from '../../log/logger.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
-import { readCallers, removeRun, removeUnusedDefinitions } from '../../store/queries.js';
+import { listen } from '../../runtime/hosts/listen.js';
+import { readNeededChildren } from '../../store/attachments/links.js';
+import { readCallers } from '../../store/queries.js';
 import { finishedByOwner } from '../../store/queries-by-caller.js';
+import { removeRuns } from '../../store/removal.js';
 import { isFinished } from '../../store/status.js';
 import type { Caller } from './access.js';
 
@@ -18,7 +21,8 @@ export class Incognito {
   /** Adds listeners, so it belongs in the worker's first synchronous turn. */
   constructor(parts: RuntimeParts) {
     this.parts = parts;
-    chrome.windows?.onRemoved.addListener(() => this.sweepSoon());
+    listen(chrome.windows?.onRemoved, parts.closed, () => this.sweepSoon());
+    parts.closed.addEventListener('abort', () => clearTimeout(this.timer));
     parts.changes.subscribe(undefined, ({ status }) => isFinished(status) && this.sweepSoon());
     this.sweepSoon();
   }
@@ -38,7 +42,7 @@ export class Incognito {
   }
 
   private async sweep(): Promise<void> {
-    const { database } = this.parts;
+    const { database, changes } = this.parts;
     const callers = (await database.transact('readonly', readCallers)).filter((name) =>
       name.startsWith(PREFIX),
     );
@@ -46,10 +50,14 @@ export class Incognito {
     if (windows.some(({ incognito }) => incognito)) return;
     this.mayHaveRuns = callers.length > 0;
     if (!this.mayHaveRuns) return;
-    await database.transact('readwrite', async (transaction) => {
+    const removed = await database.transact('readwrite', async (transaction) => {
       const [_own, ...theirs] = await finishedByOwner(transaction, callers);
-      await Promise.all(theirs.flat().map((id) => removeRun(transaction, id)));
-      await removeUnusedDefinitions(transaction);
+      const needed = await readNeededChildren(transaction);
+      return removeRuns(
+        transaction,
+        theirs.flat().filter((id) => !needed.has(id)),
+      );
     });
+    changes.publishRemoved(removed);
   }
 }

@@ -1,4 +1,5 @@
 import { expect, expectKeys } from '../../runtime/arguments.js';
+import { POOL } from '../../store/queries-by-caller.js';
 import { Refusal } from '../../store/refusal.js';
 import type { Caller } from './access.js';
 
@@ -18,8 +19,6 @@ export interface MessageLimits {
 
 const DEFAULTS: MessageLimits = { size: 10_000_000, nesting: 100, rate: 200, runs: 5000 };
 const BURST_SECONDS = 10;
-/** No caller has this name. */
-const POOL = '*';
 
 function membersOf(value: object): Iterable<unknown> {
   if (Array.isArray(value) || value instanceof Map || value instanceof Set) return value;

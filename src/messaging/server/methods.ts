@@ -1,4 +1,4 @@
-import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
+import { expect, expectId, readAfterOption, readCancelOptions } from '../../runtime/arguments.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import { listRuns } from '../../runtime/history/list.js';
 import { nextEvents, notFound, resultOf } from '../../runtime/history/watch.js';
@@ -39,10 +39,7 @@ function optionsIn<Options>({ options, ...rest }: Dictionary): Options {
 /** The methods that have no options. The others refuse one that they do not know. */
 const FIXED_PARAMS: Record<string, string[]> = {
   ...Object.fromEntries(
-    ['get', 'result', 'cancel', 'pause', 'resume', 'delete', 'schedules.delete'].map((name) => [
-      name,
-      ['id'],
-    ]),
+    ['get', 'result', 'pause', 'resume', 'delete', 'schedules.delete'].map((name) => [name, ['id']]),
   ),
   signal: ['id', 'name', 'payload'],
   import: ['data'],
@@ -50,13 +47,17 @@ const FIXED_PARAMS: Record<string, string[]> = {
   'schedules.list': [],
 };
 
+function refuseFromOutside(what: string, { caller }: Call): void {
+  if (caller)
+    throw new Refusal(
+      'FORBIDDEN',
+      `${what} is not open to callers. Only the worker, and an extension's own pages, have it.`,
+    );
+}
+
 export function ownPagesOnly(name: string, method: Method): Method {
   return (params, call) => {
-    if (call.caller)
-      throw new Refusal(
-        'FORBIDDEN',
-        `${name} is not open to callers. Only the worker, and an extension's own pages, have it.`,
-      );
+    refuseFromOutside(name, call);
     return method(params, call);
   };
 }
@@ -68,11 +69,14 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
   const show = (run: RunSummary, { caller }: Call) => (caller ? runForOutside(run) : run);
   const showAll = (events: RunEvent[], { caller }: Call) => (caller ? events.map(eventForOutside) : events);
 
-  /** To a caller, the run of another is one that does not exist. */
-  const isVisible = async (id: string, { caller }: Call) =>
-    !caller ||
-    (await database.transact('readonly', (transaction) => transaction.objectStore('runs').get(id)))
-      ?.caller === caller.name;
+  /** To a caller, the run of another is one that does not exist. So is a child, which holds what its parent's steps saw. */
+  const isVisible = async (id: string, { caller }: Call) => {
+    if (!caller) return true;
+    const head = await database.transact('readonly', (transaction) =>
+      transaction.objectStore('runs').get(id),
+    );
+    return head?.caller === caller.name && !head.parent;
+  };
   const onRun =
     (method: (id: string, params: Dictionary, call: Call) => unknown): Method =>
     async ({ id, ...params }, call) => {
@@ -81,7 +85,7 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
     };
   const commandId = (kind: string, { caller, requestId }: Call) =>
     requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : crypto.randomUUID();
-  const command = (kind: 'cancel' | 'pause' | 'resume') =>
+  const command = (kind: 'pause' | 'resume') =>
     onRun((id, _params, call) => parts.cache.send(id, { kind, id: commandId(kind, call) }));
 
   const begin =
@@ -92,10 +96,13 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
       if (caller && !caller.workflows.includes(workflow as string)) {
         throw new Refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
       }
+      const startOptions = optionsIn<StartOptions>(options);
+      if (startOptions.context !== undefined) refuseFromOutside('context', call);
       return show(
-        await parts.starter[how](workflow as string, input, optionsIn<StartOptions>(options), {
+        await parts.starter[how](workflow as string, input, startOptions, {
           ...call,
           caller: caller?.name,
+          isPooled: caller?.isPooled,
         }),
         call,
       );
@@ -143,7 +150,11 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
       const sender = call.caller && { by: call.caller.name, roles: call.caller.roles };
       return parts.cache.signal(id, name as string, payload, { id: commandId('signal', call), ...sender });
     }),
-    cancel: command('cancel'),
+    cancel: onRun((id, params, call) => {
+      const options = readCancelOptions(optionsIn(params));
+      if (options.compensate === false) refuseFromOutside('compensate: false', call);
+      return parts.cache.send(id, { kind: 'cancel', id: commandId('cancel', call), ...options });
+    }),
   };
   for (const [name, known] of Object.entries(FIXED_PARAMS)) {
     const method = methods[name] as Method;

@@ -12,6 +12,7 @@ const RUN_FIELDS = [
   'id',
   'workflow',
   'status',
+  'tags',
   'input',
   'output',
   'error',
@@ -53,7 +54,9 @@ function pickWithError<Source extends { error?: object }>(source: Source, keys: 
 }
 
 export function runForOutside(run: RunSummary & Partial<Run>): RunSummary {
-  const steps = run.steps?.map((step) => pick(step, STEP_FIELDS));
+  const steps = run.steps?.map(({ waitingFor, ...step }) =>
+    pick({ ...step, ...(waitingFor && { waitingFor: pick(waitingFor, STEP_EVENT_FIELDS) }) }, STEP_FIELDS),
+  );
   return { ...pickWithError(run, RUN_FIELDS), ...(steps && { steps }) };
 }
 

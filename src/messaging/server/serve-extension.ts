@@ -1,5 +1,6 @@
 import { expectKeys } from '../../runtime/arguments.js';
 import { partsOf } from '../../runtime/assemble.js';
+import { listen } from '../../runtime/hosts/listen.js';
 import type { Runtime } from '../../runtime/types.js';
 import { isRequest, PORT_NAME, type Reply, type Request } from '../protocol.js';
 import { type AccessRule, readRules } from './access.js';
@@ -71,8 +72,8 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
       if (isRequest(message)) answer(message, sender, (reply) => port.postMessage(reply)).catch(() => {});
     });
   };
-  chrome.runtime.onMessage.addListener(onMessage);
-  chrome.runtime.onMessageExternal?.addListener(onMessage);
-  chrome.runtime.onConnect.addListener(onConnect);
-  chrome.runtime.onConnectExternal?.addListener(onConnect);
+  listen(chrome.runtime.onMessage, parts.closed, onMessage);
+  listen(chrome.runtime.onMessageExternal, parts.closed, onMessage);
+  listen(chrome.runtime.onConnect, parts.closed, onConnect);
+  listen(chrome.runtime.onConnectExternal, parts.closed, onConnect);
 }

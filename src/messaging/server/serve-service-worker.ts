@@ -19,11 +19,8 @@ export interface ServeServiceWorkerOptions extends Grant {
 export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorkerOptions): void {
   expectKeys(options, 'options', ['workflows', 'roles', 'limits']);
   const caller = { name: location.origin, isPooled: false, ...readGrant(options) };
-  const server = new Server(
-    runtimeMethods(runtime, partsOf(runtime)),
-    new MessageLimiter(options.limits),
-    'structured',
-  );
+  const parts = partsOf(runtime);
+  const server = new Server(runtimeMethods(runtime, parts), new MessageLimiter(options.limits), 'structured');
 
   const listener = (event: ExtendableMessageEvent) => {
     if (!isRequest(event.data)) return;
@@ -36,5 +33,7 @@ export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorker
     const sent = replied.then((reply) => (event.ports[0] ?? event.source)?.postMessage(reply));
     event.waitUntil(atMost(event.data.method === undefined ? REMINDER_HOLD_MS : LONGEST_HOLD_MS, sent));
   };
-  (globalThis as unknown as ServiceWorkerGlobalScope).addEventListener('message', listener);
+  (globalThis as unknown as ServiceWorkerGlobalScope).addEventListener('message', listener, {
+    signal: parts.closed,
+  });
 }

@@ -104,8 +104,18 @@ export function workbenchMethods(
         const stored =
           first === 0 && (await transaction.objectStore('definitions').get(head.definition ?? ''));
         const sources = stored ? toSources(stored.files, stored.options as ReadingOptions) : undefined;
-        const { workflow, status, caller } = head;
-        return { id, workflow, status, caller, events, hasMore: events.length < all.length, sources };
+        const { workflow, status, caller, tags = [], parent } = head;
+        return {
+          id,
+          workflow,
+          status,
+          caller,
+          tags,
+          parent,
+          events,
+          hasMore: events.length < all.length,
+          sources,
+        };
       }),
     export: (cursor) => exportPortion(database, redact, cursor),
     async import({ url }) {

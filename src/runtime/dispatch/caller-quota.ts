@@ -1,9 +1,9 @@
-import { idsOfCaller } from '../../store/queries-by-caller.js';
+import { idsOfCaller, POOL } from '../../store/queries-by-caller.js';
 import { Refusal } from '../../store/refusal.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 
-/** Counts the unfinished runs of each outside caller. They are read once, and followed from then on. */
+/** Counts the unfinished runs of each outside caller, or of the pool. They are read once, and followed from then on. */
 export class CallerQuota {
   private readonly dependencies: Dependencies;
   private readonly unfinished = new Map<string, Promise<Set<string>>>();
@@ -22,7 +22,7 @@ export class CallerQuota {
     if (ids.size < limit) return void this.follow(ids, id);
     return new Refusal(
       'TOO_MANY_RUNS',
-      `This caller has ${limit} unfinished runs, which is the limit (limits.runs). Wait for one to end, or cancel one.`,
+      `${caller === POOL ? 'All sites together have' : 'This caller has'} ${limit} unfinished runs, which is the limit (limits.runs). Wait for one to end, or cancel one.`,
     );
   }
 

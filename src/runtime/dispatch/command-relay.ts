@@ -11,15 +11,19 @@ const ASK_AGAIN_MS = 200;
 /** Carries a command to the runtime that holds the run, since only that one may write to it. */
 export class CommandRelay {
   private readonly channel: BroadcastChannel;
+  private readonly closed: AbortSignal;
   private readonly asking = new Map<string, (refusal?: Refusal) => void>();
   private readonly applying = new Set<string>();
 
   /** `applyCommand` returns nothing if this runtime does not hold the run. */
   constructor(
     database: string,
+    closed: AbortSignal,
     applyCommand: (runId: string, command: Command) => Promise<void> | undefined,
   ) {
     this.channel = new BroadcastChannel(`wakeflow/${database}/commands`);
+    this.closed = closed;
+    closed.addEventListener('abort', () => this.channel.close());
     this.channel.onmessage = ({ data }: MessageEvent<Message>) => {
       if ('answers' in data)
         this.asking.get(data.answers)?.(data.refusal && new Refusal(data.refusal.code, data.refusal.message));
@@ -30,7 +34,7 @@ export class CommandRelay {
 
   /** Asks until the holder answers, or until `abandoned` settles, in which case it resolves to false. */
   ask(runId: string, command: Command, abandoned: Promise<unknown>): Promise<boolean> {
-    const post = () => this.channel.postMessage({ runId, command });
+    const post = () => this.post({ runId, command });
     const timer = setInterval(post, ASK_AGAIN_MS);
     return new Promise<boolean>((resolve, reject) => {
       this.asking.set(command.id, (refusal) => (refusal ? reject(refusal) : resolve(true)));
@@ -42,6 +46,10 @@ export class CommandRelay {
     });
   }
 
+  private post(message: Message): void {
+    if (!this.closed.aborted) this.channel.postMessage(message);
+  }
+
   private answer(id: string, applied: Promise<void> | undefined): void {
     if (!applied) return;
     this.applying.add(id);
@@ -50,7 +58,7 @@ export class CommandRelay {
       .then(() => undefined, toRefusal)
       .then((refusal) => {
         this.applying.delete(id);
-        this.channel.postMessage({ answers: id, refusal });
+        this.post({ answers: id, refusal });
       });
   }
 }

@@ -24,6 +24,10 @@ export interface Dependencies {
   redact: string[] | undefined;
   retention: Retention;
   store: Store;
+  /** Aborts when the runtime is closed. */
+  closed: AbortSignal;
+  /** Looks for what is due at that time, if not before. */
+  pollBy(time: number): void;
   /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
   expectWork(time: number | undefined): Promise<void>;
 }

@@ -4,6 +4,7 @@ import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { PRIORITIES } from '../../store/status.js';
 import { ClockWatch } from './clock-watch.js';
+import { Courier } from './courier.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunCache } from './run-cache.js';
 import { tick } from './schedules.js';
@@ -21,6 +22,7 @@ export class Dispatcher {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
   private readonly clock: ClockWatch;
+  private readonly courier: Courier;
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
   private hasQueuedPoll = false;
@@ -30,11 +32,13 @@ export class Dispatcher {
     this.dependencies = dependencies;
     this.cache = cache;
     this.clock = new ClockWatch(dependencies.database);
+    this.courier = new Courier(dependencies, cache);
+    dependencies.closed.addEventListener('abort', () => this.timer?.cancel());
   }
 
   /** Polls at that time, if not before. */
   pollBy(time: number): void {
-    if (time >= (this.timer?.at ?? Infinity)) return;
+    if (time >= (this.timer?.at ?? Infinity) || this.dependencies.closed.aborted) return;
     this.timer?.cancel();
     this.timer = {
       at: time,
@@ -57,6 +61,7 @@ export class Dispatcher {
       try {
         await this.dispatch();
       } catch (error) {
+        if (this.dependencies.closed.aborted) return;
         if (!this.hasWarned) logger.warn('The runs that are due could not be looked for:', error);
         this.hasWarned = true;
         this.pollBy(Date.now() + RETRY_MS);
@@ -78,6 +83,9 @@ export class Dispatcher {
     const heads = await this.readHeads(host.version ? await host.version.selectRuns(ids) : ids);
     heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
     for (const { id, priority } of heads) void this.cache.executeInTurn(id, priority, true);
+    const owners = due.attachments.map(([id]) => id);
+    const served = new Set(host.version ? await host.version.selectRuns(owners) : owners);
+    for (const id of due.attachments) if (served.has(id[0])) void this.courier.deliver(id);
     this.pollBy(firesSchedules && due.schedules.length > 0 ? 0 : due.next);
     // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
@@ -97,12 +105,19 @@ export class Dispatcher {
   private readDue() {
     return this.dependencies.database.transact('readonly', async (transaction) => {
       const now = Date.now();
-      const [ids, schedules, next] = await Promise.all([
+      const [ids, attachments, schedules, next] = await Promise.all([
         transaction.objectStore('runs').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
+        transaction.objectStore('attachments').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
         transaction.objectStore('schedules').index('nextAt').getAll(IDBKeyRange.upperBound(now), PAGE),
         readNextDue(transaction, now),
       ]);
-      return { ids, schedules, next, wakeAt: ids.length + schedules.length > 0 ? 0 : next };
+      return {
+        ids,
+        attachments,
+        schedules,
+        next,
+        wakeAt: ids.length + attachments.length + schedules.length > 0 ? 0 : next,
+      };
     });
   }
 }

@@ -1,8 +1,12 @@
+import { byTerm } from '../../store/attachments/access.js';
+import type { Receipt } from '../../store/attachments/records.js';
 import type { Database } from '../../store/database.js';
-import { withEvents } from '../../store/queries.js';
+import { type StoredRun, withEvents } from '../../store/queries.js';
 import { Refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { isSameValue } from '../../values/compare.js';
+import { isRecord } from '../../values/dictionary.js';
+import { toJson } from '../../values/json-codec.js';
 import { mayHaveBeen } from '../../values/redaction/censor.js';
 import { isShort } from '../../values/redaction/secrets.js';
 import { sha256 } from '../../workflow/built-in-bindings.js';
@@ -36,25 +40,45 @@ export async function keyWithoutSecrets(
 
 const inputOf = (run: NewRun) => toRun({ ...run, redact: undefined, events: run.events.slice(0, 1) }).input;
 
-/** The run that has the same key, which may have been removed since. Throws if it is another run's. */
-export async function findByKey(database: Database, run: NewRun): Promise<Run | undefined> {
-  const [owner, key] = run.key as [string, string];
-  const found = await database.transact('readonly', async (transaction) => {
-    const head = await transaction.objectStore('runs').index('key').get([owner, key]);
-    return head && withEvents(transaction, head);
+const withSortedKeys = (_key: string, value: unknown) =>
+  isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+
+/** Stands for a start's input where that is not kept. It is made of what readers see, so it gives no secret away. */
+export async function digestOf(run: NewRun): Promise<string> {
+  const { input } = toRun({ ...run, events: run.events.slice(0, 1) });
+  return sha256(JSON.stringify([await toJson(input)], withSortedKeys));
+}
+
+function readHolder(database: Database, key: [string, string]) {
+  return database.transact('readonly', async (transaction) => {
+    const receipt = (await byTerm(transaction).get(['key', ...key])) as Receipt | undefined;
+    const runs = transaction.objectStore('runs');
+    const head = await (receipt ? runs.get(receipt.id[0]) : runs.index('key').get(key));
+    return head && { found: await withEvents(transaction, head), digest: receipt?.digest };
   });
+}
+
+async function hasSameInput(run: NewRun, found: StoredRun, digest: string | undefined): Promise<boolean> {
+  if (digest !== undefined) return digest === (await digestOf(run));
+  // A damaged run has no input left to compare.
+  return (
+    found.isDamaged ?? isSameValue(inputOf(found), inputOf(run), found.isRedacted ? mayHaveBeen : undefined)
+  );
+}
+
+/** The run that has the key, which may have been removed since. Throws if it is that of another start. */
+export async function findByKey(
+  database: Database,
+  key: [string, string],
+  run: NewRun,
+): Promise<Run | undefined> {
+  const { found, digest } = (await readHolder(database, key)) ?? {};
   if (!found) return undefined;
   const isSameWorkflow = found.workflow === run.workflow;
-  // A damaged run has no input left to compare.
-  if (isSameWorkflow && found.isDamaged) return toRun(found);
-  const standsFor = found.isRedacted ? mayHaveBeen : undefined;
-  if (isSameWorkflow && (await isSameValue(inputOf(found), inputOf(run), standsFor))) return toRun(found);
-  const [kind, other] = [
-    owner.endsWith(' request') ? 'requestId' : 'idempotencyKey',
-    isSameWorkflow ? 'input' : 'workflow',
-  ];
+  if (isSameWorkflow && (await hasSameInput(run, found, digest))) return toRun(found);
+  const kind = key[0].endsWith(' request') ? 'requestId' : 'idempotencyKey';
   throw new Refusal(
     'IDEMPOTENCY_CONFLICT',
-    `The ${kind} "${key}" belongs to the run ${found.id}, which has another ${other}`,
+    `The ${kind} "${key[1]}" belongs to the run ${found.id}, which has another ${isSameWorkflow ? 'input' : 'workflow'}`,
   );
 }

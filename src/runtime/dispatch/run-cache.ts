@@ -1,12 +1,13 @@
 import { logger } from '../../log/logger.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { toRunError } from '../../steps/state/step-errors.js';
-import { recordDamaged, runLost } from '../../store/refusal.js';
+import { isRuntimeClosed, type Refusal, recordDamaged, runLost, runtimeClosed } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import type { Priority } from '../../store/status.js';
 import { storableCopy } from '../../values/copy.js';
 import type { RunError } from '../../workflow/types.js';
 import { expect } from '../arguments.js';
+import type { ChildHost } from '../execution/children.js';
 import { applyCommand, type Command } from '../execution/commands.js';
 import { Execution } from '../execution/execution.js';
 import { loadRun } from '../execution/load-run.js';
@@ -31,19 +32,28 @@ interface Opening {
 export class RunCache {
   private readonly dependencies: Dependencies;
   private readonly onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void;
+  private readonly children: ChildHost;
   private readonly relay: CommandRelay;
   private readonly executions = new Map<string, Execution>();
   private readonly openings = new Map<string, Opening>();
   private readonly queued = new Set<string>();
+  private isClosing = false;
   private readonly loading = new Slots(MOST_LOADING, () => {});
 
   constructor(
     dependencies: Dependencies,
     onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void,
+    startChild: ChildHost['start'],
   ) {
+    this.children = {
+      database: dependencies.database,
+      start: startChild,
+      cancel: (id, options) =>
+        this.sendIfUnfinished(id, { kind: 'cancel', id: crypto.randomUUID(), ...options }),
+    };
     this.dependencies = dependencies;
     this.onEvicted = onEvicted;
-    this.relay = new CommandRelay(dependencies.database.name, (id, command) => {
+    this.relay = new CommandRelay(dependencies.database.name, dependencies.closed, (id, command) => {
       const execution = this.executions.get(id);
       return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;
     });
@@ -86,7 +96,7 @@ export class RunCache {
     } catch (error) {
       loaded?.();
       slot();
-      if ((error as { code?: string }).code === 'RUN_NOT_FOUND') return;
+      if ((error as { code?: string }).code === 'RUN_NOT_FOUND' || isRuntimeClosed(error)) return;
       logger.warn(`The run ${id} could not be loaded, and will be tried again:`, error);
       this.onEvicted(undefined, true);
     }
@@ -111,6 +121,19 @@ export class RunCache {
       if (execution.lifecycle.takesCommands) return applyCommand(execution, command);
       await execution.closed;
     }
+  }
+
+  /** For a command that the runtime itself sends, and that a run which has ended needs no more. */
+  async sendIfUnfinished(id: string, command: Command): Promise<void> {
+    await this.send(id, command).catch((error: Refusal) => {
+      if (error.code !== 'RUN_FINISHED' && error.code !== 'RUN_NOT_FOUND') throw error;
+    });
+  }
+
+  /** Stores what the runs have done, and lets go of them. No other is loaded from now on. */
+  async close(): Promise<void> {
+    this.isClosing = true;
+    await Promise.all([...this.executions.values()].map((execution) => execution.release()));
   }
 
   /** The lock has been asked for, and comes sooner or later. Unless this call still needs it, the run goes its own way then. */
@@ -146,9 +169,8 @@ export class RunCache {
     if (!opening) {
       let onContended = () => {};
       const contended = new Promise<void>((resolve) => (onContended = resolve));
-      const ready = lockRun(this.dependencies.database.name, id, onContended).then((unlock) =>
-        this.load(id, unlock),
-      );
+      const { database, closed } = this.dependencies;
+      const ready = lockRun(database.name, id, closed, onContended).then((unlock) => this.load(id, unlock));
       opening = { ready: ready.finally(() => this.openings.delete(id)), contended };
       this.openings.set(id, opening);
     }
@@ -182,14 +204,24 @@ export class RunCache {
     unlock: Unlock | undefined,
     then?: (refusal: unknown) => void,
   ) {
-    const { database, slots, suspects, logging } = this.dependencies;
-    const lock = () => lockRun(database.name, log.head.id);
+    if (this.isClosing) throw runtimeClosed();
+    const { database, writer, slots, suspects, logging, closed } = this.dependencies;
+    const lock = () => lockRun(database.name, log.head.id, closed);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
       this.onEvicted(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
       then?.(refusal);
     };
-    const execution = new Execution(log, workflow, { slots, suspects, logging, unlock, lock, onClosed });
+    const execution = new Execution(log, workflow, {
+      slots,
+      suspects,
+      logging,
+      writer,
+      children: this.children,
+      unlock,
+      lock,
+      onClosed,
+    });
     this.executions.set(log.head.id, execution);
     return execution;
   }

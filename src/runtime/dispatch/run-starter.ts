@@ -1,29 +1,41 @@
+import { attach } from '../../store/attachments/access.js';
+import { toLink } from '../../store/attachments/links.js';
 import { expectPlatform } from '../../store/platform.js';
-import { readRun, type StoredRun } from '../../store/queries.js';
-import type { StoredDefinition } from '../../store/schema.js';
+import { POOL } from '../../store/queries-by-caller.js';
 import { isFinished } from '../../store/status.js';
-import { storableCopy } from '../../values/copy.js';
-import { expect, expectKeys, readStartOptions } from '../arguments.js';
-import { forkEvents } from '../history/fork.js';
-import { type NewRun, newRun, packStart, toCommit } from '../history/new-run.js';
+import { readStartOptions } from '../arguments.js';
+import type { ChildRequest } from '../execution/children.js';
+import { newRun, packStart, toCommit } from '../history/new-run.js';
 import { toRun } from '../history/run.js';
 import { newRunId } from '../history/run-id.js';
-import { notFound, resultOf } from '../history/watch.js';
+import { resultOf } from '../history/watch.js';
 import type { ForkOptions, Run, StartOptions } from '../types.js';
+import { announce } from './announce.js';
 import { CallerQuota } from './caller-quota.js';
+import { toChildStart } from './child-start.js';
 import type { Definition } from './definitions.js';
 import type { Dependencies } from './dependencies.js';
+import { toForkStart } from './fork-start.js';
 import { findByKey, keyFor, keyWithoutSecrets } from './idempotency.js';
 import type { RunCache } from './run-cache.js';
+import { type Start, toStart } from './start.js';
+import { type Submission, submit } from './submit.js';
 
 /** Where a call comes from, if it came as a message. */
 interface Origin {
   /** Missing for the application itself. */
   caller?: string;
+  isPooled?: boolean;
   /** How many unfinished runs that caller may have. */
   mostRuns?: number;
   requestId?: string;
   signal?: AbortSignal;
+}
+
+/** Showing all that a run has gathered would make each start cost more than the one before. */
+function toAnswer({ run }: Submission): Run {
+  const shown = { ...toRun(run), createdAt: run.summary?.createdAt as number };
+  return run.hold === 'gather' ? { ...shown, input: [shown.input] } : shown;
 }
 
 /** Makes new runs, stores them, and hands them over to be executed. */
@@ -31,6 +43,8 @@ export class RunStarter {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
   private readonly quota: CallerQuota;
+  /** By caller and workflow: the latest start that is being prepared. */
+  private readonly preparing = new Map<string, Promise<unknown>>();
 
   constructor(dependencies: Dependencies, cache: RunCache) {
     this.dependencies = dependencies;
@@ -44,8 +58,7 @@ export class RunStarter {
     options: StartOptions | undefined,
     origin: Origin = {},
   ): Promise<Run> {
-    const { run, definition } = await this.prepare(path, input, options, origin);
-    return (await this.admit(run, origin)) ?? this.enqueue(run, definition.stored);
+    return this.enqueue((await this.prepare(path, input, options, origin)).start);
   }
 
   async run(
@@ -54,11 +67,11 @@ export class RunStarter {
     options: StartOptions | undefined,
     origin: Origin = {},
   ): Promise<Run> {
-    const { run, definition } = await this.prepare(path, input, options, origin);
+    const { start, definition } = await this.prepare(path, input, options, origin);
+    const { run } = start;
     const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal, true);
-    const earlier = origin.caller === undefined ? undefined : await this.admit(run, origin);
-    if (run.key || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
-      const started = earlier ?? (await this.enqueue(run, definition.stored));
+    if (run.key || run.lane || start.refusal || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
+      const started = await this.enqueue(start);
       this.dependencies.host.version?.claim(started.id);
       return isFinished(started.status) ? started : resultOfRun(started.id);
     }
@@ -70,112 +83,131 @@ export class RunStarter {
     return !refusal && isFinished(log.head.status) ? log.toRun() : resultOfRun(run.id);
   }
 
-  startDraft(
-    { workflow: { file: workflow }, stored }: Definition,
-    input: unknown,
-    origin: Origin,
-  ): Promise<Run> {
+  async startDraft(definition: Definition, input: unknown, origin: Origin): Promise<Run> {
     const { redact } = this.dependencies;
+    const workflow = definition.workflow.file;
     const head = {
       id: newRunId(),
       workflow,
-      definition: stored.hash,
+      definition: definition.stored.hash,
       key: keyFor(undefined, origin),
       redact,
     };
-    return this.enqueue(newRun(head, [packStart({ workflow, input, isDraft: true }, redact)]), stored);
+    return this.enqueue(
+      await toStart(newRun(head, [packStart({ workflow, input, isDraft: true }, redact)]), definition),
+    );
   }
 
   async fork(id: string, options: ForkOptions, origin: Origin = {}): Promise<Run> {
-    expectKeys(options, 'options', ['fromStep', 'input']);
-    expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
-    const { database, definitions } = this.dependencies;
-    const head = { id: newRunId(), key: keyFor(undefined, origin) };
-    const given = { ...options, input: storableCopy(options.input, 'The input') };
-    const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
-    if (!original) throw notFound(id);
-    const { workflow, priority } = original;
-    const stored = await this.definitionForFork(original);
-    const redact = this.dependencies.redact ?? original.redact;
-    const events = forkEvents(
-      original,
-      given,
-      await definitions.compile(stored).catch(() => undefined),
-      redact,
-    );
-    return this.enqueue(
-      newRun({ ...head, workflow, priority, definition: stored.hash, redact }, events),
-      stored,
-    );
+    return this.enqueue(await toForkStart(this.dependencies, id, options, keyFor(undefined, origin)));
   }
 
-  /** The workflow as it is registered now. A draft, and one that is registered no more, stay as they were. */
-  private async definitionForFork({
-    workflow,
-    definition = '',
-    events,
-  }: StoredRun): Promise<StoredDefinition> {
-    const { database, definitions } = this.dependencies;
-    const former = await database.transact('readonly', (transaction) =>
-      transaction.objectStore('definitions').get(definition),
+  /** The link is written with the start, so a step that finds none has started nothing. Resolves to the child's id. */
+  async startChild(request: ChildRequest): Promise<string> {
+    const { parent, path, attempt, waits } = request;
+    const start = await this.inOrder(`child ${parent.id}`, async () =>
+      this.withQuota(await toChildStart(this.dependencies, request)),
     );
-    if (former && events[0]?.payload.isDraft) return former;
-    return definitions.current(workflow).then(
-      ({ stored }) => stored,
-      (error) => (former && error.code === 'WORKFLOW_NOT_FOUND' ? former : Promise.reject(error)),
-    );
+    const submitting = this.dependencies.writer.transact(async (transaction) => {
+      const submission = (await submit(transaction, start)) as Submission;
+      const { run, isNew } = submission;
+      const owns = waits && isNew && (run.hold ?? 'turn') === 'turn';
+      await attach(transaction, toLink([parent.id, 'child', path, attempt, run.id], owns));
+      return submission;
+    });
+    return ((await this.settle(start, submitting)) as Submission).run.id;
   }
 
   private async prepare(path: string, input: unknown, options: StartOptions | undefined, origin: Origin) {
     expectPlatform();
     const id = newRunId();
-    const { idempotencyKey, delay, priority } = readStartOptions(options ?? {});
+    const { idempotencyKey, delay, priority, context, tags } = readStartOptions(options ?? {});
     const { database, definitions, redact } = this.dependencies;
-    const start = packStart(
-      { workflow: path, input, ...(delay > 0 && { startAt: Date.now() + delay }) },
+    const first = packStart(
+      {
+        workflow: path,
+        input,
+        ...(context && { context }),
+        ...(delay > 0 && { startAt: Date.now() + delay }),
+      },
       redact,
     );
     const definition = await definitions.current(path);
     const workflow = definition.workflow.file;
-    start.payload.workflow = workflow;
-    const key = await keyWithoutSecrets(database, keyFor(idempotencyKey, origin), start);
-    const head = {
-      id,
-      workflow,
-      definition: definition.stored.hash,
-      priority,
-      caller: origin.caller,
-      key,
-      redact,
+    first.payload.workflow = workflow;
+    const { caller, mostRuns } = origin;
+    const complete = async () => {
+      const key = await keyWithoutSecrets(database, keyFor(idempotencyKey, origin), first);
+      const isPooled = origin.isPooled || undefined;
+      const head = {
+        id,
+        workflow,
+        definition: definition.stored.hash,
+        priority,
+        caller,
+        isPooled,
+        tags,
+        key,
+        redact,
+      };
+      return this.withQuota(await toStart(newRun(head, [first]), definition), mostRuns);
     };
-    return { definition, run: newRun(head, [start]) };
+    const start = await (definition.workflow.runs
+      ? this.inOrder(`${caller} ${workflow}`, complete)
+      : complete());
+    return { start, definition };
   }
 
-  /** Throws if the caller is at its limit, unless it asks again for a run that it has. That one is returned. */
-  private async admit(run: NewRun, { caller, mostRuns = Infinity }: Origin): Promise<Run | undefined> {
-    const refusal = caller === undefined ? undefined : await this.quota.reserve(caller, run.id, mostRuns);
-    if (!refusal) return undefined;
-    return (run.key && (await findByKey(this.dependencies.database, run))) ?? Promise.reject(refusal);
+  /** Starts reach the database in the order of their calls, however long each takes to prepare. */
+  private inOrder(name: string, prepare: () => Promise<Start>): Promise<Start> {
+    const prepared = Promise.resolve(this.preparing.get(name)).then(prepare);
+    const forget = () => this.preparing.get(name) === settled && this.preparing.delete(name);
+    const settled: Promise<unknown> = prepared.then(forget, forget);
+    this.preparing.set(name, settled);
+    return prepared;
   }
 
-  private async enqueue(run: NewRun, definition: StoredDefinition): Promise<Run> {
-    const { database, writer, changes, expectWork } = this.dependencies;
-    const [commit, change] = toCommit(run, definition);
-    try {
-      while (!(await writer.write(commit))) {
-        const earlier = await findByKey(database, run);
-        if (!earlier) continue;
-        this.quota.release(run.id);
-        return earlier;
-      }
-    } catch (error) {
+  private async withQuota(start: Start, mostRuns = Infinity): Promise<Start> {
+    const { id, caller, isPooled } = start.run;
+    if (caller === undefined) return start;
+    return { ...start, refusal: await this.quota.reserve(isPooled ? POOL : caller, id, mostRuns) };
+  }
+
+  /** A caller that is at its limit can still ask again for a run that it has. */
+  private async enqueue(start: Start): Promise<Run> {
+    const { run, receipt, refusal } = start;
+    const key = receipt?.key ?? run.key;
+    for (;;) {
+      const submission = await this.settle(start, this.write(start));
+      if (submission) return toAnswer(submission);
+      const earlier = key && (await findByKey(this.dependencies.database, key, run));
+      if (earlier) return earlier;
+      if (refusal) throw refusal;
+    }
+  }
+
+  private async write(start: Start): Promise<Submission | undefined> {
+    const { writer } = this.dependencies;
+    const { run, definition, refusal } = start;
+    if (run.lane) return writer.transact((transaction) => submit(transaction, start));
+    return !refusal && (await writer.write(toCommit(run, definition))) ? { run, isNew: true } : undefined;
+  }
+
+  private async settle(
+    { run }: Start,
+    writing: Promise<Submission | undefined>,
+  ): Promise<Submission | undefined> {
+    const submission = await writing.catch((error) => {
       this.quota.release(run.id);
       throw error;
-    }
-    this.dependencies.host.version?.claim(run.id);
-    changes.publish(change);
-    if (run.dueAt === 0) void this.cache.executeInTurn(run.id, run.priority);
-    await expectWork(run.dueAt);
-    return toRun(run);
+    });
+    if (!submission?.isNew) this.quota.release(run.id);
+    if (!submission) return undefined;
+    const { id, dueAt, priority } = submission.run;
+    this.dependencies.host.version?.claim(id);
+    const soonest = announce(this.dependencies, submission);
+    if (submission.isNew && dueAt === 0) void this.cache.executeInTurn(id, priority);
+    await this.dependencies.expectWork(soonest);
+    return submission;
   }
 }

@@ -3,17 +3,18 @@ import { toRunError } from '../../steps/state/step-errors.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import { Refusal } from '../../store/refusal.js';
 import { hideInput, type Schedule } from '../../store/schedule.js';
-import type { StoredDefinition, Transaction } from '../../store/schema.js';
-import { writeCommits } from '../../store/writer.js';
 import { storableCopy } from '../../values/copy.js';
 import { messageOf } from '../../values/dictionary.js';
 import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
 import { expect, expectDuration, expectKeys } from '../arguments.js';
-import { type NewRun, newRun, packStart, toCommit } from '../history/new-run.js';
+import { type NewRun, newRun, packStart } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';
 import { summaryOf } from '../history/summary.js';
 import type { ScheduleOptions } from '../types.js';
+import { announce } from './announce.js';
 import type { Dependencies } from './dependencies.js';
+import { type Start, toStart } from './start.js';
+import { type Submission, submit } from './submit.js';
 import { correctedTick, nextCronTime, type Timing, withNextTick } from './ticks.js';
 
 const TIMING = ['cron', 'every', 'at', 'timezone'] as const;
@@ -116,47 +117,40 @@ function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
   return { ...ended, summary: summaryOf(ended), ...withoutSecrets(ended) };
 }
 
-/** The definition of a schedule's workflow, or why it has none. */
-type Lookup = { stored: StoredDefinition } | { stored?: undefined; error: unknown };
-
-async function tickOne(
-  transaction: Transaction<'readwrite'>,
-  { id, workflow, nextAt }: Schedule,
-  lookup: Lookup,
-  redact: string[] | undefined,
-) {
-  const schedules = transaction.objectStore('schedules');
-  const schedule = await schedules.get(id);
-  if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) return [];
-  const now = Date.now();
-  const start = packStart({ workflow, input: schedule.input, schedule: id }, redact);
-  const run = newRun({ id: newRunId(), workflow, definition: lookup.stored?.hash, redact }, [start]);
-  await schedules.put(
-    withoutSpentSecrets(withNextTick({ ...schedule, lastAt: now, lastRunId: run.id }, now), redact),
-  );
-  return [toCommit('error' in lookup ? failed(run, lookup.error) : run, lookup.stored)];
+/** A tick whose workflow cannot be started leaves a failed run, so that it shows. */
+async function prepareTick(
+  { definitions, redact }: Dependencies,
+  { id, workflow, input }: Schedule,
+): Promise<Start> {
+  const head = { id: newRunId(), workflow, redact };
+  const events = [packStart({ workflow, input, schedule: id }, redact)];
+  try {
+    const definition = await definitions.current(workflow);
+    return await toStart(newRun({ ...head, definition: definition.stored.hash }, events), definition);
+  } catch (error) {
+    return { run: failed(newRun(head, events), error), definition: undefined };
+  }
 }
 
 /** Stores the runs for schedules that are due, and moves the schedules on, in one transaction. */
-export async function tick(
-  { database, definitions, changes, retention, redact }: Dependencies,
-  due: Schedule[],
-): Promise<void> {
-  const lookUp = ({ workflow }: Schedule): Promise<Lookup> =>
-    definitions.current(workflow).catch((error) => ({ error }));
-  const lookups = await Promise.all(due.map(lookUp));
+export async function tick(dependencies: Dependencies, due: Schedule[]): Promise<void> {
+  const { database, redact } = dependencies;
+  const starts = await Promise.all(due.map((schedule) => prepareTick(dependencies, schedule)));
   const ticks = await database.transact('readwrite', async (transaction) => {
-    const all = await Promise.all(
-      due.map((schedule, index) => tickOne(transaction, schedule, lookups[index] as Lookup, redact)),
-    );
-    writeCommits(
-      transaction,
-      all.flat().map(([commit]) => commit),
-    );
-    return all.flat();
+    const store = transaction.objectStore('schedules');
+    const stored = await Promise.all(due.map(({ id }) => store.get(id)));
+    const submissions: Submission[] = [];
+    const moved: Schedule[] = [];
+    for (const [index, schedule] of stored.entries()) {
+      const { nextAt, workflow } = due[index] as Schedule;
+      if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) continue;
+      const submission = (await submit(transaction, starts[index] as Start)) as Submission;
+      const now = Date.now();
+      submissions.push(submission);
+      moved.push(withNextTick({ ...schedule, lastAt: now, lastRunId: submission.run.id }, now));
+    }
+    await Promise.all(moved.map((schedule) => store.put(withoutSpentSecrets(schedule, redact))));
+    return submissions;
   });
-  for (const [, change] of ticks) {
-    changes.publish(change);
-    if (change.status === 'failed') retention.noteFinished(1);
-  }
+  for (const submission of ticks) announce(dependencies, submission);
 }

@@ -1,11 +1,15 @@
 import { Refusal, recordDamaged } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
+import type { CancelOptions } from '../types.js';
 import type { Execution } from './execution.js';
+import { endHold, holdForTurn } from './holds.js';
 import type { Signal } from './mailbox.js';
 
 /** What a caller wants of a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
 export type Command = { id: string } & (
-  | { kind: 'cancel' | 'pause' | 'resume' }
+  | { kind: 'pause' | 'resume' | 'admit' }
+  | ({ kind: 'cancel' } & CancelOptions)
+  | { kind: 'wake'; child: string }
   | ({ kind: 'signal' } & Signal)
 );
 
@@ -14,31 +18,58 @@ function refuseIfFinished({ log: { head } }: Execution): void {
     throw new Refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
 }
 
-/** For a run that is not executing: it is due now, or when its delay is over. */
+/** For a run that is not executing: it is due now, or when its delay is over, unless its lane holds it. */
 function makeDue({ log }: Execution): void {
-  log.setState('pending', Number(log.loaded[0]?.payload.startAt ?? 0));
+  log.setState('pending', log.head.hold ? undefined : Number(log.loaded[0]?.payload.startAt ?? 0));
+}
+
+/** What a run has waited for has come, while its steps are not in memory. */
+function wakeIfLoaded(execution: Execution): void {
+  const { log, lifecycle } = execution;
+  if (!lifecycle.phase.is('loaded') || lifecycle.isPaused) return;
+  if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
+  if (log.head.dueAt !== 0) makeDue(execution);
+}
+
+function wake(execution: Execution, child: string): void {
+  refuseIfFinished(execution);
+  wakeIfLoaded(execution);
+  execution.children.hear(child);
+}
+
+async function admit(execution: Execution, command: string): Promise<void> {
+  refuseIfFinished(execution);
+  if (await endHold(execution, command)) wakeIfLoaded(execution);
 }
 
 async function signal(
   execution: Execution,
   { kind: _kind, ...sent }: Command & { kind: 'signal' },
 ): Promise<void> {
-  const { log, mailbox, lifecycle } = execution;
+  const { log, mailbox } = execution;
   refuseIfFinished(execution);
   if (execution.hasLostDefinition) throw recordDamaged('definition of the run', log.head.id);
   if (!mailbox.accept(sent)) return;
-  if (lifecycle.phase.is('loaded') && !lifecycle.isPaused) {
-    if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
-    if (log.head.dueAt !== 0) makeDue(execution);
-  }
+  wakeIfLoaded(execution);
   await Promise.resolve(log.commit()).finally(() => mailbox.answered(sent.signal));
 }
 
-async function cancel(execution: Execution, command: string): Promise<void> {
+async function cancel(
+  execution: Execution,
+  { id: command, reason, compensate }: Command & { kind: 'cancel' },
+): Promise<void> {
   const { log, replay, lifecycle } = execution;
-  if (log.head.status === 'cancelled' || (replay.isCancelled && !lifecycle.isPaused)) return;
+  // A run keeps what it has taken in, even if it never begins.
+  if (log.head.hold) await endHold(execution);
+  const hasNews =
+    !replay.isCancelled || lifecycle.isPaused || (compensate === false && execution.mayCompensate);
+  if (log.head.status === 'cancelled' || !hasNews) return;
   refuseIfFinished(execution);
-  log.add('run.cancelling', { command });
+  log.add('run.cancelling', {
+    command,
+    ...(reason && { message: reason }),
+    ...(compensate === false && { compensate }),
+  });
   const stored = log.commit();
   execution.cancel();
   await stored;
@@ -64,6 +95,7 @@ function resume(execution: Execution, command: string): void {
       throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
     replay.read(log.add('run.resumed', { from: status, command }));
     lifecycle.direction.go('resume');
+    holdForTurn(log);
     makeDue(execution);
     return;
   }
@@ -81,7 +113,9 @@ export function applyCommand(execution: Execution, command: Command): Promise<vo
   return execution.during(async () => {
     if (!execution.log.compaction.commands.has(command.id)) {
       if (command.kind === 'signal') await signal(execution, command);
-      else await { cancel, pause, resume }[command.kind](execution, command.id);
+      else if (command.kind === 'cancel') await cancel(execution, command);
+      else if (command.kind === 'wake') wake(execution, command.child);
+      else await { admit, pause, resume }[command.kind](execution, command.id);
     }
     await execution.log.commit();
   });

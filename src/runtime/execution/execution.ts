@@ -7,9 +7,11 @@ import { describeFailure, toRunError } from '../../steps/state/step-errors.js';
 import type { Entry } from '../../store/events/format.js';
 import { Refusal } from '../../store/refusal.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
+import type { Writer } from '../../store/writer.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { RunError } from '../../workflow/types.js';
 import { Activity } from './activity.js';
+import { type ChildHost, Children } from './children.js';
 import { Lifecycle } from './lifecycle.js';
 import { Mailbox } from './mailbox.js';
 import { Recorder } from './recorder.js';
@@ -41,6 +43,8 @@ interface ExecutionOptions {
   slots: Slots;
   suspects: Suspects;
   logging: LogSettings;
+  writer: Writer;
+  children: ChildHost;
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
   unlock?: Unlock;
   lock(): Promise<Unlock>;
@@ -55,12 +59,14 @@ export class Execution {
   readonly activity: Activity;
   readonly mailbox: Mailbox;
   readonly supervisor: RunSupervisor;
+  readonly children: Children;
   /** Resolves when the run has left memory. */
   readonly closed: Promise<void>;
   readonly lifecycle = new Lifecycle();
   private readonly workflow: CompiledWorkflow | RunError;
-  private readonly options: ExecutionOptions;
+  readonly options: ExecutionOptions;
   private readonly cancellation = new CancellationScope();
+  private readonly cancellings: Entry[];
   private recorder: Recorder | undefined;
   private unlock: Unlock | undefined;
   private commands = 0;
@@ -75,11 +81,13 @@ export class Execution {
     this.workflow = workflow;
     this.options = options;
     this.replay = new ReplayIndex(log.loaded);
+    this.cancellings = log.loaded.filter(({ type }) => type === 'run.cancelling');
     this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());
     if (this.replay.isCompensating) this.lifecycle.direction.go('compensate');
     if (log.head.status === 'paused') this.lifecycle.direction.go('pause');
     this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : []);
     this.supervisor = new RunSupervisor(log, this.lifecycle, this.activity, this.mailbox);
+    this.children = new Children(this, options.children);
     this.closed = new Promise((resolve) => (this.markClosed = resolve));
     this.unlock = options.unlock;
     log.hooks = {
@@ -92,6 +100,11 @@ export class Execution {
 
   get hasLostDefinition(): boolean {
     return 'code' in this.workflow && this.workflow.code === 'RECORD_DAMAGED';
+  }
+
+  /** False once it has been cancelled with `compensate: false`. */
+  get mayCompensate(): boolean {
+    return !this.replay.isCancelled || !this.cancellings.some(({ payload }) => payload.compensate === false);
   }
 
   /** Executes the run if it is due, and otherwise lets go of it. */
@@ -126,6 +139,24 @@ export class Execution {
     this.abortSteps();
   }
 
+  /** A child of a cancelled run is still undoing its steps, and that is a part of the run's own compensation. */
+  awaitsUndoing(): void {
+    if (this.replay.isCancelled) this.supervisor.compensating(toRunError(this.cancellation.reason));
+  }
+
+  /** Stores what has been done, aborts the steps as a stop of the worker would, and leaves the run to another runtime. */
+  async release(): Promise<void> {
+    const { log, lifecycle } = this;
+    if (!lifecycle.takesCommands) return this.closed;
+    if (lifecycle.work.is('idle')) this.recorder?.checkEverything();
+    else this.recorder?.values.completeCheckpoint(false);
+    lifecycle.phase.go('abandon');
+    this.activity.close();
+    log.close();
+    this.cancellation.abort(new Interruption('The runtime was closed', 'timeout'));
+    this.close(await Promise.resolve(log.commit()).catch((refusal: unknown) => refusal));
+  }
+
   /** The database has refused a commit or lost the run. If nothing more fits, it fails; else what is stored counts. */
   async abandon(refusal: unknown): Promise<void> {
     if (!this.lifecycle.phase.go('abandon')) return;
@@ -141,7 +172,7 @@ export class Execution {
         () => false,
       ));
     if (code === 'RUN_NOT_FOUND') logger.warn(`The run ${this.log.head.id} was stopped:`, refusal);
-    else if (!hasEnded && this.log.isStored)
+    else if (!hasEnded && this.log.isStored && code !== 'RUNTIME_CLOSED')
       logger.warn(`The run ${this.log.head.id} could not be stored, and will be tried again:`, refusal);
     this.cancellation.abort(new Interruption('The run could not be stored', 'timeout'));
     this.close(hasEnded ? undefined : refusal);
@@ -149,6 +180,8 @@ export class Execution {
 
   private observe(entry: Entry): void {
     this.mailbox.observe(entry);
+    this.children.observe(entry);
+    if (entry.type === 'run.cancelling') this.cancellings.push(entry);
     const { endTrial } = this;
     if (!endTrial || !PROGRESS.includes(entry.type)) return;
     this.endTrial = undefined;
@@ -174,7 +207,9 @@ export class Execution {
   }
 
   private abortSteps(): void {
-    this.cancellation.abort(new Interruption('The run was cancelled'));
+    this.cancellation.abort(
+      new Interruption((this.cancellings[0]?.payload.message as string) || 'The run was cancelled'),
+    );
   }
 
   private async launch(slot: Release | undefined): Promise<void> {
@@ -215,11 +250,11 @@ export class Execution {
       startedAt: () => log.startedAt,
       journal,
       supervisor,
-      mayCompensate: () => true,
-      runChild: () => Promise.reject(new Error('child steps cannot run yet')),
+      mayCompensate: () => this.mayCompensate,
+      runChild: this.children.run.bind(this.children),
     };
     const frame = rootFrame(run, this.cancellation);
-    const input = log.writer.revive(log.loaded[0]?.payload.input, ['input']);
+    const input = log.writer.revive(log.givenAtStart('input'), ['input']);
     const { output } = await workflow.run(input, undefined, frame);
     return journal.keepOutput(output);
   }

@@ -6,9 +6,9 @@ import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../step
 import { culprits, describeFailure, failedAt, origins, thrownFields } from '../../steps/state/step-errors.js';
 import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
+import { storableCopy } from '../../values/copy.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { contentOf, isObject } from '../../values/shapes.js';
-import { storableCopy } from '../../values/storable.js';
 import { codedError, StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
 import { stepLogger } from './logging.js';

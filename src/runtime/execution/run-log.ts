@@ -1,10 +1,11 @@
+import { settleEnd } from '../../store/attachments/links.js';
 import { EventReader } from '../../store/events/event-reader.js';
 import { EventWriter } from '../../store/events/event-writer.js';
 import { type Entry, findGiven } from '../../store/events/format.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import type { RunHead, Snapshot, StoredDefinition, StoredEvent, Summary } from '../../store/schema.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
-import { type Commit, wholeRun } from '../../store/writer.js';
+import { type Commit, type Work, wholeRun } from '../../store/writer.js';
 import type { Home } from '../../values/graph/packed.js';
 import type { Content } from '../../values/shapes.js';
 import type { Change } from '../history/changes.js';
@@ -15,6 +16,7 @@ import { Compaction } from './compaction.js';
 
 /** How long an event that nobody waits for may stay unstored. */
 const FLUSH_MS = 20;
+const CHANGING_FIELDS = ['status', 'dueAt', 'summary', 'hold', 'hasChildren'] as const;
 
 /** Where a log is kept. */
 export interface Store {
@@ -65,6 +67,7 @@ export class RunLog {
   private hasQueuedCommit = false;
   private flushTimer: ReturnType<typeof setTimeout> | undefined;
   private isClosed = false;
+  private also: Work[] = [];
   private pinnedStart: number | undefined;
 
   constructor({ head, snapshot, events, definition, state }: LoadedRun, store: Store) {
@@ -73,9 +76,7 @@ export class RunLog {
     this.events = events;
     this.firstInMemory = reader.sequence - events.length;
     this.loaded = reader.entries;
-    this.writer = new EventWriter(head.redact, reader.secrets);
-    this.writer.sequence = reader.sequence;
-    this.writer.heap.nextId = reader.archive.nextId;
+    this.writer = EventWriter.after(reader, head.redact);
     this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.archive.contexts), snapshot);
     this.store = store;
     this.definition = definition;
@@ -152,6 +153,11 @@ export class RunLog {
     if (this.stored) this.flushSoon();
   }
 
+  /** Has the work done in the transaction that stores the events so far. */
+  alsoCommit(work: Work): void {
+    if (!this.isClosed) this.also.push(work);
+  }
+
   commit(): Promise<void> | undefined {
     if (this.hasQueuedCommit) return this.committing;
     if (this.storedCount === this.count && !this.hasNewState()) return undefined;
@@ -164,7 +170,12 @@ export class RunLog {
 
   /** Adds the last event and stores it. Whatever comes later is dropped. */
   async end(status: RunStatus, payload: Entry['payload']): Promise<void> {
-    this.add(`run.${status}`, payload);
+    const ending = this.add(`run.${status}`, payload);
+    const { id, lane, parent, hasChildren } = this.head;
+    if (lane || parent || hasChildren) {
+      const handed = this.forParents(ending);
+      this.alsoCommit((transaction) => settleEnd(transaction, id, handed));
+    }
     this.setState(status, undefined);
     this.close();
     await this.commit();
@@ -174,6 +185,7 @@ export class RunLog {
   endWithoutUnstored(payload: Entry['payload']): Promise<void> {
     if (this.storedCount === 0) return Promise.reject(new Error('Not even the start was stored'));
     this.events.length = this.storedCount - this.firstInMemory;
+    this.also = [];
     [this.committing, this.hasQueuedCommit, this.isClosed] = [Promise.resolve(), false, false];
     return this.end('failed', payload);
   }
@@ -192,6 +204,13 @@ export class RunLog {
     return this.firstInMemory + this.events.length;
   }
 
+  /** The run's own events are about to lose their secrets, which a parent needs as they are. */
+  private forParents(ending: Entry): StoredEvent | undefined {
+    const { writer, head } = this;
+    if (writer.secrets.all.length === 0) return undefined;
+    return new EventWriter(head.redact).inherit(writer.secretsFor(ending.payload)).write(ending);
+  }
+
   private append(event: StoredEvent, isUrgent = false): void {
     this.events.push(event);
     if (isUrgent || this.committing || this.stored) this.flushSoon();
@@ -199,7 +218,7 @@ export class RunLog {
 
   private hasNewState(): boolean {
     const { stored, head } = this;
-    return stored?.status !== head.status || stored.dueAt !== head.dueAt || stored.summary !== head.summary;
+    return !stored || CHANGING_FIELDS.some((field) => stored[field] !== head[field]);
   }
 
   private flushSoon(): void {
@@ -217,12 +236,14 @@ export class RunLog {
     const head = { ...this.head };
     const last = this.count - 1;
     if (first > last && !this.hasNewState()) return;
+    const also = this.also.splice(0);
     const hasEnded = isFinished(head.status);
     const hasSecrets = hasEnded && head.redact !== undefined && this.writer.secrets.all.length > 0;
     const commit = hasSecrets ? await this.redactedCommit(head) : this.nextCommit(head);
     // Format 1 may have the events in the head, and so no chunk.
     if (this.isStoredUnfinished)
       commit.continues = { runId: head.id, last: this.isOutdated ? undefined : first - 1 };
+    if (also.length > 0) commit.also = also;
     if (hasEnded && this.hasSnapshot) commit.snapshot = null;
     if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== 0);
     const wasDueAt = stored?.dueAt ?? Infinity;

@@ -1,3 +1,4 @@
+import type { Removed } from '../../store/removal.js';
 import type { RunStatus } from '../../store/status.js';
 import type { Run } from '../types.js';
 
@@ -8,7 +9,12 @@ export interface Change {
   last: number;
   status: RunStatus;
   dueAt: number | undefined;
+  /** If the run has been deleted. `first` is then the number after its last event. */
+  deletedAt?: number;
 }
+
+/** A watcher that connects again within this time still hears of a deletion. */
+const DELETIONS_KEPT_MS = 30_000;
 
 /** The runtime that ended a run also hands over the run itself. */
 type Listener = (change: Change, ended?: () => Run) => void;
@@ -18,8 +24,11 @@ export class Changes {
   private readonly channel: BroadcastChannel;
   private readonly listeners = new Map<string | undefined, Set<Listener>>();
   private unsent: Change[] = [];
+  private deletions: Change[] = [];
+  private readonly closed: AbortSignal;
 
-  constructor(database: string, onForeign: (change: Change) => void) {
+  constructor(database: string, closed: AbortSignal, onForeign: (change: Change) => void) {
+    this.closed = closed;
     this.channel = new BroadcastChannel(`wakeflow/${database}/changes`);
     this.channel.onmessage = ({ data }: MessageEvent<Change[]>) => {
       for (const change of data) {
@@ -27,12 +36,27 @@ export class Changes {
         onForeign(change);
       }
     };
+    closed.addEventListener('abort', () => this.channel.close());
   }
 
   publish(change: Change, ended?: () => Run): void {
     this.notify(change, ended);
     // The commits of one transaction arrive together, and leave as one message.
-    if (this.unsent.push(change) === 1) queueMicrotask(() => this.channel.postMessage(this.unsent.splice(0)));
+    if (this.unsent.push(change) === 1) queueMicrotask(() => this.send());
+  }
+
+  publishRemoved(removed: Removed[]): void {
+    const deletedAt = Date.now();
+    this.deletions = this.deletedSince(deletedAt - DELETIONS_KEPT_MS);
+    for (const { id, status, eventCount } of removed) {
+      const change = { id, first: eventCount, last: eventCount, status, dueAt: undefined, deletedAt };
+      this.deletions.push(change);
+      this.publish(change);
+    }
+  }
+
+  deletedSince(time: number): Change[] {
+    return this.deletions.filter(({ deletedAt = 0 }) => deletedAt >= time);
   }
 
   /** Without an id, listens to all runs. Returns the function that stops listening. */
@@ -42,6 +66,11 @@ export class Changes {
     return () => {
       if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(id);
     };
+  }
+
+  private send(): void {
+    const changes = this.unsent.splice(0);
+    if (!this.closed.aborted) this.channel.postMessage(changes);
   }
 
   private notify(change: Change, ended?: () => Run): void {

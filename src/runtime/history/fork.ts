@@ -1,6 +1,6 @@
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { COMPENSATES } from '../../steps/state/scope.js';
-import { isChange, type ShownEvent } from '../../store/events/format.js';
+import { findGiven, isChange } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
 import { Rewriter } from '../../store/events/rewrite.js';
 import type { StoredRun } from '../../store/queries.js';
@@ -44,7 +44,9 @@ export function forkEvents(
   const { id, workflow, isRedacted } = original;
   if (original.isDamaged) throw recordDamaged('run', id);
   const cut = findCut(original, fromStep);
-  const [first, ...events] = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
+  const past = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
+  const inputAt = past.indexOf(findGiven(past, 'input') as StoredEvent);
+  const events = past.slice(inputAt + 1);
   const ended = new Set(
     events
       .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
@@ -62,7 +64,8 @@ export function forkEvents(
   };
 
   const rewriter = new Rewriter(redact);
-  const { input: formerInput, isDraft } = rewriter.read(first as ShownEvent).payload;
+  const formerInput = past.slice(0, inputAt + 1).map((event) => rewriter.read(event))[inputAt]?.payload.input;
+  const isDraft = past[0]?.payload.isDraft;
   if (!hasNewInput) requireWhole(formerInput);
   rewriter.add(
     startEvent({
@@ -75,7 +78,7 @@ export function forkEvents(
   for (const event of events) {
     const { type, payload } = event;
     if (isChange(event)) {
-      if (!hasNewInput || payload.of !== 0) requireWhole(payload.patches);
+      if (!hasNewInput || payload.of !== inputAt) requireWhole(payload.patches);
       rewriter.copy(event);
       continue;
     }

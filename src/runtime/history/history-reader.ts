@@ -58,6 +58,10 @@ export class HistoryReader {
     );
   }
 
+  forgetAll(): void {
+    for (const key of this.followed.keys()) this.keep(key, undefined);
+  }
+
   private keep(key: string, reader: EventReader | undefined): void {
     clearTimeout(this.followed.get(key)?.expiry);
     this.followed.delete(key);

@@ -1,5 +1,6 @@
 import type { Database } from '../../store/database.js';
-import { type Filter, readHeads, withEvents } from '../../store/queries.js';
+import { type Filter, findRuns } from '../../store/find-runs.js';
+import { withEvents } from '../../store/queries.js';
 import type { Retention } from '../../store/retention.js';
 import type { RunHead, Transaction } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
@@ -16,7 +17,7 @@ function readPage<Item>(
   toItem: (transaction: Transaction<'readonly'>, head: RunHead) => Promise<Item>,
 ) {
   return database.transact('readonly', async (transaction) => {
-    const heads = await readHeads(transaction, filter, size + 1);
+    const heads = await findRuns(transaction, filter, size + 1);
     const runs = await Promise.all(heads.slice(0, size).map((head) => toItem(transaction, head)));
     return { runs, ...(heads.length > size && { cursor: heads[size - 1]?.id }) };
   });

@@ -8,8 +8,8 @@ import {
   type StoredEvent,
 } from '../../store/schema.js';
 import { type Commit, wholeRun } from '../../store/writer.js';
+import type { Secret } from '../../values/redaction/secrets.js';
 import { Converter } from '../../values/storable.js';
-import type { Change } from './changes.js';
 import { summaryOf } from './summary.js';
 
 export type NewRun = StoredRun;
@@ -18,13 +18,14 @@ type Origin = { workflow: string; input: unknown; startAt?: number } & StoredEve
 
 /** Throws if the input cannot be stored. */
 export function startEvent({ workflow, input, ...rest }: Origin): ShownEvent {
+  if (rest.context) rest.context = new Converter().convert(rest.context, 'The context');
   const payload = { workflow, input: new Converter().convert(input, 'The input'), ...rest };
   return { type: 'run.started', timestamp: Date.now(), payload };
 }
 
 /** The first event as it is stored. What the caller does to its input from now on changes nothing. */
-export const packStart = (origin: Origin, redact: string[] | undefined) =>
-  new EventWriter(redact).write(startEvent(origin));
+export const packStart = (origin: Origin, redact: string[] | undefined, secrets: Secret[] = []) =>
+  new EventWriter(redact).inherit(secrets).write(startEvent(origin));
 
 /** A run that is pending until the `startAt` of its first event, or due at once. */
 export function newRun(head: Omit<RunHead, 'status'>, events: StoredEvent[]): NewRun {
@@ -39,10 +40,6 @@ export function newRun(head: Omit<RunHead, 'status'>, events: StoredEvent[]): Ne
   return { ...run, summary: summaryOf(run) };
 }
 
-export function toCommit(run: NewRun, definition: StoredDefinition | undefined): [Commit, Change] {
-  const { id, status, dueAt, key, events } = run;
-  return [
-    { ...wholeRun(run), definition, claimsKey: key !== undefined },
-    { id, first: 0, last: events.length - 1, status, dueAt },
-  ];
+export function toCommit(run: NewRun, definition: StoredDefinition | undefined): Commit {
+  return { ...wholeRun(run), definition, claimsKey: run.key !== undefined };
 }

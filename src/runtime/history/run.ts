@@ -1,9 +1,10 @@
-import type { ShownEvent } from '../../store/events/format.js';
-import { shownEvents } from '../../store/events/forms.js';
+import { findGiven, type ShownEvent } from '../../store/events/format.js';
+import { type ShownRun, shownRun } from '../../store/events/forms.js';
 import { defineLazily } from '../../store/events/shown-events.js';
 import type { StoredRun } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
+import { applyPatches, type Patch } from '../../values/patches.js';
 import type { Run, RunEvent, RunStep } from '../types.js';
 import { followSummary, toRunSummary } from './summary.js';
 
@@ -69,13 +70,30 @@ function reopen(step: RunStep): void {
   delete step.endedAt;
 }
 
-export const toRun = (stored: StoredRun) => addUp(stored, shownEvents(stored));
+export const toRun = (stored: StoredRun) => addUp(stored, shownRun(stored));
+
+function lastContext({ events, context }: ShownRun): unknown {
+  const isOwn = ({ type, payload }: ShownEvent) => type === 'context.changed' && payload.of === '';
+  if (!events.some(isOwn)) return findGiven(events, 'context')?.payload.context ?? {};
+  return (
+    context?.() ??
+    events
+      .filter(isOwn)
+      .reduce<unknown>((before, { payload }) => applyPatches(before, payload.patches as Patch[]), {})
+  );
+}
 
 /** A run is what its events add up to. */
-export function addUp(head: RunHead, events: ShownEvent[]): Run {
-  const [{ payload: start, timestamp: createdAt }] = events as [ShownEvent];
+export function addUp(head: RunHead, shown: ShownRun): Run {
+  const { events } = shown;
+  const [{ timestamp: createdAt }] = events as [ShownEvent];
   const summary = events.reduce(followSummary, { createdAt });
-  const run: Run = { ...toRunSummary({ ...head, summary }), input: start.input, steps: [] };
+  const run: Run = {
+    ...toRunSummary({ ...head, summary }),
+    input: findGiven(events, 'input')?.payload.input,
+    context: lastContext(shown) as Run['context'],
+    steps: [],
+  };
   const steps = new Map<string, RunStep>();
   let fatal: RunStep[] = [];
   for (const { type, timestamp, payload } of events) {

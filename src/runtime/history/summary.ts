@@ -9,8 +9,31 @@ import type { RunSummary } from '../types.js';
 const LONGEST_MESSAGE = 1000;
 const ENDINGS = ['run.completed', 'run.failed', 'run.cancelled'];
 
-/** The same object, unless the event changes the run's times or its error. */
-export function followSummary(summary: Summary, { type, timestamp, payload }: ShownEvent): Summary {
+/** Format 1 says only at its start that a step is a compensation, so a failed one is also known by its path. */
+const COMPENSATION_PATH = /.![^/[#]+$/;
+
+/** A `parallel` undoes its steps even if the run then goes on, which makes that a thing of the past. */
+function compensationAfter(
+  { compensation }: Summary,
+  { type, payload }: ShownEvent,
+): Summary['compensation'] {
+  if (payload.undoes) return type === 'step.failed' ? 'failed' : (compensation ?? 'completed');
+  if (!compensation) return undefined;
+  if (type === 'run.cancelling' && payload.compensate === false) return 'failed';
+  const path = String(payload.path);
+  if (path.includes('!'))
+    return type === 'step.failed' && COMPENSATION_PATH.test(path) ? 'failed' : compensation;
+  return type === 'step.completed' || type === 'step.retrying' || payload.isHandled
+    ? undefined
+    : compensation;
+}
+
+/** The same object, unless the event changes something in it. */
+export function followSummary(before: Summary, event: ShownEvent): Summary {
+  const { type, timestamp, payload } = event;
+  const compensation = compensationAfter(before, event);
+  const summary = compensation === before.compensation ? before : { ...before, compensation };
+  if (type === 'run.started' && payload.schedule) return { ...summary, schedule: payload.schedule as string };
   if (type.startsWith('step.'))
     return summary.startedAt === undefined ? { ...summary, startedAt: timestamp } : summary;
   if (type === 'run.resumed' && payload.from !== 'waiting') {
@@ -43,6 +66,25 @@ export function summaryOf(run: StoredRun): Summary {
   return withBriefError(events.reduce(followSummary, { createdAt: events[0]?.timestamp as number }));
 }
 
-export function toRunSummary({ id, workflow, status, caller, summary }: RunHead): RunSummary {
-  return { id, workflow, status, ...(caller !== undefined && { caller }), ...summary } as RunSummary;
+export function toRunSummary({
+  id,
+  workflow,
+  status,
+  caller,
+  tags = [],
+  parent,
+  summary,
+}: RunHead): RunSummary {
+  const { compensation, ...rest } = summary as Summary;
+  const isUndone = compensation && (status === 'failed' || status === 'cancelled');
+  return {
+    id,
+    workflow,
+    status,
+    ...(caller !== undefined && { caller }),
+    tags,
+    ...(parent && { parent }),
+    ...(isUndone && { compensation }),
+    ...rest,
+  } as RunSummary;
 }

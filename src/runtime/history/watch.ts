@@ -1,6 +1,7 @@
 import type { Database } from '../../store/database.js';
-import { findRecentEvents, readHeads, withEvents } from '../../store/queries.js';
-import { Refusal, recordDamaged, runLost } from '../../store/refusal.js';
+import { findRuns } from '../../store/find-runs.js';
+import { findRecentEvents, withEvents } from '../../store/queries.js';
+import { isRuntimeClosed, Refusal, recordDamaged, runLost } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Run, RunEvent } from '../types.js';
@@ -20,6 +21,7 @@ interface Sources {
   database: Database;
   changes: Changes;
   history: HistoryReader;
+  closed: AbortSignal;
 }
 
 type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
@@ -127,27 +129,33 @@ export async function nextEvents(sources: Sources, id: string, after: number, si
   throw signal.reason;
 }
 
+function toDeletion({ id, first, deletedAt }: Change): RunEvent[] {
+  return deletedAt === undefined
+    ? []
+    : [{ runId: id, sequence: first, type: 'run.deleted', timestamp: deletedAt, payload: {} }];
+}
+
 /** The events that these commits stored. */
 export async function readChanged({ database, history }: Sources, unread: Change[]): Promise<RunEvent[]> {
   const spans = new Map<string, Change>();
-  for (const change of unread)
+  for (const change of unread.filter(({ deletedAt }) => deletedAt === undefined))
     spans.set(change.id, { ...change, first: spans.get(change.id)?.first ?? change.first });
-  if (spans.size === 0) return [];
+  if (unread.length === 0) return [];
   return database.transact('readonly', async (transaction) => {
     const read = async ({ id, first, last }: Change) => {
       const head = await transaction.objectStore('runs').get(id);
       return head ? (await history.read(transaction, head, first)).slice(0, last + 1 - first) : [];
     };
-    return (await Promise.all([...spans.values()].map(read))).flat();
+    return [...(await Promise.all([...spans.values()].map(read))).flat(), ...unread.flatMap(toDeletion)];
   });
 }
 
 /** The events of all runs from that time on. A fork's copies of earlier events count with its start. */
-export function readSince({ database, history }: Sources, time: number): Promise<RunEvent[]> {
+export function readSince({ database, history, changes }: Sources, time: number): Promise<RunEvent[]> {
   return database.transact('readonly', async (transaction) => {
     const heads = await Promise.all([
       transaction.objectStore('runs').index('keptSince').getAll(IDBKeyRange.lowerBound(time)),
-      ...UNFINISHED.map((status) => readHeads(transaction, { status }, Infinity)),
+      findRuns(transaction, { statuses: UNFINISHED }, Infinity),
     ]);
     const read = async (head: RunHead) => {
       const first = await findRecentEvents(transaction, head, time);
@@ -155,14 +163,17 @@ export function readSince({ database, history }: Sources, time: number): Promise
       const start = events.findIndex(({ timestamp }) => timestamp >= time);
       return start < 0 ? [] : events.slice(start);
     };
-    return (await Promise.all(heads.flat().map(read))).flat();
+    return [
+      ...(await Promise.all(heads.flat().map(read))).flat(),
+      ...changes.deletedSince(time).flatMap(toDeletion),
+    ];
   });
 }
 
 export function watchAll(sources: Sources): AsyncIterableIterator<RunEvent> {
   return follow(sources, undefined, async (unread) => ({
     items: await readChanged(sources, unread),
-    isOver: false,
+    isOver: sources.closed.aborted,
   }));
 }
 
@@ -198,7 +209,11 @@ export function resultOf(
       } catch (error) {
         clearTimeout(timer);
         // The run goes on once the database works again, and a caller that is refused would start another.
-        if ((error as Refusal).code === 'RUN_NOT_FOUND' || ++failures > MOST_FAILED_READS)
+        if (
+          (error as Refusal).code === 'RUN_NOT_FOUND' ||
+          isRuntimeClosed(error) ||
+          ++failures > MOST_FAILED_READS
+        )
           settle(() => reject(error));
         else if (!isSettled) timer = setTimeout(look, 1000);
       }

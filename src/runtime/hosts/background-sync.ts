@@ -25,6 +25,7 @@ export class BackgroundSync {
   constructor(
     scope: ServiceWorkerGlobalScope,
     database: string,
+    closed: AbortSignal,
     holds: EventHolds,
     poll: () => Promise<void>,
   ) {
@@ -32,14 +33,18 @@ export class BackgroundSync {
     this.holds = holds;
     this.poll = poll;
     this.tags = { now: `wakeflow/${database}`, later: `wakeflow/${database}/later` };
-    scope.addEventListener('sync', (given) => {
-      const event = given as SyncEvent;
-      if (!Object.values(this.tags).includes(event.tag)) return;
-      this.firing.add(event.tag);
-      event.waitUntil(
-        atMost(LONGEST_HOLD_MS + 10_000, this.serve(event)).finally(() => this.firing.delete(event.tag)),
-      );
-    });
+    scope.addEventListener(
+      'sync',
+      (given) => {
+        const event = given as SyncEvent;
+        if (!Object.values(this.tags).includes(event.tag)) return;
+        this.firing.add(event.tag);
+        event.waitUntil(
+          atMost(LONGEST_HOLD_MS + 10_000, this.serve(event)).finally(() => this.firing.delete(event.tag)),
+        );
+      },
+      { signal: closed },
+    );
   }
 
   wakeAt(time: number): Promise<void> {

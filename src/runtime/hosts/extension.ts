@@ -1,5 +1,6 @@
 import { logger } from '../../log/logger.js';
 import type { Host } from './host.js';
+import { listen } from './listen.js';
 import { rechecks } from './rechecks.js';
 
 /** The soonest that Chrome fires an alarm of a packed extension. It is also how long an idle worker lives. */
@@ -26,14 +27,16 @@ function keepAliveByCalls(): Host['keepAlive'] {
   };
 }
 
-/** Adds its listeners at once. */
-export function extensionHost(database: string, onWake: () => void): Host {
+/** Adds its listeners at once. Closing leaves the alarm, which the next runtime needs. */
+export function extensionHost(database: string, closed: AbortSignal, onWake: () => void): Host {
   const name = `wakeflow/${database}`;
   const { alarms, runtime } = chrome;
-  alarms?.onAlarm.addListener((alarm) => (alarm.name === name ? onWake() : recheckWakeUp()));
+  listen(alarms?.onAlarm, closed, (alarm: chrome.alarms.Alarm) =>
+    alarm.name === name ? onWake() : recheckWakeUp(),
+  );
   // An update clears alarms, and a restart may. Having these listeners makes the browser start the worker then.
-  runtime.onStartup?.addListener(onWake);
-  runtime.onInstalled?.addListener(onWake);
+  listen(runtime.onStartup, closed, onWake);
+  listen(runtime.onInstalled, closed, onWake);
 
   let hasWarned = false;
   const warn = (reason: unknown) => {
@@ -63,7 +66,7 @@ export function extensionHost(database: string, onWake: () => void): Host {
   let dueAt = Infinity;
   const restore = async () =>
     dueAt < Infinity && !(await alarms?.get(name)) && adjust(alarmTimeFor(dueAt), false);
-  const recheckWakeUp = rechecks(() => void inTurn(restore));
+  const recheckWakeUp = rechecks(closed, () => void inTurn(restore));
   return {
     recheckWakeUp,
     wakeAt(time) {

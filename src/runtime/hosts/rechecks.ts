@@ -11,7 +11,7 @@ const untilLateCheck = () =>
   LONGER_THAN_IDLE_MS + MINUTE_MS - ((Date.now() + LONGER_THAN_IDLE_MS) % MINUTE_MS);
 
 /** Returns a function that has `check` called a few times soon, and then once a minute while the worker lives. */
-export function rechecks(check: () => void): () => void {
+export function rechecks(closed: AbortSignal, check: () => void): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   let nextRound: number | undefined;
   const plan = (round: number) => {
@@ -22,8 +22,9 @@ export function rechecks(check: () => void): () => void {
       plan(round + 1);
     }, DELAYS_MS[round] ?? untilLateCheck());
   };
+  closed.addEventListener('abort', () => clearTimeout(timer));
   return () => {
     // A stream of events must not put the first check off.
-    if (nextRound !== 0) plan(0);
+    if (nextRound !== 0 && !closed.aborted) plan(0);
   };
 }

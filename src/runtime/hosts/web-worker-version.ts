@@ -7,6 +7,7 @@ import type { WorkerVersion } from './host.js';
 export function webWorkerVersion(
   scope: ServiceWorkerGlobalScope,
   database: string,
+  closed: AbortSignal,
   poll: () => void,
 ): WorkerVersion {
   // Not every browser tells a worker its own state.
@@ -24,6 +25,7 @@ export function webWorkerVersion(
     releaseClaims();
     poll();
   });
+  closed.addEventListener('abort', () => releaseClaims());
   worker?.addEventListener('statechange', () => worker.state === 'redundant' && releaseClaims());
 
   const isActive = () => {

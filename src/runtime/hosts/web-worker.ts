@@ -7,12 +7,15 @@ import { webWorkerVersion } from './web-worker-version.js';
 export function webWorkerHost(
   scope: ServiceWorkerGlobalScope,
   database: string,
+  closed: AbortSignal,
   onWake: () => Promise<void>,
 ): Host {
   const holds = new EventHolds();
-  const sync = new BackgroundSync(scope, database, holds, onWake);
-  const version = webWorkerVersion(scope, database, onWake);
-  scope.addEventListener('message', (event) => holds.hold(event, Boolean(scope.registration.waiting)));
+  const sync = new BackgroundSync(scope, database, closed, holds, onWake);
+  const version = webWorkerVersion(scope, database, closed, onWake);
+  scope.addEventListener('message', (event) => holds.hold(event, Boolean(scope.registration.waiting)), {
+    signal: closed,
+  });
   // A sync goes to the active version, so only that one asks for it.
   return {
     version,

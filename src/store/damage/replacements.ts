@@ -1,9 +1,9 @@
 import type { StoreKey, StoreNames } from 'idb';
-import { removeRun } from '../queries.js';
+import { attach, readAttached } from '../attachments/access.js';
+import { settleEnd } from '../attachments/links.js';
 import { type Refusal, recordDamaged } from '../refusal.js';
-import { FORMAT_OF_EVENTS, type RunHead, type Schema, type Transaction } from '../schema.js';
-
-type Writing = Transaction<'readwrite'>;
+import { removeRecords } from '../removal.js';
+import { FORMAT_OF_EVENTS, type RunHead, type Schema, type Writing } from '../schema.js';
 
 const toStoredError = ({ message, code, status }: Refusal) => ({ message, code, status });
 
@@ -26,7 +26,7 @@ function timeOfId(id: string): number | undefined {
 async function replaceRun(transaction: Writing, id: string): Promise<void> {
   const [workflow] = (await readIndexKey(transaction, 'workflow', id)) ?? [];
   if (workflow === undefined) {
-    await removeRun(transaction, id);
+    await removeRecords(transaction, id);
     return;
   }
   const [caller] = (await readIndexKey(transaction, 'caller', id)) ?? [];
@@ -49,8 +49,13 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
       { type: 'run.failed', timestamp: endedAt, payload: { error } },
     ],
   };
-  await removeRun(transaction, id);
-  await transaction.objectStore('runs').add(head);
+  await settleEnd(transaction, id);
+  const receipts = await readAttached(transaction, id, 'receipt');
+  await removeRecords(transaction, id);
+  await Promise.all([
+    transaction.objectStore('runs').add(head),
+    ...receipts.map((one) => attach(transaction, one)),
+  ]);
 }
 
 /** Puts in the place of an unreadable record what can still be said of it. */
@@ -61,7 +66,8 @@ export async function replaceRecord(
 ): Promise<void> {
   if ((await transaction.objectStore(store).getKey(key)) === undefined) return;
   const id = typeof key === 'string' ? key : key[0];
-  if (store === 'runs' || store === 'chunks') await replaceRun(transaction, id);
+  if (store === 'attachments') await transaction.objectStore(store).delete(key as never);
+  if (store === 'runs' || store === 'chunks' || store === 'attachments') await replaceRun(transaction, id);
   else if (store === 'schedules') {
     const error = toStoredError(recordDamaged('schedule', id));
     await transaction.objectStore(store).put({ id, workflow: '', active: false, error });

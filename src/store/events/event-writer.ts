@@ -5,10 +5,11 @@ import type { Home } from '../../values/graph/packed.js';
 import { Censor } from '../../values/redaction/censor.js';
 import { RedactionPaths } from '../../values/redaction/paths.js';
 import { SecretFinder } from '../../values/redaction/secret-finder.js';
-import { Secrets } from '../../values/redaction/secrets.js';
+import { isShort, type Secret, Secrets } from '../../values/redaction/secrets.js';
 import { type Content, isObject, MARKS } from '../../values/shapes.js';
 import { lostValue } from '../../values/storable.js';
 import type { StoredEvent } from '../schema.js';
+import type { EventReader } from './event-reader.js';
 import { changeType, isOrigin, namesOf, rootMember, type ShownEvent, VALUE_MEMBERS } from './format.js';
 
 const TAKES_INPUT_FROM = ['step.started', 'step.expanded'];
@@ -30,6 +31,14 @@ export class EventWriter {
     this.finder = this.paths && new SecretFinder(this.paths, secrets, this.idOf);
   }
 
+  /** A writer for the events that follow those which the reader has read. */
+  static after(reader: EventReader, redact: string[] | undefined): EventWriter {
+    const writer = new EventWriter(redact, reader.secrets);
+    writer.sequence = reader.sequence;
+    writer.heap.nextId = reader.archive.nextId;
+    return writer;
+  }
+
   /** For live values, at this moment. There is none if the run hides nothing. */
   get censor(): Censor | undefined {
     return this.paths && new Censor(this.paths, this.secrets, this.idOf);
@@ -45,6 +54,20 @@ export class EventWriter {
 
   findSecrets(value: unknown, names: string[]): void {
     this.finder?.search(value, names);
+  }
+
+  /** The secrets that another run has to know of, if it is given this value. */
+  secretsFor(value: unknown): Secret[] {
+    const { censor } = this;
+    return censor && !Object.is(censor.hide(value, [], 'data'), value) ? this.secrets.all : [];
+  }
+
+  /** Takes over the secrets of another run, with the next event. */
+  inherit(secrets: Secret[]): this {
+    // A short one is recognised by the object that holds it, which has another number here.
+    for (const { owner: _elsewhere, ...secret } of secrets)
+      if (!isShort(secret.value)) this.finder?.add(secret);
+    return this;
   }
 
   /** `similar` is a value that the output may be much like. */
@@ -63,6 +86,8 @@ export class EventWriter {
       event.payload[member] = heap.pack(value, sequence, this.likeOf(live, member, value) ?? similar);
       this.findSecrets(value, namesOf(event, member));
     }
+    if (live.isGathered && Array.isArray(live.input))
+      for (const input of live.input) this.findSecrets(input, ['input']);
     const root = isOrigin(event) ? heap.find(live[rootMember(event) ?? '']) : undefined;
     if (root) root.origin ??= sequence;
     return this.finish(event, tags);

@@ -41,7 +41,7 @@ export function rootMember({ type, payload }: ShownEvent): string | undefined {
 
 /** Whether a later step's input is given as `inputFrom` this event, if it is the same object. */
 export const isOrigin = ({ type }: ShownEvent) =>
-  ['run.started', 'step.started', 'step.expanded', 'step.completed'].includes(type);
+  ['run.started', 'run.admitted', 'step.started', 'step.expanded', 'step.completed'].includes(type);
 
 /** What a path of `redact` may call a member. In `$outputs`, a step's output stands under its name. */
 export function namesOf({ type, payload }: ShownEvent, member: string): string[] {

@@ -22,13 +22,24 @@ export const holdsSecrets = ({ redact, isRedacted, status }: RunHead) =>
 /** Format 1 needs no unpacking, but does not say what its secrets are. */
 const readable = (run: StoredRun) => (holdsSecrets(run) ? upgraded(run) : run);
 
-/** The events of a run as anyone may see them. */
-export function shownEvents(run: StoredRun): ShownEvent[] {
-  const { events } = readable(run);
-  if (events.every((event) => isShownAsStored(event) && !event.secrets)) return events;
-  const viewer = new EventViewer(new EventReader().readAll(events), run);
-  return events.map((event, sequence) => viewer.show(event, sequence));
+export interface ShownRun {
+  events: ShownEvent[];
+  /** A faster way to the last `$context` than through the patches of the events. */
+  context?(): unknown;
 }
+
+/** A run as anyone may see it. */
+export function shownRun(run: StoredRun): ShownRun {
+  const { events } = readable(run);
+  if (events.every((event) => isShownAsStored(event) && !event.secrets)) return { events };
+  const viewer = new EventViewer(new EventReader().readAll(events), run);
+  return {
+    events: events.map((event, sequence) => viewer.show(event, sequence)),
+    context: events.some(({ changes }) => changes) ? () => viewer.context() : undefined,
+  };
+}
+
+export const shownEvents = (run: StoredRun) => shownRun(run).events;
 
 /** What is stored of a run that needs its hidden values no more: the shown events, if anything in them is hidden. */
 export function withoutSecrets(

@@ -58,6 +58,13 @@ export class EventViewer {
     return { type, timestamp, payload };
   }
 
+  /** The run's own `$context` after its last event, if anything was ever put into it. */
+  context(): unknown {
+    const { archive, sequence } = this.reader;
+    const context = this.viewer.valueAt(archive.contexts.get(''), sequence);
+    return this.censor ? this.censor.hide(context, ['context'], 'data') : context;
+  }
+
   private memberAt(entry: Entry, member: string, sequence: number): unknown {
     return this.hide(this.viewer.valueAt(entry.payload[member], sequence), entry, member);
   }

@@ -5,17 +5,19 @@ import { holdsSecrets, withoutSecrets } from '../events/forms.js';
 import { type StoredRun, withEvents } from '../queries.js';
 import type { Schedule } from '../schedule.js';
 import { hideInput } from '../schedule.js';
-import type { Transaction } from '../schema.js';
+import type { RunHead, Transaction } from '../schema.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
+import { type ExportedRun, readRelations } from './relations.js';
 
 const PAGE = 500;
 
 /** A run cannot go on elsewhere without the values that an export hides. */
-function toExported({ keptSince: _local, summary: _derived, ...stored }: StoredRun): StoredRun {
+function toExported({ keptSince: _local, summary: _derived, ...stored }: ExportedRun): ExportedRun {
   const hidden = holdsSecrets(stored) ? withoutSecrets(stored) : undefined;
-  const run = { ...stored, ...hidden };
+  // What it has taken in is in its last event.
+  const run: ExportedRun = { ...stored, ...(stored.hold && { hold: 'turn' }), ...hidden };
   if (!hidden?.isRedacted) return run;
-  const { dueAt: _never, events, ...head } = run;
+  const { dueAt: _never, hold: _over, events, ...head } = run;
   const error = {
     message: 'The run was exported without its redacted values',
     code: 'RUN_REDACTED',
@@ -28,7 +30,11 @@ function toExported({ keptSince: _local, summary: _derived, ...stored }: StoredR
 async function readPage(transaction: Transaction<'readonly'>, after: string | undefined, count = PAGE) {
   const range = after === undefined ? null : IDBKeyRange.lowerBound(after, true);
   const heads = await transaction.objectStore('runs').getAll(range, count);
-  return Promise.all(heads.map((head) => withEvents(transaction, head)));
+  const read = async (head: RunHead): Promise<ExportedRun> => ({
+    ...(await withEvents(transaction, head)),
+    ...(await readRelations(transaction, head)),
+  });
+  return Promise.all(heads.map(read));
 }
 
 async function assemble(

@@ -1,15 +1,15 @@
 import type { Database } from '../database.js';
-import type { StoredRun } from '../queries.js';
 import type { Transaction } from '../schema.js';
 import { isFinished } from '../status.js';
 import { wholeRun } from '../writer.js';
 import { type FindFault, readExport } from './read-export.js';
+import { addRelations, type ExportedRun } from './relations.js';
 
 const PAGE = 500;
 
 async function addRun(
   transaction: Transaction<'readwrite'>,
-  { events, key, summary: _unchecked, ...rest }: StoredRun,
+  { events, key, summary: _unchecked, readyAt, receipts, children, ...rest }: ExportedRun,
   takenKeys: Set<string>,
 ) {
   const runs = transaction.objectStore('runs');
@@ -26,7 +26,8 @@ async function addRun(
     ...(isFinished(rest.status) && { keptSince: Date.now() }),
   });
   if (chunk) await transaction.objectStore('chunks').add(chunk);
-  return runs.add(head);
+  await runs.add(head);
+  await addRelations(transaction, head, { readyAt, receipts, children });
 }
 
 /** Adds what the history does not have yet: all of it, or on any fault nothing. */

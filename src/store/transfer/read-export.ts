@@ -8,6 +8,7 @@ import type { Schedule } from '../schedule.js';
 import { FORMAT_OF_EVENTS, type StoredDefinition } from '../schema.js';
 import { RUN_STATUSES, type RunStatus } from '../status.js';
 import { FORMAT, type HistoryExport, READABLE_VERSIONS } from './export-format.js';
+import { faultOfRelations } from './relations.js';
 
 export type FindFault = (item: Dictionary) => string | undefined;
 
@@ -41,7 +42,7 @@ function faultOfRun(run: Dictionary): string | undefined {
       return `events[${index}] cannot be read: ${messageOf(error)}`;
     }
   }
-  return lacks(run, ['id', 'workflow']);
+  return lacks(run, ['id', 'workflow']) ?? faultOfRelations(run);
 }
 
 function faultOfDefinition(definition: Dictionary): string | undefined {

@@ -32,6 +32,10 @@ export class SecretFinder {
     this.visitMembers(object, this.begun.get(object) ?? NO_RESTS, new Set());
   }
 
+  add(secret: Secret): void {
+    if (this.secrets.add(secret)) this.news.push(secret);
+  }
+
   takeNews(): Secret[] {
     const { news } = this;
     this.news = [];
@@ -61,7 +65,7 @@ export class SecretFinder {
         ...(!isObject(value) && { value }),
         ...(owner !== undefined && { owner }),
       };
-      if (this.secrets.add(secret)) this.news.push(secret);
+      this.add(secret);
     }
     if (isObject(value)) this.visitMembers(value, rests, around);
   }

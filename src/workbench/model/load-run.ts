@@ -24,7 +24,7 @@ export async function loadRun(ask: Ask, id: string, previous?: LoadedRun | null)
     if (update.hasMore) continue;
     if (events === previous?.events && update.status === previous.run.status) return previous;
     const outline = previous?.outline ?? outlineOf(sources.files[0]?.path ?? '', sources);
-    return { run: addUp(update, events), events, sources, outline };
+    return { run: addUp(update, { events }), events, sources, outline };
   }
 }
 

@@ -1,4 +1,5 @@
 import type { RunEvent } from '../../runtime/types.js';
+import { findGiven } from '../../store/events/format.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import { prerequisitesOf } from '../../workflow/load/check-flow.js';
@@ -93,7 +94,7 @@ export function stateAt(path: string, events: RunEvent[], outline: Outline): Ste
   const history = new ValueHistory(
     events.slice(0, (start?.sequence ?? 0) + Number(start?.type === 'step.started')),
   );
-  const first = events[0] as RunEvent;
+  const first = findGiven(events, 'input') as RunEvent;
   const { outputs, owner } = outputsAt(path, history, outline);
   return {
     input: inputAt(path, history, outline, first),

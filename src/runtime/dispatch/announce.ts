@@ -1,0 +1,15 @@
+import { isFinished } from '../../store/status.js';
+import type { Dependencies } from './dependencies.js';
+import type { Submission } from './submit.js';
+
+/** Tells of a start that has been stored. Gives the time at which something of it is due. */
+export function announce(
+  { changes, retention, pollBy }: Dependencies,
+  { run: { id, status, events, dueAt }, isNew, laneDueAt }: Submission,
+): number {
+  const soonest = Math.min((isNew ? dueAt : undefined) ?? Infinity, laneDueAt ?? Infinity);
+  if (isNew) changes.publish({ id, first: 0, last: events.length - 1, status, dueAt: soonest });
+  if (isNew && isFinished(status)) retention.noteFinished(1);
+  if (laneDueAt === 0) pollBy(0);
+  return soonest;
+}

@@ -1,0 +1,49 @@
+import { codedError } from '../../workflow/errors.js';
+import type { ChildRequest } from '../execution/children.js';
+import { newRun, packStart } from '../history/new-run.js';
+import { newRunId } from '../history/run-id.js';
+import type { Dependencies } from './dependencies.js';
+import { type Start, toStart } from './start.js';
+
+/** How many runs may wait for one another in a row. */
+const MOST_DEPTH = 50;
+
+/** Its parent's caller answers for a child too. One that nobody waits for is at no depth. */
+export async function toChildStart(
+  { definitions, redact: current }: Dependencies,
+  { workflow, waits, input, secrets, parent, path }: ChildRequest,
+): Promise<Start> {
+  const above = [...(parent.awaitedIn ?? []), parent.lane?.name ?? ''];
+  if (waits && above.length > MOST_DEPTH)
+    throw codedError(`Child runs wait for each other more than ${MOST_DEPTH} deep`, 'CHILD_DEPTH');
+  const { caller, isPooled, priority } = parent;
+  const redact = current ?? parent.redact;
+  const first = packStart({ workflow, input }, redact, secrets);
+  const definition = await definitions.current(workflow);
+  const head = {
+    id: newRunId(),
+    workflow,
+    definition: definition.stored.hash,
+    caller,
+    isPooled,
+    priority,
+    redact,
+    parent: { id: parent.id, path },
+    awaitedIn: waits ? above : undefined,
+  };
+  const start = await toStart(newRun(head, [first]), definition);
+
+  const { lane } = start.run;
+  const relatives = above.filter((name) => name === lane?.name).length;
+  if (!lane || !start.rules || relatives === 0) return start;
+  if (waits && relatives >= lane.limit) {
+    const message = `The child "${workflow}" could never begin: the runs that wait for it use up its runs.limit`;
+    throw codedError(message, 'CHILD_DEADLOCK');
+  }
+  // A run that hands over to a fresh one must not be given as the run under way, nor be replaced.
+  return {
+    ...start,
+    run: { ...start.run, lane: { ...lane, replaces: false } },
+    rules: { ...start.rules, onLimit: 'queue' },
+  };
+}

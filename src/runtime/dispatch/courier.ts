@@ -1,0 +1,56 @@
+import { logger } from '../../log/logger.js';
+import { ripen } from '../../store/attachments/lanes.js';
+import type { Attachment, Posted } from '../../store/attachments/records.js';
+import { isRuntimeClosed } from '../../store/refusal.js';
+import { Slots } from '../execution/slots.js';
+import type { Dependencies } from './dependencies.js';
+import type { RunCache } from './run-cache.js';
+
+const MOST_AT_ONCE = 32;
+const RETRY_MS = 5000;
+/** After a command, a poll only has the alarm to put off. */
+const SETTLE_MS = 1000;
+
+/** Deals with the attachments that are due: it moves lanes on, and takes the commands that were left for runs to them. */
+export class Courier {
+  private readonly dependencies: Dependencies;
+  private readonly cache: RunCache;
+  private readonly underWay = new Set<string>();
+  private readonly turns = new Slots(MOST_AT_ONCE, () => {});
+
+  constructor(dependencies: Dependencies, cache: RunCache) {
+    this.dependencies = dependencies;
+    this.cache = cache;
+  }
+
+  /** Never rejects. What fails stays stored, and is found again. */
+  async deliver(id: Attachment['id']): Promise<void> {
+    const name = id.join();
+    if (this.underWay.has(name)) return;
+    this.underWay.add(name);
+    const { writer, pollBy } = this.dependencies;
+    const endTurn = await this.turns.acquire();
+    try {
+      if (id[1] === 'command') await this.sendCommand(id);
+      else await writer.transact((transaction) => ripen(transaction, id[0]));
+      pollBy(id[1] === 'command' ? Date.now() + SETTLE_MS : 0);
+    } catch (error) {
+      if (!isRuntimeClosed(error))
+        logger.warn(`The run ${id[0]} could not be reached, and will be tried again:`, error);
+      pollBy(Date.now() + RETRY_MS);
+    } finally {
+      this.underWay.delete(name);
+      endTurn();
+    }
+  }
+
+  private async sendCommand(id: Posted['id']): Promise<void> {
+    const { database, writer } = this.dependencies;
+    const posted = await database.transact('readonly', (transaction) =>
+      transaction.objectStore('attachments').get(id),
+    );
+    if (!posted) return;
+    await this.cache.sendIfUnfinished(id[0], { ...(posted as Posted).command, id: id[2] });
+    await writer.transact((transaction) => transaction.objectStore('attachments').delete(id));
+  }
+}

@@ -1,0 +1,50 @@
+import { readRun, type StoredRun } from '../../store/queries.js';
+import type { RunHead, StoredDefinition } from '../../store/schema.js';
+import { storableCopy } from '../../values/copy.js';
+import { expect, expectKeys } from '../arguments.js';
+import { forkEvents } from '../history/fork.js';
+import { newRun } from '../history/new-run.js';
+import { newRunId } from '../history/run-id.js';
+import { notFound } from '../history/watch.js';
+import type { ForkOptions } from '../types.js';
+import type { Dependencies } from './dependencies.js';
+import { type Start, toStart } from './start.js';
+
+/** The workflow as it is registered now. A draft, and one that is registered no more, stay as they were. */
+async function definitionForFork(
+  { database, definitions }: Dependencies,
+  { workflow, definition = '', events }: StoredRun,
+): Promise<StoredDefinition> {
+  const former = await database.transact('readonly', (transaction) =>
+    transaction.objectStore('definitions').get(definition),
+  );
+  if (former && events[0]?.payload.isDraft) return former;
+  return definitions.current(workflow).then(
+    ({ stored }) => stored,
+    (error) => (former && error.code === 'WORKFLOW_NOT_FOUND' ? former : Promise.reject(error)),
+  );
+}
+
+export async function toForkStart(
+  dependencies: Dependencies,
+  id: string,
+  options: ForkOptions,
+  key: RunHead['key'],
+): Promise<Start> {
+  expectKeys(options, 'options', ['fromStep', 'input']);
+  expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
+  const { database, definitions } = dependencies;
+  const head = { id: newRunId(), key };
+  const given = { ...options, input: storableCopy(options.input, 'The input') };
+  const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
+  if (!original) throw notFound(id);
+  const { workflow, priority, tags } = original;
+  const stored = await definitionForFork(dependencies, original);
+  const redact = dependencies.redact ?? original.redact;
+  const compiled = await definitions.compile(stored).catch(() => undefined);
+  const events = forkEvents(original, given, compiled, redact);
+  // Tags tell of the input, so they do not go with another.
+  const kept = given.input === undefined ? tags : undefined;
+  const run = newRun({ ...head, workflow, priority, tags: kept, definition: stored.hash, redact }, events);
+  return compiled ? toStart(run, { workflow: compiled, stored }) : { run, definition: stored };
+}

@@ -1,0 +1,137 @@
+import { attach, byTerm, toReceipt, toTag } from '../../store/attachments/access.js';
+import {
+  findOpen,
+  findUnderWay,
+  hasRoom,
+  putPlace,
+  ripen,
+  waitInLane,
+} from '../../store/attachments/lanes.js';
+import type { Collecting, Lane, Place } from '../../store/attachments/records.js';
+import { readRun, type StoredRun } from '../../store/queries.js';
+import type { RunHead, StoredEvent, Writing } from '../../store/schema.js';
+import { writeCommits } from '../../store/writer.js';
+import { type NewRun, toCommit } from '../history/new-run.js';
+import type { Start } from './start.js';
+
+/** Starts that never fall quiet put a debounced run off by this long at most, or else by that many debounces. */
+const LONGEST_DEBOUNCE_MS = 5 * 60_000;
+const MOST_DEBOUNCES = 10;
+
+/** What has become of a start. */
+export interface Submission {
+  /** The run that stands for it. One that collects starts has this start as its only event here. */
+  run: StoredRun;
+  isNew: boolean;
+  /** When the dispatcher has to look at the lane: 0 for now. */
+  laneDueAt?: number;
+}
+
+type Rules = NonNullable<Start['rules']>;
+
+const kindOf = ({ debounce, gather }: Rules): Collecting | undefined =>
+  gather ? 'gather' : debounce === undefined ? undefined : 'debounce';
+const startTimeOf = ({ dueAt = 0 }: NewRun) => Math.max(dueAt, Date.now());
+
+function create(transaction: Writing, run: NewRun, { definition }: Start): Submission {
+  writeCommits(transaction, [toCommit(run, definition)]);
+  return { run, isNew: true };
+}
+
+async function wait(transaction: Writing, id: string, lane: Lane, readyAt: number, intake?: Place['intake']) {
+  await waitInLane(transaction, id, lane, readyAt, intake);
+  if (readyAt > Date.now()) return readyAt;
+  return (await ripen(transaction, id)) ? 0 : undefined;
+}
+
+/** Adds the start to the run `id`. It writes the same few records however many that has taken in. */
+async function collect(
+  transaction: Writing,
+  id: string,
+  intake: NonNullable<Place['intake']>,
+  { run, rules }: Start,
+) {
+  const { debounce = 0, gather } = rules as Rules;
+  const count = intake.count + 1;
+  const start = run.events[0] as StoredEvent;
+  await Promise.all([
+    attach(transaction, { id: [id, 'input', gather ? count : 0], start }),
+    ...(run.tags ?? []).map((tag) => attach(transaction, toTag(id, tag))),
+  ]);
+  const isFull = gather !== undefined && count >= gather.max;
+  const wanted = gather && !isFull ? Infinity : Date.now() + debounce;
+  const notBefore = Math.max(intake.notBefore, run.dueAt ?? 0);
+  const readyAt = Math.max(Math.min(wanted, intake.latestAt), notBefore);
+  return wait(
+    transaction,
+    id,
+    run.lane as Lane,
+    readyAt,
+    isFull ? undefined : { ...intake, count, notBefore },
+  );
+}
+
+async function createInLane(
+  transaction: Writing,
+  start: Start,
+  lane: Lane,
+  rules: Rules,
+): Promise<Submission> {
+  const kind = kindOf(rules);
+  const { dueAt, ...held } = start.run;
+  if (!kind && dueAt === 0 && (await hasRoom(transaction, lane))) {
+    await putPlace(transaction, { id: [held.id, 'place'], lane });
+    return create(transaction, start.run, start);
+  }
+  const created = create(transaction, { ...held, hold: kind ?? 'turn' }, start);
+  if (!kind) return { ...created, laneDueAt: await wait(transaction, held.id, lane, startTimeOf(start.run)) };
+  const longest =
+    rules.gather?.within ?? Math.max(LONGEST_DEBOUNCE_MS, (rules.debounce ?? 0) * MOST_DEBOUNCES);
+  const intake = { kind, count: 0, latestAt: Date.now() + longest, notBefore: 0 };
+  return { ...created, laneDueAt: await collect(transaction, held.id, intake, start) };
+}
+
+/** Lets a run that the lane has stand for the start, if its rules say so. */
+async function takeIn(
+  transaction: Writing,
+  start: Start,
+  open: Place | undefined,
+): Promise<Submission | undefined> {
+  if (open?.intake) {
+    const [id] = open.id;
+    const head = (await transaction.objectStore('runs').get(id)) as RunHead;
+    const laneDueAt = await collect(transaction, id, open.intake, start);
+    const tags = start.run.tags ? { tags: [...new Set([...(head.tags ?? []), ...start.run.tags])] } : {};
+    return { run: { ...head, ...tags, events: start.run.events }, isNew: false, laneDueAt };
+  }
+  const id =
+    start.rules?.onLimit === 'skip' ? await findUnderWay(transaction, start.run.lane as Lane) : undefined;
+  const run = id === undefined ? undefined : await readRun(transaction, id);
+  return run && { run, isNew: false };
+}
+
+async function isTaken(transaction: Writing, key: [string, string]): Promise<boolean> {
+  const holders = await Promise.all([
+    transaction.objectStore('runs').index('key').getKey(key),
+    byTerm(transaction).getKey(['key', ...key]),
+  ]);
+  return holders.some(Boolean);
+}
+
+/** Decides on a start, and stores it. Gives nothing if its key is taken, or if it needs a run that it may not make. */
+export async function submit(transaction: Writing, start: Start): Promise<Submission | undefined> {
+  const { run, rules, receipt, refusal } = start;
+  if (!run.lane || !rules) return create(transaction, run, start);
+  if (receipt && (await isTaken(transaction, receipt.key))) return undefined;
+  const kind = kindOf(rules);
+  let open = kind && (await findOpen(transaction, run.lane, kind));
+  // Its time may have come while no worker was there to see it.
+  const hasMoved = open !== undefined && (await ripen(transaction, open.id[0]));
+  if (kind && hasMoved) open = await findOpen(transaction, run.lane, kind);
+  const submission =
+    (await takeIn(transaction, start, open)) ??
+    (refusal ? undefined : await createInLane(transaction, start, run.lane, rules));
+  if (submission && receipt)
+    await attach(transaction, toReceipt(submission.run.id, receipt.key, receipt.digest));
+  return submission && hasMoved ? { ...submission, laneDueAt: 0 } : submission;
+}

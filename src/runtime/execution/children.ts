@@ -1,0 +1,175 @@
+import { CancellationScope, Interruption } from '../../steps/state/cancellation.js';
+import { decideOnce } from '../../steps/state/replay.js';
+import type { StepFrame } from '../../steps/state/scope.js';
+import { readAttached } from '../../store/attachments/access.js';
+import { childOf, dropLinks } from '../../store/attachments/links.js';
+import type { Database } from '../../store/database.js';
+import type { Entry } from '../../store/events/format.js';
+import { Refusal } from '../../store/refusal.js';
+import type { RunHead } from '../../store/schema.js';
+import { storableCopy } from '../../values/copy.js';
+import type { Secret } from '../../values/redaction/secrets.js';
+import type { BodyOf } from '../../workflow/definition.js';
+import type { Activity } from './activity.js';
+import { type ChildEnding, readChildEnding, toChildFailure } from './child-ending.js';
+import type { RunLog } from './run-log.js';
+
+export interface ChildRequest {
+  workflow: string;
+  waits: boolean;
+  input: unknown;
+  /** What is to be hidden in the input. */
+  secrets: Secret[];
+  parent: RunHead;
+  path: string;
+  attempt: number;
+}
+
+export interface ChildHost {
+  database: Database;
+  /** Resolves to the child's id. */
+  start(request: ChildRequest): Promise<string>;
+  /** Resolves once the child has ended, or is compensating. */
+  cancel(id: string, options: { reason: string; compensate: boolean }): Promise<void>;
+}
+
+/** What the steps ask of the run itself. */
+interface Parent {
+  log: RunLog;
+  activity: Activity;
+  abandon(refusal: unknown): unknown;
+  /** A child is still undoing its steps. */
+  awaitsUndoing(): void;
+}
+
+const ENDINGS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
+
+/** Runs the `child` steps of one run. A step's link to its child goes in the commit that ends the step. */
+export class Children {
+  private readonly parent: Parent;
+  private readonly host: ChildHost;
+  private readonly linkedPaths = new Set<string>();
+  private readonly listeners = new Map<string, Set<() => void>>();
+
+  constructor(parent: Parent, host: ChildHost) {
+    this.parent = parent;
+    this.host = host;
+  }
+
+  async run(body: BodyOf<'child'>, input: unknown, frame: StepFrame): Promise<unknown> {
+    const { cancellation } = frame;
+    if (cancellation.reason?.kind === 'replay') throw cancellation.reason;
+    const id = await this.work(() => this.findOrStart(body, input, frame));
+    this.linkedPaths.add(frame.path);
+    if (!body.waits) return { id };
+    if (!cancellation.reason) decideOnce(frame, 'step.waiting', () => ({ child: id }));
+    const ending = await this.awaitEnding(frame, id, cancellation).catch((error) =>
+      error instanceof Interruption ? this.cancelAndAwait(frame, id, error) : Promise.reject(error),
+    );
+    this.parent.log.writer.inherit(ending.secrets);
+    // A child that completed has done its work, even if the step is no longer wanted.
+    if (!ending.error) return ending.output;
+    cancellation.throwIfAborted();
+    throw toChildFailure(id, ending.error);
+  }
+
+  /** For the news that a child has ended. */
+  hear(child: string): void {
+    for (const listener of this.listeners.get(child) ?? []) listener();
+  }
+
+  observe({ type, payload }: Entry): void {
+    const { log } = this.parent;
+    const path = payload.path as string;
+    if (this.linkedPaths.size > 0 && ENDINGS.includes(type) && this.linkedPaths.delete(path))
+      log.alsoCommit((transaction) => dropLinks(transaction, log.head.id, path));
+  }
+
+  /** A fault of the database is not the step's: the run goes on later from what is stored. */
+  private async work<Result>(task: () => Promise<Result>): Promise<Result> {
+    const done = this.parent.activity.busy();
+    try {
+      return await task();
+    } catch (error) {
+      if (!(error instanceof Refusal && error.status >= 500)) throw error;
+      this.parent.abandon(error);
+      return await new Promise(() => {});
+    } finally {
+      done();
+    }
+  }
+
+  private readLink({ path, attempt }: StepFrame) {
+    const { id } = this.parent.log.head;
+    return this.host.database.transact(
+      'readonly',
+      async (transaction) => (await readAttached(transaction, id, 'child', path, attempt))[0],
+    );
+  }
+
+  private async findOrStart({ workflow, waits }: BodyOf<'child'>, input: unknown, frame: StepFrame) {
+    const { log } = this.parent;
+    const { path, attempt, journal, cancellation } = frame;
+    const link = journal?.knows(path) ? await this.readLink(frame) : undefined;
+    if (link) return childOf(link);
+    cancellation.throwIfAborted();
+    // Steps beside this one may change the input while the commit is under way.
+    const copy = storableCopy(input, 'The input');
+    const secrets = log.writer.secretsFor(input);
+    log.head.hasChildren = true;
+    await journal?.beforeWork(frame, true);
+    cancellation.throwIfAborted();
+    return this.host.start({ workflow, waits, input: copy, secrets, parent: log.head, path, attempt });
+  }
+
+  private async awaitEnding(
+    frame: StepFrame,
+    id: string,
+    cancellation: CancellationScope,
+  ): Promise<ChildEnding> {
+    const { log, activity } = this.parent;
+    let hasNews = false;
+    let wake = () => {};
+    const listener = () => {
+      hasNews = true;
+      wake();
+    };
+    const listeners = this.listeners.get(id) ?? new Set();
+    this.listeners.set(id, listeners.add(listener));
+    try {
+      for (;;) {
+        hasNews = false;
+        const link = [log.head.id, 'child', frame.path, frame.attempt, id] as const;
+        const ending = await this.work(() => readChildEnding(this.host.database, [...link]));
+        if (ending) return ending;
+        if (hasNews) continue;
+        await activity.wait<void>(cancellation, (end) => {
+          wake = end;
+          return () => (wake = () => {});
+        });
+      }
+    } finally {
+      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(id);
+    }
+  }
+
+  /** The child is undone before the parent's earlier steps are, and before another attempt begins. */
+  private async cancelAndAwait(
+    frame: StepFrame,
+    id: string,
+    interruption: Interruption,
+  ): Promise<ChildEnding> {
+    const { log } = this.parent;
+    const ending = await this.work(async () => {
+      // A run that leaves memory is aborted too, and its children must not notice.
+      const link = log.takesEvents ? await this.readLink(frame) : undefined;
+      if (!link?.owns) throw interruption;
+      await log.commit();
+      await this.host.cancel(id, { reason: interruption.message, compensate: frame.run.mayCompensate() });
+      return readChildEnding(this.host.database, link.id);
+    });
+    if (ending) return ending;
+    this.parent.awaitsUndoing();
+    return this.awaitEnding(frame, id, new CancellationScope());
+  }
+}

@@ -1,0 +1,41 @@
+import type { Reading, RunHead, Writing } from '../schema.js';
+import type { Attachment, Attachments, Errand, Receipt, Term } from './records.js';
+
+/** The keys that begin with these parts. Arrays sort after all else. */
+export const startingWith = (...prefix: Term) => IDBKeyRange.bound(prefix, [...prefix, []]);
+
+export function readAttached<Kind extends keyof Attachments>(
+  transaction: Reading,
+  runId: string,
+  kind: Kind,
+  ...rest: Term
+) {
+  const found = transaction.objectStore('attachments').getAll(startingWith(runId, kind, ...rest));
+  return found as Promise<Attachments[Kind][]>;
+}
+
+export const byTerm = (transaction: Reading) => transaction.objectStore('attachments').index('terms');
+
+export const attach = (transaction: Writing, attachment: Attachment) =>
+  transaction.objectStore('attachments').put(attachment);
+
+export function post(transaction: Writing, runId: string, command: Errand) {
+  return attach(transaction, { id: [runId, 'command', crypto.randomUUID()], command, dueAt: 0 });
+}
+
+export const toTag = (runId: string, tag: string): Attachment => ({
+  id: [runId, 'tag', tag],
+  terms: [['tag', tag, runId]],
+});
+
+export const toReceipt = (runId: string, key: [string, string], digest: string): Receipt => ({
+  id: [runId, 'receipt', ...key],
+  terms: [['key', ...key]],
+  digest,
+});
+
+/** What a run is found by, beyond the indexes of heads. */
+export function labelsOf({ id, tags = [], isPooled }: RunHead): Attachment[] {
+  const labels = tags.map((tag) => toTag(id, tag));
+  return isPooled ? [...labels, { id: [id, 'pool'], terms: [['pool', id]] }] : labels;
+}

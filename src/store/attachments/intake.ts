@@ -1,0 +1,48 @@
+import type { Dictionary } from '../../values/dictionary.js';
+import type { Secret } from '../../values/redaction/secrets.js';
+import { EventReader } from '../events/event-reader.js';
+import { EventWriter } from '../events/event-writer.js';
+import { openLast } from '../events/open-last.js';
+import type { Reading, RunHead, StoredEvent } from '../schema.js';
+import { readAttached } from './access.js';
+
+/** What the starts that a held run has taken in add up to. */
+export interface Intake {
+  /** That of its `run.admitted`, with live values. */
+  payload: Dictionary;
+  secrets: Secret[];
+  tags: string[] | undefined;
+}
+
+export async function readIntake(
+  transaction: Reading,
+  { id, hold, tags: own = [] }: RunHead,
+): Promise<Intake> {
+  const [inputs, labels] = await Promise.all([
+    readAttached(transaction, id, 'input'),
+    readAttached(transaction, id, 'tag'),
+  ]);
+  const starts = inputs.map(({ start }) => openLast([start]));
+  const tags = [...new Set([...own, ...labels.map((label) => label.id[2])])];
+  const payload = {
+    ...(hold === 'gather'
+      ? { input: starts.map(({ input }) => input), isGathered: true }
+      : { input: starts[0]?.input }),
+    context: starts.findLast(({ context }) => context)?.context,
+  };
+  return {
+    payload: starts.length > 0 ? payload : {},
+    secrets: inputs.flatMap(({ start }) => start.secrets ?? []),
+    tags: tags.length > 0 ? tags : undefined,
+  };
+}
+
+/** The event that the run would get if it were admitted now. */
+export function admissionOf(
+  { redact }: RunHead,
+  events: StoredEvent[],
+  { payload, secrets }: Intake,
+): StoredEvent {
+  const writer = EventWriter.after(new EventReader().readAll(events), redact).inherit(secrets);
+  return writer.write({ type: 'run.admitted', timestamp: Date.now(), payload });
+}

@@ -1,0 +1,121 @@
+import type { Reading, Writing } from '../schema.js';
+import { attach, byTerm, post, readAttached, startingWith } from './access.js';
+import type { Collecting, Lane, Place, Term } from './records.js';
+
+const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
+
+export function putPlace(transaction: Writing, place: Place) {
+  const { id, lane, readyAt, intake } = place;
+  const terms: Term[] = [
+    readyAt === undefined
+      ? ['lane', lane.name, 'begun', id[0]]
+      : ['lane', lane.name, 'waiting', readyAt, id[0]],
+  ];
+  if (intake) terms.push(['lane', lane.name, 'open', intake.kind, id[0]]);
+  return attach(transaction, { ...place, terms });
+}
+
+export function waitInLane(
+  transaction: Writing,
+  runId: string,
+  lane: Lane,
+  readyAt: number,
+  intake?: Place['intake'],
+) {
+  return putPlace(transaction, {
+    id: [runId, 'place'],
+    lane,
+    readyAt,
+    intake,
+    dueAt: readyAt < Infinity ? readyAt : undefined,
+  });
+}
+
+const begun = ({ name }: Lane) => startingWith('lane', name, 'begun');
+const waiting = ({ name }: Lane) => startingWith('lane', name, 'waiting');
+const ready = ({ name }: Lane) =>
+  IDBKeyRange.bound(['lane', name, 'waiting'], ['lane', name, 'waiting', Date.now(), []]);
+
+const readPlaces = (transaction: Reading, range: IDBKeyRange, count?: number) =>
+  byTerm(transaction).getAll(range, count) as Promise<Place[]>;
+
+/** The place of the run that takes in the lane's starts. */
+export async function findOpen(
+  transaction: Reading,
+  lane: Lane,
+  kind: Collecting,
+): Promise<Place | undefined> {
+  return (await readPlaces(transaction, startingWith('lane', lane.name, 'open', kind), 1))[0];
+}
+
+/** If the lane has as many runs as its limit, begun or not: the id of the one that has got furthest. */
+export async function findUnderWay(transaction: Reading, lane: Lane): Promise<string | undefined> {
+  const lists = await Promise.all(
+    [begun(lane), waiting(lane)].map((range) => byTerm(transaction).getAllKeys(range)),
+  );
+  const ids = lists.flat();
+  return ids.length >= lane.limit ? ids[0]?.[0] : undefined;
+}
+
+async function isFull(transaction: Reading, lane: Lane): Promise<boolean> {
+  return lane.limit < Infinity && (await byTerm(transaction).count(begun(lane))) >= lane.limit;
+}
+
+/** Whether a run can begin at once, without passing another. */
+export async function hasRoom(transaction: Reading, lane: Lane): Promise<boolean> {
+  const [full, next] = await Promise.all([
+    isFull(transaction, lane),
+    byTerm(transaction).getKey(ready(lane)),
+  ]);
+  return !full && !next;
+}
+
+/** A replaced run that has begun keeps its place until it has ended, so the limit holds while it compensates. */
+async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean> {
+  const lists = await Promise.all([begun(lane), ready(lane)].map((range) => readPlaces(transaction, range)));
+  const surplus = lists
+    .flat()
+    .filter(({ isReplaced }) => !isReplaced)
+    .slice(0, -lane.limit);
+  for (const place of surplus) {
+    await post(transaction, place.id[0], REPLACED);
+    if (place.readyAt === undefined) await putPlace(transaction, { ...place, isReplaced: true });
+    else await transaction.objectStore('attachments').delete(place.id);
+  }
+  return surplus.length > 0;
+}
+
+/** Admits the runs whose turn has come. Says whether that has left commands. */
+async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
+  let hasPosted = lane.replaces && lane.limit < Infinity && (await replaceOldest(transaction, lane));
+  for (;;) {
+    const [next] = await readPlaces(transaction, ready(lane), 1);
+    if (!next || (await isFull(transaction, next.lane))) return hasPosted;
+    await Promise.all([
+      putPlace(transaction, { id: next.id, lane: next.lane }),
+      post(transaction, next.id[0], { kind: 'admit' }),
+    ]);
+    hasPosted = true;
+  }
+}
+
+/** For a place whose `dueAt` has come. If its run has to wait on, the end of another will admit it. */
+export async function ripen(transaction: Writing, runId: string): Promise<boolean> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (place?.dueAt === undefined || place.dueAt > Date.now()) return false;
+  await putPlace(transaction, { ...place, dueAt: undefined });
+  return advanceLane(transaction, place.lane);
+}
+
+/** From now on the run takes in no start. */
+export async function closeIntake(transaction: Writing, runId: string): Promise<void> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (place?.intake) await putPlace(transaction, { ...place, intake: undefined });
+}
+
+export async function leaveLane(transaction: Writing, runId: string): Promise<void> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (!place) return;
+  await transaction.objectStore('attachments').delete(place.id);
+  await advanceLane(transaction, place.lane);
+}

@@ -1,0 +1,41 @@
+import type { Reading, StoredEvent, Writing } from '../schema.js';
+import { attach, byTerm, post, readAttached, startingWith } from './access.js';
+import { leaveLane } from './lanes.js';
+import type { Link } from './records.js';
+
+export const childOf = ({ id }: Pick<Link, 'id'>) => id[4];
+
+export const toLink = (id: Link['id'], owns: boolean): Link => ({
+  id,
+  owns,
+  terms: [['child', childOf({ id })]],
+});
+
+/** The runs that a step of another still needs. */
+export async function readNeededChildren(transaction: Reading): Promise<Set<string>> {
+  const ids = (await byTerm(transaction).getAllKeys(startingWith('child'))) as Link['id'][];
+  return new Set(ids.map((id) => childOf({ id })));
+}
+
+/** For a step that has ended, or without a path for all of a run. A child that is still under way is cancelled. */
+export async function dropLinks(transaction: Writing, runId: string, ...path: [string?]): Promise<void> {
+  for (const link of await readAttached(transaction, runId, 'child', ...(path as string[]))) {
+    await transaction.objectStore('attachments').delete(link.id);
+    const child = link.owns ? await transaction.objectStore('runs').get(childOf(link)) : undefined;
+    if (child && child.keptSince === undefined)
+      await post(transaction, child.id, {
+        kind: 'cancel',
+        reason: 'The step that started the run has ended',
+      });
+  }
+}
+
+/** What the end of a run means for others: its lane moves on, its parents wake, and its children are cancelled. */
+export async function settleEnd(transaction: Writing, runId: string, ending?: StoredEvent): Promise<void> {
+  await leaveLane(transaction, runId);
+  await dropLinks(transaction, runId);
+  for (const link of (await byTerm(transaction).getAll(['child', runId])) as Link[]) {
+    if (ending) await attach(transaction, { ...link, ending });
+    await post(transaction, link.id[0], { kind: 'wake', child: runId });
+  }
+}
