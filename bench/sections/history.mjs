@@ -16,11 +16,24 @@ export const history = () =>
     await call('fill', 'small', 1000);
     for (let stored = 0; stored < 100_000; stored += 5000) await call('fill', 'large', 5000);
     const rows = [];
-    for (const operation of ['get', 'list', 'run']) {
+    for (const operation of [
+      'get',
+      'list',
+      'list by a rare tag',
+      'list by a common tag',
+      'list by rare statuses',
+      'run',
+    ]) {
       const { small, large } = await call('read', operation);
-      rows.push([`\`${operation}\``, small, large, large / small]);
+      rows.push([operation.replace(/^\w+/, '`$&`'), small, large, large / small]);
     }
     printTable('As the history grows', ['call', '1,000 runs, ms', '100,000 runs, ms', 'ratio'], rows);
+    const { small, large } = await call('gather', { small: 10, large: 20_000 });
+    printTable(
+      'A start that is gathered',
+      ['into a short list, ms', 'after 20,000 inputs, ms', 'ratio'],
+      [[small, large, large / small]],
+    );
   });
 
 export const checkpoints = () =>

@@ -56,7 +56,27 @@ answer({
 
   async fill(name, count) {
     histories[name] ??= { runtime: createRuntime({ database: name, retention: { maxRuns: 1e6 } }), ids: [] };
-    for (const { id } of await runMany(histories[name].runtime, count)) histories[name].ids.push(id);
+    const { runtime, ids } = histories[name];
+    // The oldest runs have the rare tag, so that a scan from the newest would have to pass all others.
+    const tagsOf = (index) => (ids.length + index < 50 ? ['all', 'rare'] : ['all']);
+    const runs = Array.from({ length: count }, (_, index) =>
+      runtime.run('event.yaml', event, { tags: tagsOf(index) }),
+    );
+    for (const { id } of await Promise.all(runs)) ids.push(id);
+  },
+
+  /** The time of one start, into lists that hold these numbers of inputs already. */
+  async gather(sizes) {
+    Engine.registerWorkflow('gather.yaml', {
+      runs: { key: '.key', gather: { within: '1h' } },
+      steps: [{ name: 'all', identity: true }],
+    });
+    const runtime = createRuntime({ database: 'gather' });
+    const start = (key) => runtime.start('gather.yaml', { key, event });
+    for (const [key, size] of Object.entries(sizes))
+      await Promise.all(Array.from({ length: size }, () => start(key)));
+    const keys = Object.fromEntries(Object.keys(sizes).map((key) => [key, key]));
+    return inTurns(keys, 9, (key) => timePerCall(() => start(key), 30));
   },
 
   read(operation) {
@@ -66,6 +86,9 @@ answer({
       get: ({ runtime, ids }) => runtime.get(someId(ids)),
       list: ({ runtime, ids }) =>
         runtime.list({ workflow: 'event.yaml', status: 'completed', cursor: someId(ids.slice(-500)) }),
+      'list by a rare tag': ({ runtime }) => runtime.list({ tag: 'rare', status: ['completed', 'failed'] }),
+      'list by a common tag': ({ runtime }) => runtime.list({ tag: 'all', workflow: 'event.yaml' }),
+      'list by rare statuses': ({ runtime }) => runtime.list({ tag: 'all', status: ['waiting', 'paused'] }),
       run: ({ runtime }) => runMany(runtime, 1),
     };
     return inTurns(histories, 9, (history) => timePerCall(() => calls[operation](history), 60));

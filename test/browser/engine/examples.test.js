@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { compileTemplate } from '../../../src/index.ts';
+import * as api from '../../../workflows/demo-api.js';
 import * as services from '../../../workflows/demo-services.js';
 import { Engine, registeredOutput } from '../../support/engine.js';
 import { newRuntime, reaches } from '../../support/runtime.js';
@@ -15,6 +16,7 @@ const inputs = byName(import.meta.glob('../../../workflows/*.json', { import: 'd
 beforeEach(() => {
   for (const [path, text] of Object.entries(files)) Engine.registerWorkflow(path, text);
   Engine.registerModule('demo-services.js', services);
+  Engine.registerModule('demo-api.js', api);
 });
 
 const sampleOutput = (name) => registeredOutput(`${name}.yaml`, inputs[`${name}.input.json`]);
@@ -93,6 +95,30 @@ test('document-review', async () => {
     await runtime.signal(id, signal, payload);
   }
   expect((await runtime.result(id)).output).toMatchObject({ published: true, text: 'Better.' });
+});
+
+test('event-delivery', async () => {
+  const runtime = newRuntime();
+  const event = inputs['event-delivery.input.json'];
+  const events = [...Array(100).fill(event), {}];
+  const runs = await Promise.all(events.map((input) => runtime.run('event-delivery.yaml', input)));
+  expect([runs[0].output, runs[100].output]).toEqual([
+    { accepted: 100 },
+    { accepted: 0, reason: 'an event has no type' },
+  ]);
+  expect(runs[0].steps[0].attempts).toBe(2);
+  expect(await sampleOutput('event-delivery')).toEqual({ accepted: 1 });
+});
+
+test('price-watch', async () => {
+  const runtime = newRuntime();
+  const visit = (price) => runtime.start('price-watch.yaml', { ...inputs['price-watch.input.json'], price });
+  const [{ id }] = await Promise.all([70, 55, 49].map(visit));
+  const { steps } = await reaches(runtime, id, 'waiting');
+  expect(steps.at(-1).waitingFor.prompt).toBe('Gooseneck kettle costs 49 instead of 65. Buy it?');
+  expect((await visit(48)).id).toBe(id);
+  await runtime.signal(id, 'decision', { action: 'buy' });
+  expect((await runtime.result(id)).output).toEqual({ bought: true });
 });
 
 test('scheduled-sync', async () => expect(await sampleOutput('scheduled-sync')).toEqual({ saved: 6 }));

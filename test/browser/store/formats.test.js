@@ -36,11 +36,19 @@ describe.each(['database', 'export'])('a %s of format 1', (source) => {
   test('shows its runs and schedules as they were', async () => {
     const { runtime } = await open(source);
     const untouched = ({ id }) => id !== idOf('flight') && id !== idOf('secret');
-    expect((await runtime.list()).runs.filter(untouched)).toEqual(before.filter(untouched));
-    const summaries = before.filter(untouched).map(({ input, output, steps, ...summary }) => summary);
+    const contexts = {
+      'changes.yaml': { list: [3, 1], when: new Date(5) },
+      'fails.yaml': { n: 1 },
+      'pure.yaml': {},
+    };
+    const wanted = before
+      .filter(untouched)
+      .map((run) => ({ ...run, tags: [], context: contexts[run.workflow] ?? expect.any(Object) }));
+    expect((await runtime.list()).runs.filter(untouched)).toEqual(wanted);
+    const summaries = wanted.map(({ input, output, context, steps, ...summary }) => summary);
     for (const _time of [1, 2])
       expect((await runtime.list({ summary: true })).runs.filter(untouched)).toEqual(summaries);
-    expect((await runtime.list()).runs.filter(untouched)).toEqual(before.filter(untouched));
+    expect((await runtime.list()).runs.filter(untouched)).toEqual(wanted);
     expect(await runtime.schedules.list()).toMatchObject([{ id: 'far', input: { n: new Date(5) } }]);
     const [workflow, input] = runs.pure;
     expect((await runtime.start(workflow, input, { idempotencyKey: 'pure' })).id).toBe(idOf('pure'));
