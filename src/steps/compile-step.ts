@@ -15,10 +15,11 @@ import { compileSwitch } from './bodies/switch.js';
 import { compileWaitFor } from './bodies/wait-for.js';
 import { type CompiledStep, type Compiler, unavailable } from './compiler.js';
 import { withAttempts } from './modifiers/attempts.js';
+import { catchable, compileCatch } from './modifiers/catch.js';
 import { recordedInSaga } from './modifiers/compensate.js';
 import { withCondition } from './modifiers/condition.js';
 import { withDebug } from './modifiers/debug.js';
-import { withInputTemplate } from './modifiers/input-template.js';
+import { compileInputTemplate } from './modifiers/input-template.js';
 import { withLoop } from './modifiers/loop-over-input.js';
 import { recorded, withStartRecord } from './modifiers/recording.js';
 import { withSchemas } from './modifiers/schemas.js';
@@ -47,25 +48,33 @@ export async function compileStep(
   outer: Compiler,
   isHandled = definition.onError === StepExitAction.Continue,
 ): Promise<CompiledStep> {
-  const { name, inputTemplate, condition, loopOverInput, compensate } = definition;
+  const { name, condition, loopOverInput, compensate, timeout, defaults } = definition;
   const pauses = definition.onError === 'pause';
-  const compiler = loopOverInput || pauses || definition.retry ? { ...outer, isRepeated: true } : outer;
-  const { timeout, retry } = loopOverInput ? ({} as Partial<StepDefinition>) : definition;
+  const isRepeated = loopOverInput || pauses || definition.retry || defaults.retry;
+  const compiler = isRepeated ? { ...outer, isRepeated: true } : outer;
 
   let step = await compileBody(definition, compiler);
-  if (loopOverInput) step = withLoop(step, definition, compiler);
-  step = withStartRecord(withSchemas(step, definition), compensate !== undefined);
-  if (inputTemplate) step = withInputTemplate(step, inputTemplate, definition, compiler);
+  if (defaults.timeout !== undefined) step = withTimeout(step, defaults.timeout, true);
+  const withInputTemplate = compileInputTemplate(definition, compiler);
+  const handler =
+    definition.catch &&
+    (await compileCatch(definition.catch, name, compiler, loopOverInput ? undefined : withInputTemplate));
+  if (loopOverInput) step = withLoop(step, definition, handler, compiler);
+  const catcher = loopOverInput ? undefined : handler;
+  const keptFor = { undo: compensate !== undefined, catch: catcher !== undefined };
+  step = withInputTemplate(withStartRecord(withSchemas(step, definition), keptFor));
   const otherwise =
-    definition.else && withStartRecord(await compileElse(definition.else, compiler), false, true);
+    definition.else && withStartRecord(await compileElse(definition.else, compiler), {}, true);
   if (condition) step = withCondition(step, condition, otherwise, compiler);
-  if (timeout !== undefined) step = withTimeout(step, timeout);
-  if (retry || pauses) step = withAttempts(step, retry, pauses, compiler);
+  if (timeout !== undefined && !loopOverInput) step = withTimeout(step, timeout);
+  step = withAttempts(step, loopOverInput ? {} : definition, catcher, pauses, compiler);
   if (definition.debug) step = withDebug(step, name);
-  if (!compensate && !definition.commits)
-    return { definition, run: recorded(step, name, { isHandled }), traits: step.traits };
   const compensation = compensate && (await compileStep(compensate, compiler, true));
-  return { definition, ...recordedInSaga(step, definition, compensation, compiler.groups, isHandled) };
+  const { run, traits } =
+    compensate || definition.commits
+      ? recordedInSaga(step, definition, compensation, compiler.groups, isHandled)
+      : { run: recorded(step, name, { isHandled }), traits: step.traits };
+  return { definition, run: catcher ? catchable(run) : run, traits };
 }
 
 async function compileElse(definition: StepDefinition, compiler: Compiler): Promise<Action> {
@@ -81,7 +90,7 @@ function compileBody(step: StepDefinition, compiler: Compiler): Action | Promise
     case 'template':
       return compileValue(body.template, compiler, (output) => ({ output }), step.mappings);
     case 'function':
-      return compileFunction(body.function, compiler);
+      return compileFunction(body.function, step, compiler);
     case 'group':
       return compileGroup(body, name, compiler);
     case 'external':

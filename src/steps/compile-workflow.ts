@@ -31,7 +31,7 @@ import {
   type StepResult,
   traitsOf,
 } from './state/scope.js';
-import { describeFailure, toRunError, workflowError } from './state/step-errors.js';
+import { describeFailure, workflowError } from './state/step-errors.js';
 
 const children: ChildCompilers = { step: compileStep, steps: compileSteps, workflow: compileWorkflow };
 
@@ -44,14 +44,19 @@ function conclude(result: StepResult, { run, cancellation }: StepFrame): Eventua
 }
 
 /** Compensates, if this is the whole run and not a step of it, and then runs `onFailure`. */
-async function unwind(thrown: unknown, scope: Scope, onFailure: CompiledStep | undefined): Promise<never> {
+async function unwind(
+  thrown: unknown,
+  scope: Scope,
+  onFailure: CompiledStep | undefined,
+  inParallel: boolean,
+): Promise<never> {
   const { run, path, cancellation } = frameOf(scope);
   const isRoot = path === '';
-  const error = toRunError(thrown);
+  const error = describeFailure(thrown);
   const compensations = isRoot && run.mayCompensate() ? run.saga.take() : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
   if (isRoot && (handler || compensations.length > 0)) run.supervisor.compensating(describeFailure(thrown));
-  await undoAll(compensations, error);
+  await undoAll(compensations, error, inParallel);
   if (handler) await runFailureHandler(handler, scope.bindings.originalInput, scope, error, cancellation);
   throw thrown;
 }
@@ -62,7 +67,8 @@ export async function compileWorkflow(
 ): Promise<CompiledWorkflow> {
   const { name, file, templateType } = definition;
   const bindings = await resolveWorkflowBindings(definition, environment);
-  const compiler = { ...environment, children, file, templateType, bindings, groups: [] };
+  const compensation = definition.compensation ?? environment.compensation;
+  const compiler = { ...environment, compensation, children, file, templateType, bindings, groups: [] };
   const steps = await compileSteps(definition.steps, compiler);
   const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
 
@@ -92,7 +98,8 @@ export async function compileWorkflow(
 
   const fail = (thrown: unknown, scope: Scope) => {
     const error = thrown instanceof WorkflowExecutionError ? thrown : workflowError(thrown, name);
-    if (onFailure || traits & COMPENSATES) return unwind(error, scope, onFailure);
+    if (onFailure || traits & COMPENSATES)
+      return unwind(error, scope, onFailure, compensation === 'parallel');
     throw error;
   };
   // With these keys in place, each execution's copy has its final shape from the start.

@@ -19,7 +19,8 @@ export interface CompiledStep extends Action {
 export interface Needs {
   /** The bindings that its templates read, each as `file:name`. */
   bindings: Set<string>;
-  signals: { request: SignalRequest; isRepeated: boolean }[];
+  /** One without a `request` stands for a function, which may wait for any signal. */
+  signals: { request?: SignalRequest; isRepeated: boolean }[];
 }
 
 export interface CompiledWorkflow {
@@ -61,6 +62,7 @@ export interface Compiler extends BindingSources {
   bindings: Dictionary;
   /** The names of the groups around the step, outermost first. */
   groups: string[];
+  compensation?: WorkflowDefinition['compensation'];
   /** Whether the step can run more than once in a run. */
   isRepeated: boolean;
 }
@@ -79,6 +81,11 @@ export function unavailable(message: string): Action<(input: unknown, scope: Sco
     );
   };
   return { run, traits: HAS_EFFECTS | NEEDS_FRAME };
+}
+
+/** For a step whose function may call `run.waitFor`. */
+export function expectAnySignal({ needs: { signals } }: Compiler): void {
+  if (signals.every(({ request }) => request)) signals.push({ isRepeated: true });
 }
 
 export function refuse(field: Field, message: string, inside?: number) {

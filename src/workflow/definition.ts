@@ -18,7 +18,14 @@ export interface WorkflowDefinition extends Schemas {
   steps: StepDefinition[];
   isChained: boolean;
   onFailure: StepDefinition | undefined;
+  compensation: 'sequential' | 'parallel' | undefined;
   runs: RunsDefinition | undefined;
+}
+
+/** For the function and custom steps of one workflow that have none of their own. */
+export interface Defaults {
+  retry?: Retry;
+  timeout?: number;
 }
 
 /** How the starts of a workflow relate to each other. Times are milliseconds. */
@@ -69,6 +76,8 @@ export interface Retry {
   backoff: 'fixed' | 'linear' | 'exponential';
   delay: number;
   maxDelay: number;
+  factor: number;
+  jitter: number;
   when: TemplateText | undefined;
 }
 
@@ -113,7 +122,13 @@ export type Body =
   | { kind: 'goto'; target: NameAt }
   | { kind: 'sleep'; duration: number }
   | { kind: 'sleepUntil'; until: TemplateText }
-  | { kind: 'waitFor'; request: SignalRequest; timeout: number | undefined; reminders: Reminder[] };
+  | {
+      kind: 'waitFor';
+      request: SignalRequest;
+      promptTemplate: TemplateText | undefined;
+      timeout: number | undefined;
+      reminders: Reminder[];
+    };
 
 export type BodyOf<Kind extends Body['kind']> = Body & { kind: Kind };
 
@@ -134,6 +149,9 @@ export interface StepDefinition extends Schemas {
   onError: Step['onError'];
   retry: Retry | undefined;
   timeout: number | undefined;
+  /** Those that apply to it. They concern its function, and so neither its `else` nor the time that it waits. */
+  defaults: Defaults;
+  catch: StepDefinition | undefined;
   compensate: StepDefinition | undefined;
   commits: boolean;
   dependsOn: NameAt[];

@@ -32,6 +32,8 @@ export function codedError(message: string, code: string, status = 500): StatusE
   return Object.assign(new StatusError(message, status), { code });
 }
 
+export const timeoutError = (message: string) => codedError(message, 'TIMEOUT', 408);
+
 export class StepCreationError extends StatusError {
   override name = 'StepCreationError';
   stepName?: string;
@@ -117,7 +119,7 @@ export class ReturnResultError extends Error {
 export function statusOf(error: unknown): number {
   if (!isRecord(error)) return 500;
   const status = Number(
-    (isRecord(error.response) ? error.response.status : undefined) ?? error.status ?? 500,
+    (isRecord(error.response) ? error.response.status : undefined) ?? error.status ?? error.statusCode ?? 500,
   );
   return Number.isNaN(status) ? 500 : status;
 }

@@ -78,9 +78,12 @@ export interface Step {
     backoff?: 'fixed' | 'linear' | 'exponential';
     delay?: Duration;
     maxDelay?: Duration;
+    factor?: number;
+    jitter?: number;
     when?: Condition;
   };
   timeout?: Duration;
+  catch?: LoneStep;
   compensate?: LoneStep;
   commit?: boolean;
   parallel?: Step[];
@@ -91,7 +94,11 @@ export interface Step {
   child?: { path: string; wait?: boolean };
   goto?: string;
   sleep?: Duration | { until: TemplateText };
-  waitFor?: SignalRequest & { timeout?: Duration; reminders?: { after: Duration; step: LoneStep }[] };
+  waitFor?: SignalRequest & {
+    promptTemplate?: TemplateText;
+    timeout?: Duration;
+    reminders?: { after: Duration; step: LoneStep }[];
+  };
 }
 
 /** A step that is not in a list needs no name. */
@@ -116,7 +123,7 @@ export interface RunError {
   status: number;
   stepName?: string;
   childStepName?: string;
-  /** Of the innermost step that failed. This and what follows are in the history, and not in `$run.error`. */
+  /** Of the innermost step that failed. */
   path?: string;
   stack?: string;
   /** That of the thrown error. An error in it is a plain object. */
@@ -128,6 +135,12 @@ export interface RunError {
 /** `$run`: what a step knows about its own execution. */
 export interface RunInfo {
   readonly id: string;
+  /** The path under which the run's workflow is registered. */
+  readonly workflow: string;
+  /** Who started the run, if that was a caller from outside. */
+  readonly caller: string | undefined;
+  /** When the run's first step began, in milliseconds since 1970. */
+  readonly startedAt: number;
   readonly step: string;
   /** From 1. */
   readonly attempt: number;
@@ -137,12 +150,19 @@ export interface RunInfo {
   readonly index: number | undefined;
   /** The pass through a `repeat`, or the visit to a step that `goto` leads back to, from 1. */
   readonly iteration: number | undefined;
-  /** Why the attempt before failed, or why the run is being undone. */
+  /** Why the attempt before failed, what a `catch` has caught, or why the run is being undone. */
   readonly error: RunError | undefined;
   readonly signal: AbortSignal;
   progress(percent: number): void;
   /** Writes at `info`, and has a method for each level. */
   readonly log: RunLogger;
+  /** Calls `work` and stores its result. When the step is entered or tried again, it gives that result instead. */
+  once<Result>(name: string, work: () => Result | PromiseLike<Result>): Promise<Result>;
+  /** The payload of a signal. The function may be entered again from its top meanwhile, and then finds its earlier answers. */
+  waitFor<Payload = any>(
+    signal: string,
+    options?: Omit<SignalRequest, 'signal'> & { timeout?: Duration },
+  ): Promise<Payload>;
 }
 
 /** A workflow as it is written. */
@@ -157,6 +177,8 @@ export interface Workflow {
   inputSchema?: JsonSchema;
   outputSchema?: JsonSchema;
   onFailure?: LoneStep;
+  defaults?: Pick<Step, 'retry' | 'timeout'>;
+  compensation?: 'sequential' | 'parallel';
   runs?: {
     key?: TemplateText;
     limit?: number;

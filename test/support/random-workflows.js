@@ -64,13 +64,31 @@ function steps(depth, { isShared, mayFail }) {
     { functionName: 'flaky', retry: { attempts: 2, delay: 1 }, timeout: '1h' },
     { functionName: 'broken', onError: 'continue' },
     { functionName: 'counting' },
+    { functionName: 'broken', catch: { inputTemplate: '[^, $.run.error.details]', functionName: 'effect' } },
+    {
+      functionName: 'broken',
+      retry: { delay: 1, factor: 1.5, jitter: 1 },
+      compensate: { name: 'undo', functionName: 'effect' },
+      catch: { template: '$.run.error.path' },
+    },
+    { functionName: 'broken', onError: 'continue', catch: { condition: 'false', identity: true } },
+    { functionName: 'final', retry: { delay: 1 }, onError: 'continue' },
+    { functionName: 'asking' },
+    { functionName: 'askingTwice', retry: { delay: 1 } },
     { sleep: 2 },
+    { waitFor: { signal: 'go', promptTemplate: '"Step " + $.run.step' } },
     { waitFor: { signal: 'go' } },
     ...(mayFail ? [{ functionName: 'broken' }] : []),
     ...ordered(
       { template: '[^, Object.keys($.outputs)]' },
       { template: '$.context.zoo.list' },
       { functionName: 'meddling' },
+      {
+        inputTemplate: '[1]',
+        loopOverInput: true,
+        functionName: 'broken',
+        catch: { functionName: 'effect' },
+      },
       { functionName: 'effect', commit: true },
       { inputTemplate: '[1]', loopOverInput: true, functionName: 'broken' },
     ),
@@ -85,6 +103,11 @@ function steps(depth, { isShared, mayFail }) {
     changing((code) => ({
       functionName: 'flaky',
       retry: { delay: 1, when: `${code} await $.pause(); true` },
+    })),
+    changing((code) => ({
+      inputTemplate: `${code} ({ call: $.pause })`,
+      template: `${code} $.doThrow("no")`,
+      catch: { template: `${code} await ^.call(); await $.effect($.run.error.message, $)` },
     })),
     changing((code) => ({ sleep: { until: `${code} Date.now() + 2` } })),
     changing((code) => ({ foreach: { items: '[1, 2, 3]', step: { template: `${code} ^` } } })),
@@ -126,6 +149,9 @@ function steps(depth, { isShared, mayFail }) {
     some(inner).map((list) => ({ steps: [...list, again] })),
     some(inner).map((list) => ({ steps: list, retry: { attempts: 2, delay: 1 } })),
     some(inner).map((list) => ({ steps: list, onError: 'continue' })),
+    fc
+      .tuple(some(inner), inner)
+      .map(([list, step]) => ({ steps: [...list, { name: 'bad', functionName: 'broken' }], catch: step })),
     some(inner).map(included),
     some(shared).map((list) => ({ parallel: withDependency(list) })),
     some(shared).map((list) => ({
@@ -152,13 +178,18 @@ function steps(depth, { isShared, mayFail }) {
   return merged(fc.oneof(leaf, { arbitrary: composite, weight: 2 }), guard);
 }
 
-const whole = (list) => ({
+const whole = (list, compensation) => ({
+  compensation,
+  defaults: { timeout: '1h' },
   steps: [...SETUP, ...list, LAST],
   onFailure: { inputTemplate: '[$.context, ^]', functionName: 'effect' },
 });
 
 /** Nested workflows that change values in place from every position of a template. */
-export const workflows = (mayFail) => fc.noBias(some(steps(2, { isShared: false, mayFail }))).map(whole);
+export const workflows = (mayFail) =>
+  fc
+    .noBias(fc.tuple(some(steps(2, { isShared: false, mayFail })), fc.constantFrom('sequential', 'parallel')))
+    .map(([list, compensation]) => whole(list, compensation));
 
 /** Each kind of loop, with enough passes for snapshots. */
 export function longLoops(passes) {
@@ -197,7 +228,7 @@ class Point {
 }
 
 /** The host of those workflows. It logs each effect, and no more once its worker is cut off. */
-export function host(isCut = () => false) {
+export function host(isCut = () => false, ask = (run) => run.waitFor('go')) {
   const effects = [];
   const effect = async (input, { run }) => {
     const entry = { key: run.key.slice(run.id.length + 1).replace(/\+\d+$/, '') };
@@ -206,6 +237,10 @@ export function host(isCut = () => false) {
     await delay(0);
     return { output: `${run.step} ${entry.input}` };
   };
+  const effectOnce = (name, input, { run }) =>
+    run.once(name, () =>
+      effect(input, { run: { ...run, key: `${run.key.replace(/\+\d+$/, '')} once:${name}:1` } }),
+    );
   const failing = (fails) => async (input, bindings) => {
     const result = await effect(input, bindings);
     if (!fails(bindings.run)) return result;
@@ -217,6 +252,20 @@ export function host(isCut = () => false) {
     fingerprint,
     flaky: failing(({ attempt }) => attempt < 2),
     broken: failing(() => true),
+    final: (input, all) =>
+      bindings.broken(input, all).catch((error) => ({ error: Object.assign(error, { retryable: false }) })),
+    async asking(input, all) {
+      all.context.shared.n++;
+      const kept = await effectOnce('first', input, all);
+      kept.output += await ask(all.run);
+      all.context.shared.n++;
+      return [kept, await effectOnce('second', kept, all)];
+    },
+    async askingTwice(input, all) {
+      const answers = await Promise.all([ask(all.run), effectOnce('first', input, all), ask(all.run)]);
+      if (all.run.attempt < 2) throw Object.assign(new Error('refused'), { statusCode: 429, retryAfter: 2 });
+      return [answers, all.run.error.status];
+    },
     pause: function pause() {
       return delay(0);
     },

@@ -19,11 +19,22 @@ export type Signal = {
   to?: string;
 };
 
-/** The note of a `waitFor` step that has begun. */
-type Wait = SignalRequest & { name: string; path: string; attempt?: number; until?: number };
+/** The note of a `waitFor` step that has begun, or with `call`, of a function's `run.waitFor`. */
+type Wait = SignalRequest & { name: string; path: string; call?: string; attempt?: number; until?: number };
 
 const MOST_KEPT = 1000;
-const ENDINGS = ['signal.taken', 'step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
+const ENDINGS = [
+  'signal.taken',
+  'step.completed',
+  'step.failed',
+  'step.cancelled',
+  'step.retrying',
+  'step.caught',
+];
+
+/** A step has one wait, but a function may have several. */
+export const waitKey = ({ path, call }: Pick<Wait, 'path' | 'call'>) =>
+  call === undefined ? path : `${path} ${call}`;
 
 function objectionTo(
   { signal, payload, roles: held }: Signal,
@@ -57,6 +68,8 @@ export class Mailbox {
   private readonly log: RunLog;
   private readonly declared: Needs['signals'];
   private readonly open = new Map<string, Wait>();
+  /** By path: the keys of the waits of a function that has not ended. */
+  private readonly calls = new Map<string, Set<string>>();
   /** Signals that came early, with the time at which they did. */
   private readonly kept = new Map<string, Signal & { at: number }>();
   /** By name: the signals that were accepted, and the waits that ended without one. */
@@ -64,7 +77,7 @@ export class Mailbox {
   private readonly missed: string[] = [];
   /** The names of signals that a wait has taken, and whose senders have not been answered yet. */
   private readonly racing = new Set<string>();
-  /** By path: the signal that the latest attempt of a wait has taken. */
+  /** By key: the signal that the latest attempt of a wait has taken. */
   private readonly taken = new Map<string, Pick<Signal, 'signal' | 'payload'> & { attempt?: number }>();
   private readonly receivers = new Map<string, (payload: unknown) => void>();
 
@@ -76,7 +89,11 @@ export class Mailbox {
 
   observe({ type, payload, timestamp }: Entry): void {
     if (this.declared.length === 0) return;
-    const { id, signal, path } = payload as { id: string; signal: string; path: string };
+    const { id, signal, path, call } = payload as { id: string; signal: string; path: string; call?: string };
+    if (call !== undefined) {
+      this.observeCall(type, payload);
+      return;
+    }
     if (type === 'step.waiting' && signal !== undefined) this.open.set(path, payload as unknown as Wait);
     if (type === 'signal.received') {
       this.kept.set(id, { ...(payload as Signal), at: timestamp });
@@ -87,10 +104,15 @@ export class Mailbox {
       this.taken.set(path, payload as Signal);
     }
     if (type === 'step.failed') this.forgetTaken(path);
-    if ((type === 'step.failed' || type === 'step.cancelled') && this.open.has(path))
+    if (['step.failed', 'step.cancelled', 'step.caught'].includes(type) && this.open.has(path))
       this.missed.push(this.open.get(path)?.signal as string);
-    if (ENDINGS.includes(type)) this.open.delete(path);
+    if (ENDINGS.includes(type)) {
+      for (const key of [path, ...(this.calls.get(path) ?? [])]) this.open.delete(key);
+      this.calls.delete(path);
+    }
     if (type === 'run.forked') this.open.clear();
+    if (payload.hasNewInput)
+      for (const key of [...this.calls.values()].flatMap((keys) => [...keys])) this.taken.delete(key);
     if (type === 'run.resumed' && payload.from === 'failed') this.missed.length = 0;
   }
 
@@ -113,25 +135,48 @@ export class Mailbox {
     this.racing.delete(name);
   }
 
-  /** The signal for the wait at this path, if it has come. */
-  collect(path: string, attempt: number): { payload: unknown } | undefined {
-    const wait = this.open.get(path);
+  /** The signal for the wait with this key, if it has come. */
+  collect(key: string, attempt: number): { payload: unknown } | undefined {
+    const wait = this.open.get(key);
     const fits = (signal: Signal & { at: number }) =>
       wait &&
       signal.signal === wait.signal &&
       signal.at <= (wait.until ?? Infinity) &&
       !objectionTo({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
     const early = [...this.kept.values()].find(fits);
-    if (wait && early) this.hand(early, wait);
-    const taken = this.taken.get(path);
+    // A function keeps an answer that it had not got round to when its run failed.
+    const isAnswered =
+      wait?.call !== undefined && this.taken.has(key) && this.taken.get(key)?.attempt === wait.attempt;
+    if (wait && early && !isAnswered) this.hand(early, wait);
+    const taken = this.taken.get(key);
     if (!taken || (taken.attempt ?? 1) !== attempt) return undefined;
     return { payload: this.log.writer.revive(taken.payload, ['payload']) };
   }
 
   /** Returns the function that stops listening. */
-  listen(path: string, receive: (payload: unknown) => void): () => void {
-    this.receivers.set(path, receive);
-    return () => this.receivers.delete(path);
+  listen(key: string, receive: (payload: unknown) => void): () => void {
+    this.receivers.set(key, receive);
+    return () => this.receivers.delete(key);
+  }
+
+  private observeCall(type: string, payload: Dictionary): void {
+    const wait = payload as unknown as Wait;
+    const key = waitKey(wait);
+    if (type === 'step.waiting') {
+      this.open.set(key, wait);
+      this.calls.set(wait.path, (this.calls.get(wait.path) ?? new Set<string>()).add(key));
+      return;
+    }
+    // A function that has timed out may end a call while the next attempt has the same one open.
+    if (this.open.has(key) && this.open.get(key)?.attempt !== wait.attempt) return;
+    this.open.delete(key);
+    if (type === 'step.settled') this.taken.delete(key);
+    else {
+      this.kept.delete(payload.id as string);
+      this.taken.set(key, payload as Signal);
+      // The steps that wait for a signal of this name still want theirs.
+      this.spent.set(wait.signal, (this.spent.get(wait.signal) ?? 1) - 1);
+    }
   }
 
   /** A wait that failed on its signal, as with `outputSchema`, wants another one if the run is resumed. */
@@ -143,41 +188,42 @@ export class Mailbox {
     this.missed.push(name);
   }
 
-  private hand({ id, signal, payload, by }: Signal, { name, path, attempt }: Wait): void {
+  private hand({ id, signal, payload, by }: Signal, { name, path, call, attempt }: Wait): void {
     const note: Dictionary = {
       name,
       path,
       id,
       signal,
       payload,
+      ...(call !== undefined && { call }),
       ...(attempt && { attempt }),
       ...(by !== undefined && { by }),
     };
     this.log.add('signal.taken', note);
-    this.receivers.get(path)?.(payload);
+    this.receivers.get(waitKey({ path, call }))?.(payload);
   }
 
   private expectLater(signal: Signal, expired: number): undefined {
     const name = signal.signal;
-    const steps = this.declared.filter(({ request }) => request.signal === name);
-    if (steps.length === 0) {
-      const names = this.declared.map(({ request }) => request.signal);
-      throw new Refusal(
-        'INVALID_SIGNAL',
-        `No step waits for a signal "${name}".${didYouMean(likelyMeant(name, names))}`,
-      );
-    }
-    findFit(
-      signal,
-      steps.map(({ request }) => request),
-    );
+    const steps = this.declared.filter(({ request }) => request?.signal === name);
+    const requests = steps.flatMap(({ request }) => request ?? []);
+    if (requests.length > 0) findFit(signal, requests);
+    else this.refuseUnlessComputed(name);
     const used = (this.spent.get(name) ?? 0) + expired + this.missed.filter((other) => other === name).length;
-    const isWanted = steps.some(({ isRepeated }) => isRepeated) || used < steps.length;
+    const isWanted = steps.length === 0 || steps.some(({ isRepeated }) => isRepeated) || used < steps.length;
     if (!isWanted || this.racing.has(name) || this.kept.size >= MOST_KEPT) {
       throw new Refusal(
         'SIGNAL_NOT_WANTED',
         `The run does not wait for "${name}": another signal came first, or the time is up`,
       );
     }
+  }
+
+  /** A function may come to wait for any name. One that is nearly that of a `waitFor` step is taken for a slip. */
+  private refuseUnlessComputed(name: string): void {
+    const names = this.declared.flatMap(({ request }) => request?.signal ?? []);
+    const meant = likelyMeant(name, names);
+    if (meant || names.length === this.declared.length)
+      throw new Refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
   }
 }

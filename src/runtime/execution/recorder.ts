@@ -3,7 +3,7 @@ import { catching } from '../../steps/state/elements.js';
 import { frameOf, prefixOf, withFrame } from '../../steps/state/frame.js';
 import type { Journal, NoteType, Outcome, StepWatcher } from '../../steps/state/journal.js';
 import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../steps/state/scope.js';
-import { culprits, describeFailure, failedAt, origins, thrownFields } from '../../steps/state/step-errors.js';
+import { culprits, describedAs, describeFailure, failedAt, origins } from '../../steps/state/step-errors.js';
 import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import { storableCopy } from '../../values/copy.js';
@@ -11,6 +11,7 @@ import type { Dictionary } from '../../values/dictionary.js';
 import { contentOf, isObject } from '../../values/shapes.js';
 import { codedError, StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
+import { address, CallRecorder, storableError } from './call-recorder.js';
 import { stepLogger } from './logging.js';
 import { recordOutputsChanges, replayOutputsChange } from './outputs-changes.js';
 import { MOST_STOPS, type ReplayIndex } from './replay-index.js';
@@ -28,10 +29,6 @@ const REMADE_WARNING =
 
 const NEVER = new Promise<never>(() => {});
 
-function address({ name, path, attempt }: StepFrame): Dictionary {
-  return attempt > 1 ? { name, path, attempt } : { name, path };
-}
-
 const watcherOf = ({ watcher }: StepFrame) => watcher as RecordingWatcher | undefined;
 
 /** The error that a run goes on with is made from the stored one, the first time too. */
@@ -39,12 +36,14 @@ function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutio
   const { message, status, stepName, childStepName, path } = error as RunError;
   const made = new StepExecutionError(message, status, { stepName, childStepName, error: caught as Error });
   if (path !== undefined) failedAt.set(made, path);
+  describedAs.set(made, error as RunError);
   return made;
 }
 
 /** The journal of one run: it answers from the past, and adds what is new to the log. */
 export class Recorder implements Journal {
   readonly values: RunValues;
+  readonly calls: CallRecorder;
   private readonly log: RunLog;
   private readonly logging: LogSettings;
   private readonly replay: ReplayIndex;
@@ -54,6 +53,7 @@ export class Recorder implements Journal {
     this.log = log;
     this.replay = replay;
     this.values = new RunValues(log);
+    this.calls = new CallRecorder(log, replay);
   }
 
   knows(path: string): boolean {
@@ -155,31 +155,21 @@ export class Recorder implements Journal {
   }
 
   failed(frame: StepFrame, error: StepExecutionError, isHandled: boolean): StepExecutionError {
-    const { originalError } = error;
-    const occasion = this.occasionAt(frame);
-    const keep = (thrown: unknown) => {
-      try {
-        return occasion.converter.convert(thrown, '');
-      } catch {
-        return isObject(thrown) ? thrownFields(thrown) : undefined;
-      }
-    };
-    const culprit = culprits.get(originalError as Error);
-    culprits.delete(originalError as Error);
-    const payload = {
-      ...culprit,
-      name: frame.name,
-      path: frame.path,
-      error: describeFailure(error),
-      cause: keep(originalError),
-      ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
-      isHandled,
-      at: origins.get(originalError as Error)?.(),
-    };
-    this.storeChanges(frame, occasion, true);
+    const payload = { ...this.storeFailure(frame, error), name: frame.name, path: frame.path, isHandled };
     this.end(frame);
     this.log.add('step.failed', payload);
     return toStepError(payload);
+  }
+
+  caught(frame: StepFrame, error: StepExecutionError): StepExecutionError {
+    const payload = { ...address(frame), ...this.storeFailure(frame, error) };
+    this.log.add('step.caught', payload);
+    return toStepError(payload);
+  }
+
+  recallCaught({ path, attempt }: StepFrame): StepExecutionError | undefined {
+    const entry = this.replay.noteAt(path, attempt, 'step.caught');
+    return entry && toStepError(this.revive(entry));
   }
 
   cancelled(frame: StepFrame): void {
@@ -233,11 +223,31 @@ export class Recorder implements Journal {
 
   /** Before the run leaves memory: finds what the host has changed after the steps that gave it a value had ended. */
   checkEverything(): void {
+    // A function that waits will make its changes again.
+    this.values.finder.checkOpen();
     const { entries, contexts } = this.log.compaction;
     const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
     const live = [...held, ...contexts.values()].map((slot) => this.log.writer.heap.ifRevived(slot));
     this.values.finder.checkLater(live.filter(isObject));
     this.values.completeCheckpoint(false);
+  }
+
+  /** Stores what the step has changed, and gives what its event has to say of the error. */
+  private storeFailure(frame: StepFrame, error: StepExecutionError): Dictionary {
+    const { originalError } = error;
+    const occasion = this.occasionAt(frame);
+    const keep = (thrown: unknown) => storableError(thrown, occasion.converter);
+    const culprit = culprits.get(originalError as Error);
+    culprits.delete(originalError as Error);
+    const payload = {
+      ...culprit,
+      error: describeFailure(error),
+      cause: keep(originalError),
+      ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
+      at: origins.get(originalError as Error)?.(),
+    };
+    this.storeChanges(frame, occasion, true);
+    return payload;
   }
 
   private fillFirstContext(context: Dictionary): void {
@@ -264,6 +274,7 @@ export class Recorder implements Journal {
   private end(frame: StepFrame): void {
     const watcher = watcherOf(frame);
     if (watcher) watcher.hasEnded = true;
+    this.replay.calls.delete(frame.path);
   }
 
   private occasionAt(frame: StepFrame): Occasion {

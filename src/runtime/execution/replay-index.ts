@@ -14,12 +14,20 @@ interface StepRecord {
   stopsBefore: number;
 }
 
+/** What they say of the `once` and `waitFor` calls of one step's function, by the name of the call. */
+interface CallRecords {
+  settled: Map<string, Entry>;
+  /** First by attempt. */
+  waits: Map<number, Map<string, Entry>>;
+}
+
 const OUTCOMES = ['step.completed', 'step.skipped', 'step.failed'];
 const NOTES = [
   'step.started',
   'step.expanded',
   'step.deadline',
   'step.retrying',
+  'step.caught',
   'step.waiting',
   'signal.taken',
 ];
@@ -34,6 +42,7 @@ const OTHERS = [
   'run.compensating',
   'signal.received',
   'step.cancelled',
+  'step.settled',
   'step.overlapped',
   'outputs.changed',
 ];
@@ -53,6 +62,7 @@ const noteKey = (path: string, attempt: number, type: string) => `${path} ${atte
 /** An index of a run's events, for its replay. */
 export class ReplayIndex {
   readonly steps = new Map<string, StepRecord>();
+  readonly calls = new Map<string, CallRecords>();
   /** By the path of a step: what was done in it to `$outputs` itself. */
   readonly outputChanges = new Map<string, Entry[]>();
   /** The steps whose changes may be in a checkpoint, or were mixed with others. */
@@ -103,6 +113,7 @@ export class ReplayIndex {
         ...(this.outputChanges.get(payload.step as string) ?? []),
         entry,
       ]);
+    else if (payload.call !== undefined) this.readCall(entry);
     else if (LOOP_NOTES.includes(type)) this.readNote(entry);
     else if (type === 'step.cancelled' || OUTCOMES.includes(type) || NOTES.includes(type))
       this.readStep(entry);
@@ -117,6 +128,16 @@ export class ReplayIndex {
     const { path, attempt = 1 } = entry.payload as { path: string; attempt?: number };
     this.notes.set(noteKey(path, attempt, entry.type), entry);
     this.noteProgress(entry.type === 'loop.passed' ? `${path}${attempt > 1 ? `#${attempt}` : ''}[` : path);
+  }
+
+  private readCall(entry: Entry): void {
+    const { path, call, attempt = 1 } = entry.payload as { path: string; call: string; attempt?: number };
+    const records: CallRecords = this.calls.get(path) ?? { settled: new Map(), waits: new Map() };
+    this.calls.set(path, records);
+    if (entry.type === 'step.settled') records.settled.set(call, entry);
+    if (entry.type === 'step.waiting')
+      records.waits.set(attempt, (records.waits.get(attempt) ?? new Map()).set(call, entry));
+    this.noteProgress(`${path}${attempt > 1 ? `#${attempt}` : ''}/`);
   }
 
   private noteProgress(path: string): void {
@@ -152,10 +173,20 @@ export class ReplayIndex {
   /** Whether this step, or this attempt of it, has failed and the run went on. */
   private isLeftBehind(prefix: string): boolean {
     const [path = '', attempt = 1] = prefix.split(/#(\d+)$/);
+    const outcome = this.steps.get(path)?.outcome;
     return (
-      this.steps.get(path)?.outcome?.payload.isHandled === true ||
-      this.noteAt(path, Number(attempt), 'step.retrying') !== undefined
+      outcome?.payload.isHandled === true ||
+      this.noteAt(path, Number(attempt), 'step.retrying') !== undefined ||
+      (this.noteAt(path, Number(attempt), 'step.caught') !== undefined && outcome?.type !== 'step.failed')
     );
+  }
+
+  /** The step is tried again, and not only its `catch`. What its function has achieved stays. */
+  private forgetFailures(path: string, step: StepRecord): void {
+    step.revivals++;
+    this.notes.delete(noteKey(path, step.attempt, 'step.caught'));
+    const settled = this.calls.get(path)?.settled;
+    for (const [call, { payload }] of settled ?? []) if ('cause' in payload) settled?.delete(call);
   }
 
   /** Forgets the failures that ended the run, and the deadlines of the steps that they cut short. */
@@ -165,10 +196,12 @@ export class ReplayIndex {
     for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
     for (const [path, step] of this.steps) {
       if (path.startsWith('!')) this.steps.delete(path);
+      if (path.startsWith('!') || hasNewInput) this.calls.delete(path);
       const ending = step.outcome;
       if (ending && (ending.type !== 'step.failed' || ending.payload.isHandled)) continue;
       Object.assign(step, { outcome: undefined, isCancelled: false, stopsBefore: this.stops });
-      if (ending) step.revivals++;
+      this.calls.get(path)?.waits.clear();
+      if (ending) this.forgetFailures(path, step);
       for (const type of ['step.deadline', 'step.waiting'])
         this.notes.delete(noteKey(path, step.attempt, type));
     }

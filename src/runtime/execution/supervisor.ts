@@ -4,7 +4,7 @@ import type { StepFrame } from '../../steps/state/scope.js';
 import type { RunError } from '../../workflow/types.js';
 import type { Activity } from './activity.js';
 import type { Lifecycle } from './lifecycle.js';
-import type { Mailbox } from './mailbox.js';
+import { type Mailbox, waitKey } from './mailbox.js';
 import type { RunLog } from './run-log.js';
 
 /** What the steps of a recorded run wait with. */
@@ -26,15 +26,24 @@ export class RunSupervisor implements Supervisor {
     return this.activity.busy();
   }
 
+  wake(): Promise<void> | undefined {
+    return this.activity.wake();
+  }
+
   sleepUntil(time: number, cancellation: CancellationScope): Promise<void> {
     return this.activity.sleepUntil(time, cancellation);
   }
 
-  async receive({ path, attempt }: StepFrame, cancellation: CancellationScope): Promise<unknown> {
-    const arrived = this.mailbox.collect(path, attempt);
+  async receive(
+    { path, attempt }: StepFrame,
+    cancellation: CancellationScope,
+    call?: string,
+  ): Promise<unknown> {
+    const key = waitKey({ path, call });
+    const arrived = this.mailbox.collect(key, attempt);
     return arrived
       ? arrived.payload
-      : this.activity.wait(cancellation, (end) => this.mailbox.listen(path, end));
+      : this.activity.wait(cancellation, (end) => this.mailbox.listen(key, end));
   }
 
   whilePaused(cancellation: CancellationScope): Promise<void> | undefined {

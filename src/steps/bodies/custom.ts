@@ -2,9 +2,9 @@ import { adopt, after } from '../../templates/eventual.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { BodyOf, StepDefinition } from '../../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../../workflow/types.js';
-import { type Compiler, refuse, withBinding } from '../compiler.js';
+import { type Compiler, expectAnySignal, refuse, withBinding } from '../compiler.js';
 import type { Action } from '../state/scope.js';
-import { asHostWork } from '../state/work.js';
+import { asStepFunction } from '../state/work.js';
 
 interface Executor {
   execute(input: unknown, bindings: ExecutionBindings, params: unknown): unknown;
@@ -12,13 +12,17 @@ interface Executor {
 
 export function compileCustom(
   { role, binding }: BodyOf<'custom'>,
-  { written }: StepDefinition,
+  step: StepDefinition,
   compiler: Compiler,
 ): Action | Promise<Action> {
+  expectAnySignal(compiler);
+  const { written } = step;
   const complaint = `Invalid custom step ${role}`;
   const fromExecutor = (executor: Executor): Action =>
-    asHostWork((input, bindings) =>
-      after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
+    asStepFunction(
+      (input, bindings) =>
+        after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
+      step,
     );
   const fromProvider = async (provider: { provide(step: Step): Promise<Executor> }) => {
     try {

@@ -1,11 +1,11 @@
 import { adopt, after } from '../../templates/eventual.js';
 import { isPlainObject, isRecord, messageOf, setField } from '../../values/dictionary.js';
-import type { NameAt } from '../../workflow/definition.js';
+import type { NameAt, StepDefinition } from '../../workflow/definition.js';
 import { StatusError, statusOf } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
-import { type Compiler, withBinding } from '../compiler.js';
+import { type Compiler, expectAnySignal, withBinding } from '../compiler.js';
 import { type Action, SKIPPED } from '../state/scope.js';
-import { asHostWork } from '../state/work.js';
+import { asStepFunction } from '../state/work.js';
 
 type StepFunction = (input: unknown, bindings: ExecutionBindings) => unknown;
 
@@ -29,8 +29,9 @@ function interpret(result: unknown): StepOutput {
     : { output: result.output };
 }
 
-export function compileFunction(name: NameAt, compiler: Compiler): Action {
+export function compileFunction(name: NameAt, step: StepDefinition, compiler: Compiler): Action {
+  expectAnySignal(compiler);
   return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) =>
-    asHostWork((input, bindings) => after(adopt(call(input, bindings)), interpret)),
+    asStepFunction((input, bindings) => after(adopt(call(input, bindings)), interpret), step),
   );
 }

@@ -9,7 +9,7 @@ import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { childPath, frameOf } from '../state/frame.js';
 import { type Action, isolate, NEEDS_FRAME, type RunStep, type Scope, traitsOf } from '../state/scope.js';
-import { toRunError } from '../state/step-errors.js';
+import { describeFailure } from '../state/step-errors.js';
 import { TaskGroup } from '../state/task-group.js';
 import { compileInnerStep } from './inner-step.js';
 
@@ -20,7 +20,7 @@ function whenAll(tasks: Eventual<unknown>[]): Eventual<unknown> {
 }
 
 /** What has finished is undone at once, since a `retry` or `onError` may let the run go on. */
-function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
+function undoAndRethrow(error: unknown, scope: Scope, inParallel: boolean): Promise<never> {
   const frame = frameOf(scope);
   const { reason } = frame.cancellation;
   // Whoever has stopped this step undoes the rest, so its failure counts as that stop.
@@ -30,7 +30,7 @@ function undoAndRethrow(error: unknown, scope: Scope): Promise<never> {
   const markUndone = frame.run.saga.expectUndoing(prefix);
   const compensations = frame.run.saga.take(prefix);
   // In a replay they have run already.
-  return undoAll(reason ? [] : compensations, toRunError(error)).then(() => {
+  return undoAll(reason ? [] : compensations, describeFailure(error), inParallel).then(() => {
     markUndone();
     throw error;
   });
@@ -80,7 +80,10 @@ export async function compileParallel(
     });
   };
   const action: Action = {
-    run: (input, scope) => catching(runAll, input, scope, (error) => undoAndRethrow(error, scope)),
+    run: (input, scope) =>
+      catching(runAll, input, scope, (error) =>
+        undoAndRethrow(error, scope, compiler.compensation === 'parallel'),
+      ),
     traits: traitsOf(...members.values()) | NEEDS_FRAME,
   };
   return testsFirst ? withTestsFirst(action, steps, name, compiler) : action;

@@ -1,6 +1,7 @@
 import type { BodyOf } from '../../workflow/definition.js';
+import { codedError, timeoutError } from '../../workflow/errors.js';
+import { describeValue } from '../../workflow/load/field.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
-import { timeoutError } from '../modifiers/timeout.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
@@ -13,14 +14,21 @@ import {
   type Scope,
   traitsOf,
 } from '../state/scope.js';
+import { compileValue } from '../template.js';
 
 const ignore = () => undefined;
 
+function toPrompt(value: unknown): string {
+  if (typeof value === 'string') return value;
+  throw codedError(`promptTemplate must give text, but gave ${describeValue(value)}`, 'INVALID_PROMPT', 400);
+}
+
 export async function compileWaitFor(
-  { request, timeout, reminders }: BodyOf<'waitFor'>,
+  { request, promptTemplate, timeout, reminders }: BodyOf<'waitFor'>,
   compiler: Compiler,
 ): Promise<Action> {
   compiler.needs.signals.push({ request, isRepeated: compiler.isRepeated });
+  const makePrompt = promptTemplate && compileValue(promptTemplate, compiler, toPrompt);
   const steps: (CompiledStep & { after: number; label: string })[] = [];
   for (const { after, step } of reminders) {
     const label = `${step.name}[${steps.length}]`;
@@ -46,9 +54,11 @@ export async function compileWaitFor(
   const run: RunStep = async (input, scope) => {
     const frame = frameOf(scope);
     const { supervisor } = frame.run;
+    const isNew = makePrompt && !frame.journal?.recall(frame, 'step.waiting');
+    const made = isNew ? { prompt: await makePrompt.run(input, scope) } : undefined;
     const { since, until } = decideOnce(frame, 'step.waiting', () => {
       const now = Date.now();
-      return { ...request, since: now, ...(timeout !== undefined && { until: now + timeout }) };
+      return { ...request, ...made, since: now, ...(timeout !== undefined && { until: now + timeout }) };
     });
     const waiting = new CancellationScope();
     const unlisten = frame.cancellation.onAbort((reason) => waiting.abort(reason));
@@ -68,5 +78,5 @@ export async function compileWaitFor(
       await reminded;
     }
   };
-  return { run, traits: traitsOf(...steps) | HAS_EFFECTS | NEEDS_FRAME };
+  return { run, traits: traitsOf(...steps, makePrompt) | HAS_EFFECTS | NEEDS_FRAME };
 }

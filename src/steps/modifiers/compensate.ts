@@ -4,6 +4,7 @@ import type { RunError } from '../../workflow/types.js';
 import type { CompiledStep } from '../compiler.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { frameOf, withFrame } from '../state/frame.js';
+import type { Saga } from '../state/saga.js';
 import {
   type Action,
   COMPENSATES,
@@ -14,6 +15,7 @@ import {
   type StepResult,
   traitsOf,
 } from '../state/scope.js';
+import { copyOfError } from '../state/step-errors.js';
 import { recorded } from './recording.js';
 
 /** Runs a step that deals with a failure. If it fails too, that is recorded and changes nothing. */
@@ -27,7 +29,10 @@ export async function runFailureHandler(
   const { name } = step.definition;
   const path = `${frameOf(scope).path}!${name}`;
   try {
-    await step.run(input, withFrame(scope, { name, path, attempt: 1, error, cancellation, undo: undefined }));
+    await step.run(
+      input,
+      withFrame(scope, { name, path, attempt: 1, error: copyOfError(error), cancellation, undo: undefined }),
+    );
   } catch (failure) {
     // A recorded run has the failure in its history, where it is redacted.
     if (!(failure instanceof Interruption || scope.frame?.journal))
@@ -36,30 +41,34 @@ export async function runFailureHandler(
 }
 
 export async function undoAll(
-  compensations: ((error: RunError) => Promise<unknown>)[],
+  compensations: ReturnType<Saga['take']>,
   error: RunError,
+  inParallel: boolean,
 ): Promise<void> {
-  for (const undo of compensations) await undo(error);
+  if (inParallel) await Promise.all(compensations.map((undo) => undo(error, true)));
+  else for (const undo of compensations) await undo(error, false);
 }
 
 /** `recorded` for a step with `compensate` or `commit`. */
 export function recordedInSaga(
   step: Action,
-  { name, commits }: StepDefinition,
+  { name, commits, catch: handler, loopOverInput }: StepDefinition,
   compensation: CompiledStep | undefined,
   groups: string[],
   isHandled: boolean,
 ): Action {
   const traits = traitsOf(step, compensation) | COMPENSATES | NEEDS_FRAME | HAS_EFFECTS;
   const onFinished = ({ skipped, output }: StepResult, order: number | undefined, scope: Scope) => {
-    const { run, path, undo } = frameOf(scope);
-    if (skipped) return;
+    const { run, path, undo, catchable } = frameOf(scope);
+    // A step that was caught has not done its work.
+    if (skipped || (handler && !loopOverInput && catchable?.isCaught)) return;
     // Without an input it was the else step that ran.
     if (compensation && undo && 'input' in undo) {
       const asItWas = isolate(withFrame(scope, { undoes: path }), groups);
       asItWas.siblings[name] = output;
-      run.saga.add(path, order, async (error) => {
-        if (run.mayCompensate()) await runFailureHandler(compensation, undo.input, asItWas, error);
+      run.saga.add(path, order, async (error, isConcurrent) => {
+        const own = isConcurrent ? withFrame(asItWas, { isConcurrent }) : asItWas;
+        if (run.mayCompensate()) await runFailureHandler(compensation, undo.input, own, error);
       });
     }
     if (commits) run.saga.commit(order);

@@ -18,28 +18,38 @@ import {
 } from '../state/scope.js';
 import { namedError } from '../state/step-errors.js';
 import { withAttempts } from './attempts.js';
+import { type Catcher, catchable } from './catch.js';
 import { withCondition } from './condition.js';
 import { recorded, withStartRecord } from './recording.js';
 import { withTimeout } from './timeout.js';
 
-/** An element's failure is its result and never the loop's, so `timeout` and `retry` are the element's too. */
+/** An element's failure is its result and never the loop's, so `timeout`, `retry` and `catch` are the element's too. */
 function compileElement(
   body: Action,
-  { name, loopCondition, timeout, retry }: StepDefinition,
+  step: StepDefinition,
+  catcher: Catcher | undefined,
   compiler: Compiler,
 ): Action {
-  if (!loopCondition && timeout === undefined && !retry && !(body.traits & HAS_EFFECTS)) return body;
-  let element = withStartRecord(body);
+  const { name, loopCondition, timeout, retry } = step;
+  if (!loopCondition && timeout === undefined && !retry && !catcher && !(body.traits & HAS_EFFECTS))
+    return body;
+  let element = withStartRecord(body, { catch: catcher !== undefined });
   if (loopCondition) element = withCondition(element, loopCondition, undefined, compiler);
   if (timeout !== undefined) element = withTimeout(element, timeout);
-  if (retry) element = withAttempts(element, retry, false, compiler);
-  return { run: recorded(element, name, { isHandled: true, keepsOutputs: true }), traits: element.traits };
+  element = withAttempts(element, step, catcher, false, compiler);
+  const run = recorded(element, name, { isHandled: true, keepsOutputs: true });
+  return { run: catcher ? catchable(run) : run, traits: element.traits };
 }
 
 /** `loopOverInput`: the body runs for each element, side by side. */
-export function withLoop(body: Action, step: StepDefinition, compiler: Compiler): Action {
+export function withLoop(
+  body: Action,
+  step: StepDefinition,
+  catcher: Catcher | undefined,
+  compiler: Compiler,
+): Action {
   const { name } = step;
-  const { run: runElement, traits } = compileElement(body, step, compiler);
+  const { run: runElement, traits } = compileElement(body, step, catcher, compiler);
 
   const runAll = (list: unknown[], outer: Scope, log?: ElementLog): Eventual<StepResult> => {
     let interruption: Interruption | undefined;

@@ -84,7 +84,11 @@ export function recorded(
 }
 
 /** Records that a step's condition has let it start, and with which input. */
-export function withStartRecord(step: Action, keepsInput = false, isElse = false): Action {
+export function withStartRecord(
+  step: Action,
+  keptFor: { undo?: boolean; catch?: boolean } = {},
+  isElse = false,
+): Action {
   const runStep = step.run;
   const recordStart = (given: unknown, frame: StepFrame) => {
     const start =
@@ -92,7 +96,8 @@ export function withStartRecord(step: Action, keepsInput = false, isElse = false
       decideOnce<Dictionary>(frame, 'step.started', () => (isElse ? { isElse } : { input: given }));
     // In a replay, what the input was taken from may have changed since.
     const input = start && 'input' in start && !start.isPartial ? start.input : given;
-    if (keepsInput && frame.undo) frame.undo.input = input;
+    if (keptFor.undo && frame.undo) frame.undo.input = input;
+    if (keptFor.catch && frame.catchable) frame.catchable.input = input;
     return input;
   };
   const run: RunStep = (input, scope) =>

@@ -1,29 +1,38 @@
-import { codedError } from '../../workflow/errors.js';
+import { timeoutError } from '../../workflow/errors.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
 import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep } from '../state/scope.js';
 
-export const timeoutError = (message: string) => codedError(message, 'TIMEOUT', 408);
-
-/** Bounds one attempt. */
-export function withTimeout(step: Action, milliseconds: number): Action {
+/** Bounds one attempt. With `sparesWaits`, it bounds each stretch of a function's work between its waits. */
+export function withTimeout(step: Action, milliseconds: number, sparesWaits = false): Action {
   const run: RunStep = async (input, scope) => {
     const frame = frameOf(scope);
-    const { until } = decideOnce(frame, 'step.deadline', () => ({ until: Date.now() + milliseconds }));
-    const [cancellation, timer] = [new CancellationScope(), new CancellationScope()];
+    const fromNow = () => ({ until: Date.now() + milliseconds });
+    const hasWaited = sparesWaits && frame.journal?.calls.hasWaited(frame);
+    const deadline = hasWaited ? fromNow() : decideOnce(frame, 'step.deadline', fromNow);
+    const cancellation = new CancellationScope();
     const unlisten = frame.cancellation.onAbort((reason) => cancellation.abort(reason));
     const expire = () =>
       cancellation.abort(new Interruption(`The step did not end within ${milliseconds} ms`, 'timeout'));
-    if (until < Date.now()) expire();
-    else frame.run.supervisor.sleepUntil(until, timer).then(expire, () => {});
+    let timer: CancellationScope | undefined;
+    const start = ({ until }: typeof deadline) => {
+      timer = new CancellationScope();
+      if (until < Date.now()) expire();
+      else frame.run.supervisor.sleepUntil(until, timer).then(expire, () => {});
+    };
+    const stop = () => timer?.abort(new Interruption('The work has ended'));
+    const onWaiting = sparesWaits
+      ? (isWaiting: boolean) => (isWaiting ? stop() : start(fromNow()))
+      : undefined;
+    start(deadline);
     try {
-      return await step.run(input, withFrame(scope, { cancellation }));
+      return await step.run(input, withFrame(scope, { cancellation, onWaiting }));
     } catch (error) {
       throw error instanceof Interruption && !frame.cancellation.reason ? timeoutError(error.message) : error;
     } finally {
       unlisten();
-      timer.abort(new Interruption('The step has ended'));
+      stop();
     }
   };
   return { run, traits: step.traits | HAS_EFFECTS | NEEDS_FRAME };

@@ -15,6 +15,7 @@ export function needsRuntime(what: string): never {
 /** The supervisor of `engine.execute`, which can wait for a time and for nothing else. */
 export const IN_MEMORY: Supervisor = {
   busy: () => nothing,
+  wake: nothing,
   sleepUntil: (time, cancellation) =>
     new Promise((resolve, reject) => {
       const cancel = callAt(time, () => {

@@ -3,7 +3,7 @@ import type { Eventual } from '../../templates/eventual.js';
 import type { Watcher } from '../../templates/watcher.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { StepExecutionError } from '../../workflow/errors.js';
-import type { RunError } from '../../workflow/types.js';
+import type { RunError, SignalRequest } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { Scope, StepFrame, StepResult } from './scope.js';
 
@@ -33,11 +33,35 @@ export interface StepWatcher extends Watcher {
   returned(): void;
 }
 
+/** How a `once` or a `waitFor` in a function ended. */
+export type CallEnding = { value: unknown } | { thrown: unknown };
+
+/** `order` says which of two ended later. */
+export type SettledCall = CallEnding & { order: number };
+
+/** The memory of what functions ask of `$run`. `call` tells one from the others of its step. */
+export interface CallJournal {
+  /** A value holds for all attempts of the step, and a failure for its own. */
+  recall(frame: StepFrame, call: string): SettledCall | undefined;
+  /** Gives the ending as a later `recall` would. A value that cannot be stored is a failure, which names `subject`. */
+  settle(frame: StepFrame, call: string, ending: CallEnding, subject: string): SettledCall;
+  /** Notes the wait, unless it had begun before a stop. Gives the time at which it ends. */
+  beginWait(
+    frame: StepFrame,
+    call: string,
+    request: SignalRequest,
+    timeout: number | undefined,
+  ): number | undefined;
+  /** Whether this attempt had begun a wait before the run was resumed. */
+  hasWaited(frame: StepFrame): boolean;
+}
+
 /**
  * The memory of a recorded run. To resume, the runner starts the workflow from the top, and takes from
  * here whatever has happened already. Without a journal, steps run in memory and leave no trace.
  */
 export interface Journal {
+  readonly calls: CallJournal;
   /** Whether the step at this path had begun before the run was resumed. */
   knows(path: string): boolean;
   /** Whether it was still under way then. */
@@ -65,6 +89,9 @@ export interface Journal {
   finished(frame: StepFrame, result: StepResult): Outcome;
   /** `isHandled` says that the run goes on after the failure. */
   failed(frame: StepFrame, error: StepExecutionError, isHandled: boolean): StepExecutionError;
+  /** The attempt has failed, and the step's `catch` goes on with the error that this returns. */
+  caught(frame: StepFrame, error: StepExecutionError): StepExecutionError;
+  recallCaught(frame: StepFrame): StepExecutionError | undefined;
   cancelled(frame: StepFrame): void;
   report(frame: StepFrame, type: 'step.progress', payload: Dictionary): void;
   loggerFor(frame: StepFrame): RunLogger;
@@ -78,10 +105,12 @@ export interface Journal {
 export interface Supervisor {
   /** Counts as work until the function that it returns is called. */
   busy(): () => void;
+  /** For work that begins while the run may be waiting: something to wait for, if the run has no slot. */
+  wake(): Promise<void> | undefined;
   /** Rejects when `cancellation` aborts. */
   sleepUntil(time: number, cancellation: CancellationScope): Promise<void>;
-  /** Resolves to the payload of the signal that the step's `step.waiting` note asks for. */
-  receive(frame: StepFrame, cancellation: CancellationScope): Promise<unknown>;
+  /** Resolves to the payload of the signal that the step's `step.waiting` note asks for. A function names its `call`. */
+  receive(frame: StepFrame, cancellation: CancellationScope, call?: string): Promise<unknown>;
   /** Something to wait for, if the run is paused. */
   whilePaused(cancellation: CancellationScope): Promise<void> | undefined;
   pause(error: RunError): void;

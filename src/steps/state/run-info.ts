@@ -3,6 +3,7 @@ import type { RunLogger } from '../../log/structured.js';
 import { messageOf } from '../../values/dictionary.js';
 import { isBuiltIn } from '../../workflow/built-in-bindings.js';
 import type { ExecutionBindings, RunInfo } from '../../workflow/types.js';
+import type { FunctionEntry } from './function-entry.js';
 import type { StepFrame } from './scope.js';
 
 /** The built-in bindings that write to the log. */
@@ -25,10 +26,19 @@ function loggerFor(frame: StepFrame): RunLogger {
   return frame.run.journal?.loggerFor(frame) ?? consoleLog;
 }
 
-function runInfo(frame: StepFrame, log: RunLogger): RunInfo {
+function refuseOutsideFunction(): never {
+  throw new TypeError(
+    'run.once and run.waitFor are for the function of a step, and not for a template or a condition',
+  );
+}
+
+function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefined): RunInfo {
   const { run, name, path, index, iteration, error, cancellation } = frame;
   const info = {
     id: run.id,
+    workflow: run.workflow,
+    caller: run.caller,
+    startedAt: run.startedAt(),
     step: name,
     attempt: frame.attempt + (frame.journal?.revivalsOf(frame) ?? 0),
     key: `${run.id}/${run.saga.keyOf(path)}`,
@@ -42,6 +52,10 @@ function runInfo(frame: StepFrame, log: RunLogger): RunInfo {
       run.journal?.report(frame, 'step.progress', { percent: Math.min(Math.max(percent, 0), 100) });
     },
     log,
+    once: entry ? (label: unknown, work: unknown) => entry.once(label, work) : refuseOutsideFunction,
+    waitFor: entry
+      ? (signal: unknown, options: unknown) => entry.waitFor(signal, options)
+      : refuseOutsideFunction,
   };
   return Object.defineProperty(info, 'signal', {
     get: () => cancellation.signal,
@@ -50,9 +64,13 @@ function runInfo(frame: StepFrame, log: RunLogger): RunInfo {
 }
 
 /** Adds `$run`, unless the user has a binding of that name, and ties the log to the step. */
-export function withRunInfo(bindings: ExecutionBindings, frame: StepFrame): ExecutionBindings {
+export function withRunInfo(
+  bindings: ExecutionBindings,
+  frame: StepFrame,
+  entry?: FunctionEntry,
+): ExecutionBindings {
   const log = loggerFor(frame);
-  const own: ExecutionBindings = { run: runInfo(frame, log), ...bindings };
+  const own: ExecutionBindings = { run: runInfo(frame, log, entry), ...bindings };
   for (const name of LOG_BINDINGS) if (isBuiltIn(own[name])) own[name] = name === 'log' ? log : log[name];
   return own;
 }

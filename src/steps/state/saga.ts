@@ -4,7 +4,7 @@ interface Entry {
   /** The path of the step. */
   path: string;
   order: number;
-  undo(error: RunError): Promise<unknown>;
+  undo(error: RunError, isConcurrent: boolean): Promise<unknown>;
 }
 
 const withoutAttempts = (path: string) => path.replace(/#\d+/g, '');

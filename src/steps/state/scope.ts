@@ -45,6 +45,10 @@ export interface StepFrame {
   undoes?: string;
   /** Inside a step with `compensate`: where its input is kept. */
   undo: { input?: unknown } | undefined;
+  /** Inside a step with `catch`: how its latest attempt has gone. */
+  catchable?: { input?: unknown; isCaught?: boolean };
+  /** For a function under `defaults.timeout`: hears when it begins and ceases to do nothing but wait. */
+  onWaiting?(isWaiting: boolean): void;
 }
 
 /** Where a step runs. */

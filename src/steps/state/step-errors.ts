@@ -1,4 +1,4 @@
-import { tryToCopy } from '../../values/copy.js';
+import { copyTree, tryToCopy } from '../../values/copy.js';
 import { type Dictionary, isRecord, messageOf, setField } from '../../values/dictionary.js';
 import { StepExecutionError, statusOf, WorkflowExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
@@ -8,7 +8,12 @@ import type { StepFrame } from './scope.js';
 /** The path of the innermost step that an error has come through. */
 export const failedAt = new WeakMap<object, string>();
 
+/** For an error that was made from a stored one: how that was described, which its stored form may not tell any more. */
+export const describedAs = new WeakMap<object, RunError>();
+
 function withPathOf<Wrapper extends object>(thrown: unknown, wrapper: Wrapper): Wrapper {
+  const description = describedAs.get(thrown as object);
+  if (description) describedAs.set(wrapper, description);
   const path = failedAt.get(thrown as object);
   if (path !== undefined) failedAt.set(wrapper, path);
   return wrapper;
@@ -49,7 +54,7 @@ export function workflowError(thrown: unknown, workflowName: string | undefined,
   );
 }
 
-/** What templates get to see of an error. */
+/** An error in brief. */
 export function toRunError(thrown: unknown): RunError {
   if (thrown instanceof Interruption) return { message: thrown.message, code: 'CANCELLED', status: 499 };
   const { code, stepName, childStepName } = Object(thrown) as Partial<StepExecutionError>;
@@ -72,9 +77,18 @@ export function thrownFields(thrown: object): Dictionary {
   return fields;
 }
 
-/** What the history gets to see of an error. */
+/** A copy for `$run.error`, so that no step can change what the history holds. */
+export const copyOfError = (error: RunError) => copyTree(error) as RunError;
+
+/** What the history and `$run.error` get to see of an error. */
 export function describeFailure(error: unknown): RunError {
   if (error instanceof Interruption) return toRunError(error);
+  const earlier = describedAs.get(error as object);
+  if (earlier) {
+    const { stepName: _inner, childStepName: _child, ...particulars } = copyOfError(earlier);
+    const brief = toRunError(error);
+    return { ...brief, ...particulars, ...brief };
+  }
   const path = failedAt.get(error as object);
   const thrown: unknown = error instanceof StepExecutionError ? error.originalError : error;
   const { stack, cause: given } = Object(thrown) as Error;
@@ -82,6 +96,12 @@ export function describeFailure(error: unknown): RunError {
   const brief = toRunError(error);
   const details = isRecord(thrown) ? thrownFields(thrown) : {};
   for (const key of ['name', 'message', 'stack', 'cause']) delete details[key];
+  for (const key of Object.keys(details)) if (Object(thrown)[key] === thrown) delete details[key];
+  // A class may have these as getters.
+  for (const key of ['retryable', 'retryAfter']) {
+    const hint = tryToCopy(() => Object(thrown)[key])?.copy;
+    if (hint !== undefined) details[key] = hint;
+  }
   // Its name is all that tells one from another.
   if (thrown instanceof DOMException) details.name = thrown.name;
   for (const key of ['code', 'status'] as const) if (details[key] === brief[key]) delete details[key];

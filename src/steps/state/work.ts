@@ -1,7 +1,9 @@
 import type { Eventual } from '../../templates/eventual.js';
 import { nextTurn } from '../../templates/turns.js';
 import type { Watcher } from '../../templates/watcher.js';
+import type { StepDefinition } from '../../workflow/definition.js';
 import type { ExecutionBindings } from '../../workflow/types.js';
+import { FunctionEntry } from './function-entry.js';
 import type { StepWatcher } from './journal.js';
 import { withRunInfo } from './run-info.js';
 import {
@@ -21,8 +23,13 @@ const GRACE_MS = 5000;
 export const HOST_CODE = HAS_EFFECTS | NEEDS_FRAME | HANDS_BINDINGS;
 
 /** Waits for work, but no longer than the step is wanted. Work that can be undone is worth waiting for: it may yet succeed. */
-function awaitWork<Result>(work: Promise<Result>, { run, cancellation, undo }: StepFrame): Promise<Result> {
-  const done = run.supervisor.busy();
+function awaitWork<Result>(
+  work: Promise<Result>,
+  { run, cancellation, undo }: StepFrame,
+  entry: FunctionEntry | undefined,
+): Promise<Result> {
+  entry?.begin();
+  const done = entry ? () => entry.end() : run.supervisor.busy();
   let timer: ReturnType<typeof setTimeout> | undefined;
   let unlisten: () => void;
   return new Promise<Result>((resolve, reject) => {
@@ -34,7 +41,7 @@ function awaitWork<Result>(work: Promise<Result>, { run, cancellation, undo }: S
   }).finally(() => {
     clearTimeout(timer);
     unlisten();
-    done();
+    return done();
   });
 }
 
@@ -42,6 +49,7 @@ function awaitWork<Result>(work: Promise<Result>, { run, cancellation, undo }: S
 export function asWork<Result>(
   call: (input: unknown, bindings: ExecutionBindings, watcher?: Watcher) => Eventual<Result>,
   traits: number,
+  enter?: (frame: StepFrame) => FunctionEntry,
 ): Action<(input: unknown, scope: Scope) => Eventual<Result>> {
   const callsHost = (traits & HAS_EFFECTS) !== 0;
   const callWatched = (
@@ -66,15 +74,22 @@ export function asWork<Result>(
       frame.undo &&
       (frame.cancellation.reason?.kind ?? 'abort') === 'abort' &&
       frame.journal?.wasInFlight(frame);
+    const entry = enter?.(frame);
     const begin = () => {
       if (!mustEnd) frame.cancellation.throwIfAborted();
-      const own = traits & NEEDS_FRAME ? withRunInfo(bindings, frame) : bindings;
+      const own = traits & NEEDS_FRAME ? withRunInfo(bindings, frame, entry) : bindings;
+      if (entry && frame.journal) own.setContext = entry.watch(own.setContext);
       return frame.watcher ? callWatched(input, own, frame.watcher, frame) : call(input, own);
     };
     if (!mustEnd) frame.cancellation.throwIfAborted();
     const stored = frame.run.journal?.beforeWork(frame, callsHost);
-    const result = stored ? stored.then(begin) : begin();
-    return result instanceof Promise ? awaitWork(result, frame) : result;
+    let result: Eventual<Result> | undefined;
+    try {
+      result = stored ? stored.then(begin) : begin();
+      return result instanceof Promise ? awaitWork(result, frame, entry) : result;
+    } finally {
+      if (!(result instanceof Promise)) void entry?.end();
+    }
   };
   return {
     traits,
@@ -83,11 +98,27 @@ export function asWork<Result>(
 }
 
 /** Makes an action of a function of the host. */
-export function asHostWork<Result>(call: (input: unknown, bindings: ExecutionBindings) => Eventual<Result>) {
-  return asWork((input, bindings, watcher) => {
-    watcher?.willHand(input);
-    return call(input, bindings);
-  }, HOST_CODE);
+export function asHostWork<Result>(
+  call: (input: unknown, bindings: ExecutionBindings) => Eventual<Result>,
+  enter?: (frame: StepFrame) => FunctionEntry,
+) {
+  return asWork(
+    (input, bindings, watcher) => {
+      watcher?.willHand(input);
+      return call(input, bindings);
+    },
+    HOST_CODE,
+    enter,
+  );
+}
+
+/** Makes an action of the function of a step, which may use `run.once` and `run.waitFor`. */
+export function asStepFunction<Result>(
+  call: (input: unknown, bindings: ExecutionBindings) => Eventual<Result>,
+  { retry, defaults }: StepDefinition,
+) {
+  const isRetried = (retry ?? defaults.retry) !== undefined;
+  return asHostWork(call, (frame) => new FunctionEntry(frame, isRetried));
 }
 
 /** Lets other events in, without the run counting as idle. */

@@ -94,6 +94,11 @@ export class ChangeFinder {
     for (const object of all ?? []) this.ledger.expose(object);
   }
 
+  /** Finds what open work has changed without notice, so that no later check takes that for good. */
+  checkOpen(): void {
+    for (const author of this.open) this.findAll(author, Infinity);
+  }
+
   /** Leaves it to the next checkpoint to compare these objects. */
   checkLater(roots: Iterable<object>): void {
     for (const root of roots) this.unchecked.add(root);

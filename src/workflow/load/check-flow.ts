@@ -2,9 +2,9 @@ import type { NameAt, StepDefinition } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
 
 /** The steps that can run in this one's place. */
-function branchesOf({ body, else: otherwise }: StepDefinition): StepDefinition[] {
+function branchesOf({ body, else: otherwise, catch: handler }: StepDefinition): StepDefinition[] {
   const cases = body?.kind === 'switch' ? [...body.cases.values(), body.otherwise] : [];
-  return [...cases, otherwise].filter((step) => step !== undefined);
+  return [...cases, otherwise, handler].filter((step) => step !== undefined);
 }
 
 /** Where a step, or one of its branches, can continue. */

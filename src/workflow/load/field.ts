@@ -113,6 +113,15 @@ export class Field {
     return typeof value === 'number' && value >= 0 ? value : this.mustBe('a number that is not negative');
   }
 
+  numberFrom(least: number, most = Infinity): number | undefined {
+    const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
+    return Number.isFinite(value) && value >= least && value <= most
+      ? value
+      : this.mustBe(
+          most === Infinity ? `a number of at least ${least}` : `a number from ${least} to ${most}`,
+        );
+  }
+
   positiveInteger(): number | undefined {
     const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
     return value === Infinity || (Number.isInteger(value) && value > 0)

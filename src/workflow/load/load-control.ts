@@ -1,6 +1,6 @@
 import { isRecord } from '../../values/dictionary.js';
 import { TESTS_FIRST } from '../code-marks.js';
-import type { Body, Reminder, Retry, StepDefinition } from '../definition.js';
+import type { Body, Defaults, Reminder, Retry, StepDefinition } from '../definition.js';
 import { checkDependencies } from './check-flow.js';
 import type { Field } from './field.js';
 import { KEYS } from './keys.js';
@@ -15,13 +15,23 @@ const BACKOFFS = ['fixed', 'linear', 'exponential'] as const;
 
 export function loadRetry(field: Field): Retry | undefined {
   if (!field.isMapping(KEYS.retry)) return undefined;
+  const backoff = field.get('backoff').oneOf(BACKOFFS) ?? 'exponential';
+  if (backoff !== 'exponential' && field.get('factor').isPresent)
+    field.get('factor').error(`"factor" is for exponential backoff, but this one is ${backoff}`);
   return {
     attempts: field.get('attempts').positiveInteger() ?? 3,
-    backoff: field.get('backoff').oneOf(BACKOFFS) ?? 'exponential',
+    backoff,
     delay: field.get('delay').duration() ?? 1000,
     maxDelay: field.get('maxDelay').duration() ?? Infinity,
+    factor: field.get('factor').numberFrom(1) ?? 2,
+    jitter: field.get('jitter').numberFrom(0, 1) ?? 0,
     when: loadCondition(field.get('when')),
   };
+}
+
+export function loadDefaults(field: Field): Defaults {
+  if (!field.isMapping(KEYS.defaults)) return {};
+  return { retry: loadRetry(field.get('retry')), timeout: field.get('timeout').duration() };
 }
 
 /** A step that stands alone under a key. Without a name of its own it is called `label`. */
@@ -132,6 +142,9 @@ const loadWaitFor: LoadControl = (field, loader) => {
     actions: texts(field.get('actions')),
     roles: texts(field.get('roles')),
   };
+  const promptTemplate = loadTemplate(field.get('promptTemplate'));
+  if (rules.prompt !== undefined)
+    promptTemplate?.field.error('only one of prompt or promptTemplate should be specified');
   const reminders = field
     .get('reminders')
     .list()
@@ -139,7 +152,7 @@ const loadWaitFor: LoadControl = (field, loader) => {
   const written = Object.fromEntries(Object.entries(rules).filter(([, rule]) => rule !== undefined));
   return signal === undefined
     ? undefined
-    : { kind: 'waitFor', request: { signal, ...written }, timeout, reminders };
+    : { kind: 'waitFor', request: { signal, ...written }, promptTemplate, timeout, reminders };
 };
 
 /** The child's file is not read here: it runs as it is registered when it starts, and may be this very workflow. */

@@ -14,6 +14,7 @@ import { loadLoneStep, loadRetry } from './load-control.js';
 import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
 import { findInclude, type Loader, openFile, type Slot, type StepFields } from './loader.js';
+import { innerStepsOf } from './output-references.js';
 
 const STEP_NAME = /^[a-zA-Z][\w-]*$/;
 
@@ -47,6 +48,8 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
   const fields = withStepFile(field, loader);
   const { get } = fields;
   const body = loadBody(fields);
+  const [retry, timeout] = [loadRetry(get('retry')), get('timeout').duration()];
+  const defaults = body?.kind === 'function' || body?.kind === 'custom' ? loader.defaults : undefined;
   const step: StepDefinition = {
     name: name ?? label,
     field,
@@ -62,8 +65,19 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
     loopCondition: loadCondition(get('loopCondition')),
     onComplete: get('onComplete').oneOf(Object.values(StepExitAction)),
     onError: get('onError').oneOf([...Object.values(StepExitAction), 'pause']),
-    retry: loadRetry(get('retry')),
-    timeout: get('timeout').duration(),
+    retry,
+    timeout,
+    defaults: {
+      retry: retry ? undefined : defaults?.retry,
+      timeout: timeout === undefined ? defaults?.timeout : undefined,
+    },
+    catch: get('catch').isPresent
+      ? loadStep(get('catch'), fields.loaderFor('catch'), {
+          label: 'catch',
+          role: 'branch',
+          groups: field.owner.steps,
+        })
+      : undefined,
     compensate: loadLoneStep(get('compensate'), 'compensate', fields.loaderFor('compensate')),
     commits: get('commit').flag(),
     dependsOn: loadNames(get('dependsOn')),
@@ -74,6 +88,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
   };
   checkCombinations(step, role, fields);
   checkRole(step, role, fields);
+  checkCatch(step, role);
   return step;
 }
 
@@ -116,6 +131,24 @@ function checkRole(step: StepDefinition, role: Slot['role'], { get }: StepFields
   if (hasNoSequence && step.onComplete === StepExitAction.Return) {
     get('onComplete').error('"onComplete = return" ends a list of steps, and there is none here');
   }
+}
+
+function checkCatch(step: StepDefinition, role: Slot['role']): void {
+  const { catch: handler, body } = step;
+  if (!handler) return;
+  const hasNoSequence = role === 'parallel' || role === 'alone' || step.loopOverInput;
+  if (hasNoSequence && handler.onComplete === StepExitAction.Return)
+    handler.field
+      .get('onComplete')
+      .error('"onComplete = return" ends a list of steps, and there is none here');
+  // They would have one path in a run.
+  if ([...stepsIn(body), step.else].some((inner) => inner?.name === handler.name))
+    handler.field.error(`found duplicate step names: ${handler.name}`);
+}
+
+function stepsIn(body: Body | undefined): (StepDefinition | undefined)[] {
+  if (body?.kind === 'group' || body?.kind === 'parallel') return body.steps;
+  return body?.kind === 'external' ? body.workflow.steps : innerStepsOf(body);
 }
 
 function checkCombinations(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {

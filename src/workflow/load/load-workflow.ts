@@ -8,7 +8,7 @@ import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import { describeValue, type Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
-import { loadLoneStep } from './load-control.js';
+import { loadDefaults, loadLoneStep } from './load-control.js';
 import { loadRuns } from './load-runs.js';
 import { loadSchema } from './load-schema.js';
 import { loadSteps } from './load-step.js';
@@ -28,7 +28,8 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
   if (field.isPresent && !field.isMapping(KEYS.workflow)) return undefined;
 
   const templateType = loadTemplateType(field.get('templateType')) ?? outer.templateType;
-  const loader = { ...outer, templateType, trail: [...outer.trail, file.path] };
+  const defaults = loadDefaults(field.get('defaults'));
+  const loader = { ...outer, templateType, defaults, trail: [...outer.trail, file.path] };
   const stepList = field.get('steps');
   if (!stepList.hasItems) stepList.error('Workflow should contain at least one step');
   const steps = loadSteps(stepList, loader);
@@ -45,6 +46,7 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
     steps,
     isChained: field.get('chain').flag(),
     onFailure,
+    compensation: field.get('compensation').oneOf(['sequential', 'parallel'] as const),
     runs: loadRuns(field.get('runs')),
     inputSchema: loadSchema(field.get('inputSchema')),
     outputSchema: loadSchema(field.get('outputSchema')),

@@ -1,6 +1,6 @@
 import type { Limits } from '../../templates/limits.js';
 import type { TemplateType } from '../../templates/template.js';
-import type { StepDefinition, WorkflowDefinition } from '../definition.js';
+import type { Defaults, StepDefinition, WorkflowDefinition } from '../definition.js';
 import type { Lookups, RegisteredFile } from '../files/registry.js';
 import { type readDocument, SourceError } from '../files/source.js';
 import type { Owner, Problems } from '../problems/problems.js';
@@ -44,6 +44,7 @@ export interface Loader {
   session: Session;
   children: ChildLoaders;
   templateType: TemplateType;
+  defaults?: Defaults;
   roots: string[];
   /** Whether a `rootPath` was given, which then comes before an included workflow's own folder. */
   hasChosenRoot: boolean;

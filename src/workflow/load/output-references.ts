@@ -15,12 +15,15 @@ interface Level {
 
 function templatesOf(body: Body | undefined): (TemplateText | undefined)[] {
   if (body?.kind === 'batches') return body.batches.flatMap(({ filter, map }) => [filter, map]);
-  const { template, on, items, test, until } = { ...body } as Record<string, TemplateText | undefined>;
-  return [template, on, items, test, until];
+  const { template, on, items, test, until, promptTemplate } = { ...body } as Record<
+    string,
+    TemplateText | undefined
+  >;
+  return [template, on, items, test, until, promptTemplate];
 }
 
 /** The steps that run in the body's place, and so see the same outputs. */
-function innerStepsOf(body: Body | undefined): (StepDefinition | undefined)[] {
+export function innerStepsOf(body: Body | undefined): (StepDefinition | undefined)[] {
   if (body?.kind === 'switch') return [...body.cases.values(), body.otherwise];
   if (body?.kind === 'waitFor') return body.reminders.map(({ step }) => step);
   return body?.kind === 'foreach' || body?.kind === 'repeat' ? [body.step] : [];
@@ -67,7 +70,7 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
       step.condition,
       step.inputTemplate,
       step.loopCondition,
-      step.retry?.when,
+      (step.retry ?? step.defaults.retry)?.when,
       ...templatesOf(body),
     ];
     for (const template of own) checkTemplate(template, severity);
@@ -82,7 +85,8 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
       const earlier = prerequisitesOf(child, siblings);
       checkBeside(child, [step, ...siblings.filter(({ name }) => earlier.has(name))], level, severity);
     }
-    for (const inner of [...innerStepsOf(body), step.else]) if (inner) checkStep(inner, level, severity);
+    for (const inner of [...innerStepsOf(body), step.else, step.catch])
+      if (inner) checkStep(inner, level, severity);
     if (step.compensate) checkBeside(step.compensate, [step], level, severity);
   };
   checkList(steps, root, 'error');

@@ -42,6 +42,7 @@ const workflows = {
   onFailure: { steps: [effect('before'), refused], onFailure: held },
   nap: { steps: [{ name: 'nap', sleep: '2s' }, effect('after')] },
   long: { steps: [{ name: 'nap', sleep: '3d' }] },
+  asking: { steps: [{ name: 'ask', functionName: 'ask' }] },
   once: { steps: [effect('only')] },
   waiting: waiting(effect('old')),
 };
@@ -86,6 +87,17 @@ test.each([...Object.keys(KINDS), 'onFailure'])(
     expect((await call('events', id)).filter(({ type }) => type === 'run.interrupted')).toHaveLength(1);
   },
 );
+
+test('a function that is stopped in a wait and in a once repeats only that once', async () => {
+  const id = await startAndWait('asking');
+  await extension.stopWorker();
+  await call('signal', id, 'go', 'yes');
+  await eventually(() => expect(holding).toContain(id));
+  await extension.stopWorker();
+  expect((await call('result', id)).output).toEqual(['ask/draft', 'yes', 1]);
+  expect(stepsOf(id)).toEqual(['ask/draft', 'ask/held', 'ask/held']);
+  expect(new Set(server.effects.filter((one) => one.id === id).map(({ worker }) => worker)).size).toBe(3);
+});
 
 test('an alarm ends a sleep, with nothing else to wake the worker', async () => {
   const id = await startAndWait('nap');

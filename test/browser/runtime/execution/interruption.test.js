@@ -27,7 +27,7 @@ function live(database, isCut) {
 }
 
 async function inMemory(workflow) {
-  const { effects, bindings } = host();
+  const { effects, bindings } = host(undefined, async () => 'signalled');
   const path = register(withoutSignals(workflow, (file) => registry.files.get(file).content));
   const engine = await Engine.createFromRegisteredWorkflow(path, { creationTimeBindings: bindings });
   const ending = await engine.execute({ zoo: zoo() }).then(
@@ -100,10 +100,16 @@ test('a run that is cut off at any write ends as the engine does, and repeats on
           .filter(({ type, payload }) => type === 'step.started' && !payload.isElse)
           .map(({ payload }) => payload.path),
       );
+      const caught = new Set();
       for (const { type, payload } of stored) {
         const isEnd =
-          ['step.completed', 'step.failed', 'step.retrying'].includes(type) && reachedHost.has(payload.path);
-        if (isEnd && left.includes(keyOf(payload.path))) left.splice(left.indexOf(keyOf(payload.path)), 1);
+          ['step.completed', 'step.failed', 'step.retrying', 'step.caught', 'step.settled'].includes(type) &&
+          reachedHost.has(payload.path);
+        const key = isEnd && [keyOf(payload.path), payload.call].filter(Boolean).join(' ');
+        // The attempt of a step that was caught had ended before.
+        const isCaught = caught.has(payload.path) && type !== 'step.caught';
+        if (type === 'step.caught') caught.add(payload.path);
+        if (left.includes(key) && !isCaught) left.splice(left.indexOf(key), 1);
       }
       expect(after.map(({ key }) => key).sort()).toEqual(left.sort());
       const pathsOf = (isWanted) => run.steps.filter(isWanted).map(({ path }) => path);

@@ -1,0 +1,93 @@
+import type { CallEnding, CallJournal, SettledCall } from '../../steps/state/journal.js';
+import type { StepFrame } from '../../steps/state/scope.js';
+import { thrownFields } from '../../steps/state/step-errors.js';
+import { type Entry, namesOf } from '../../store/events/format.js';
+import { storableCopy } from '../../values/copy.js';
+import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/shapes.js';
+import { Converter } from '../../values/storable.js';
+import { statusOf } from '../../workflow/errors.js';
+import type { SignalRequest } from '../../workflow/types.js';
+import type { ReplayIndex } from './replay-index.js';
+import type { RunLog } from './run-log.js';
+
+export function address({ name, path, attempt }: StepFrame): Dictionary {
+  return attempt > 1 ? { name, path, attempt } : { name, path };
+}
+
+/** As much of what was thrown as can be stored. */
+export function storableError(thrown: unknown, converter: Converter): unknown {
+  try {
+    return converter.convert(thrown, '');
+  } catch {
+    return isObject(thrown) ? thrownFields(thrown) : undefined;
+  }
+}
+
+function storedForm(ending: CallEnding, subject: string): Dictionary {
+  if ('thrown' in ending) {
+    const cause = storableError(ending.thrown, new Converter());
+    // The status may have been in a response, which is not stored.
+    const status = statusOf(ending.thrown);
+    return { cause: statusOf(cause) === status ? cause : Object.assign(cause as object, { status }) };
+  }
+  try {
+    return { payload: storableCopy(ending.value, subject) };
+  } catch (refusal) {
+    // Another attempt would do the work again, and be refused again.
+    return storedForm({ thrown: Object.assign(refusal as Error, { retryable: false }) }, subject);
+  }
+}
+
+/**
+ * Records the `once` and `waitFor` calls of a run's functions. Unlike a step's other notes, these do not store what the
+ * function has changed in place so far: it does that again when it is entered again.
+ */
+export class CallRecorder implements CallJournal {
+  private readonly log: RunLog;
+  private readonly replay: ReplayIndex;
+
+  constructor(log: RunLog, replay: ReplayIndex) {
+    this.log = log;
+    this.replay = replay;
+  }
+
+  recall({ path, attempt }: StepFrame, call: string): SettledCall | undefined {
+    const entry = this.replay.calls.get(path)?.settled.get(call);
+    const isOver = entry && 'cause' in entry.payload && (entry.payload.attempt ?? 1) !== attempt;
+    return entry && !isOver ? this.toSettled(entry) : undefined;
+  }
+
+  settle(frame: StepFrame, call: string, ending: CallEnding, subject: string): SettledCall {
+    const entry = this.log.add('step.settled', { ...address(frame), call, ...storedForm(ending, subject) });
+    this.replay.read(entry);
+    return this.toSettled(entry);
+  }
+
+  beginWait(
+    frame: StepFrame,
+    call: string,
+    request: SignalRequest,
+    timeout: number | undefined,
+  ): number | undefined {
+    const begun = this.replay.calls.get(frame.path)?.waits.get(frame.attempt)?.get(call);
+    if (begun) return begun.payload.until as number | undefined;
+    const since = Date.now();
+    const until = timeout === undefined ? undefined : since + timeout;
+    this.log.add('step.waiting', { ...address(frame), call, ...request, since, ...(until && { until }) });
+    return until;
+  }
+
+  hasWaited({ path, attempt }: StepFrame): boolean {
+    return this.replay.calls.get(path)?.waits.has(attempt) === true;
+  }
+
+  /** The function gets a copy, so that what it does to it is not there already in its next entry. */
+  private toSettled(entry: Entry): SettledCall {
+    const { payload, sequence: order } = entry;
+    const revive = (member: string) => this.log.writer.revive(payload[member], namesOf(entry, member));
+    return 'cause' in payload
+      ? { order, thrown: revive('cause') }
+      : { order, value: storableCopy(revive('payload'), '') };
+  }
+}
