@@ -1,10 +1,11 @@
+import { logger } from '../log/logger.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
 import { STANDS_FOR_INPUT } from '../workflow/code-marks.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
 import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
 import { startingState, validated } from './schemas.js';
 import { stepContext } from './step-context.js';
-import type { Condition, StandardSchema, Step, StepContext, WorkflowOptions } from './types.js';
+import type { Condition, Retry, StandardSchema, Step, StepContext, WorkflowOptions } from './types.js';
 
 export type Body = Omit<Written, 'name'>;
 
@@ -38,11 +39,16 @@ export class Assembly {
     this.stateSchema = stateSchema;
   }
 
-  write({ options: { inputSchema, outputSchema, stateSchema, initialState }, parts }: Recipe): Written[] {
+  write({
+    options: { inputSchema, outputSchema, stateSchema, initialState, defaults },
+    parts,
+  }: Recipe): Written[] {
     const begin: Call = async ({ inputData }, { context }) => {
       context.state = { ...(await startingState(stateSchema, initialState)), ...context.state };
       return validated(inputSchema, inputData, 'input');
     };
+    // A value that does not fit a schema would not fit it the next time either.
+    const once = defaults?.retry && { retry: { attempts: 1 } };
     // Both are bound even if unused, for a run that began while there was a schema.
     const first = { ...this.functionStep(TRIGGER, begin), [STANDS_FOR_INPUT]: true };
     const last = this.functionStep(OUTPUT_CHECK, ({ inputData }) =>
@@ -53,14 +59,19 @@ export class Assembly {
     const maySkipAll = steps.length > 0 && steps.every((step) => 'condition' in step);
     const hasFirst = inputSchema || stateSchema || initialState || this.groups.length > 0 || maySkipAll;
     return [
-      ...(hasFirst ? [{ name: TRIGGER, ...first }] : []),
+      ...(hasFirst ? [{ name: TRIGGER, ...first, ...once }] : []),
       ...steps,
-      ...(outputSchema ? [{ name: this.claim(OUTPUT_CHECK), ...last }] : []),
+      ...(outputSchema ? [{ name: this.claim(OUTPUT_CHECK), ...last, ...once }] : []),
     ];
   }
 
   /** A workflow inside this one is a group, and shares its state. */
   nested(recipe: Recipe, name: string): Body {
+    const { id, runs, defaults, compensation } = recipe.options;
+    if (runs || defaults || compensation)
+      logger.warn(
+        `The workflow "${id}" is a step here, so its runs, defaults and compensation are ignored. With child() they apply.`,
+      );
     const inner = new Assembly(
       this.bindings,
       [...this.groups, name],
@@ -109,7 +120,16 @@ export class Assembly {
       const getStepResult = (step: Step | string) => (idOf(step) === looped ? inputData : getEarlier(step));
       return condition(Object.assign(context, { iterationCount: iteration, getStepResult }));
     };
-    return `await $.${JSON.stringify(this.bind(label, test, this.stateSchema))}(^, $)`;
+    return this.template(label, test);
+  }
+
+  /** A template that gives what the function does. */
+  template(label: string, call: Call): string {
+    return `await $.${JSON.stringify(this.bind(label, call, this.stateSchema))}(^, $)`;
+  }
+
+  retry({ when, ...rules }: Retry, id: string): Written['retry'] {
+    return { ...rules, when: when && this.condition(when, `${id}/retry`) };
   }
 
   private withStepNames(condition: Dictionary, looped: string | undefined): Dictionary {

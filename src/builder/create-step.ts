@@ -19,7 +19,17 @@ export function createStep<
 >(
   options: StepOptions<Id, In, Parsed, OutSchema, Returned, State>,
 ): Step<Id, In, Given<OutSchema, Returned>> {
-  const { id, execute, compensate, inputSchema, outputSchema, stateSchema, retry, ...policies } = options;
+  const {
+    id,
+    execute,
+    catch: recover,
+    compensate,
+    inputSchema,
+    outputSchema,
+    stateSchema,
+    retry,
+    ...policies
+  } = options;
   checkId(id);
   if (typeof execute !== 'function') throw new TypeError(`The step "${id}" needs an execute function`);
   const parsed = async (context: StepContext) =>
@@ -28,6 +38,8 @@ export function createStep<
     }) as StepContext;
   const run = async (context: StepContext) =>
     validated(outputSchema, await execute(await parsed(context)), 'output');
+  const handle = async (context: StepContext) =>
+    validated(outputSchema, await recover?.(context as never), 'output');
   const undoing = {};
   const step = { id };
   writers.set(step, (assembly, name) => {
@@ -35,11 +47,11 @@ export function createStep<
       const output: any = outputsIn(assembly.groups, bindings)[context.step.slice(0, -UNDO.length)];
       return compensate?.(Object.assign(await parsed(context), { output }));
     };
-    const when = retry?.when && assembly.condition(retry.when, `${id}/retry`);
     return {
       ...policies,
-      ...(retry && { retry: { ...retry, when } }),
+      ...(retry && { retry: assembly.retry(retry, id) }),
       ...assembly.functionStep(id, run, step, stateSchema),
+      ...(recover && { catch: assembly.functionStep(`${id}/catch`, handle, handle, stateSchema) }),
       ...(compensate && {
         compensate: { name: name + UNDO, ...assembly.functionStep(`${id}/undo`, undo, undoing, stateSchema) },
       }),

@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
 import { logger } from '../log/logger.js';
 import { TESTS_FIRST } from '../workflow/code-marks.js';
+import { registry } from '../workflow/files/registry.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
 import { Assembly, type Body, type Recipe, writers } from './assembly.js';
@@ -23,18 +24,41 @@ const OPTIONS = [
   'outputSchema',
   'stateSchema',
   'initialState',
+  'runs',
+  'defaults',
+  'compensation',
 ];
+
+/** The binding of a `runs.key` that is a function. */
+const KEY = 'runs/key';
 
 const recipes = new WeakMap<object, Recipe>();
 
 /** The result is a plain definition, as YAML would give it. */
 function build(recipe: Recipe): BuiltWorkflow<never> {
-  const { id, description, stateSchema } = recipe.options;
+  const { id, description, stateSchema, runs, defaults, compensation } = recipe.options;
   const bindings: Binding[] = [];
-  const steps = new Assembly(bindings, [], stateSchema).write(recipe);
-  const workflow = { name: id, description, templateType: 'jsontemplate', chain: true, steps, bindings };
+  const assembly = new Assembly(bindings, [], stateSchema);
+  const retry = defaults?.retry && assembly.retry(defaults.retry, 'defaults');
+  const steps = assembly.write(recipe);
+  const isComputed = typeof runs?.key === 'function';
+  if (isComputed) bindings.push({ name: KEY, value: runs.key });
+  const rules = {
+    ...(runs && { runs: isComputed ? { ...runs, key: `await $."${KEY}"(^)` } : runs }),
+    ...(defaults && { defaults: { ...defaults, retry } }),
+    ...(compensation && { compensation }),
+  };
+  const workflow = {
+    name: id,
+    description,
+    templateType: 'jsontemplate',
+    chain: true,
+    ...rules,
+    steps,
+    bindings,
+  };
   recipes.set(workflow, recipe);
-  writers.set(workflow, (assembly, name) => assembly.nested(recipe, name));
+  writers.set(workflow, (outer, name) => outer.nested(recipe, name));
   return Object.defineProperty(workflow, 'id', { value: id }) as BuiltWorkflow<never>;
 }
 
@@ -46,6 +70,14 @@ function stepId(step: unknown): string {
     `A step comes from createStep() or commit(), or is the path of a registered workflow.${advice}`,
   );
 }
+
+/** Where a built workflow is registered. If it is not, the engine says so of its id. */
+function pathOf(workflow: BuiltWorkflow | string): string {
+  if (typeof workflow === 'string') return workflow;
+  return [...registry.files.values()].find(({ content }) => content === workflow)?.path ?? workflow.id;
+}
+
+type WaitOptions = { id?: string; prompt?: string | ((context: StepContext) => unknown) };
 
 type Branch = readonly [Condition<any> | undefined, Step];
 
@@ -152,8 +184,29 @@ export function createWorkflow<
       warnOfUnknown(extra, [], 'sleep()');
       return add('sleep', () => ({ sleep }));
     },
-    waitFor: (signal: string, { id = toName(signal), ...rules } = {}) =>
-      add(checkId(id), () => ({ waitFor: { signal, ...rules } })),
+    waitFor: (signal: string, { id = toName(signal), prompt, ...rules }: WaitOptions = {}) =>
+      add(checkId(id), (assembly) => ({
+        waitFor: {
+          signal,
+          ...rules,
+          ...(typeof prompt === 'function'
+            ? { promptTemplate: assembly.template(`${id}/prompt`, (context) => prompt(context)) }
+            : prompt !== undefined && { prompt }),
+        },
+      })),
+    child(workflow: BuiltWorkflow | string, { id, ...rules }: { id?: string; wait?: boolean } = {}) {
+      if (typeof workflow !== 'string' && !recipes.has(workflow))
+        throw new TypeError('child() takes what commit() has returned, or the path of a registered workflow');
+      return add(checkId(id ?? idOf(workflow)), () => ({
+        child: {
+          ...rules,
+          // It is read at first use, so the two workflows can be registered in either order.
+          get path() {
+            return pathOf(workflow);
+          },
+        },
+      }));
+    },
     commit: () => build({ options, parts: [...parts] }),
   };
   // The engine reads this if it is given the builder itself.

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noConfusingVoidType: a step may return nothing
 // biome-ignore-all lint/suspicious/noExplicitAny: where no schema says otherwise, a step takes and gives anything
 import type { Duration } from '../workflow/duration.js';
-import type { Query, RunInfo, Workflow, Step as WrittenStep } from '../workflow/types.js';
+import type { Query, RunError, RunInfo, Workflow, Step as WrittenStep } from '../workflow/types.js';
 
 /** The part of Standard Schema (https://standardschema.dev) that is used here. */
 export interface StandardSchema<In = any, Out = In> {
@@ -44,6 +44,8 @@ export interface StepContext<Input = any, Init = any, State = any> extends RunIn
   };
 }
 
+export type Retry = Omit<NonNullable<WrittenStep['retry']>, 'when'> & { when?: Condition<StepContext> };
+
 export interface StepOptions<Id extends string, In, Parsed, OutSchema, Returned, State>
   extends Pick<WrittenStep, 'description' | 'timeout'> {
   id: Id;
@@ -52,8 +54,10 @@ export interface StepOptions<Id extends string, In, Parsed, OutSchema, Returned,
     NoInfer<[Returned] extends [Accepted<OutSchema>] ? unknown : { mustAcceptWhatExecuteReturns: Returned }>;
   /** The part of the state that this step uses. By default it is checked by the workflow's schema. */
   stateSchema?: StandardSchema<any, State>;
-  retry?: Omit<NonNullable<WrittenStep['retry']>, 'when'> & { when?: Condition<StepContext> };
+  retry?: Retry;
   execute(context: StepContext<Parsed, any, State>): Returned | Promise<Returned>;
+  /** Runs if the last attempt failed, and gives the output in its place. `inputData` is as the step was given it. */
+  catch?(context: StepContext<In, any, State> & { error: RunError }): NoInfer<Returned | Promise<Returned>>;
   compensate?(
     context: StepContext<Parsed, any, State> & { output: NoInfer<Given<OutSchema, Returned>> },
   ): unknown;
@@ -140,8 +144,20 @@ export interface WorkflowBuilder<Of extends Frame, Current> {
   sleep(duration: Duration): this;
   waitFor<Payload = any>(
     signal: string,
-    options?: Omit<NonNullable<WrittenStep['waitFor']>, 'signal'> & { id?: string },
+    options?: Omit<NonNullable<WrittenStep['waitFor']>, 'signal' | 'prompt'> & {
+      id?: string;
+      prompt?: string | ((context: ContextIn<Of, Current>) => string | Promise<string>);
+    },
   ): WorkflowBuilder<Of, Payload>;
+  /** Starts a registered workflow as a run of its own. */
+  child<Next = any>(
+    workflow: BuiltWorkflow<string, Current, Next> | string,
+    options?: { id?: string; wait?: true },
+  ): WorkflowBuilder<Of, Next>;
+  child(
+    workflow: BuiltWorkflow<string, Current> | string,
+    options: { id?: string; wait: false },
+  ): WorkflowBuilder<Of, { id: string }>;
   commit(
     ...mismatch: [Current] extends [Accepted<Of['outSchema']>]
       ? []
@@ -165,4 +181,8 @@ export interface WorkflowOptions<
   stateSchema?: StandardSchema<any, State>;
   /** Without it, the state starts with the defaults of `stateSchema`. */
   initialState?: NoInfer<Partial<State>>;
+  /** A `key` that is a function gets the input as it was sent, before `inputSchema`. */
+  runs?: Omit<NonNullable<Workflow['runs']>, 'key'> & { key?: string | ((input: NoInfer<In>) => unknown) };
+  defaults?: { retry?: Retry; timeout?: Duration };
+  compensation?: Workflow['compensation'];
 }

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { createStep, createWorkflow } from '../../../src/builder/index.ts';
-import { delay, newRuntime, register, spy } from '../../support/runtime.js';
+import { compileRegistered } from '../../../src/engine/cache.ts';
+import { delay, newRuntime, reaches, register, spy } from '../../support/runtime.js';
 
 const step = (id, execute, more) => createStep({ id, execute, ...more });
 const flow = (options) => createWorkflow({ id: 'flow', ...options });
@@ -47,4 +48,48 @@ test('branch tests all its conditions, in order, before a branch starts', async 
   ];
   await run(flow().branch([branch('a', 30), branch('b', 0), branch('c', 60)]));
   expect(order).toEqual(['test a', 'test b', 'test c', 'run a', 'run b', 'run c']);
+});
+
+test('defaults and catch apply to steps, and the check of the input is not tried again', async () => {
+  const failing = step('a', ({ attempt }) => Promise.reject(new Error(`attempt ${attempt}`)), {
+    catch: ({ inputData, error }) => [inputData, error.message],
+  });
+  const builder = flow({
+    inputSchema: z.number(),
+    defaults: { retry: { delay: 1, when: ({ attempt }) => attempt < 2 } },
+  }).then(failing);
+  expect((await run(builder, 1)).output).toEqual([1, 'attempt 2']);
+  expect((await run(builder, 'one')).steps).toMatchObject([{ status: 'failed', attempts: 1 }]);
+});
+
+test('a step can wait, and a prompt can be a function', async () => {
+  const ask = step(
+    'ask',
+    async ({ once, waitFor }) => (await once('a', () => 1)) + (await waitFor('amount')),
+  );
+  const builder = flow()
+    .then(ask)
+    .waitFor('confirm', { prompt: ({ inputData }) => `Pay ${inputData}?` });
+  const runtime = newRuntime();
+  const { id } = await runtime.start(register(builder.commit()));
+  await runtime.signal(id, 'amount', 2);
+  const { steps } = await reaches(runtime, id, (one) => one.steps[1]?.waitingFor);
+  expect(steps[1].waitingFor.prompt).toBe('Pay 3?');
+});
+
+test('runs.key can be a function, and child finds where a workflow is registered', async () => {
+  const inner = createWorkflow({ id: 'inner' }).then(inc).commit();
+  const path = register(
+    flow({ runs: { key: ({ id }) => `item ${id}`, limit: 2 } })
+      .child(inner, { wait: false })
+      .commit(),
+  );
+  const workflow = register(inner);
+  const { runs, steps } = await compileRegistered(path, {});
+  expect([await runs.keyOf({ id: 7 }), runs.limit]).toEqual(['item 7', 2]);
+  expect(steps[0].definition).toMatchObject({
+    name: 'inner',
+    body: { kind: 'child', workflow, waits: false },
+  });
+  expect(() => flow().child(inc)).toThrow('child() takes what commit() has returned');
 });
