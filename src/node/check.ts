@@ -12,12 +12,19 @@ function yamlFilesIn(folder: string): string[] {
   });
 }
 
-function includedBy(file: string): string[] {
+/** A file that cannot be read is reported when it is checked. */
+function relativesOf(file: string): { parts: string[]; children: Iterable<string> } {
   try {
-    return [...collectWorkflows([file]).files.keys()].slice(1);
+    return collectWorkflows([file]);
   } catch {
-    return [];
+    return { parts: [], children: [] };
   }
+}
+
+/** These workflows and the ones that they start as children, each once. */
+export function withChildren(files: string[]): string[] {
+  const all = files.flatMap((file) => [file, ...relativesOf(file).children]);
+  return [...new Map(all.map((file) => [resolve(file), file])).values()];
 }
 
 /** An included file is checked with the bindings and the language of the one that includes it. */
@@ -26,7 +33,7 @@ function workflowsAt(path: string): string[] {
   const includes = new Map(
     yamlFilesIn(resolve(path))
       .sort()
-      .map((file) => [file, includedBy(file)]),
+      .map((file) => [file, relativesOf(file).parts]),
   );
   if (includes.size === 0) throw new Error(`${path}: there is no .yaml or .yml file here`);
   // Files that include each other stay, so that the cycle is reported.
@@ -37,7 +44,7 @@ function workflowsAt(path: string): string[] {
 
 /** Prints the problems of the workflows at these paths, and gives the exit status. */
 export async function check(paths: string[], bindings: object | undefined): Promise<number> {
-  const files = paths.flatMap(workflowsAt);
+  const files = withChildren(paths.flatMap(workflowsAt));
   let invalid = 0;
   for (const file of files) {
     await loadEngine(file, bindings, process.stdout).catch((error) => {

@@ -9,7 +9,7 @@ import { jsonText } from '../log/json-text.js';
 import { messageOf } from '../values/dictionary.js';
 import { decodeText } from '../workflow/files/decode-text.js';
 import { parseJson } from '../workflow/files/parse-json.js';
-import { check } from './check.js';
+import { check, withChildren } from './check.js';
 import { importModule, loadEngine } from './load-engine.js';
 import { readJson } from './read-text.js';
 
@@ -17,7 +17,8 @@ const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE]
        wakeflow run FILE [INPUT] [--bindings MODULE]
 
 check  Prints each problem of the workflows, with its place. A folder stands for the
-       .yaml and .yml files in it, less those that another one includes.
+       .yaml and .yml files in it, less those that another one includes. A workflow
+       that is started as a child is checked too.
 run    Runs a workflow in memory on the JSON in INPUT, or on standard input, and prints
        its output as JSON.
 
@@ -34,6 +35,8 @@ async function readStandardInput(): Promise<unknown> {
 }
 
 async function run([file, inputFile]: string[], bindings: object | undefined): Promise<number> {
+  for (const child of withChildren([file as string]).slice(1))
+    await loadEngine(child, bindings, process.stderr);
   const engine = await loadEngine(file as string, bindings, process.stderr);
   const { output } = await engine.execute(
     inputFile && inputFile !== '-' ? readJson(inputFile) : await readStandardInput(),

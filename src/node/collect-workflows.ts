@@ -11,7 +11,12 @@ export const isFile = (path: string) => existsSync(path) && statSync(path).isFil
 
 /** The paths that a workflow or step file names. Whether they are right is for the engine to say. */
 function referencesIn(text: string) {
-  const found = { files: [] as unknown[], modules: ['bindings'] as unknown[], roots: [] as unknown[] };
+  const found = {
+    files: [] as unknown[],
+    children: [] as unknown[],
+    modules: ['bindings'] as unknown[],
+    roots: [] as unknown[],
+  };
   const nodes = new Set<unknown>();
   try {
     nodes.add(readDocument('', text, resolveLimits(undefined)).value);
@@ -21,9 +26,10 @@ function referencesIn(text: string) {
   for (const node of nodes) {
     if (typeof node !== 'object' || node === null) continue;
     for (const child of Object.values(node)) nodes.add(child);
-    const { templatePath, workflowStepPath, externalWorkflow, bindings } = node as Dictionary;
+    const { templatePath, workflowStepPath, externalWorkflow, child: started, bindings } = node as Dictionary;
     const external = isRecord(externalWorkflow) ? externalWorkflow : {};
     found.files.push(templatePath, workflowStepPath, external.path);
+    found.children.push(isRecord(started) ? started.path : undefined);
     found.roots.push(external.rootPath);
     if (Array.isArray(bindings))
       found.modules.push(...bindings.map((binding) => binding?.path ?? binding?.name));
@@ -35,11 +41,13 @@ const texts = (names: unknown[]) => names.filter((name) => typeof name === 'stri
 
 /**
  * Finds the files and modules that the given workflows need, on disk. `registryPath` gives each its
- * path below `root`, the deepest folder that holds them all.
+ * path below `root`, the deepest folder that holds them all. `parts` are the files that the given ones include,
+ * and `children` the workflows that are started by a `child` step, however indirectly.
  */
 export function collectWorkflows(entries: string[]) {
   const files = new Map<string, string>();
   const modules = new Set<string>();
+  const children = new Set<string>();
   const visit = (path: string, outerRoots: string[]) => {
     if (files.has(path)) return;
     const text = readText(path);
@@ -55,12 +63,15 @@ export function collectWorkflows(entries: string[]) {
     const candidates = (names: unknown[]) =>
       texts(names).flatMap((name) => roots.map((root) => resolve(root, name)));
     for (const file of candidates(references.files).filter(isFile)) visit(file, roots);
+    for (const file of candidates(references.children).filter(isFile)) children.add(file);
     for (const stem of candidates(references.modules)) {
       const module = MODULE_ENDINGS.map((ending) => stem + ending).find(isFile);
       if (module) modules.add(module);
     }
   };
   for (const entry of entries) visit(resolve(entry), []);
+  const parts = [...files.keys()].slice(entries.length);
+  for (const child of children) visit(child, []);
 
   let root = dirname(resolve(entries[0] ?? ''));
   const isOutside = (path: string) =>
@@ -69,6 +80,8 @@ export function collectWorkflows(entries: string[]) {
   return {
     entries,
     files,
+    parts,
+    children,
     modules,
     root,
     registryPath: (path: string) => relative(root, resolve(path)).replaceAll(sep, '/'),

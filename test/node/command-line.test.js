@@ -30,6 +30,19 @@ describe('the command line', () => {
     });
   });
 
+  test('a child is checked once, as a workflow of its own, and may start its parent', () => {
+    const files = {
+      'a.yaml': 'templateType: jsonata\nsteps: [{ name: a, child: { path: sub/b.yaml } }]',
+      'sub/b.yaml': 'steps: [{ name: b, functionName: shout }, { name: c, child: { path: ../a.yaml } }]',
+    };
+    const whole = { ...files, 'sub/bindings.mjs': bindings['b.mjs'] };
+    for (const path of ['a.yaml', '.'])
+      expect(wakeflow(whole, ['check', path]).stdout).toBe('Workflows checked: 2. With problems: 0.\n');
+    expect(wakeflow(files, ['check', 'a.yaml']).stdout).toMatch(/b.yaml:1:.*shout.*With problems: 1/s);
+    expect(wakeflow(files, ['run', 'a.yaml']).stderr).toContain('Invalid functionName: shout');
+    expect(wakeflow(whole, ['run', 'a.yaml']).stderr).toContain('child needs a recorded run');
+  });
+
   test('check prints each problem with a frame, and fails', () => {
     const files = {
       'a.yaml': 'steps:\n  - name: a\n    conditon: x\n    template: "1"',
