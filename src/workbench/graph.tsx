@@ -1,6 +1,6 @@
 import { useId, useMemo } from 'preact/hooks';
 import type { RunStep } from '../runtime/types.js';
-import type { Body, StepDefinition } from '../workflow/definition.js';
+import type { Body, StepDefinition, WorkflowDefinition } from '../workflow/definition.js';
 import { useFollowing } from './hooks.js';
 import { arrange, type Box, HEAD, MOST_NODES } from './model/layout.js';
 import { nodeIdOf, type Outline, type OutlineNode } from './model/outline.js';
@@ -14,15 +14,32 @@ const KIND_NAMES: Partial<Record<Body['kind'], string>> = {
   sleepUntil: 'sleep',
 };
 
-function kindOf({ body, condition, loopOverInput, retry, onComplete }: StepDefinition): string {
+function kindOf({ body, condition, loopOverInput, retry, defaults, onComplete }: StepDefinition): string {
   const kind = body ? (KIND_NAMES[body.kind] ?? body.kind) : 'invalid';
   const marks = [
     condition && 'if',
     loopOverInput && 'loop',
-    retry && 'retry',
+    body?.kind === 'child' && !body.waits && 'no wait',
+    (retry ?? defaults.retry) && 'retry',
     onComplete === 'return' && 'return',
   ];
   return [kind, ...marks.filter(Boolean)].join(' · ');
+}
+
+/** What the workflow says of all its runs and steps. */
+function rulesOf({ runs, compensation, field }: WorkflowDefinition): string {
+  const written = (...keys: string[]) => keys.reduce((outer, key) => outer.get(key), field).value;
+  const { max = Infinity, within = Infinity } = runs?.gather ?? {};
+  const rules = [
+    runs?.key && 'runs by key',
+    runs && runs.limit < Infinity && `limit ${runs.limit}, then ${runs.onLimit}`,
+    runs?.debounce !== undefined && `debounce ${written('runs', 'debounce')}`,
+    max < Infinity && `gather up to ${max}`,
+    within < Infinity && `gather within ${written('runs', 'gather', 'within')}`,
+    written('defaults', 'timeout') && `default timeout ${written('defaults', 'timeout')}`,
+    compensation === 'parallel' && 'parallel compensation',
+  ];
+  return rules.filter(Boolean).join(' · ');
 }
 
 interface GraphProps {
@@ -51,7 +68,15 @@ function Head({ box: { node }, progress, steps, selected, active, onSelect }: Bo
       type="button"
       class="wf-node"
       style={{ height: `${HEAD.height}px` }}
-      title={[node.id, node.role, definition.written.description, state].filter(Boolean).join('\n')}
+      title={[
+        node.id,
+        node.role,
+        definition.body?.kind === 'child' && definition.body.workflow,
+        definition.written.description,
+        state,
+      ]
+        .filter(Boolean)
+        .join('\n')}
       data-active={
         active === undefined
           ? node.parent?.members[0] === node && !node.parent.step
@@ -113,6 +138,7 @@ export function Graph({ outline: { root, nodes }, ...props }: GraphProps) {
   const arrow = useId();
   const scroller = useFollowing<HTMLElement>(props.active);
   if (!box?.boxes.length) return <Empty>There are no steps to draw.</Empty>;
+  const rules = rulesOf(box.node.workflow);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls has to be reachable by keyboard
     <section class="wf-graph" aria-label="Graph" tabIndex={0} ref={scroller}>
@@ -130,6 +156,7 @@ export function Graph({ outline: { root, nodes }, ...props }: GraphProps) {
           <path d="M0 0 6 3 0 6z" />
         </marker>
       </svg>
+      {rules && <p class="wf-faint">{rules}</p>}
       <Frame {...props} box={box} progress={progress} arrow={arrow} />
       {nodes.size - 1 > MOST_NODES && <Empty>Only the first {MOST_NODES} steps are drawn.</Empty>}
     </section>

@@ -22,7 +22,7 @@ export interface OutlineNode {
   parent?: OutlineNode;
   flow: Flow;
   members: OutlineNode[];
-  /** Steps that are not part of the body: else, compensation, reminders, `onFailure`. */
+  /** Steps that are not part of the body: else, catch, compensation, reminders, `onFailure`. */
   asides: OutlineNode[];
 }
 
@@ -104,7 +104,11 @@ export function outlineOf(path: string, { files, options }: Sources): Outline {
     node.members = addAll(members, id && '/', included);
     node.asides = [
       ...addAll(
-        [...reminders.map((reminder): Member => [reminder.step, 'reminder']), [step?.else, 'else']],
+        [
+          ...reminders.map((reminder): Member => [reminder.step, 'reminder']),
+          [step?.else, 'else'],
+          [step?.catch, 'catch'],
+        ],
         '/',
       ),
       ...addAll([[step?.compensate, 'undo']], '!'),

@@ -11,6 +11,7 @@ const ENDS: Record<string, string> = {
   'step.completed': 'completed',
   'step.failed': 'failed',
   'step.retrying': 'failed',
+  'step.caught': 'failed',
   'step.cancelled': 'cancelled',
 };
 
@@ -19,7 +20,8 @@ export function spansOf(events: RunEvent[]): Map<string, Span[]> {
   const byPath = new Map<string, Span[]>();
   for (const { type, timestamp, payload } of events) {
     const waits = type === 'step.waiting' || type === 'step.retrying';
-    if (!waits && type !== 'step.started' && !ENDS[type]) continue;
+    const goesOn = type === 'step.settled' && payload.call?.startsWith('waitFor:');
+    if (!waits && !goesOn && type !== 'step.started' && !ENDS[type]) continue;
     const spans = byPath.get(payload.path) ?? [];
     byPath.set(payload.path, spans);
     const last = spans.at(-1);
@@ -30,7 +32,7 @@ export function spansOf(events: RunEvent[]): Map<string, Span[]> {
         last.status === 'running' && { status: ENDS[type] ?? 'completed' },
       );
     if (waits) spans.push({ status: 'waiting', label: 'Wait', from: timestamp });
-    if (type === 'step.started')
+    if (type === 'step.started' || goesOn)
       spans.push({ status: 'running', label: `Attempt ${payload.attempt ?? 1}`, from: timestamp });
   }
   return byPath;

@@ -50,6 +50,8 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
   };
   return (
     <form
+      // A function's next question does not start with the answer to its last.
+      key={`${signal} ${prompt}`}
       class="wf-wait wf-stack wf-form"
       aria-label={`Signal for ${step.path}`}
       noValidate

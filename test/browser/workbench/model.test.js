@@ -67,6 +67,7 @@ describe('the state that is put together for a step is the one that it saw', () 
         { name: 's', switch: { on: '1', cases: { 1: see('c') } } },
         see('d'),
       ],
+      catch: [see('a'), { ...FAIL, inputTemplate: '7', catch: see('instead') }, see('b')],
       goto: [see('a'), see('b'), { name: 'back', condition: '$.context.looks < 3', goto: 'a' }],
       'changes in place': [
         see('a'),
