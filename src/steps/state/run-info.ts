@@ -3,6 +3,7 @@ import type { RunLogger } from '../../log/structured.js';
 import { messageOf } from '../../values/dictionary.js';
 import { isBuiltIn } from '../../workflow/built-in-bindings.js';
 import type { ExecutionBindings, RunInfo } from '../../workflow/types.js';
+import type { CancellationScope } from './cancellation.js';
 import type { FunctionEntry } from './function-entry.js';
 import type { StepFrame } from './scope.js';
 
@@ -25,6 +26,16 @@ function loggerFor(frame: StepFrame): RunLogger {
   });
   return frame.run.journal?.loggerFor(frame) ?? consoleLog;
 }
+
+const CANCELLATION = Symbol('cancellation');
+
+/** One getter serves all, since an object with a getter of its own is slow to make. */
+const SIGNAL = {
+  get(this: { [CANCELLATION]: CancellationScope }) {
+    return this[CANCELLATION].signal;
+  },
+  enumerable: true,
+};
 
 function refuseOutsideFunction(): never {
   throw new TypeError(
@@ -52,15 +63,13 @@ function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefi
       run.journal?.report(frame, 'step.progress', { percent: Math.min(Math.max(percent, 0), 100) });
     },
     log,
+    [CANCELLATION]: cancellation,
     once: entry ? (label: unknown, work: unknown) => entry.once(label, work) : refuseOutsideFunction,
     waitFor: entry
       ? (signal: unknown, options: unknown) => entry.waitFor(signal, options)
       : refuseOutsideFunction,
   };
-  return Object.defineProperty(info, 'signal', {
-    get: () => cancellation.signal,
-    enumerable: true,
-  }) as RunInfo;
+  return Object.defineProperty(info, 'signal', SIGNAL) as unknown as RunInfo;
 }
 
 /** Adds `$run`, unless the user has a binding of that name, and ties the log to the step. */
