@@ -1,12 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
-import { buildLibrary, buildNodeTools, bundleScript } from './scripts/lib/bundle.mjs';
+import { buildLibrary, buildNodeTools } from './scripts/lib/bundle.mjs';
 import { inRoot } from './scripts/lib/root.mjs';
 
 rmSync(inRoot('dist'), { recursive: true, force: true });
 await Promise.all([buildLibrary(inRoot('dist/lib')), buildNodeTools(inRoot('dist/node'))]);
-// It shares no chunk with the core, so a worker can hold either without the other.
-await bundleScript('src/integrations/http/index.ts', { outfile: inRoot('dist/lib/http.js'), format: 'esm' });
 execFileSync(
   process.execPath,
   [inRoot('node_modules/typescript/bin/tsc'), '-p', inRoot('tsconfig.types.json')],

@@ -15,7 +15,11 @@ const COMMON = {
   legalComments: 'none',
 };
 
-const ENTRY_POINTS = ['src/index.ts', 'src/service-worker.ts'];
+const ENTRY_POINTS = [
+  'src/index.ts',
+  'src/service-worker.ts',
+  { in: 'src/builder/index.ts', out: 'builder' },
+];
 
 /** A bundler can drop a whole file more surely than a part of one. Naming these makes esbuild split there. */
 const SEAMS = ['src/templates/compile-template.ts', 'src/engine/engine.ts', 'src/runtime/runtime.ts'];
@@ -49,9 +53,10 @@ export async function buildLibrary(outdir) {
     metafile: true,
   });
   rmSync(join(outdir, 'seams'), { recursive: true });
+  // These share no chunk with the core, so a program can hold them without it.
   await build({
     ...COMMON,
-    entryPoints: ['src/client.ts', { in: 'src/builder/index.ts', out: 'builder' }],
+    entryPoints: ['src/client.ts', { in: 'src/integrations/http/index.ts', out: 'http' }],
     outdir,
   });
   const workbench = await build({

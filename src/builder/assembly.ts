@@ -1,6 +1,6 @@
 import { logger } from '../log/logger.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
-import { STANDS_FOR_INPUT } from '../workflow/code-marks.js';
+import { STANDS_FOR_INPUT, wrapping } from '../workflow/code-marks.js';
 import type { Binding, ExecutionBindings, Step as Written } from '../workflow/types.js';
 import { idOf, TRIGGER, withoutSuffix, withSuffix } from './names.js';
 import { startingState, validated } from './schemas.js';
@@ -102,7 +102,7 @@ export class Assembly {
     stateSchema = this.stateSchema,
   ): { functionName: string } {
     const wrapped: Call = async (context, bindings) => ({ output: await call(context, bindings) });
-    const functionName = this.bound.get(source) ?? this.bind(name, wrapped, stateSchema);
+    const functionName = this.bound.get(source) ?? this.bind(name, wrapping(call, wrapped), stateSchema);
     this.bound.set(source, functionName);
     return { functionName };
   }
@@ -156,7 +156,7 @@ export class Assembly {
       name = withSuffix(stem, number);
     const value = (input: unknown, bindings: ExecutionBindings) =>
       call(stepContext(input, bindings, this.groups, stateSchema), bindings);
-    this.bindings.push({ name, value });
+    this.bindings.push({ name, value: wrapping(call, value) });
     return name;
   }
 }

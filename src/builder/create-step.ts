@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a step takes anything
+import { wrapping } from '../workflow/code-marks.js';
 import type { ExecutionBindings } from '../workflow/types.js';
 import { writers } from './assembly.js';
 import { checkId, withSuffix } from './names.js';
@@ -50,10 +51,15 @@ export function createStep<
     return {
       ...policies,
       ...(retry && { retry: assembly.retry(retry, id) }),
-      ...assembly.functionStep(id, run, step, stateSchema),
-      ...(recover && { catch: assembly.functionStep(`${id}/catch`, handle, handle, stateSchema) }),
+      ...assembly.functionStep(id, wrapping(execute, run), step, stateSchema),
+      ...(recover && {
+        catch: assembly.functionStep(`${id}/catch`, wrapping(recover, handle), handle, stateSchema),
+      }),
       ...(compensate && {
-        compensate: { name: name + UNDO, ...assembly.functionStep(`${id}/undo`, undo, undoing, stateSchema) },
+        compensate: {
+          name: name + UNDO,
+          ...assembly.functionStep(`${id}/undo`, wrapping(compensate, undo), undoing, stateSchema),
+        },
       }),
     };
   });

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
 import { logger } from '../log/logger.js';
-import { TESTS_FIRST } from '../workflow/code-marks.js';
+import { TESTS_FIRST, wrapping } from '../workflow/code-marks.js';
 import { registry } from '../workflow/files/registry.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
@@ -162,7 +162,12 @@ export function createWorkflow<
     map(convert: (context: StepContext) => unknown, { id = 'map', ...extra } = {}) {
       warnOfUnknown(extra, ['id'], 'map()');
       if (typeof convert !== 'function') throw new TypeError('map() takes a function');
-      return add(checkId(id), (assembly) => assembly.functionStep(id, (context) => convert(context)));
+      return add(checkId(id), (assembly) =>
+        assembly.functionStep(
+          id,
+          wrapping(convert, (context: StepContext) => convert(context)),
+        ),
+      );
     },
     parallel: (steps: Step[], extra?: object) =>
       add(

@@ -2,6 +2,7 @@ import type { Eventual } from '../templates/eventual.js';
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
+import { mayWait } from '../workflow/code-marks.js';
 import type { NameAt, StepDefinition, WorkflowDefinition } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
@@ -19,7 +20,7 @@ export interface CompiledStep extends Action {
 export interface Needs {
   /** The bindings that its templates read, each as `file:name`. */
   bindings: Set<string>;
-  /** One without a `request` stands for a function, which may wait for any signal. */
+  /** One without a `request` stands for a function, which can wait for any signal, and `isRepeated` if it looks as if it would. */
   signals: { request?: SignalRequest; isRepeated: boolean }[];
 }
 
@@ -83,9 +84,11 @@ export function unavailable(message: string): Action<(input: unknown, scope: Sco
   return { run, traits: HAS_EFFECTS | NEEDS_FRAME };
 }
 
-/** For a step whose function may call `run.waitFor`. */
-export function expectAnySignal({ needs: { signals } }: Compiler): void {
-  if (signals.every(({ request }) => request)) signals.push({ isRepeated: true });
+/** For the function of a step, which can call `run.waitFor`. */
+export function expectSignalsFor(code: unknown, { needs: { signals } }: Compiler): void {
+  const isRepeated = mayWait(code);
+  if (!signals.some((known) => !known.request && known.isRepeated === isRepeated))
+    signals.push({ isRepeated });
 }
 
 export function refuse(field: Field, message: string, inside?: number) {

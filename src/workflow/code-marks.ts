@@ -35,3 +35,15 @@ export function withCode(stored: unknown, current: unknown): unknown {
 
 /** Marks a `parallel` whose steps' conditions are all tested, in order, before any of them starts. */
 export const TESTS_FIRST = 'x-wakeflow-tests-first';
+
+const MAY_WAIT = Symbol.for('wakeflow.mayWait');
+
+/** Whether a function's own code names `waitFor`, so that a signal is worth keeping for it before it asks. */
+export function mayWait(code: unknown): boolean {
+  if (typeof code !== 'function') return false;
+  return Reflect.get(code, MAY_WAIT) ?? Function.prototype.toString.call(code).includes('waitFor');
+}
+
+/** Marks a function that only passes the call on to `inner`. */
+export const wrapping = <Wrapper extends object>(inner: unknown, wrapper: Wrapper): Wrapper =>
+  Object.assign(wrapper, { [MAY_WAIT]: mayWait(inner) });

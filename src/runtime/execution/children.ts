@@ -42,7 +42,7 @@ interface Parent {
   awaitsUndoing(): void;
 }
 
-const ENDINGS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
+const ENDINGS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
 
 /** Runs the `child` steps of one run. A step's link to its child goes in the commit that ends the step. */
 export class Children {

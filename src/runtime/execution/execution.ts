@@ -35,6 +35,8 @@ const PROGRESS = [
   'step.skipped',
   'step.waiting',
   'step.retrying',
+  'step.caught',
+  'step.settled',
   'run.waiting',
   'run.paused',
 ];

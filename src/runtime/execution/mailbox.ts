@@ -219,11 +219,13 @@ export class Mailbox {
     }
   }
 
-  /** A function may come to wait for any name. One that is nearly that of a `waitFor` step is taken for a slip. */
+  /** A function that waits may come to ask for any name. One that is nearly that of a `waitFor` step is taken for a slip. */
   private refuseUnlessComputed(name: string): void {
     const names = this.declared.flatMap(({ request }) => request?.signal ?? []);
     const meant = likelyMeant(name, names);
-    if (meant || names.length === this.declared.length)
+    const mayBeComputed =
+      this.calls.size > 0 || this.declared.some(({ request, isRepeated }) => !request && isRepeated);
+    if (meant || !mayBeComputed)
       throw new Refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
   }
 }

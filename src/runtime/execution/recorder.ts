@@ -155,7 +155,13 @@ export class Recorder implements Journal {
   }
 
   failed(frame: StepFrame, error: StepExecutionError, isHandled: boolean): StepExecutionError {
-    const payload = { ...this.storeFailure(frame, error), name: frame.name, path: frame.path, isHandled };
+    const payload = {
+      ...this.storeFailure(frame, error),
+      name: frame.name,
+      path: frame.path,
+      isHandled,
+      ...(frame.undoes !== undefined && { undoes: frame.undoes }),
+    };
     this.end(frame);
     this.log.add('step.failed', payload);
     return toStepError(payload);

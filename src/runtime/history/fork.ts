@@ -88,6 +88,8 @@ export function forkEvents(
     // The steps around `fromStep` have to work out their input anew.
     if (hasNewInput && BEGINNINGS.includes(type) && !hasEnded) live.payload.isOutdated = true;
     else if (!hasEnded || compensates) requireWhole(payload.input);
+    if (!hasEnded && (type === 'step.caught' || type === 'step.settled'))
+      requireWhole([payload.error, payload.cause]);
     requireWhole([payload.output, payload.outputs, payload.payload]);
     rewriter.add(live);
   }

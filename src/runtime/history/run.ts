@@ -20,7 +20,20 @@ type Apply = (step: RunStep, payload: RunEvent['payload'], timestamp: number) =>
 function end(step: RunStep, status: RunStep['status'], endedAt: number | undefined): void {
   step.status = status;
   step.endedAt = endedAt;
+  openWaits.delete(step);
   delete step.waitingFor;
+}
+
+/** The open waits of a function, by call. The step shows the oldest. */
+const openWaits = new WeakMap<RunStep, Map<string, RunStep['waitingFor']>>();
+
+function followCall(step: RunStep, call: string, waitingFor?: RunStep['waitingFor']): void {
+  const waits = openWaits.get(step) ?? new Map();
+  if (waitingFor) openWaits.set(step, waits.set(call, waitingFor));
+  else if (!waits.delete(call)) return;
+  [step.waitingFor] = waits.values();
+  step.status = step.waitingFor ? 'waiting' : 'running';
+  if (!step.waitingFor) delete step.waitingFor;
 }
 
 const STEP_EVENTS: Record<string, Apply> = {
@@ -30,13 +43,22 @@ const STEP_EVENTS: Record<string, Apply> = {
     step.status = 'running';
     delete step.waitingFor;
   },
-  'step.waiting'(step, { name: _name, path: _path, attempt: _attempt, since: _since, ...waitingFor }) {
-    Object.assign(step, { status: 'waiting', waitingFor });
+  'step.waiting'(step, { name: _name, path: _path, attempt: _attempt, since: _since, call, ...waitingFor }) {
+    if (call === undefined) Object.assign(step, { status: 'waiting', waitingFor });
+    else followCall(step, call, waitingFor);
+  },
+  'step.settled': (step, { call }) => followCall(step, call),
+  'step.caught'(step, { error }) {
+    Object.assign(step, { status: 'running', error });
+    openWaits.delete(step);
+    delete step.waitingFor;
   },
   'step.retrying'(step, { error, until }) {
+    openWaits.delete(step);
     Object.assign(step, { status: 'waiting', error, waitingFor: until === undefined ? {} : { until } });
   },
-  'signal.taken'(step, { by }) {
+  'signal.taken'(step, { by, call }) {
+    if (call !== undefined) followCall(step, call);
     if (by !== undefined) step.signalledBy = by;
   },
   'step.progress'(step, { percent }) {

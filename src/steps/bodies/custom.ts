@@ -2,7 +2,7 @@ import { adopt, after } from '../../templates/eventual.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { BodyOf, StepDefinition } from '../../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../../workflow/types.js';
-import { type Compiler, expectAnySignal, refuse, withBinding } from '../compiler.js';
+import { type Compiler, expectSignalsFor, refuse, withBinding } from '../compiler.js';
 import type { Action } from '../state/scope.js';
 import { asStepFunction } from '../state/work.js';
 
@@ -15,15 +15,16 @@ export function compileCustom(
   step: StepDefinition,
   compiler: Compiler,
 ): Action | Promise<Action> {
-  expectAnySignal(compiler);
   const { written } = step;
   const complaint = `Invalid custom step ${role}`;
-  const fromExecutor = (executor: Executor): Action =>
-    asStepFunction(
+  const fromExecutor = (executor: Executor): Action => {
+    expectSignalsFor(executor.execute, compiler);
+    return asStepFunction(
       (input, bindings) =>
         after(adopt(executor.execute(input, bindings, written.params)), (output) => ({ output })),
       step,
     );
+  };
   const fromProvider = async (provider: { provide(step: Step): Promise<Executor> }) => {
     try {
       const executor = await provider.provide(written);

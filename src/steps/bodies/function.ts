@@ -3,7 +3,7 @@ import { isPlainObject, isRecord, messageOf, setField } from '../../values/dicti
 import type { NameAt, StepDefinition } from '../../workflow/definition.js';
 import { StatusError, statusOf } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
-import { type Compiler, expectAnySignal, withBinding } from '../compiler.js';
+import { type Compiler, expectSignalsFor, withBinding } from '../compiler.js';
 import { type Action, SKIPPED } from '../state/scope.js';
 import { asStepFunction } from '../state/work.js';
 
@@ -30,8 +30,8 @@ function interpret(result: unknown): StepOutput {
 }
 
 export function compileFunction(name: NameAt, step: StepDefinition, compiler: Compiler): Action {
-  expectAnySignal(compiler);
-  return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) =>
-    asStepFunction((input, bindings) => after(adopt(call(input, bindings)), interpret), step),
-  );
+  return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) => {
+    expectSignalsFor(call, compiler);
+    return asStepFunction((input, bindings) => after(adopt(call(input, bindings)), interpret), step);
+  });
 }

@@ -46,6 +46,9 @@ export const isOrigin = ({ type }: ShownEvent) =>
 /** What a path of `redact` may call a member. In `$outputs`, a step's output stands under its name. */
 export function namesOf({ type, payload }: ShownEvent, member: string): string[] {
   if (type === 'outputs.changed') return ['outputs'];
+  // The result of `run.once` also goes by the name that it was given.
+  if (type === 'step.settled')
+    return [member, 'output', payload.name as string, (payload.call as string).replace(/^\w+:|:\d+$/g, '')];
   return type === 'step.completed' && member === 'output' ? [member, payload.name as string] : [member];
 }
 

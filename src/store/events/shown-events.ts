@@ -9,7 +9,7 @@ import { type Entry, namesOf, REPLAY_MEMBERS, rootMember, type ShownEvent, VALUE
 
 const RESULTS = ['output', 'outputs'];
 /** Members that are stored as they are, but can quote a value. */
-const QUOTING = ['error', 'message', 'record', 'keys'];
+const QUOTING = ['error', 'message', 'record', 'keys', 'prompt'];
 
 /** A member that is worked out when it is first read. A list that grew in each of many passes is large in all of them. */
 export function defineLazily(target: object, key: string, compute: () => unknown): void {

@@ -90,7 +90,7 @@ test.each([
   expect(await written(() => runtime.run(path, input))).toBeLessThan(1.1e6);
   const pure = await runtime.run(register('steps: [{ name: a, identity: true }]'), input);
   expect(await read(() => runtime.list({ summary: true }))).toBeLessThan(5000);
-  const { input: _input, output, steps: _steps, context, ...summary } = pure;
+  const { input: _input, output, steps: _steps, context: _context, ...summary } = pure;
   expect([(await runtime.list({ summary: true })).runs[0], weigh(output)]).toEqual([summary, weigh(input)]);
 });
 

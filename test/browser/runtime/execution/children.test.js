@@ -79,6 +79,12 @@ test('its failure fails the step, and each attempt or resume has a new child', a
   expect((await runtime.list({ workflow: inner })).runs).toHaveLength(4);
 });
 
+test('catch sees its failure', async () => {
+  const inner = jsonata([{ name: 'work', template: '$doThrow("gone", 404)' }]);
+  const run = await newRuntime().run(jsonata([child(inner, { catch: { template: '$run.error.status' } })]));
+  expect(run.output).toBe(404);
+});
+
 test('a cancellation reaches the child, which is undone before its parent', async () => {
   const { calls, outer } = undoable();
   const runtime = newRuntime({ concurrency: 1 });
@@ -210,8 +216,15 @@ test('parent and child go on where they are imported', async () => {
 test("a child is its parent's caller's, who does not see it", async () => {
   const runtime = newRuntime();
   const parts = partsOf(runtime);
-  const { id } = await parts.starter.run(jsonata([child(double())]), 1, {}, { caller: 'https://a.example' });
+  const inner = jsonata([{ name: 'who', template: '$run.caller' }]);
+  const { id, output } = await parts.starter.run(
+    jsonata([child(inner)]),
+    1,
+    {},
+    { caller: 'https://a.example' },
+  );
   expect((await runtime.list()).runs.map(({ caller }) => caller)).toEqual(Array(2).fill('https://a.example'));
+  expect(output).toBe('https://a.example');
   expect((await listRuns(parts, {}, 'https://a.example')).runs).toMatchObject([{ id }]);
 });
 
