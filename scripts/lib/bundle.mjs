@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
+import { SHARED_ENTRY, useSimulatedWorker, workerScript } from './simulated-worker.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
@@ -46,7 +47,11 @@ function noticesFor(metafile) {
 export async function buildLibrary(outdir) {
   const { metafile } = await build({
     ...COMMON,
-    entryPoints: [...ENTRY_POINTS, ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` }))],
+    entryPoints: [
+      ...ENTRY_POINTS,
+      SHARED_ENTRY,
+      ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` })),
+    ],
     outdir,
     splitting: true,
     plugins: [withoutGenerator, repeatCopies],
@@ -80,7 +85,8 @@ export async function buildLibrary(outdir) {
 /** For Node the package offers only CommonJS, which a bundled module cannot load. */
 const YAML_AS_MODULE = './node_modules/yaml/browser/index.js';
 
-export function buildNodeTools(outdir) {
+export async function buildNodeTools(outdir) {
+  await build({ ...COMMON, ...workerScript([withoutGenerator]), outdir });
   const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
   return build({
     ...COMMON,
@@ -90,6 +96,7 @@ export function buildNodeTools(outdir) {
     splitting: true,
     external: ['wakeflow'],
     alias: { yaml: YAML_AS_MODULE },
+    plugins: [useSimulatedWorker],
   });
 }
 

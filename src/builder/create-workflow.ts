@@ -1,7 +1,6 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
 import { logger } from '../log/logger.js';
-import { TESTS_FIRST, wrapping } from '../workflow/code-marks.js';
-import { registry } from '../workflow/files/registry.js';
+import { ON_REGISTERED, TESTS_FIRST, wrapping } from '../workflow/code-marks.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
 import { Assembly, type Body, type Recipe, writers } from './assembly.js';
@@ -32,6 +31,7 @@ const OPTIONS = [
 /** The binding of a `runs.key` that is a function. */
 const KEY = 'runs/key';
 
+const paths = new WeakMap<object, string>();
 const recipes = new WeakMap<object, Recipe>();
 
 /** The result is a plain definition, as YAML would give it. */
@@ -58,6 +58,7 @@ function build(recipe: Recipe): BuiltWorkflow<never> {
     bindings,
   };
   recipes.set(workflow, recipe);
+  Object.defineProperty(workflow, ON_REGISTERED, { value: (path: string) => paths.set(workflow, path) });
   writers.set(workflow, (outer, name) => outer.nested(recipe, name));
   return Object.defineProperty(workflow, 'id', { value: id }) as BuiltWorkflow<never>;
 }
@@ -74,7 +75,7 @@ function stepId(step: unknown): string {
 /** Where a built workflow is registered. If it is not, the engine says so of its id. */
 function pathOf(workflow: BuiltWorkflow | string): string {
   if (typeof workflow === 'string') return workflow;
-  return [...registry.files.values()].find(({ content }) => content === workflow)?.path ?? workflow.id;
+  return paths.get(workflow) ?? workflow.id;
 }
 
 type WaitOptions = { id?: string; prompt?: string | ((context: StepContext) => unknown) };

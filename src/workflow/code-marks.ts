@@ -47,3 +47,6 @@ export function mayWait(code: unknown): boolean {
 /** Marks a function that only passes the call on to `inner`. */
 export const wrapping = <Wrapper extends object>(inner: unknown, wrapper: Wrapper): Wrapper =>
   Object.assign(wrapper, { [MAY_WAIT]: mayWait(inner) });
+
+/** A method of a built workflow, by which a registry tells it its path. */
+export const ON_REGISTERED = Symbol.for('wakeflow.onRegistered');

@@ -1,5 +1,5 @@
 import { logger } from '../../log/logger.js';
-import { callAt } from '../../steps/state/timer.js';
+import { clock } from '../../steps/state/timer.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { PRIORITIES } from '../../store/status.js';
@@ -21,7 +21,7 @@ const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority
 export class Dispatcher {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
-  private readonly clock: ClockWatch;
+  private readonly clockWatch: ClockWatch;
   private readonly courier: Courier;
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
@@ -31,7 +31,7 @@ export class Dispatcher {
   constructor(dependencies: Dependencies, cache: RunCache) {
     this.dependencies = dependencies;
     this.cache = cache;
-    this.clock = new ClockWatch(dependencies.database);
+    this.clockWatch = new ClockWatch(dependencies.database);
     this.courier = new Courier(dependencies, cache);
     dependencies.closed.addEventListener('abort', () => this.timer?.cancel());
   }
@@ -42,10 +42,10 @@ export class Dispatcher {
     this.timer?.cancel();
     this.timer = {
       at: time,
-      cancel: callAt(
+      cancel: clock.callAt(
         time,
         () => this.poll(),
-        () => this.clock.hasChanged(),
+        () => this.clockWatch.hasChanged(),
       ),
     };
   }
@@ -72,7 +72,7 @@ export class Dispatcher {
 
   private async dispatch(): Promise<void> {
     const { host } = this.dependencies;
-    await this.clock.correctSchedules();
+    await this.clockWatch.correctSchedules();
     let due = await this.readDue();
     const firesSchedules = host.version?.isActive() ?? true;
     if (firesSchedules && due.schedules.length > 0) {

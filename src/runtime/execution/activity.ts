@@ -1,5 +1,5 @@
 import type { CancellationScope } from '../../steps/state/cancellation.js';
-import { callAt } from '../../steps/state/timer.js';
+import { clock } from '../../steps/state/timer.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { RunLog } from './run-log.js';
 import type { Release, Slots } from './slots.js';
@@ -71,7 +71,7 @@ export class Activity {
   }
 
   sleepUntil(time: number, cancellation: CancellationScope): Promise<void> {
-    return this.wait<void>(cancellation, (end) => callAt(time, end), time);
+    return this.wait<void>(cancellation, (end) => clock.callAt(time, end), time);
   }
 
   /** Gets a slot, unless the run has one. */

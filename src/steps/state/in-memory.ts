@@ -1,6 +1,6 @@
 import { codedError } from '../../workflow/errors.js';
 import type { Supervisor } from './journal.js';
-import { callAt } from './timer.js';
+import { clock } from './timer.js';
 
 const nothing = () => undefined;
 
@@ -18,7 +18,7 @@ export const IN_MEMORY: Supervisor = {
   wake: nothing,
   sleepUntil: (time, cancellation) =>
     new Promise((resolve, reject) => {
-      const cancel = callAt(time, () => {
+      const cancel = clock.callAt(time, () => {
         unlisten();
         resolve();
       });

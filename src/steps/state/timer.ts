@@ -5,7 +5,7 @@ import type { StepFrame } from './scope.js';
 const LONGEST_DELAY = 30_000;
 
 /** Calls back once the clock has reached `time`, or earlier if `isUrgent` is found to hold. Returns the function that cancels it. */
-export function callAt(time: number, callback: () => void, isUrgent?: () => boolean): () => void {
+function callAt(time: number, callback: () => void, isUrgent?: () => boolean): () => void {
   let timer: ReturnType<typeof setTimeout>;
   const wait = () => {
     timer = setTimeout(
@@ -17,6 +17,9 @@ export function callAt(time: number, callback: () => void, isUrgent?: () => bool
   wait();
   return () => clearTimeout(timer);
 }
+
+/** Every wait for a time of day goes through here, so that a test can let the time pass at once. */
+export const clock = { callAt };
 
 /** A time that has passed is no wait, so that a replay gets past it even when it is stopped. */
 export function sleepUntil(time: number, { run, cancellation }: StepFrame): Eventual<void> {

@@ -1,3 +1,4 @@
+import { ON_REGISTERED } from '../code-marks.js';
 import { nearest } from '../problems/nearest.js';
 import { normalizePath, withoutModuleExtension } from './paths.js';
 
@@ -27,6 +28,7 @@ export class Registry {
     }
     if (typeof content === 'string' && this.files.get(path)?.content === content) return;
     this.files.set(path, { path, content });
+    Object(content)[ON_REGISTERED]?.(path);
     this.version++;
   }
 
