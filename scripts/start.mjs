@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { launchExtension } from '../dist/node/testing.js';
-import { collectWorkflows, readJson, sampleOf, temporaryFolder } from '../dist/node/tools.js';
+import { readJson, sampleOf, temporaryFolder } from '../dist/node/tools.js';
 import { inRoot } from './lib/root.mjs';
 import { buildExtension, exampleWorkflows } from './lib/shipped-extension.mjs';
 import { hasDisplay, showWorkbench } from './lib/show-workbench.mjs';
@@ -16,12 +16,10 @@ const LONGEST_WAIT_MS = 600_000;
 
 /** Workflows are packaged code, so one that is not an example gets a build of the extension with it inside. */
 async function extensionWith(file) {
-  const examples = exampleWorkflows();
-  if (examples.includes(file))
-    return [inRoot('dist/extension'), collectWorkflows(examples).registryPath(file)];
+  if (exampleWorkflows().includes(file)) return inRoot('dist/extension');
   const folder = temporaryFolder();
-  const [workflow] = await buildExtension(folder, [file]);
-  return [folder, workflow];
+  await buildExtension(folder, [file]);
+  return folder;
 }
 
 async function runInWorker(folder, workflow, input) {
@@ -56,11 +54,11 @@ async function main(args) {
   const [file = inRoot('workflows/tab-visit.yaml'), inputFile] = args.map((arg) =>
     resolve(process.env.INIT_CWD ?? '', arg),
   );
-  const [folder, workflow] = await extensionWith(file);
+  const folder = await extensionWith(file);
   const sample = sampleOf(file);
   const input = inputFile || existsSync(sample) ? readJson(inputFile ?? sample) : undefined;
 
-  const run = await runInWorker(folder, workflow, input);
+  const run = await runInWorker(folder, basename(file), input);
   for (const step of run.steps.slice(0, 40)) console.error(`  ${step.status.padEnd(9)} ${step.path}`);
   if (run.steps.length > 40) console.error(`  and ${run.steps.length - 40} more`);
   if (run.error)

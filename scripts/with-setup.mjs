@@ -7,8 +7,8 @@ import { inRoot } from './lib/root.mjs';
 
 function hasDependencies() {
   const versionIn = (file) => existsSync(file) && JSON.parse(readFileSync(file, 'utf8')).version;
-  const { devDependencies } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8'));
-  return Object.entries(devDependencies).every(
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8'));
+  return Object.entries({ ...dependencies, ...devDependencies }).every(
     ([name, version]) => versionIn(inRoot('node_modules', name, 'package.json')) === version,
   );
 }

@@ -87,14 +87,14 @@ const YAML_AS_MODULE = './node_modules/yaml/browser/index.js';
 
 export async function buildNodeTools(outdir) {
   await build({ ...COMMON, ...workerScript([withoutGenerator]), outdir });
-  const entryPoints = ['src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
+  const entryPoints = ['src/node/index.ts', 'src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
   return build({
     ...COMMON,
     entryPoints,
     outdir,
     platform: 'node',
     splitting: true,
-    external: ['wakeflow'],
+    external: ['wakeflow', ...Object.keys(readJson('package.json').dependencies)],
     alias: { yaml: YAML_AS_MODULE },
     plugins: [useSimulatedWorker],
   });

@@ -1,6 +1,6 @@
 import { copyFileSync, readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { collectWorkflows, isFile, readText, sampleOf } from '../../dist/node/tools.js';
+import { basename, dirname, join } from 'node:path';
+import { collectWorkflows, isFile, sampleOf } from '../../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from './bundle.mjs';
 import { packagedWorkflows } from './packaged-workflows.mjs';
 import { inRoot } from './root.mjs';
@@ -14,10 +14,10 @@ export function exampleWorkflows() {
   return names.map((name) => inRoot('workflows', name));
 }
 
-/** The shipped extension, with these workflows packaged in it. Returns the registry path of each. */
+/** The shipped extension, with these workflows of one folder packaged in it. */
 export async function buildExtension(outdir, workflows, options = {}) {
-  const collected = collectWorkflows(workflows);
-  for (const sample of workflows.map(sampleOf).filter(isFile)) collected.files.set(sample, readText(sample));
+  const files = [...workflows, ...workflows.map(sampleOf).filter(isFile)].map((file) => basename(file));
+  const collected = collectWorkflows(dirname(workflows[0]), files);
   await buildWorkerExtension(outdir, 'extension/worker.ts', {
     ...options,
     minify: true,
@@ -31,5 +31,4 @@ export async function buildExtension(outdir, workflows, options = {}) {
   for (const file of ['extension/workbench.html', 'dist/lib/workbench.css', 'dist/lib/NOTICES.txt']) {
     copyFileSync(inRoot(file), join(outdir, basename(file)));
   }
-  return workflows.map(collected.registryPath);
 }

@@ -1,57 +1,51 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import { messageOf } from '../values/dictionary.js';
-import { collectWorkflows } from './collect-workflows.js';
-import { loadEngine } from './load-engine.js';
+import { collectWorkflows, listFolder } from './collect-workflows.js';
+import { collectFile, loadEngine } from './load-engine.js';
 
-function yamlFilesIn(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-    const path = join(folder, entry.name);
-    return entry.isDirectory() ? yamlFilesIn(path) : /\.ya?ml$/i.test(entry.name) ? [path] : [];
-  });
+interface Target {
+  root: string;
+  path: string;
 }
 
-/** A file that cannot be read is reported when it is checked. */
-function relativesOf(file: string): { parts: string[]; children: Iterable<string> } {
+function isReadable(root: string, path: string): boolean {
   try {
-    return collectWorkflows([file]);
+    return Boolean(collectWorkflows(root, [path]));
   } catch {
-    return { parts: [], children: [] };
+    return false;
   }
 }
 
-/** These workflows and the ones that they start as children, each once. */
-export function withChildren(files: string[]): string[] {
-  const all = files.flatMap((file) => [file, ...relativesOf(file).children]);
-  return [...new Map(all.map((file) => [resolve(file), file])).values()];
-}
-
-/** An included file is checked with the bindings and the language of the one that includes it. */
-function workflowsAt(path: string): string[] {
-  if (!existsSync(path) || !statSync(path).isDirectory()) return [path];
-  const includes = new Map(
-    yamlFilesIn(resolve(path))
-      .sort()
-      .map((file) => [file, relativesOf(file).parts]),
-  );
-  if (includes.size === 0) throw new Error(`${path}: there is no .yaml or .yml file here`);
-  // Files that include each other stay, so that the cycle is reported.
-  const isPart = (file: string) =>
-    [...includes].some(([other, parts]) => parts.includes(file) && !includes.get(file)?.includes(other));
-  return [...includes.keys()].filter((file) => !isPart(file));
-}
-
-/** Prints the problems of the workflows at these paths, and gives the exit status. */
-export async function check(paths: string[], bindings: object | undefined): Promise<number> {
-  const files = withChildren(paths.flatMap(workflowsAt));
-  let invalid = 0;
-  for (const file of files) {
-    await loadEngine(file, bindings, process.stdout).catch((error) => {
-      invalid++;
-      process.stdout.write(`${messageOf(error)}\n`);
-    });
+/** An included file is checked with the one that includes it. One that cannot be read is reported when it is checked. */
+function targetsAt(place: string): Target[] {
+  if (!existsSync(place) || !statSync(place).isDirectory()) {
+    const [root, name] = [dirname(place), basename(place)];
+    return (isReadable(root, name) ? collectFile(place).workflows : [name]).map((path) => ({ root, path }));
   }
-  process.stdout.write(`Workflows checked: ${files.length}. With problems: ${invalid}.\n`);
-  return Number(invalid > 0);
+  const { files } = listFolder(place);
+  const readable = files.filter((path) => isReadable(place, path));
+  const unreadable = files.filter((path) => !readable.includes(path));
+  const paths = [...collectWorkflows(place, readable).workflows, ...unreadable];
+  if (paths.length === 0) throw new Error(`${place}: there is no .yaml or .yml file here`);
+  return paths.map((path) => ({ root: place, path }));
+}
+
+/** Prints the problems of the workflows at these places, and gives the exit status. */
+export async function check(places: string[], bindings: object | undefined, strict = false): Promise<number> {
+  const targets = new Map(places.flatMap(targetsAt).map((one) => [resolve(one.root, one.path), one]));
+  const invalid = new Set<string>();
+  for (const [file, { root, path }] of targets) {
+    const report = (text: string, fails: boolean) => {
+      if (fails) invalid.add(file);
+      process.stdout.write(`${text}\n`);
+    };
+    await loadEngine(root, path, {
+      bindings,
+      checksNames: true,
+      onWarning: (text) => report(text, strict),
+    }).catch((error) => report(messageOf(error), true));
+  }
+  process.stdout.write(`Workflows checked: ${targets.size}. With problems: ${invalid.size}.\n`);
+  return Number(invalid.size > 0);
 }

@@ -9,11 +9,12 @@ import { jsonText } from '../log/json-text.js';
 import { messageOf } from '../values/dictionary.js';
 import { decodeText } from '../workflow/files/decode-text.js';
 import { parseJson } from '../workflow/files/parse-json.js';
-import { check, withChildren } from './check.js';
-import { importModule, loadEngine } from './load-engine.js';
+import { check } from './check.js';
+import { collectFile, loadEngine } from './load-engine.js';
+import { loadModule } from './load-module.js';
 import { readJson } from './read-text.js';
 
-const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE]
+const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict]
        wakeflow run FILE [INPUT] [--bindings MODULE]
 
 check  Prints each problem of the workflows, with its place. A folder stands for the
@@ -22,8 +23,9 @@ check  Prints each problem of the workflows, with its place. A folder stands for
 run    Runs a workflow in memory on the JSON in INPUT, or on standard input, and prints
        its output as JSON.
 
---bindings MODULE  A JavaScript or JSON module whose exports become bindings. It can
-                   be given several times, and then the later one wins.
+--bindings MODULE  A JavaScript, TypeScript or JSON module whose exports become
+                   bindings. It can be given several times, and the later one wins.
+--strict           Makes a warning fail the check.
 --version          Prints the version.
 
 Both load the modules that a workflow names. The exit status is 1 for a problem or a
@@ -35,9 +37,10 @@ async function readStandardInput(): Promise<unknown> {
 }
 
 async function run([file, inputFile]: string[], bindings: object | undefined): Promise<number> {
-  for (const child of withChildren([file as string]).slice(1))
-    await loadEngine(child, bindings, process.stderr);
-  const engine = await loadEngine(file as string, bindings, process.stderr);
+  const { root, workflows } = collectFile(file as string);
+  const options = { bindings, onWarning: (text: string) => process.stderr.write(`${text}\n`) };
+  for (const child of workflows.slice(1)) await loadEngine(root, child, options);
+  const engine = await loadEngine(root, workflows[0] as string, options);
   const { output } = await engine.execute(
     inputFile && inputFile !== '-' ? readJson(inputFile) : await readStandardInput(),
   );
@@ -49,6 +52,7 @@ async function main(): Promise<number> {
   const options = {
     bindings: { type: 'string', multiple: true },
     help: { type: 'boolean', short: 'h' },
+    strict: { type: 'boolean' },
     version: { type: 'boolean' },
   } as const;
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -66,8 +70,10 @@ async function main(): Promise<number> {
     return values.help ? 0 : 2;
   }
   const modules =
-    values.bindings && (await Promise.all(values.bindings.map((path) => importModule(resolve(path)))));
-  return (command === 'check' ? check : run)(paths, modules && Object.assign({}, ...modules));
+    values.bindings &&
+    (await Promise.all(values.bindings.map((path) => loadModule({ file: resolve(path) }))));
+  const bindings = modules && Object.assign({}, ...modules);
+  return command === 'check' ? check(paths, bindings, values.strict) : run(paths, bindings);
 }
 
 function report(error: unknown): number {

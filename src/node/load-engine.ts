@@ -1,58 +1,48 @@
-import { relative, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { basename, dirname } from 'node:path';
 import {
   ServiceWorkerWorkflowEngine as Engine,
   type Problem,
   WorkflowCreationError,
   type WorkflowEngine,
 } from 'wakeflow';
-import { messageOf } from '../values/dictionary.js';
-import { codeFrame } from '../workflow/problems/code-frame.js';
 import { ON_WARNING } from '../workflow/problems/problems.js';
-import { collectWorkflows, isFile } from './collect-workflows.js';
-import { readJson } from './read-text.js';
+import { type Collection, collectWorkflows } from './collect-workflows.js';
+import { CHECKS_NAMES, describeProblem } from './describe-problem.js';
+import { loadModule } from './load-module.js';
 
-export async function importModule(path: string): Promise<object> {
-  if (!isFile(path)) throw new Error(`${path}: no such file`);
-  if (path.endsWith('.json')) return readJson(path) as object;
-  try {
-    const exports = await import(pathToFileURL(path).href);
-    // Node finds only some of the names of a CommonJS module.
-    return { ...exports.default, ...exports };
-  } catch (error) {
-    const isTypeScript = (error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION';
-    const reason = isTypeScript
-      ? 'this Node runs no TypeScript. Use Node 22.18 or later, or NODE_OPTIONS="--import tsx".'
-      : messageOf(error);
-    throw new Error(`${path}: the module cannot be loaded: ${reason}`);
-  }
+interface LoadOptions {
+  bindings: object | undefined;
+  onWarning(text: string): void;
+  checksNames?: boolean;
 }
 
-/** Compiles a workflow on disk. If it is invalid, the error's message has each problem with a code frame. */
+/** A file that was named on the command line. It is the first of the `workflows`, whatever it holds. */
+export function collectFile(file: string): Collection {
+  const name = basename(file);
+  const collection = collectWorkflows(dirname(file), [name]);
+  return { ...collection, workflows: [...new Set([name, ...collection.workflows])] };
+}
+
+/** Compiles the workflow at `path` below `root`. If it is invalid, the error's message has each problem with a code frame. */
 export async function loadEngine(
-  file: string,
-  bindings: object | undefined,
-  warnings: NodeJS.WritableStream,
+  root: string,
+  path: string,
+  { bindings, onWarning, checksNames }: LoadOptions,
 ): Promise<WorkflowEngine> {
-  const { files, modules, root, registryPath } = collectWorkflows([file]);
+  const collection = collectWorkflows(root, [path]);
   Engine.clear();
-  for (const [path, text] of files) Engine.registerWorkflow(registryPath(path), text);
-  for (const path of modules) Engine.registerModule(registryPath(path), await importModule(path));
-  const describe = (problem: Problem) => {
-    const { line = 1, column = 1, step, message } = problem;
-    const path = resolve(root, problem.file);
-    return `${relative('', path)}:${line}:${column}${step ? ` step "${step}"` : ''}: ${message}\n${codeFrame(files.get(path) ?? '', problem)}\n`;
-  };
-  const onWarning = (problem: Problem) =>
-    warnings.write(`${describe({ ...problem, message: `warning: ${problem.message}` })}\n`);
+  for (const [name, text] of collection.files) Engine.registerWorkflow(name, text);
+  for (const [name, source] of collection.modules) Engine.registerModule(name, await loadModule(source));
   const options = {
-    [ON_WARNING]: onWarning,
+    [ON_WARNING]: (problem: Problem) => onWarning(describeProblem(problem, collection, 'warning: ')),
+    [CHECKS_NAMES]: checksNames,
     // `--bindings` also stands in for the modules that are not on disk.
     ...(bindings && { creationTimeBindings: bindings, bindingProvider: { provide: () => bindings } }),
   };
   try {
-    return await Engine.createFromRegisteredWorkflow(registryPath(file), options);
+    return await Engine.createFromRegisteredWorkflow(path, options);
   } catch (error) {
-    throw error instanceof WorkflowCreationError ? new Error(error.problems.map(describe).join('\n')) : error;
+    if (!(error instanceof WorkflowCreationError)) throw error;
+    throw new Error(error.problems.map((problem) => describeProblem(problem, collection)).join('\n'));
   }
 }

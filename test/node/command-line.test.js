@@ -26,7 +26,7 @@ describe('the command line', () => {
   test('check passes the examples', () => {
     expect(wakeflow({}, ['check', inRoot('workflows')])).toMatchObject({
       status: 0,
-      stdout: 'Workflows checked: 7. With problems: 0.\n',
+      stdout: 'Workflows checked: 9. With problems: 0.\n',
     });
   });
 
@@ -94,6 +94,28 @@ describe('the command line', () => {
       0,
       expect.stringMatching(/^p.a.yaml:2:32 step "a": warning: unknown key "colour".*\n1 \| steps/),
     ]);
+  });
+
+  test('check --strict fails on a warning', () => {
+    const files = {
+      'a.yaml': 'steps: [{ name: a, identity: true, colour: red }]',
+      'b.yaml': 'steps: [{ name: b, identity: true }]',
+    };
+    const { status, stdout } = wakeflow(files, ['check', '--strict', '.']);
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/warning: .*checked: 2. With problems: 1/s)]);
+  });
+
+  test('check reports a file that it cannot read, and goes on', () => {
+    const files = {
+      'a.yaml': Buffer.from('é: 1', 'latin1'),
+      'b.yaml': 'steps: [{ name: b, identity: true }]',
+    };
+    expect(wakeflow(files, ['check', '.']).stdout).toMatch(/not valid UTF-8.*checked: 2. With problems: 1/s);
+  });
+
+  test('run loads TypeScript', () => {
+    const files = { 'a.yaml': SHOUT, 'bindings.ts': 'export const shout = (word: string) => `${word}!`;' };
+    expect(wakeflow(files, ['run', 'a.yaml'], '{ "word": "a" }').stdout).toBe('"a!"\n');
   });
 
   test('several modules add up, and one that keeps a timer does not keep the command', () => {

@@ -14,7 +14,7 @@ const run = (command, ...args) =>
 beforeAll(() => {
   writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
   const archive = run('npm', 'pack', '--ignore-scripts', '--silent', inRoot()).trim().split('\n').at(-1);
-  run('npm', 'install', '--offline', '--no-audit', '--no-fund', `./${archive}`);
+  run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', `./${archive}`);
 });
 
 async function bundled(contents) {
@@ -41,7 +41,13 @@ test('the installed package runs both languages where code generation is forbidd
     }`,
   );
   expect(run(process.execPath, '--disallow-code-generation-from-strings', 'main.js')).toBe('2\n3\n');
-  expect(readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.')).toEqual(['wakeflow']);
+});
+
+test('its entry points for Node load without Playwright or a bundler', () => {
+  const tools = ['playwright', 'vite', 'esbuild', 'rollup', 'webpack'];
+  expect(readdirSync(join(project, 'node_modules')).filter((name) => tools.includes(name))).toEqual([]);
+  const script = `for (const name of ['testing', 'node']) await import('wakeflow/' + name); console.log('loaded');`;
+  expect(run(process.execPath, '--input-type=module', '--eval', script)).toBe('loaded\n');
 });
 
 test('its types need nothing else installed', () => {
