@@ -3,6 +3,8 @@ import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import { loopedRange, prerequisitesOf } from './check-flow.js';
 
 const REFERENCE = /\$\.?outputs((?:\.\w+)+)/g;
+/** How a reference goes on to a name with `-` in it. */
+const QUOTED_KEY = /^(\.[`"']|\[["'])/;
 
 type Severity = 'error' | 'warning';
 
@@ -40,7 +42,9 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
       if (!hasRun(root)) template?.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
     }
     for (const match of template?.text.matchAll(REFERENCE) ?? []) {
-      const fault = faultOf((match[1] as string).slice(1).split('.'), root);
+      const names = (match[1] as string).slice(1).split('.');
+      if (QUOTED_KEY.test(match.input.slice(match.index + match[0].length)) && isOpen(names, root)) continue;
+      const fault = faultOf(names, root, (rest) => respell(rest, root, !match[0].startsWith('$.')));
       if (fault)
         template?.field.report(severity, `Invalid output reference: ${match[0]}, ${fault}`, match.index);
     }
@@ -93,12 +97,40 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
   if (onFailure) checkStep(onFailure, root, 'error');
 }
 
-function faultOf([name, ...rest]: string[], level: Level): string | undefined {
-  const [member] = rest;
-  if (level.open && level.open.name === name && member !== undefined) return faultOf(rest, level.open.level);
+/** Whether these are the names of groups around the template, from the outermost on. */
+function isOpen([name, ...rest]: string[], { open }: Level): boolean {
+  return name === undefined || (open?.name === name && isOpen(rest, open.level));
+}
+
+/** Says how to reach a step that has run, but in another of the groups around the template than it was looked for in. */
+function respell(names: string[], root: Level, isJsonata: boolean): string | undefined {
+  const name = names[0] as string;
+  const groups: string[] = [];
+  let owners: string[] | undefined;
+  for (let level: Level | undefined = root; level; level = level.open?.level) {
+    if (level.finished.has(name) || (level.open?.name === name && names.length > 1)) owners = [...groups];
+    if (level.open) groups.push(level.open.name);
+  }
+  if (!owners) return undefined;
+  const spell = (key: string) => (key.includes('-') ? (isJsonata ? `.\`${key}\`` : `["${key}"]`) : `.${key}`);
+  const where = owners.length > 0 ? `the group "${owners.join('/')}"` : 'the workflow itself';
+  return `"${name}" is a step of ${where}. Write ${isJsonata ? '$' : '$.'}outputs${[...owners, ...names].map(spell).join('')}`;
+}
+
+function faultOf(
+  names: string[],
+  level: Level,
+  advise: (names: string[]) => string | undefined,
+): string | undefined {
+  const [name, member] = names;
+  if (level.open && level.open.name === name && member !== undefined)
+    return faultOf(names.slice(1), level.open.level, advise);
   const step = level.finished.get(name as string);
   if (!step)
-    return `step is not executed yet.${didYouMean(likelyMeant(name as string, level.finished.keys()))}`;
+    return (
+      advise(names) ??
+      `step is not executed yet.${didYouMean(likelyMeant(name as string, level.finished.keys()))}`
+    );
   const isChild = step.body?.kind === 'group' && step.body.steps.some((child) => child.name === member);
   return isChild ? `the outputs of the steps in "${name}" exist only inside it.` : undefined;
 }
