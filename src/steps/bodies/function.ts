@@ -1,9 +1,10 @@
 import { adopt, after } from '../../templates/eventual.js';
-import { isPlainObject, isRecord, messageOf, setField } from '../../values/dictionary.js';
+import { type Dictionary, isPlainObject, isRecord, messageOf, setField } from '../../values/dictionary.js';
 import type { NameAt, StepDefinition } from '../../workflow/definition.js';
 import { StatusError, statusOf } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
 import { type Compiler, expectSignalsFor, withBinding } from '../compiler.js';
+import { watchForDiscardedKeys } from '../mistakes/discarded-keys.js';
 import { type Action, SKIPPED } from '../state/scope.js';
 import { asStepFunction } from '../state/work.js';
 
@@ -18,12 +19,13 @@ function toThrown(error: unknown): unknown {
 }
 
 /** A function may answer with `{ output }`, `{ error }` or `{ skipped: true }`, or with its output bare. */
-function interpret(result: unknown): StepOutput {
+function interpret(result: unknown, inspect: (envelope: Dictionary) => void): StepOutput {
   if (!isPlainObject(result)) return { output: result };
   if (result.error) throw toThrown(result.error);
   if (result.skipped === true) return SKIPPED;
   const isEnvelope = 'output' in result || ('error' in result && Object.keys(result).length === 1);
   if (!isEnvelope) return { output: result };
+  inspect(result);
   return isRecord(result.outputs)
     ? { output: result.output, outputs: result.outputs }
     : { output: result.output };
@@ -32,6 +34,8 @@ function interpret(result: unknown): StepOutput {
 export function compileFunction(name: NameAt, step: StepDefinition, compiler: Compiler): Action {
   return withBinding(name, compiler, { complaint: 'Invalid functionName' }, (call: StepFunction) => {
     expectSignalsFor(call, compiler);
-    return asStepFunction((input, bindings) => after(adopt(call(input, bindings)), interpret), step);
+    const inspect = watchForDiscardedKeys(name);
+    const finish = (result: unknown) => interpret(result, inspect);
+    return asStepFunction((input, bindings) => after(adopt(call(input, bindings)), finish), step);
   });
 }

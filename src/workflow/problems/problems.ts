@@ -10,13 +10,20 @@ export interface Owner {
 
 const MOST_IN_MESSAGE = 50;
 
-function describe({ file, line, column, step, message }: Problem): string {
-  const place = line === undefined ? file : `${file}:${line}:${column}`;
+export function describePlace({ file, line, column }: Pick<Problem, 'file' | 'line' | 'column'>): string {
+  return line === undefined ? file : `${file}:${line}:${column}`;
+}
+
+function describe({ step, message, ...position }: Problem): string {
+  const place = describePlace(position);
   return step === undefined ? `${place}: ${message}` : `${place} step "${step}": ${message}`;
 }
 
 /** Among a workflow's options: a function that gets the warnings, in place of the console. The command line has one. */
 export const ON_WARNING = Symbol.for('wakeflow.onWarning');
+
+/** Among a workflow's options: warn of names that nothing binds. Only tools ask for it, since `execute` can still bind them. */
+export const CHECKS_NAMES = Symbol.for('wakeflow.checksNames');
 
 /** Collects all that is wrong with a workflow and the files that it includes. */
 export class Problems {
