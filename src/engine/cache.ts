@@ -1,5 +1,6 @@
 import { Lookups, type RegisteredFile, registry } from '../workflow/files/registry.js';
 import { INLINE } from '../workflow/load/load-workflow.js';
+import { CHECKS_NAMES } from '../workflow/problems/problems.js';
 import type { WorkflowOptions } from '../workflow/types.js';
 import { compileFile, findWorkflow, type TracedWorkflow } from './compile.js';
 
@@ -20,7 +21,13 @@ const byText = new Map<string, Entry[]>();
 function flatten(options: WorkflowOptions): unknown[] {
   const { rootPath, templateType, executor, bindingProvider, bindingsPaths, creationTimeBindings, limits } =
     options;
-  const settings: unknown[] = [rootPath, templateType, executor, bindingProvider];
+  const settings: unknown[] = [
+    rootPath,
+    templateType,
+    executor,
+    bindingProvider,
+    Reflect.get(options, CHECKS_NAMES),
+  ];
   for (const group of [bindingsPaths, creationTimeBindings, limits]) {
     const entries = group ? Object.entries(group).flat() : [];
     settings.push(entries.length, ...entries);

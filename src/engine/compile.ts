@@ -56,6 +56,7 @@ export async function compileFile(
     limits,
     parent: {},
     missing: new Map(),
+    absentNames: new Set<string>(),
     needs,
     formerBindings,
     isRepeated: false,

@@ -9,8 +9,12 @@ import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
+import { CHECKS_NAMES } from '../workflow/problems/problems.js';
 import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
+import { checkNames } from './checks/check-names.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
+import { explainUnbound } from './mistakes/explain-unbound.js';
+import { LANGUAGES, otherLanguageHint } from './mistakes/other-language.js';
 import { namesWholeOutputs, withOutputsSoFar } from './state/outputs-so-far.js';
 import { LOG_BINDINGS } from './state/run-info.js';
 import {
@@ -26,8 +30,6 @@ import { asWork } from './state/work.js';
 
 type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
-const LANGUAGES = { [TemplateType.JSONATA]: 'JSONata', [TemplateType.JSON_TEMPLATE]: 'JsonTemplate' };
-
 function isMappingList(text: string): boolean {
   try {
     const list = JSON.parse(text);
@@ -37,27 +39,10 @@ function isMappingList(text: string): boolean {
   }
 }
 
-function compileIn(
-  language: TemplateType,
-  text: string,
-  { limits, bindings }: Compiler,
-  isCondition: boolean,
-) {
-  return language === TemplateType.JSONATA
+function compileIn(text: string, { templateType, limits, bindings }: Compiler, isCondition: boolean) {
+  return templateType === TemplateType.JSONATA
     ? compileJsonata(text, { limits, inWorkflow: true, isCondition })
     : compileJsonTemplate(text, { limits, compileTimeBindings: bindings });
-}
-
-function otherLanguageHint(text: string, compiler: Compiler): string {
-  const other =
-    compiler.templateType === TemplateType.JSONATA ? TemplateType.JSON_TEMPLATE : TemplateType.JSONATA;
-  try {
-    // Without bindings, so that a guess never calls one from `{{ }}`.
-    compileIn(other, text.replace(/\{\{.*?\}\}+/gs, '0'), { ...compiler, bindings: {} }, false);
-    return `. It is valid ${LANGUAGES[other]}: is "templateType: ${other}" missing?`;
-  } catch {
-    return '';
-  }
 }
 
 function offsetOf(error: unknown, text: string): number {
@@ -75,18 +60,15 @@ function compileText(
   const isMappings = mappings && isMappingList(text);
   try {
     if (isMappings) return compileJsonTemplate(text, { limits: compiler.limits, mappings });
-    return compileIn(compiler.templateType, text, compiler, isCondition);
+    return compileIn(text, compiler, isCondition);
   } catch (error) {
     const reason = messageOf(error).replace(/\s+/g, ' ');
     if (text.includes('{{') && mayBeFromMissing(compiler, (name) => text.includes(name)))
       return unavailable(reason);
     if (isMappings) return refuse(field, reason, 0);
-    const start = offsetOf(error, text);
-    return refuse(
-      field,
-      `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${otherLanguageHint(text, compiler)}`,
-      start,
-    );
+    const hint = otherLanguageHint(text, compiler);
+    const message = `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${hint && `.${hint}`}`;
+    return refuse(field, message, offsetOf(error, text));
   }
 }
 
@@ -105,11 +87,14 @@ function mayCallHost({ reads, readsAll }: CompiledTemplate, bindings: Dictionary
   );
 }
 
-function recover(error: unknown, { text, field }: TemplateText): unknown {
+function recover(error: unknown, template: TemplateText, compiler: Compiler, bindings: Dictionary): unknown {
   if (error instanceof ReturnResultError) return error.result;
   const isAssertion = error instanceof TemplateError && (error as { token?: unknown }).token === 'assert';
   const thrown = isAssertion ? codedError(error.message, error.code, 400) : error;
-  if (thrown instanceof Error) origins.set(thrown, () => field.locate(offsetOf(error, text)));
+  if (!(thrown instanceof Error)) throw thrown;
+  // One that has an origin came through a binding, from a template that has explained it.
+  const offset = origins.has(thrown) ? undefined : explainUnbound(thrown, template, compiler, bindings);
+  origins.set(thrown, () => template.field.locate(offset ?? offsetOf(error, template.text)));
   throw thrown;
 }
 
@@ -135,6 +120,7 @@ function toAction<Value>(
   finish: (value: unknown) => Value,
 ) {
   if ('traits' in template) return template;
+  if (Reflect.get(compiler.options, CHECKS_NAMES)) checkNames(template.syntax, text, compiler);
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
   const { reads, readsAll } = template;
@@ -145,16 +131,16 @@ function toAction<Value>(
           withOutputsSoFar(value, bindings.outputs as Dictionary, groups),
         )
     : template.run;
-  const finishLater = (result: Promise<unknown>) =>
-    result.then(finish, (error) => finish(recover(error, text)));
+  const finishLater = (result: Promise<unknown>, bindings: Dictionary) =>
+    result.then(finish, (error) => finish(recover(error, text, compiler, bindings)));
   const run = (input: unknown, bindings: Dictionary, watcher?: Watcher) => {
     let result: unknown;
     try {
       result = evaluate(input, bindings, watcher);
     } catch (error) {
-      result = recover(error, text);
+      result = recover(error, text, compiler, bindings);
     }
-    return result instanceof Promise ? finishLater(result) : finish(result);
+    return result instanceof Promise ? finishLater(result, bindings) : finish(result);
   };
   const readsRun =
     readsAll ||

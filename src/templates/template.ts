@@ -1,5 +1,7 @@
 import type { Dictionary } from '../values/dictionary.js';
 import type { Eventual } from './eventual.js';
+import type { Node as JsonataNode } from './jsonata/ast.js';
+import type { Node as JsonTemplateNode } from './jsontemplate/ast.js';
 import type { Watcher } from './watcher.js';
 
 export const TemplateType = { JSONATA: 'jsonata', JSON_TEMPLATE: 'jsontemplate' } as const;
@@ -18,9 +20,15 @@ export function templateTypeOption(name: unknown = TemplateType.JSON_TEMPLATE): 
   throw new TypeError(`templateType must be "jsonata" or "jsontemplate", not "${String(name)}"`);
 }
 
+/** A template as its parser gave it. */
+export type Syntax =
+  | { language: typeof TemplateType.JSONATA; tree: JsonataNode }
+  | { language: typeof TemplateType.JSON_TEMPLATE; tree: JsonTemplateNode };
+
 /** What either language compiles to. */
 export interface CompiledTemplate {
   run(input: unknown, bindings: Dictionary, watcher?: Watcher): Eventual<unknown>;
+  syntax: Syntax;
   /** The bindings that it names. */
   reads: ReadonlySet<string>;
   /** Whether it can read any other binding too. */

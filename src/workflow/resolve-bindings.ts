@@ -16,9 +16,11 @@ export interface BindingSources {
   parent: Dictionary;
   /** Gathers the modules that were reported as missing, each with the names that it was to give. */
   missing?: Map<string, Set<string>>;
+  /** Gathers the names that were declared and not found, whether that was an error or a warning. */
+  absentNames?: Set<string>;
 }
 
-const ALL_NAMES = '*';
+export const ALL_NAMES = '*';
 
 /** Whether a module that was reported as missing may have had a name that this test accepts. */
 export const mayBeFromMissing = ({ missing }: BindingSources, isWanted: (name: string) => boolean) =>
@@ -52,7 +54,7 @@ export async function resolveBindings(
     if (declaration.kind === 'value') {
       bindings = { ...bindings, [declaration.name]: declaration.value };
     } else if (declaration.kind === 'parent') {
-      bindings = { ...bindings, ...pick(sources.parent, declaration, 'the including workflow') };
+      bindings = { ...bindings, ...pick(sources.parent, declaration, 'the including workflow', sources) };
     } else {
       bindings = { ...bindings, ...(await importModule(declaration, sources, severity)) };
     }
@@ -64,9 +66,11 @@ function pick(
   exports: Dictionary,
   { names, field }: { names: string[]; field: Field },
   origin: string,
+  { absentNames }: BindingSources,
 ): Dictionary {
   const found = names.filter((name) => {
     if (name in exports) return true;
+    absentNames?.add(name);
     return field.warn(`${origin} has no "${name}".${didYouMean(likelyMeant(name, Object.keys(exports)))}`);
   });
   return Object.fromEntries(found.map((name) => [name, exports[name]]));
@@ -97,8 +101,9 @@ async function importModule(declaration: ModuleDeclaration, sources: BindingSour
     if (isGiven && !declaration.path) return undefined;
     const wanted = declaration.path ?? onlyName ?? path;
     const lost = sources.missing?.get(wanted);
-    if (severity === 'error')
-      sources.missing?.set(wanted, new Set([...(lost ?? []), ...(names.length > 0 ? names : [ALL_NAMES])]));
+    const absent = names.length > 0 ? names : [ALL_NAMES];
+    for (const name of absent) sources.absentNames?.add(name);
+    if (severity === 'error') sources.missing?.set(wanted, new Set([...(lost ?? []), ...absent]));
     if (lost) return undefined;
     return field.report(
       severity,
@@ -108,5 +113,5 @@ async function importModule(declaration: ModuleDeclaration, sources: BindingSour
   if (names.length === 0) return exports;
   return onlyName && exportAll
     ? { [onlyName]: exports }
-    : pick(Object(exports), declaration, `the module "${path}"`);
+    : pick(Object(exports), declaration, `the module "${path}"`, sources);
 }

@@ -3,7 +3,7 @@ import type { Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
 import { entry } from '../sites.js';
-import type { CompiledTemplate } from '../template.js';
+import { type CompiledTemplate, TemplateType } from '../template.js';
 import { tiered } from '../tiers.js';
 import { type Node, nodesOf } from './ast.js';
 import { compileNode } from './compile-node.js';
@@ -44,9 +44,10 @@ function compileOrInterpret(
   options: JsonataOptions,
 ): CompiledTemplate {
   const readsAll = reads.has('eval');
+  const syntax = { language: TemplateType.JSONATA, tree: expression.ast() as Node };
   try {
     if (readsAll) throw new Unsupported('$eval');
-    return { run: tiered((usage) => compileTree(expression.ast() as Node, options, usage)), reads };
+    return { run: tiered((usage) => compileTree(syntax.tree, options, usage)), syntax, reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     const run = interpret(
@@ -55,7 +56,7 @@ function compileOrInterpret(
       options.limits,
       options.isCondition === true,
     );
-    return { run, reads, readsAll, fallback: error.message };
+    return { run, syntax, reads, readsAll, fallback: error.message };
   }
 }
 

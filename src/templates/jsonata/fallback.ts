@@ -3,7 +3,8 @@ import { type Dictionary, isPlainObject, setField } from '../../values/dictionar
 import { Budget } from '../budget.js';
 import type { Limits } from '../limits.js';
 import type { CompiledTemplate } from '../template.js';
-import type { Node } from './ast.js';
+import { throwUnbound } from '../unbound.js';
+import { type Node, nodesOf } from './ast.js';
 import { toError } from './failure.js';
 import { base64Functions } from './functions/data.js';
 import { ENTRY_HOOK, isFalsy } from './functions/library.js';
@@ -89,6 +90,24 @@ function hideLengthCheck(base: Environment['base']): void {
   };
 }
 
+/** The variables that functions call last. If one is unbound, jsonata stumbles over that without naming it. */
+function tailCallees(tree: Node): Set<Node> {
+  const calls = nodesOf(tree).flatMap((node) => (node.type === 'lambda' && node.thunk ? node.body : []));
+  return new Set(
+    calls.flatMap((call) =>
+      call.type === 'function' && call.procedure.type === 'variable' ? call.procedure : [],
+    ),
+  );
+}
+
+function refuseTailCall({ value, position = 0 }: Node): never {
+  const written = `$${value}`;
+  throwUnbound(new TypeError('Attempted to invoke a non-function'), {
+    written,
+    offset: position - written.length,
+  });
+}
+
 /** Runs an expression on jsonata's own evaluator, within the same limits and with results of the same form. */
 export function interpret(
   expression: jsonata.Expression,
@@ -99,6 +118,7 @@ export function interpret(
   for (const [name, convert] of Object.entries(base64Functions))
     expression.registerFunction(name, convert, '<s-:s>');
   const tree = expression.ast() as Node;
+  const callees = tailCallees(tree);
   if (isCondition) expression.registerFunction('not', isFalsy, '<x-:b>');
   expression.assign(ENTRY_HOOK, (node: Node, _input: unknown, { base }: Environment) => {
     const budget: Budget = base.lookup(BUDGET);
@@ -108,6 +128,7 @@ export function interpret(
   });
   expression.assign(EXIT_HOOK, (node: Node, _input: unknown, { base }: Environment, result: unknown) => {
     const budget: Budget = base.lookup(BUDGET);
+    if (result === undefined && callees.has(node)) refuseTailCall(node);
     budget.checkText(result);
     if (!Array.isArray(result)) return;
     if (node.type === 'binary') budget.spendRange(result.length);

@@ -1,12 +1,14 @@
 import { type Budget, HOST_CALL_WORK } from '../budget.js';
 import { entry, reader } from '../sites.js';
+import { throwUnbound } from '../unbound.js';
 import { announceCall, type Watcher } from '../watcher.js';
-import { BINDINGS_ROOT, INPUT_ROOT, type NodeOf } from './ast.js';
+import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, type Run } from './code.js';
 import type { Frame } from './frame.js';
 import { compileList } from './literals.js';
 import { isHidden, requireMember } from './members.js';
 import type { Scope } from './scope.js';
+import { wholeBinding } from './simple-path.js';
 import { sizeCheckFor } from './size-checks.js';
 import { standardFunction } from './standard-functions.js';
 import { compileName } from './variables.js';
@@ -28,7 +30,8 @@ function accountForArray({ length }: unknown[], run: Budget): void {
 }
 
 function notAFunction(label: string): never {
-  throw new TypeError(`${label.replace(BINDINGS_ROOT, '$').replace(INPUT_ROOT, '^')} is not a function`);
+  const written = label.replace(BINDINGS_ROOT, '$').replace(INPUT_ROOT, '^');
+  throwUnbound(new TypeError(`${written} is not a function`), { written });
 }
 
 /** Gives what the method is to have as `this`. For a binding, that is all the bindings. */
@@ -42,7 +45,9 @@ function announceMethod(method: unknown, receiver: unknown, args: unknown[], { r
 }
 
 function compileMethod(name: string, label: string): Call {
-  const standard = standardFunction(name);
+  // The bindings are no list, so `$.max()` is a binding that is missing.
+  const standard =
+    label === `${BINDINGS_ROOT}.${name}` && name !== 'keys' ? undefined : standardFunction(name);
   const read = isHidden(name) ? (receiver: unknown) => requireMember(receiver, name) : reader(name);
   const checkSize = sizeCheckFor(name);
   const callMissing = (receiver: unknown, argument: unknown) => {
@@ -66,10 +71,16 @@ function compilePlainCall(label: string, constructs: boolean): Call {
   };
 }
 
+/** `$.text` of `$.text.shout()`. Any other receiver goes unnamed. */
+function ownerLabel(object: Node): string {
+  const binding = wholeBinding(object);
+  return binding === undefined ? '' : `$.${binding}`;
+}
+
 export function compileCall({ object, parent, id, args }: NodeOf<'function_call_expr'>, scope: Scope): Code {
   if (object) {
     const target = scope.expression(object);
-    const call = id ? compileMethod(id, `.${id}`) : compilePlainCall('The value', false);
+    const call = id ? compileMethod(id, `${ownerLabel(object)}.${id}`) : compilePlainCall('The value', false);
     // As in the original, `.` in the arguments is the receiver, and a missing receiver skips the call.
     const { run, interrupts } = scope.combine(
       [compileList(args, scope)],

@@ -3,7 +3,7 @@ import { Budget, explainStackOverflow, type Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
 import { entry } from '../sites.js';
-import type { CompiledTemplate } from '../template.js';
+import { type CompiledTemplate, TemplateType } from '../template.js';
 import { tiered } from '../tiers.js';
 import type { Node } from './ast.js';
 import { finishWaiting, Wait } from './code.js';
@@ -44,7 +44,8 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
     const run = tiered((usage) =>
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
-    return { run, reads: unit.reads, readsAll: unit.readsAll };
+    const syntax = { language: TemplateType.JSON_TEMPLATE, tree };
+    return { run, syntax, reads: unit.reads, readsAll: unit.readsAll };
   } catch (error) {
     throw explainStackOverflow(error);
   }

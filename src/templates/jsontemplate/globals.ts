@@ -98,6 +98,8 @@ function standIn(real: unknown, owner: unknown, name = ''): unknown {
 
 const globals = new Map<string, unknown>();
 
+export const globalNames = () => [...HOST_GLOBALS, ...Object.keys(TIMER_FUNCTIONS)];
+
 export function isGlobal(name: string): boolean {
   return HOST_GLOBALS.includes(name) || Object.hasOwn(TIMER_FUNCTIONS, name);
 }

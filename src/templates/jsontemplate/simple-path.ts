@@ -1,5 +1,5 @@
 import { entry, inTurn, reader } from '../sites.js';
-import type { Node, NodeOf } from './ast.js';
+import { BINDINGS_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, plain, type Run } from './code.js';
 import { isHidden, readMember, toKey } from './members.js';
 import type { Scope } from './scope.js';
@@ -7,6 +7,12 @@ import type { Scope } from './scope.js';
 export function staticKey(part: Node | undefined): string | undefined {
   const isField = part?.type === 'selector' && part.selector === '.' && part.prop?.value !== '*';
   return isField ? part.prop?.value : undefined;
+}
+
+/** The `name` of a node that is `$.name` and no more. */
+export function wholeBinding(node: Node | undefined): string | undefined {
+  const isWhole = node?.type === 'path' && node.root === BINDINGS_ROOT && node.parts.length === 1;
+  return isWhole ? staticKey(node.parts[0]) : undefined;
 }
 
 /** As in the original, `.` inside an index means the root of the path, which the keys get as their context. */

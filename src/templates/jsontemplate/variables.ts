@@ -1,6 +1,7 @@
 import type { Dictionary } from '../../values/dictionary.js';
 import { isObject } from '../../values/shapes.js';
 import { reader, writer } from '../sites.js';
+import { throwUnbound } from '../unbound.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
 import type { Frame } from './frame.js';
@@ -34,7 +35,8 @@ export function compileName(name: string, scope: Scope, member?: string): Run {
     return () => value;
   }
   return (_context, { run }) => {
-    if (!run.undeclared?.has(name)) throw new ReferenceError(`${name} is not defined`);
+    if (!run.undeclared?.has(name))
+      throwUnbound(new ReferenceError(`${name} is not defined`), { written: name });
     return run.undeclared.get(name);
   };
 }
