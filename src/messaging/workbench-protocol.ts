@@ -46,7 +46,7 @@ export interface WorkbenchApi {
   export(cursor: ExportCursor): { portion: HistoryExport; next?: ExportCursor };
   /** For an export that is too large for a message: `url` is that of a blob in the page. */
   import(params: { url: string }): { imported: number; skipped: number };
-  check(workflow: Drafted): Problem[];
+  check(workflow: Drafted): { errors: Problem[]; warnings: Problem[] };
   start(workflow: Drafted & { input: unknown }): Run;
   /** Of several waits for one name, it answers the one at the path `to`. */
   signal(params: { id: string; name: string; to: string; payload: unknown }): void;

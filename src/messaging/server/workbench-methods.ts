@@ -8,9 +8,10 @@ import { exportPortion } from '../../store/transfer/export.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { firstPortion } from '../../values/portions.js';
 import { LIVE, withoutCode } from '../../workflow/code-marks.js';
-import { WorkflowCreationError } from '../../workflow/errors.js';
+import { type Problem, WorkflowCreationError } from '../../workflow/errors.js';
 import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
 import type { ReadingOptions } from '../../workflow/load/load-root.js';
+import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
 import type { Drafted, FileText, Sources, WorkbenchApi } from '../workbench-protocol.js';
 import { type Call, type Method, ownPagesOnly } from './methods.js';
 
@@ -60,7 +61,7 @@ export function workbenchMethods(
   allowsDrafts: boolean,
 ): Record<string, Method> {
   const { database, definitions, changes, history, redact } = parts;
-  const compileDraft = ({ path, drafts }: Drafted) => {
+  const compileDraft = ({ path, drafts }: Drafted, options = definitions.options) => {
     if (!allowsDrafts)
       throw new Refusal(
         'FORBIDDEN',
@@ -76,6 +77,7 @@ export function workbenchMethods(
     return definitions.draft(
       String(path),
       drafts.map((draft) => ({ path: draft.path, content: draft.text })),
+      options,
     );
   };
   const methods: Methods = {
@@ -125,11 +127,13 @@ export function workbenchMethods(
     signal: ({ id, name, to, payload }, { requestId = crypto.randomUUID() }) =>
       parts.cache.signal(expectId(id), name, payload, { id: requestId, to }),
     async check(draft) {
+      const warnings: Problem[] = [];
+      const checking = { [CHECKS_NAMES]: true, [ON_WARNING]: (warning: Problem) => warnings.push(warning) };
       try {
-        await compileDraft(draft);
-        return [];
+        await compileDraft(draft, { ...definitions.options, ...checking });
+        return { errors: [], warnings };
       } catch (error) {
-        if (error instanceof WorkflowCreationError) return error.problems;
+        if (error instanceof WorkflowCreationError) return { errors: error.problems, warnings };
         throw error;
       }
     },

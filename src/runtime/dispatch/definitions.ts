@@ -34,11 +34,11 @@ export class Definitions {
   }
 
   /** The workflow at this path, as it would be if the drafts were registered. */
-  async draft(path: string, drafts: RegisteredFile[]): Promise<Definition> {
+  async draft(path: string, drafts: RegisteredFile[], options = this.options): Promise<Definition> {
     const changed = new Registry(registry.modules);
     for (const file of [...registry.files.values(), ...drafts]) changed.addFile(file.path, file.content);
     const lookups = new Lookups(changed);
-    const workflow = await compileFile(findWorkflow(path, this.options, lookups), this.options, lookups);
+    const workflow = await compileFile(findWorkflow(path, options, lookups), options, lookups);
     return { workflow, stored: this.describe(workflow) };
   }
 

@@ -19,12 +19,12 @@ export function useChecked(path: string, sources: Sources, edited: FileText[], a
   const { ask } = useConnection();
   const typed = useSettled(JSON.stringify(edited), TYPING_MS);
   const drafts = useMemo((): FileText[] => JSON.parse(typed), [typed]);
-  const [errors, setErrors] = useState<Problem[]>([]);
+  const [answer, setAnswer] = useState<{ errors: Problem[]; warnings?: Problem[] }>({ errors: [] });
   useEffect(() => {
     const aborter = new AbortController();
     const refused = (error: unknown) =>
-      aborter.signal.aborted || setErrors([{ file: path, message: messageOf(error) }]);
-    if (asksWorker) ask('check', { path, drafts }, aborter.signal).then(setErrors, refused);
+      aborter.signal.aborted || setAnswer({ errors: [{ file: path, message: messageOf(error) }] });
+    if (asksWorker) ask('check', { path, drafts }, aborter.signal).then(setAnswer, refused);
     return () => aborter.abort();
   }, [ask, path, drafts, asksWorker]);
   const current = useMemo(() => outlineOf(path, withDrafts(sources, drafts)), [path, drafts, sources]);
@@ -33,10 +33,14 @@ export function useChecked(path: string, sources: Sources, edited: FileText[], a
   if (current.root) drawn.current = current;
   const findings = useMemo(
     (): Finding[] => [
-      ...errors.map((problem) => ({ ...problem, severity: 'error' as const })),
-      ...current.warnings.map((problem) => ({ ...problem, severity: 'warning' as const })),
+      ...answer.errors.map((problem) => ({ ...problem, severity: 'error' as const })),
+      // The worker's warnings include those that the page can find.
+      ...((asksWorker && answer.warnings) || current.warnings).map((problem) => ({
+        ...problem,
+        severity: 'warning' as const,
+      })),
     ],
-    [errors, current],
+    [answer, current, asksWorker],
   );
   return { outline: drawn.current, findings };
 }

@@ -87,6 +87,19 @@ test('the editor marks errors and warnings, and a click on one leads to its plac
   await editor().getByText('x-templat').waitFor();
 });
 
+test('the editor warns of a name that the worker does not bind, and of no other', async () => {
+  await click('New');
+  const start = 'templateType: jsonata\nbindings: [{ path: ./demo-services }]\nsteps:\n  - name: a\n';
+  await write('Workflow file', `${start}    template: $notify($summ([1]))\n    colour: red\n`);
+  await button(/:5:23 nothing binds "\$summ"\. Did you mean "\$sum"\?/).waitFor();
+  await page().locator('.cm-lintRange-warning', { hasText: 'summ' }).waitFor();
+  expect(await button(/nothing binds/).count()).toBe(1);
+  expect(await button(/unknown key "colour"/).count()).toBe(1);
+  expect(await page().locator('.cm-lintRange-error').count()).toBe(0);
+  await write('Workflow file', `${start}    template: $notify($sum([1]))\n`);
+  await button(/nothing binds/).waitFor({ state: 'detached' });
+});
+
 test('both editors highlight their keys, in colours that follow the theme', async () => {
   const colourOf = (element) => element.evaluate((one) => getComputedStyle(one).color);
   const seen = new Set();
