@@ -12,13 +12,16 @@ export type {
   ListOptions,
   Run,
   RunEvent,
+  RunOf,
   RunStep,
   RunSummary,
   Runtime,
   RuntimeOptions,
   ScheduleOptions,
   StartOptions,
+  TypedRuntime,
 } from './runtime/types.js';
+export type { UncheckedName } from './runtime/workflow-types.js';
 export { chainExecutor } from './steps/executors.js';
 export type { Schedule } from './store/schedule.js';
 export type { RunStatus } from './store/status.js';
@@ -27,6 +30,7 @@ export { compileTemplate, type Template, type TemplateOptions } from './template
 export type { Limits } from './templates/limits.js';
 export { TemplateType } from './templates/template.js';
 export { BatchUtils } from './workflow/batches.js';
+export type { Duration } from './workflow/duration.js';
 export {
   BatchError,
   BindingNotFoundError,
@@ -39,6 +43,7 @@ export {
   WorkflowExecutionError,
 } from './workflow/errors.js';
 export {
+  type BindingFunction,
   type ExecutionBindings,
   type RunError,
   type RunInfo,
@@ -53,4 +58,5 @@ export {
   type WorkflowExecutor,
   type WorkflowOptions,
   type WorkflowOutput,
+  type Workflows,
 } from './workflow/types.js';

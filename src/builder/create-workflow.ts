@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: without a schema, a workflow takes and gives anything
 import { logger } from '../log/logger.js';
+import { PATH, pathOf } from '../runtime/workflow-path.js';
 import { ON_REGISTERED, TESTS_FIRST, wrapping } from '../workflow/code-marks.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import type { Binding } from '../workflow/types.js';
@@ -8,6 +9,8 @@ import { checkId, idOf, toName } from './names.js';
 import type {
   BuiltWorkflow,
   Condition,
+  RunRule,
+  SentAs,
   StandardSchema,
   Step,
   StepContext,
@@ -31,7 +34,6 @@ const OPTIONS = [
 /** The binding of a `runs.key` that is a function. */
 const KEY = 'runs/key';
 
-const paths = new WeakMap<object, string>();
 const recipes = new WeakMap<object, Recipe>();
 
 /** The result is a plain definition, as YAML would give it. */
@@ -58,7 +60,16 @@ function build(recipe: Recipe): BuiltWorkflow<never> {
     bindings,
   };
   recipes.set(workflow, recipe);
-  Object.defineProperty(workflow, ON_REGISTERED, { value: (path: string) => paths.set(workflow, path) });
+  // If it is never registered, the engine says so of its id.
+  let path = id;
+  Object.defineProperties(workflow, {
+    [ON_REGISTERED]: {
+      value: (registered: string) => {
+        path = registered;
+      },
+    },
+    [PATH]: { get: () => path },
+  });
   writers.set(workflow, (outer, name) => outer.nested(recipe, name));
   return Object.defineProperty(workflow, 'id', { value: id }) as BuiltWorkflow<never>;
 }
@@ -70,12 +81,6 @@ function stepId(step: unknown): string {
   throw new TypeError(
     `A step comes from createStep() or commit(), or is the path of a registered workflow.${advice}`,
   );
-}
-
-/** Where a built workflow is registered. If it is not, the engine says so of its id. */
-function pathOf(workflow: BuiltWorkflow | string): string {
-  if (typeof workflow === 'string') return workflow;
-  return paths.get(workflow) ?? workflow.id;
 }
 
 type WaitOptions = { id?: string; prompt?: string | ((context: StepContext) => unknown) };
@@ -108,9 +113,13 @@ export function createWorkflow<
   Init = In,
   OutSchema extends StandardSchema | undefined = undefined,
   State = any,
+  Rule extends RunRule = never,
 >(
-  given: WorkflowOptions<Id, In, Init, OutSchema, State>,
-): WorkflowBuilder<{ id: Id; in: In; init: Init; outSchema: OutSchema; state: State }, Init> {
+  given: WorkflowOptions<Id, In, Init, OutSchema, State, Rule>,
+): WorkflowBuilder<
+  { id: Id; in: In; sent: SentAs<In, Rule>; init: Init; outSchema: OutSchema; state: State },
+  Init
+> {
   if (typeof given?.id !== 'string') throw new TypeError('A workflow needs an id');
   warnOfUnknown(given, OPTIONS, `The workflow "${given.id}"`);
   if (given.triggerSchema && given.inputSchema)
@@ -215,19 +224,20 @@ export function createWorkflow<
     },
     commit: () => build({ options, parts: [...parts] }),
   };
-  // The engine reads this if it is given the builder itself.
-  return Object.defineProperty(builder, 'steps', {
+  const unfinished = {
     get() {
       throw new TypeError(`The workflow "${options.id}" is unfinished. Register what its commit() returns.`);
     },
-  }) as never;
+  };
+  // The engine and the runtime read these if they are given the builder itself.
+  return Object.defineProperties(builder, { steps: unfinished, [PATH]: unfinished }) as never;
 }
 
 /** The same workflow under another id, which lets it be a step twice in one `parallel`. */
-export function cloneWorkflow<const Id extends string, In, Out>(
-  workflow: BuiltWorkflow<string, In, Out>,
+export function cloneWorkflow<const Id extends string, In, Out, Sent = In>(
+  workflow: BuiltWorkflow<string, In, Out, Sent>,
   { id, ...extra }: { id: Id },
-): BuiltWorkflow<Id, In, Out> {
+): BuiltWorkflow<Id, In, Out, Sent> {
   warnOfUnknown(extra, ['id'], 'cloneWorkflow()');
   const recipe = recipes.get(workflow);
   if (!recipe) throw new TypeError('cloneWorkflow takes what commit() has returned');

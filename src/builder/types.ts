@@ -71,9 +71,12 @@ export interface Step<Id extends string = string, In = any, Out = any> {
 }
 
 /** What `commit` gives: a workflow for `registerWorkflow`, and a step for other workflows. */
-export interface BuiltWorkflow<Id extends string = string, In = any, Out = any>
+export interface BuiltWorkflow<Id extends string = string, In = any, Out = any, Sent = In>
   extends Workflow,
-    Step<Id, In, Out> {}
+    Step<Id, In, Out> {
+  /** Only for the type checker: what one start takes. */
+  readonly '~start'?: (input: Sent) => void;
+}
 
 type DataCondition =
   | { ref: { step?: Step<string, never> | string; path?: string }; query: Query }
@@ -98,10 +101,19 @@ type ById<Some> = {
 
 type ItemOf<List> = 0 extends 1 & List ? any : List extends readonly (infer Item)[] ? Item : never;
 
+type RunRules = NonNullable<Workflow['runs']>;
+
+/** The keys of `runs`. */
+export type RunRule = keyof RunRules;
+
+/** What one start takes: an item of the input, if starts are gathered. */
+export type SentAs<In, Rule> = 'gather' extends Rule ? ItemOf<In> : In;
+
 /** What stays the same along a workflow's chain. */
 interface Frame {
   id: string;
   in: unknown;
+  sent: unknown;
   init: unknown;
   outSchema: unknown;
   state: unknown;
@@ -151,18 +163,18 @@ export interface WorkflowBuilder<Of extends Frame, Current> {
   ): WorkflowBuilder<Of, Payload>;
   /** Starts a registered workflow as a run of its own. */
   child<Next = any>(
-    workflow: BuiltWorkflow<string, Current, Next> | string,
+    workflow: BuiltWorkflow<string, never, Next, Current> | string,
     options?: { id?: string; wait?: true },
   ): WorkflowBuilder<Of, Next>;
   child(
-    workflow: BuiltWorkflow<string, Current> | string,
+    workflow: BuiltWorkflow<string, never, any, Current> | string,
     options: { id?: string; wait: false },
   ): WorkflowBuilder<Of, { id: string }>;
   commit(
     ...mismatch: [Current] extends [Accepted<Of['outSchema']>]
       ? []
       : [theLastOutputDoesNotFitOutputSchema: never]
-  ): BuiltWorkflow<Of['id'], Of['in'], Given<Of['outSchema'], Current>>;
+  ): BuiltWorkflow<Of['id'], Of['in'], Given<Of['outSchema'], Current>, Of['sent']>;
 }
 
 export interface WorkflowOptions<
@@ -171,6 +183,7 @@ export interface WorkflowOptions<
   Init = any,
   OutSchema = StandardSchema | undefined,
   State = any,
+  Rule extends RunRule = never,
 > {
   id: Id;
   description?: string;
@@ -182,7 +195,10 @@ export interface WorkflowOptions<
   /** Without it, the state starts with the defaults of `stateSchema`. */
   initialState?: NoInfer<Partial<State>>;
   /** A `key` that is a function gets the input as it was sent, before `inputSchema`. */
-  runs?: Omit<NonNullable<Workflow['runs']>, 'key'> & { key?: string | ((input: NoInfer<In>) => unknown) };
+  runs?: Omit<RunRules, 'key'> & { key?: string | ((input: NoInfer<SentAs<In, Rule>>) => unknown) } & {
+    // The type checker notes here which rules are given.
+    [Given in Rule]?: unknown;
+  };
   defaults?: { retry?: Retry; timeout?: Duration };
   compensation?: Workflow['compensation'];
 }

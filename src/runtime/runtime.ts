@@ -13,10 +13,12 @@ import { listRuns } from './history/list.js';
 import { toRun } from './history/run.js';
 import { notFound, readAfter, resultOf, watchAll, watchRun } from './history/watch.js';
 import { resolveOptions } from './options.js';
-import type { List, ListOptions, Runtime, RuntimeOptions } from './types.js';
+import type { ListOptions, Runtime, RuntimeOptions, StartOptions, TypedRuntime } from './types.js';
+import { pathOf } from './workflow-path.js';
+import type { Built } from './workflow-types.js';
 
 /** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
-export function createRuntime(options: RuntimeOptions = {}): Runtime {
+export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
   const parts = assemble(resolveOptions(options));
   const { database, cache, retention, dispatcher, starter } = parts;
   /** Readers do not see a run that retention is removing. */
@@ -26,10 +28,14 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
   };
   const command = (kind: 'pause' | 'resume') => async (id: string) =>
     cache.send(expectId(id), { kind, id: crypto.randomUUID() });
+  const begin =
+    (how: 'start' | 'run') =>
+    async (workflow: string | Built, input?: unknown, startOptions?: StartOptions) =>
+      starter[how](pathOf(workflow), input, startOptions);
 
-  const runtime: Runtime = {
-    start: (workflow, input, startOptions) => starter.start(workflow, input, startOptions),
-    run: (workflow, input, startOptions) => starter.run(workflow, input, startOptions),
+  const runtime = {
+    start: begin('start'),
+    run: begin('run'),
     result: async (id) => resultOf(parts, expectId(id)),
     fork: async (id, forkOptions) => starter.fork(expectId(id), forkOptions),
     cancel: async (id, cancelOptions) =>
@@ -51,7 +57,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
       return stored && toRun(stored);
     },
 
-    list: ((listOptions: ListOptions = {}) => listRuns(parts, listOptions)) as List,
+    list: ((listOptions: ListOptions = {}) => listRuns(parts, listOptions)) as Runtime['list'],
 
     async events(id, eventOptions) {
       const found = await readAfter(parts, expectId(id), readAfterOption(eventOptions));
@@ -106,7 +112,7 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
         return existed;
       },
     },
-  };
+  } satisfies Runtime as TypedRuntime;
   for (const name of [
     'result',
     'get',

@@ -1,5 +1,7 @@
+import type { IfDeclared } from './types.js';
+
 /** Milliseconds, or text like `250ms`, `30s`, `5m`, `2h` or `1d`. */
-export type Duration = number | string;
+export type Duration = number | IfDeclared<`${number}${'ms' | 's' | 'm' | 'h' | 'd'}`, string>;
 
 const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 

@@ -5,6 +5,16 @@ import type { TemplateType } from '../templates/template.js';
 import type { Duration } from './duration.js';
 import type { StepExecutionError } from './errors.js';
 
+/**
+ * A program's workflows by path, each as `{ input, output }` or as the type of a built workflow. `wakeflow.d.ts` adds
+ * them. With the first one, names, inputs, outputs, events and durations are checked.
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: programs add to it
+export interface Workflows {}
+
+/** A program that declares no workflow keeps the loose types that it may have been written against. */
+export type IfDeclared<Strict, Loose> = [keyof Workflows] extends [never] ? Loose : Strict;
+
 export const StepType = {
   Simple: 'simple',
   Workflow: 'workflow',
@@ -213,6 +223,14 @@ export interface ExecutionBindings {
   context: Record<string, any>;
   setContext(key: any, value: any): void;
 }
+
+type FunctionResult<Output> = Output | { output: Output } | { error: object | string } | { skipped: true };
+
+/** A function that a step names as its `functionName`. */
+export type BindingFunction<Input = any, Output = any> = (
+  input: Input,
+  bindings: ExecutionBindings & { run: RunInfo },
+) => FunctionResult<Output> | PromiseLike<FunctionResult<Output>>;
 
 export interface StepOutput {
   output?: any;

@@ -1,5 +1,7 @@
 import type { RunEvent } from '../../runtime/types.js';
-import type { CallOptions, Client } from './client-types.js';
+import { pathOf } from '../../runtime/workflow-path.js';
+import type { Built } from '../../runtime/workflow-types.js';
+import type { CallOptions, Client, TypedClient } from './client-types.js';
 import { connect, type Route } from './connection.js';
 
 interface Batch {
@@ -46,7 +48,7 @@ function watch(
   return events;
 }
 
-export function createClient(route: Route): Client {
+export function createClient(route: Route): TypedClient {
   const call = connect(route);
   /** A method whose first arguments have these names, and whose next one holds its options. */
   const method =
@@ -59,10 +61,14 @@ export function createClient(route: Route): Client {
         { signal },
       );
     };
+  const begin =
+    (name: string) =>
+    async (workflow: string | Built, ...rest: unknown[]) =>
+      method(name, 'workflow', 'input')(pathOf(workflow), ...rest);
   return {
     call,
-    start: method('start', 'workflow', 'input'),
-    run: method('run', 'workflow', 'input'),
+    start: begin('start'),
+    run: begin('run'),
     result: method('result', 'id'),
     get: method('get', 'id'),
     list: method('list'),

@@ -1,6 +1,6 @@
 import type { Reply, Request } from '../protocol.js';
 import { createClient } from './client.js';
-import type { Client } from './client-types.js';
+import type { TypedClient } from './client-types.js';
 import type { Route } from './connection.js';
 import { deliver, extensionRoute } from './extension-route.js';
 
@@ -21,12 +21,12 @@ function portRoute(post: (request: Request, ports: MessagePort[]) => unknown, mi
 }
 
 /** For an extension's page or content script; with an id, for an externally connectable page or another extension. */
-export function connectExtension(extensionId?: string): Client {
+export function connectExtension(extensionId?: string): TypedClient {
   return createClient(extensionRoute(deliver, extensionId));
 }
 
 /** For a page and its own service worker, which need not control it yet. */
-export function connectServiceWorker(): Client {
+export function connectServiceWorker(): TypedClient {
   let wasFound = false;
   const post = async (request: Request, ports: MessagePort[]) => {
     const container = navigator.serviceWorker;
@@ -47,7 +47,7 @@ export function connectServiceWorker(): Client {
 }
 
 /** For a web page into which an extension has put a content script that calls `relayPage()`. With several such, name one. */
-export function connectPage(extensionId?: string): Client {
+export function connectPage(extensionId?: string): TypedClient {
   const post = (request: Request, ports: MessagePort[]) =>
     window.postMessage({ ...request, extensionId }, '/', ports);
   return createClient(
