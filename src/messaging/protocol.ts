@@ -16,6 +16,8 @@ export interface Request {
   hold?: number;
   /** The time at which the sender will have given up, so that the call must no longer begin. */
   expires?: number;
+  /** The `requestId` of an unanswered call that has to begin before this one. Until it has, the reply is `early`. */
+  follows?: string;
   /** For the relays on a page: which of them is meant. */
   extensionId?: string;
 }
@@ -31,7 +33,9 @@ export interface WireError {
 export type Answer = { success: true; data?: unknown } | { success: false; error: WireError };
 
 /** `unknown`: the worker has not seen that `requestId`. `lost` and `absent` come from the route, not from the worker. */
-export type Reply = (Answer | { state: 'pending' | 'unknown' | 'lost' | 'absent' }) & { requestId?: string };
+export type Reply = (Answer | { state: 'pending' | 'unknown' | 'early' | 'lost' | 'absent' }) & {
+  requestId?: string;
+};
 
 /** `randomUUID` is missing from pages that are not secure. */
 export const newRequestId = () => crypto.getRandomValues(new Uint32Array(4)).join('-');

@@ -15,8 +15,9 @@ async function forward({ send, missing }: Route, given: Request): Promise<Reply>
     references,
     hold,
     expires,
+    follows,
   } = given;
-  const request = { wakeflow, method, params: plain, requestId, encoded, references, hold, expires };
+  const request = { wakeflow, method, params: plain, requestId, encoded, references, hold, expires, follows };
   if (encoded) return send(request);
   const params = (await toJson(request.params ?? {}).catch((error: Error) => {
     throw Object.assign(error, { code: 'NOT_STORABLE', status: 400 });

@@ -13,6 +13,8 @@ import { errorForOutside } from './outside-view.js';
 const LONGEST_HOLD_MS = 20_000;
 /** A call whose sender has not asked again within this time is dropped. */
 const ABANDONED_MS = 30_000;
+/** A call that has been forgotten only costs the one that follows it another message. */
+const MOST_REMEMBERED = 1000;
 
 interface OpenCall {
   answer: Promise<Answer>;
@@ -57,6 +59,8 @@ export class Server {
   /** Whether the route carries only JSON. */
   private readonly isJson: boolean;
   private readonly open = new Map<string, OpenCall>();
+  /** The latest calls that have begun, answered or not. */
+  private readonly begun = new Set<string>();
 
   constructor(methods: Record<string, Method>, limiter: MessageLimiter, route: 'json' | 'structured') {
     this.methods = methods;
@@ -75,8 +79,12 @@ export class Server {
     if (sender !== 'own' && 'refused' in sender)
       throw new Refusal('FORBIDDEN', `No rule allows ${sender.refused} to call Wakeflow`);
     const caller = sender === 'own' ? undefined : sender;
-    const key = `${caller?.name ?? ''} ${request.requestId}`;
+    const keyOf = (requestId: unknown) => `${caller?.name ?? ''} ${requestId}`;
+    const key = keyOf(request.requestId);
     const open = this.open.get(key);
+    // The call before it was lost with an earlier worker, and is about to be sent again.
+    if (!open && typeof request.follows === 'string' && !this.hasBegun(keyOf(request.follows)))
+      return { state: 'early' };
     // Asking again for the answer to a call is no call. Refusing it would report a call as refused that has begun.
     const isReminder = request.method === undefined && request.hold !== undefined && (open?.held ?? 0) < 2;
     let answered = caller && !isReminder ? this.limiter.admit(caller, request) : undefined;
@@ -95,10 +103,20 @@ export class Server {
       };
       answered = undefined;
       this.open.set(key, call);
+      this.remember(key);
       return await this.holdOpen(key, call, request.hold);
     } finally {
       answered?.();
     }
+  }
+
+  private hasBegun(key: string): boolean {
+    return this.begun.has(key) || this.open.has(key);
+  }
+
+  private remember(key: string): void {
+    if (this.begun.add(key).size > MOST_REMEMBERED)
+      this.begun.delete(this.begun.values().next().value as string);
   }
 
   /** Waits a while for the answer. The call goes on meanwhile, for the sender to ask again. */

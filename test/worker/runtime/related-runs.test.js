@@ -7,6 +7,7 @@ const effect = { name: 'effect', functionName: 'effect' };
 const gate = { name: 'gate', waitFor: { signal: 'go' } };
 const workflows = {
   gather: { runs: { gather: { max: 7, within: '1s' }, limit: 1 }, steps: [effect] },
+  burst: { runs: { gather: { within: '1h' } }, steps: [effect] },
   debounce: { runs: { debounce: '2s' }, steps: [effect] },
   queue: { runs: { limit: 1 }, steps: [gate] },
   parent: { steps: [{ name: 'kid', child: { path: 'kid' } }, effect], chain: true },
@@ -33,6 +34,18 @@ test('each event that a page sends while the worker is stopped again and again i
   const ended = await Promise.all(runs.reverse().map(({ id }) => call('result', id)));
   expect(ended.flatMap(({ output }) => output)).toEqual(sent);
   expect(stops).toBeGreaterThan(1);
+});
+
+test('starts that are not awaited keep their order when the worker stops under them', async () => {
+  const sent = Array.from({ length: 150 }, (_, n) => n);
+  const starts = [];
+  for (const n of sent) {
+    starts.push(extension.client.start('burst', n));
+    if (n % 30 === 15) starts.push(extension.stopWorker());
+    if (n % 5 === 0) await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+  await Promise.all(starts);
+  expect((await call('list', { workflow: 'burst' })).runs[0].input).toEqual(sent);
 });
 
 test('a debounce goes on across a stop, and the alarm begins its run', async () => {
