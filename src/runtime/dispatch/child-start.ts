@@ -1,3 +1,4 @@
+import { Refusal } from '../../store/refusal.js';
 import { codedError } from '../../workflow/errors.js';
 import type { ChildRequest } from '../execution/children.js';
 import { newRun, packStart } from '../history/new-run.js';
@@ -7,6 +8,12 @@ import { type Start, toStart } from './start.js';
 
 /** How many runs may wait for one another in a row. */
 const MOST_DEPTH = 50;
+
+export const deadlock = (workflow: string) =>
+  new Refusal(
+    'CHILD_DEADLOCK',
+    `The child "${workflow}" could never end: the runs that wait for it use up a runs.limit that it needs`,
+  );
 
 /** Its parent's caller answers for a child too. One that nobody waits for is at no depth. */
 export async function toChildStart(
@@ -34,12 +41,7 @@ export async function toChildStart(
   const start = await toStart(newRun(head, [first]), definition);
 
   const { lane } = start.run;
-  const relatives = above.filter((name) => name === lane?.name).length;
-  if (!lane || !start.rules || relatives === 0) return start;
-  if (waits && relatives >= lane.limit) {
-    const message = `The child "${workflow}" could never begin: the runs that wait for it use up its runs.limit`;
-    throw codedError(message, 'CHILD_DEADLOCK');
-  }
+  if (!lane || !start.rules || !above.includes(lane.name)) return start;
   // A run that hands over to a fresh one must not be given as the run under way, nor be replaced.
   return {
     ...start,

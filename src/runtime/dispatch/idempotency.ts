@@ -40,7 +40,7 @@ export async function keyWithoutSecrets(
 
 const inputOf = (run: NewRun) => toRun({ ...run, redact: undefined, events: run.events.slice(0, 1) }).input;
 
-const withSortedKeys = (_key: string, value: unknown) =>
+export const withSortedKeys = (_key: string, value: unknown) =>
   isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
 
 /** Stands for a start's input where that is not kept. It is made of what readers see, so it gives no secret away. */

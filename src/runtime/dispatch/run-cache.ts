@@ -65,6 +65,12 @@ export class RunCache {
     return this.executions.has(id) || this.openings.has(id) || this.queued.has(id);
   }
 
+  /** For each run that works, a text that changes with its next event. */
+  workingAt(): string[] {
+    const working = [...this.executions.values()].filter(({ lifecycle }) => lifecycle.work.is('working'));
+    return working.map(({ log }) => `${log.head.id} ${log.writer.sequence}`);
+  }
+
   /** Executes a run that is not stored yet, so that a pure one takes a single write. Resolves when it leaves memory. */
   executeNew(
     { events, ...head }: NewRun,

@@ -1,5 +1,5 @@
 import { attach } from '../../store/attachments/access.js';
-import { toLink } from '../../store/attachments/links.js';
+import { canEnd, toLink } from '../../store/attachments/links.js';
 import { expectPlatform } from '../../store/platform.js';
 import { POOL } from '../../store/queries-by-caller.js';
 import { isFinished } from '../../store/status.js';
@@ -12,7 +12,7 @@ import { resultOf } from '../history/watch.js';
 import type { ForkOptions, Run, StartOptions } from '../types.js';
 import { announce } from './announce.js';
 import { CallerQuota } from './caller-quota.js';
-import { toChildStart } from './child-start.js';
+import { deadlock, toChildStart } from './child-start.js';
 import type { Definition } from './definitions.js';
 import type { Dependencies } from './dependencies.js';
 import { toForkStart } from './fork-start.js';
@@ -111,8 +111,10 @@ export class RunStarter {
     const submitting = this.dependencies.writer.transact(async (transaction) => {
       const submission = (await submit(transaction, start)) as Submission;
       const { run, isNew } = submission;
+      if (waits && run.lane && !(await canEnd(transaction, run.id, [parent.id])))
+        throw deadlock(run.workflow);
       const owns = waits && isNew && (run.hold ?? 'turn') === 'turn';
-      await attach(transaction, toLink([parent.id, 'child', path, attempt, run.id], owns));
+      await attach(transaction, toLink([parent.id, 'child', path, attempt, run.id], { waits, owns }));
       return submission;
     });
     return ((await this.settle(start, submitting)) as Submission).run.id;

@@ -8,7 +8,7 @@ import { sha256 } from '../../workflow/built-in-bindings.js';
 import { LONGEST_TAG } from '../arguments.js';
 import type { NewRun } from '../history/new-run.js';
 import type { Definition } from './definitions.js';
-import { digestOf } from './idempotency.js';
+import { digestOf, withSortedKeys } from './idempotency.js';
 
 /** A request for a run, with all that has to be worked out before the transaction that decides on it. */
 export interface Start {
@@ -39,7 +39,7 @@ async function readKey(
     const key = await keyOf(forkOf && gather && Array.isArray(input) ? input[0] : input);
     // Unrelated inputs would otherwise share a key, and debounce each other away.
     if (key === undefined || key === null || key === '') throw new Error('it gives nothing for this input');
-    return typeof key === 'object' ? JSON.stringify(key) : String(key);
+    return typeof key === 'object' ? JSON.stringify(key, withSortedKeys) : String(key);
   } catch (error) {
     const reason = withoutSecrets(messageOf(error), first);
     throw new Refusal('INVALID_ARGUMENT', `The runs.key of "${workflow}" cannot be used: ${reason}`);
@@ -61,14 +61,15 @@ export async function toStart(
     return { run: tagged, definition: stored };
 
   const { key, ...run } = tagged;
+  const isFork = first.payload.forkOf !== undefined;
   // A caller does not see the children of its runs, so it must not be answered with one.
   const owner = run.caller === undefined ? null : [run.caller, run.parent !== undefined];
   const name = sha256(JSON.stringify([run.workflow, owner, laneKey, first.payload.isDraft && stored.hash]));
   return {
-    run: { ...run, lane: { name, limit: rules.limit, replaces: rules.onLimit === 'replace' } },
+    run: { ...run, lane: { name, limit: rules.limit, replaces: rules.onLimit === 'replace' && !isFork } },
     definition: stored,
     // A fork has the input and the past of its own, so no other run can stand for it.
-    rules: first.payload.forkOf ? { onLimit: 'queue', debounce: undefined, gather: undefined } : rules,
+    rules: isFork ? { onLimit: 'queue', debounce: undefined, gather: undefined } : rules,
     receipt: key && { key, digest: await digestOf(run) },
   };
 }

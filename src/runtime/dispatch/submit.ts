@@ -7,6 +7,7 @@ import {
   ripen,
   waitInLane,
 } from '../../store/attachments/lanes.js';
+import { shareChild } from '../../store/attachments/links.js';
 import type { Collecting, Lane, Place } from '../../store/attachments/records.js';
 import { readRun, type StoredRun } from '../../store/queries.js';
 import type { RunHead, StoredEvent, Writing } from '../../store/schema.js';
@@ -107,6 +108,7 @@ async function takeIn(
   const id =
     start.rules?.onLimit === 'skip' ? await findUnderWay(transaction, start.run.lane as Lane) : undefined;
   const run = id === undefined ? undefined : await readRun(transaction, id);
+  if (run) await shareChild(transaction, run.id);
   return run && { run, isNew: false };
 }
 

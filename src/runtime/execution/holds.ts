@@ -9,7 +9,7 @@ export function holdForTurn(log: RunLog): void {
   const { id, lane } = log.head;
   if (!lane) return;
   log.head.hold = 'turn';
-  log.alsoCommit((transaction) => waitInLane(transaction, id, lane, Date.now()));
+  log.alsoCommit((transaction) => waitInLane(transaction, id, { ...lane, replaces: false }, Date.now()));
 }
 
 /** Moves the starts that a held run has taken in into its events. Says whether it was held. */

@@ -48,13 +48,21 @@ export async function findOpen(
   return (await readPlaces(transaction, startingWith('lane', lane.name, 'open', kind), 1))[0];
 }
 
-/** If the lane has as many runs as its limit, begun or not: the id of the one that has got furthest. */
+/** If the lane has as many runs as its limit, begun or not: the one that has got furthest. One that is being undone is of no use. */
 export async function findUnderWay(transaction: Reading, lane: Lane): Promise<string | undefined> {
   const lists = await Promise.all(
     [begun(lane), waiting(lane)].map((range) => byTerm(transaction).getAllKeys(range)),
   );
-  const ids = lists.flat();
-  return ids.length >= lane.limit ? ids[0]?.[0] : undefined;
+  const heads = await Promise.all(lists.flat().map(([id]) => transaction.objectStore('runs').get(id)));
+  const alive = heads.filter((head) => head?.status !== 'compensating');
+  return alive.length >= lane.limit ? alive[0]?.id : undefined;
+}
+
+/** If the run is held by a lane that is full: the runs of which one has to end first. */
+export async function findBlockers(transaction: Reading, runId: string): Promise<Place[] | undefined> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (place?.readyAt === undefined || !(await isFull(transaction, place.lane))) return undefined;
+  return readPlaces(transaction, begun(place.lane));
 }
 
 async function isFull(transaction: Reading, lane: Lane): Promise<boolean> {
@@ -87,7 +95,7 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
 
 /** Admits the runs whose turn has come. Says whether that has left commands. */
 async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
-  let hasPosted = lane.replaces && lane.limit < Infinity && (await replaceOldest(transaction, lane));
+  let hasPosted = false;
   for (;;) {
     const [next] = await readPlaces(transaction, ready(lane), 1);
     if (!next || (await isFull(transaction, next.lane))) return hasPosted;
@@ -104,7 +112,9 @@ export async function ripen(transaction: Writing, runId: string): Promise<boolea
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.dueAt === undefined || place.dueAt > Date.now()) return false;
   await putPlace(transaction, { ...place, dueAt: undefined });
-  return advanceLane(transaction, place.lane);
+  const { lane } = place;
+  const hasReplaced = lane.replaces && lane.limit < Infinity && (await replaceOldest(transaction, lane));
+  return (await advanceLane(transaction, lane)) || hasReplaced;
 }
 
 /** From now on the run takes in no start. */

@@ -1,15 +1,36 @@
 import type { Reading, StoredEvent, Writing } from '../schema.js';
 import { attach, byTerm, post, readAttached, startingWith } from './access.js';
-import { leaveLane } from './lanes.js';
+import { findBlockers, leaveLane } from './lanes.js';
 import type { Link } from './records.js';
 
 export const childOf = ({ id }: Pick<Link, 'id'>) => id[4];
 
-export const toLink = (id: Link['id'], owns: boolean): Link => ({
+export const toLink = (id: Link['id'], bond: Pick<Link, 'waits' | 'owns'>): Link => ({
   id,
-  owns,
+  ...bond,
   terms: [['child', childOf({ id })]],
 });
+
+const readLinksTo = (transaction: Reading, child: string) =>
+  byTerm(transaction).getAll(['child', child]) as Promise<Link[]>;
+
+/** The run now stands for another start too, so no step may cancel it. */
+export async function shareChild(transaction: Writing, child: string): Promise<void> {
+  for (const link of await readLinksTo(transaction, child))
+    if (link.owns) await attach(transaction, { ...link, owns: false });
+}
+
+/** Whether the run can end while those in `stuck` cannot: it may wait for children, and for its turn in a lane. */
+export async function canEnd(transaction: Reading, id: string, stuck: string[]): Promise<boolean> {
+  if (stuck.includes(id)) return false;
+  const canOtherEnd = (other: string) => canEnd(transaction, other, [...stuck, id]);
+  for (const link of await readAttached(transaction, id, 'child'))
+    if (link.waits && !(await canOtherEnd(childOf(link)))) return false;
+  const blockers = await findBlockers(transaction, id);
+  for (const blocker of blockers ?? [])
+    if (blocker.isReplaced || (await canOtherEnd(blocker.id[0]))) return true;
+  return blockers === undefined;
+}
 
 /** The runs that a step of another still needs. */
 export async function readNeededChildren(transaction: Reading): Promise<Set<string>> {
@@ -34,7 +55,7 @@ export async function dropLinks(transaction: Writing, runId: string, ...path: [s
 export async function settleEnd(transaction: Writing, runId: string, ending?: StoredEvent): Promise<void> {
   await leaveLane(transaction, runId);
   await dropLinks(transaction, runId);
-  for (const link of (await byTerm(transaction).getAll(['child', runId])) as Link[]) {
+  for (const link of await readLinksTo(transaction, runId)) {
     if (ending) await attach(transaction, { ...link, ending });
     await post(transaction, link.id[0], { kind: 'wake', child: runId });
   }

@@ -46,6 +46,7 @@ export interface Receipt extends Attached<'receipt', [owner: string, key: string
 
 /** From a `child` step that is under way to its child. */
 export interface Link extends Attached<'child', [path: string, attempt: number, child: string]> {
+  waits: boolean;
   /** Whether the child ends with the step. Not if it lives on alone, or is shared with other starts. */
   owns: boolean;
   /** The child's last event, if the child has lost redacted values of it. */

@@ -10,7 +10,7 @@ import { isFinished } from '../status.js';
 export interface Relations {
   readyAt?: number;
   receipts?: { owner: string; key: string; digest: string }[];
-  children?: { path: string; attempt: number; id: string; owns: boolean }[];
+  children?: { path: string; attempt: number; id: string; waits: boolean; owns: boolean }[];
 }
 
 export type ExportedRun = StoredRun & Relations;
@@ -29,7 +29,13 @@ export async function readRelations(
     // An imported run takes in no starts, so one that waited for more would wait forever.
     ...(Number.isFinite(place?.readyAt) && { readyAt: place?.readyAt }),
     receipts: receipts.map(({ id: [, , owner, key], digest }) => ({ owner, key, digest })),
-    children: links.map(({ id: [, , path, attempt, child], owns }) => ({ path, attempt, id: child, owns })),
+    children: links.map(({ id: [, , path, attempt, child], waits, owns }) => ({
+      path,
+      attempt,
+      id: child,
+      waits,
+      owns,
+    })),
   };
 }
 
@@ -71,8 +77,8 @@ export async function addRelations(
     await (hold
       ? waitInLane(transaction, id, lane, readyAt)
       : putPlace(transaction, { id: [id, 'place'], lane }));
-  for (const { path, attempt, id: child, owns } of children) {
-    await attach(transaction, toLink([id, 'child', path, attempt, child], owns));
+  for (const { path, attempt, id: child, waits, owns } of children) {
+    await attach(transaction, toLink([id, 'child', path, attempt, child], { waits, owns }));
     // The child may have ended before the export, or be missing from it.
     await post(transaction, id, { kind: 'wake', child });
   }

@@ -26,7 +26,7 @@ export function loadRuns(field: Field): RunsDefinition | undefined {
     field.get('onLimit').error('"onLimit" needs a "limit"');
   if (runs.gather && runs.debounce !== undefined)
     field.get('gather').error('only one of debounce or gather should be specified');
-  if (!runs.gather || runs.onLimit !== 'skip') return runs;
+  if (!runs.gather || runs.onLimit === 'queue') return runs;
   field.get('onLimit').warn('gather keeps every input, so its runs wait their turn, as with "queue".');
   return { ...runs, onLimit: 'queue' };
 }

@@ -4,7 +4,7 @@ import { eventually } from '../../support/eventually.js';
 import { delay, hang, newDatabase, rawRecords, reaches, register, settled } from '../../support/runtime.js';
 
 const LOST = { code: 'RUN_NOT_FOUND', message: expect.stringContaining('no longer in the database') };
-const NOTHING = { runs: [], chunks: [], snapshots: [], definitions: [], schedules: [] };
+const NOTHING = { runs: [], chunks: [], snapshots: [], attachments: [], definitions: [], schedules: [] };
 
 const failureOf = (promise) => promise.catch((error) => error);
 

@@ -63,10 +63,7 @@ const rules = fc
     fc.constantFrom({}, { debounce: 20 }, { gather: { max: 2, within: 30 } }),
   )
   .map(([limit, collecting]) => ({ key: '.key', ...limit, ...collecting }))
-  .filter(
-    ({ limit, debounce, gather, onLimit }) =>
-      (limit || debounce || gather) && !(gather && onLimit === 'skip'),
-  );
+  .filter(({ limit, debounce, gather, onLimit }) => (limit || debounce || gather) && !(gather && onLimit));
 
 test('at whichever write starts are cut off, no input is lost or taken twice, and the limit holds', () =>
   fc.assert(

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createRuntime } from '../../../../src/index.ts';
+import { createRuntime, logger } from '../../../../src/index.ts';
 import { partsOf } from '../../../../src/runtime/assemble.ts';
 import { Engine } from '../../../support/engine.js';
 import { eventually } from '../../../support/eventually.js';
@@ -115,22 +115,35 @@ describe('limit', () => {
     expect((await runtime.run(path, 2)).endedAt).toBeLessThan((await runtime.result(late.id)).startedAt);
   });
 
-  test('a fork, and a failed run that is resumed, wait their turn', async () => {
-    let fails = true;
-    const work = () => (fails ? Promise.reject(new Error('down')) : 1);
-    const path = withRuns({ limit: 1, onLimit: 'skip' }, [{ name: 'work', functionName: 'work' }, gate], {
-      work,
-    });
+  test('skip does not give a run that is being undone', async () => {
+    const work = { ...echo, compensate: { sleep: 200 } };
+    const path = withRuns({ limit: 1, onLimit: 'skip' }, [work, gate]);
     const runtime = newRuntime();
-    const failed = await runtime.run(path);
-    fails = false;
-    const second = await runtime.start(path);
-    await runtime.resume(failed.id);
-    await runtime.fork(failed.id, { fromStep: 'work' });
-    await hasStatuses(runtime, ['pending', 'waiting', 'pending']);
-    await runtime.signal(second.id, 'go');
-    await hasStatuses(runtime, ['waiting', 'completed', 'pending']);
+    const { id } = await reaches(runtime, (await runtime.start(path, 1)).id, 'waiting');
+    await runtime.cancel(id);
+    await runtime.start(path, 2);
+    await hasStatuses(runtime, ['cancelled', 'waiting']);
   });
+
+  test.each(['skip', 'replace'])(
+    'with %s, a fork and a failed run that is resumed wait their turn',
+    async (onLimit) => {
+      let fails = true;
+      const work = () => (fails ? Promise.reject(new Error('down')) : 1);
+      const path = withRuns({ limit: 1, onLimit }, [{ name: 'work', functionName: 'work' }, gate], {
+        work,
+      });
+      const runtime = newRuntime();
+      const failed = await runtime.run(path);
+      fails = false;
+      const second = await runtime.start(path);
+      await runtime.resume(failed.id);
+      await runtime.fork(failed.id, { fromStep: 'work' });
+      await hasStatuses(runtime, ['pending', 'waiting', 'pending']);
+      await runtime.signal(second.id, 'go');
+      await hasStatuses(runtime, ['waiting', 'completed', 'pending']);
+    },
+  );
 
   test('a schedule with skip never overlaps itself', async () => {
     const runtime = newRuntime();
@@ -209,6 +222,15 @@ describe('gather', () => {
     expect(runs.map(({ output }) => output)).toEqual([[0, 1, 2], [3, 4, 5], [6]]);
     expect(runs.map(({ input }) => input)).toEqual(runs.map(({ output }) => output));
     expect(await oldestFirst(runtime)).toHaveLength(3);
+  });
+
+  test.each(['skip', 'replace'])('%s would lose inputs, and counts as queue', async (onLimit) => {
+    const warnings = spy(logger, 'warn').mockImplementation(() => {});
+    const path = withRuns({ limit: 1, onLimit, gather: { max: 2 } });
+    const runtime = newRuntime();
+    const runs = await Promise.all([0, 1, 2, 3, 4, 5].map((n) => runtime.run(path, n)));
+    expect(runs.map(({ output }) => output?.[0])).toEqual([0, 0, 2, 2, 4, 4]);
+    expect(warnings.mock.calls.join()).toMatch('gather keeps every input');
   });
 
   test('a run that waits for its turn goes on gathering', async () => {

@@ -232,3 +232,31 @@ test('engine.execute says that a child needs the runtime', async () => {
   const engine = await Engine.createFromRegisteredWorkflow(jsonata([child(double())]));
   await expect(engine.execute(1)).rejects.toMatchObject(refusal('NEEDS_RUNTIME'));
 });
+
+test('of two parents that hold the places which their children need, one fails and the other goes on', async () => {
+  const steps = [
+    { ...gate, condition: '$ = 0' },
+    child('main.yaml', { condition: '$ = 0', inputTemplate: '1' }),
+  ];
+  const path = jsonata(steps, { runs: { limit: 2 } });
+  const runtime = newRuntime();
+  const ids = (await Promise.all([0, 0].map((input) => runtime.start(path, input)))).map(({ id }) => id);
+  for (const id of ids) await runtime.signal(id, 'go');
+  const ended = await Promise.all(ids.map(runtime.result));
+  expect(ended.map(({ status, error }) => error?.code ?? status).sort()).toEqual([
+    'CHILD_DEADLOCK',
+    'completed',
+  ]);
+});
+
+test('a child that another start was skipped into outlives the parent that started it', async () => {
+  const runtime = newRuntime();
+  const outer = jsonata([child(jsonata([gate], { runs: { limit: 1, onLimit: 'skip' } }))]);
+  const first = await runtime.start(outer);
+  const kid = await waitingChild(runtime, first.id);
+  const second = await runtime.start(outer);
+  await waitingChild(runtime, second.id);
+  await runtime.cancel(first.id);
+  await runtime.signal(kid.id, 'go', 'shared');
+  expect((await runtime.result(second.id)).output).toBe('shared');
+});

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../../../src/index.ts';
 import { eventForOutside } from '../../../../src/messaging/server/outside-view.ts';
+import { wrapping } from '../../../../src/workflow/code-marks.ts';
 import { cuttableDatabase, stoppedAt } from '../../../support/cutting.js';
 import { Engine, failureOf } from '../../../support/engine.js';
 import { clockAhead, delay, hang, newRuntime, reaches, refusal, register } from '../../../support/runtime.js';
@@ -10,7 +11,7 @@ logger.setLogLevel(LogLevel.ERROR);
 const flow = (ask, step, more) =>
   register(
     { steps: [{ name: 'ask', functionName: 'ask', ...step }], ...more },
-    { ask: (input, all) => ask(all.run, all, input) },
+    { ask: wrapping(ask, (input, all) => ask(all.run, all, input)) },
   );
 const waitsFor = (signal) => (run) => run.status === 'waiting' && run.steps[0].waitingFor?.signal === signal;
 
@@ -302,4 +303,21 @@ describe('run.once', () => {
 test('in memory, waitFor asks for the runtime', async () => {
   const engine = await Engine.createFromRegisteredWorkflow(flow((run) => run.waitFor('go')));
   expect((await failureOf(engine.execute())).code).toBe('NEEDS_RUNTIME');
+});
+
+test('a signal that comes early is refused, unless the function names waitFor itself', async () => {
+  const waits = (_input, { run }) => run.waitFor('go');
+  const signalEarly = async (ask) => {
+    const runtime = newRuntime();
+    const { id } = await runtime.start(
+      register({ steps: [{ name: 'ask', functionName: 'ask' }] }, { ask }),
+      1,
+      { delay: '1h' },
+    );
+    return runtime.signal(id, 'go').then(
+      () => 'kept',
+      ({ code }) => code,
+    );
+  };
+  expect([await signalEarly(waits), await signalEarly(() => 1)]).toEqual(['kept', 'INVALID_SIGNAL']);
 });
