@@ -29,6 +29,19 @@ function confinementTo(base: URL | undefined): RequestInit {
   return base.origin === globalThis.location?.origin ? { mode: 'same-origin' } : { redirect: 'manual' };
 }
 
+/** The `run` of each entry into a step that has sent its key. */
+const keySenders = new WeakSet<object>();
+
+/** A server would take the second request for a repeat of the first, and drop it. */
+function warnOfSharedKey(bindings: unknown): void {
+  const { run } = bindings as { run: { log?: { warn(message: string): void } } };
+  if (keySenders.has(run))
+    run.log?.warn(
+      'This step sends several requests with one Idempotency-Key. Give each a header of its own.',
+    );
+  keySenders.add(run);
+}
+
 /** Makes a function that sends its input as an HTTP request. Bind it, and name it in a step's `functionName`. */
 export function createHttp(
   options: HttpOptions = {},
@@ -46,11 +59,14 @@ export function createHttp(
     const hasBody = input.body !== undefined && input.body !== null;
     const method = readMethod(input.method ?? 'GET', hasBody);
     const url = requestUrl(input.url, input.query, base);
+    const keyHeader = idempotencyHeader(method, key);
     const headers = mergeHeaders(
-      idempotencyHeader(method, key),
+      keyHeader,
       typeof configured === 'function' ? await configured() : configured,
       input.headers ?? {},
     );
+    if (Object.entries(keyHeader).some(([name, value]) => headers.get(name) === value))
+      warnOfSharedKey(bindings);
     const body = hasBody ? encodeBody(input.body, headers) : undefined;
     expectSendable(headers, url);
     // Callers from outside see messages, and a query or the path of the base may hold a secret.

@@ -202,3 +202,14 @@ test('an abort is no network fault', async () => {
   const bindings = { run: { signal: AbortSignal.abort('stop') } };
   await expect(requestFor({ url: '' }, { fetch }, bindings)).rejects.toBe('stop');
 });
+
+test('a second request with the key of the same step is warned of', async () => {
+  const warnings = [];
+  const bindings = { run: { ...run, log: { warn: (message) => warnings.push(message) } } };
+  const counts = [];
+  for (const headers of [{}, { 'idempotency-key': 'own' }, {}]) {
+    await requestFor({ method: 'POST', url: '', headers }, {}, bindings);
+    counts.push(warnings.length);
+  }
+  expect(counts).toEqual([0, 0, 1]);
+});
