@@ -35,10 +35,9 @@ const host = globalThis;
 export function evaluate(globals) {
 const { ${GLOBALS.join(', ')} } = globals;
 const globalThis = new Proxy(host, { get: (_host, name) => (Object.hasOwn(globals, name) ? globals : host)[name] });
-const module = {};
-const require = () => shared;`,
+return ((module, require) => {`,
   },
-  footer: { js: 'return module.exports;\n}' },
+  footer: { js: 'return module.exports;\n})({}, () => shared);\n}' },
 });
 
 /** For the build of the Node tools. */

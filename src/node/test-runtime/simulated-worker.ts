@@ -1,0 +1,103 @@
+import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTask, setTimeout as realDelay } from 'node:timers/promises';
+import { evaluate } from 'wakeflow:worker-script';
+import * as databaseClasses from 'fake-indexeddb';
+import type { RuntimeOptions, TypedRuntime } from '../../runtime/types.js';
+import { SimulatedConnections } from './simulated-connections.js';
+import { simulatedDate } from './simulated-date.js';
+import { simulatedLocks } from './simulated-locks.js';
+import { SimulatedTimers } from './simulated-timers.js';
+
+/** What each life of the worker begins with. */
+export interface Installation {
+  workflows: Record<string, string | object>;
+  modules: Record<string, object>;
+  options: RuntimeOptions;
+  factory: IDBFactory;
+  now(): number;
+}
+
+/** More pauses than this in a row, with nothing stored between them, are a loop that waits for a binding. */
+const MOST_IDLE_PAUSES = 20;
+
+/** There is no other runtime to tell. */
+class LoneChannel {
+  postMessage(): void {}
+  close(): void {}
+}
+
+/** One life of a worker: the real runtime, evaluated anew with a clock, timers and a database of the test's. */
+export class SimulatedWorker {
+  readonly runtime: TypedRuntime;
+  readonly timers: SimulatedTimers;
+  /** Resolves when it has been stopped. */
+  readonly stopped: Promise<void>;
+  private readonly script: ReturnType<typeof evaluate>;
+  private readonly connections: SimulatedConnections;
+  private markStopped = () => {};
+  /** For each run that works, at the event where it stands: the real time at which it was first seen there. */
+  private seenAt = new Map<string, number>();
+
+  constructor({ workflows, modules, options, factory, now }: Installation, former?: SimulatedWorker) {
+    this.timers = new SimulatedTimers(now);
+    this.connections = new SimulatedConnections(factory);
+    this.stopped = new Promise((resolve) => (this.markStopped = resolve));
+    const { setTimeout, setInterval, clear, callAt } = this.timers;
+    this.script = evaluate({
+      ...databaseClasses,
+      indexedDB: this.connections,
+      Date: simulatedDate(now),
+      setTimeout,
+      setInterval,
+      clearTimeout: clear,
+      clearInterval: clear,
+      navigator: { locks: simulatedLocks() },
+      BroadcastChannel: LoneChannel,
+      // A test's stand-in for the extension API is for its bindings, and no host for the runtime.
+      chrome: undefined,
+    });
+    this.script.clock.callAt = callAt;
+    // Ids rise with the clock, which may not have moved since the former life.
+    const lastId = former?.script.newRunId() ?? '';
+    while (this.script.newRunId() < lastId);
+    this.script.setupServiceWorkerEnvironment(workflows, modules);
+    this.runtime = this.script.createRuntime(options);
+  }
+
+  /** After `settle`: whether some binding has still not answered. */
+  get isWorking(): boolean {
+    return this.seenAt.size > 0;
+  }
+
+  /** Resolves when nothing more happens unless time passes. Each call of a binding gets `patience` in real time. */
+  async settle(patience: number): Promise<void> {
+    let idlePauses = 0;
+    for (;;) {
+      await nextTask();
+      if (this.connections.busyCount > 0) idlePauses = 0;
+      else if (idlePauses < MOST_IDLE_PAUSES && this.timers.hurry()) idlePauses++;
+      else if (this.hasWorkWithin(patience)) await realDelay(1);
+      else return;
+    }
+  }
+
+  /** Resolves when the runtime next uses its database. */
+  whenActive(): Promise<void> {
+    return new Promise((resolve) => (this.connections.onActivity = resolve));
+  }
+
+  async stop(): Promise<void> {
+    this.timers.stop();
+    this.connections.stop();
+    do await nextTask();
+    while (this.connections.busyCount > 0);
+    this.markStopped();
+  }
+
+  private hasWorkWithin(patience: number): boolean {
+    const now = performance.now();
+    const places = this.script.partsOf(this.runtime).cache.workingAt();
+    this.seenAt = new Map(places.map((place) => [place, this.seenAt.get(place) ?? now]));
+    return [...this.seenAt.values()].some((since) => now - since < patience);
+  }
+}

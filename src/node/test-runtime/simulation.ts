@@ -1,0 +1,53 @@
+import { IDBFactory } from 'fake-indexeddb';
+import { type Installation, SimulatedWorker } from './simulated-worker.js';
+
+/** A browser with one worker, its database, and a clock that moves only when it is told to. */
+export class Simulation {
+  now: number;
+  private readonly installation: Installation;
+  private current: SimulatedWorker;
+  private stopping: Promise<void> | undefined;
+  private isClosed = false;
+
+  constructor(application: Omit<Installation, 'factory' | 'now'>, now: number) {
+    this.now = now;
+    this.installation = { ...application, factory: new IDBFactory(), now: () => this.now };
+    this.current = new SimulatedWorker(this.installation);
+  }
+
+  /** As in a browser, a stopped worker starts when something needs it. */
+  async worker(): Promise<SimulatedWorker> {
+    const { stopping } = this;
+    await stopping;
+    if (stopping && stopping === this.stopping && !this.isClosed) {
+      this.stopping = undefined;
+      this.current = new SimulatedWorker(this.installation, this.current);
+    }
+    return this.current;
+  }
+
+  /** Lets the time pass from one wait to the next, and lets all that follows from each happen before the next. */
+  async advance(milliseconds: number, patience: number): Promise<void> {
+    const end = this.now + milliseconds;
+    for (;;) {
+      const worker = await this.worker();
+      await worker.settle(patience);
+      const { nextTime } = worker.timers;
+      this.now = Math.min(nextTime, end);
+      if (nextTime > end) return;
+      worker.timers.fireDue();
+    }
+  }
+
+  stopWorker(): Promise<void> {
+    this.stopping ??= this.current.stop();
+    return this.stopping;
+  }
+
+  async close(): Promise<void> {
+    const worker = await this.worker();
+    this.isClosed = true;
+    await worker.runtime.close();
+    await this.stopWorker();
+  }
+}
