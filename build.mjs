@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
-import { buildLibrary, buildNodeTools } from './scripts/lib/bundle.mjs';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { buildLibrary, buildNodeTools, noticesFor } from './scripts/lib/bundle.mjs';
 import { inRoot } from './scripts/lib/root.mjs';
 
 rmSync(inRoot('dist'), { recursive: true, force: true });
-await Promise.all([buildLibrary(inRoot('dist/lib')), buildNodeTools(inRoot('dist/node'))]);
+const bundles = await Promise.all([buildLibrary(inRoot('dist/lib')), buildNodeTools(inRoot('dist/node'))]);
+writeFileSync(inRoot('dist/lib/NOTICES.txt'), noticesFor(bundles.flat()));
 execFileSync(
   process.execPath,
   [inRoot('node_modules/typescript/bin/tsc'), '-p', inRoot('tsconfig.types.json')],
@@ -12,6 +13,7 @@ execFileSync(
     stdio: 'inherit',
   },
 );
+copyFileSync(inRoot('src/node/plugin/virtual.d.ts'), inRoot('dist/types/node/plugin/virtual.d.ts'));
 // These import what has just been built.
 const { workflowSchema } = await import('./scripts/lib/workflow-schema.mjs');
 writeFileSync(inRoot('dist/workflow.schema.json'), JSON.stringify(workflowSchema, null, 2));

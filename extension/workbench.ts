@@ -1,7 +1,9 @@
-import { entries } from 'wakeflow:packaged';
 import { connectExtension } from 'wakeflow/client';
 import { mountWorkbench } from 'wakeflow/workbench';
 import { ON_EACH_TAB, readPage, WEB_PAGES } from './read-page.js';
+
+/** The paths of the packaged workflows. The build fills them in. */
+declare const WORKFLOWS: string[];
 
 const find = <Found extends Element>(selector: string) => document.querySelector(selector) as Found;
 const workflow = find<HTMLSelectElement>('#workflow');
@@ -38,7 +40,7 @@ async function showSetting() {
 }
 
 const tab = new URLSearchParams(location.search).get('tab');
-workflow.append(...entries.map((path) => new Option(path)));
+workflow.append(...WORKFLOWS.map((path) => new Option(path)));
 onPage.hidden = tab === null;
 onPage.onclick = reporting(() => runOnPage(Number(tab)));
 onEach.onchange = reporting(saveSetting);

@@ -1,4 +1,4 @@
-import { files, modules } from 'wakeflow:packaged';
+import { modules, workflows } from 'virtual:wakeflow';
 import {
   createRuntime,
   logger,
@@ -7,7 +7,7 @@ import {
 } from 'wakeflow/service-worker';
 import { ON_EACH_TAB, readPage } from './read-page.js';
 
-setupServiceWorkerEnvironment(files, modules);
+setupServiceWorkerEnvironment(workflows, modules);
 const runtime = createRuntime({ retention: { maxRuns: 100_000 } });
 serveExtension(runtime, { drafts: true });
 

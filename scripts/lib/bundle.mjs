@@ -27,11 +27,11 @@ const SEAMS = ['src/templates/compile-template.ts', 'src/engine/engine.ts', 'src
 
 const readJson = (name) => JSON.parse(readFileSync(inRoot(name), 'utf8'));
 
-/** The licences of the packages that a bundle holds. */
-function noticesFor(metafile) {
-  const folders = Object.keys(metafile.inputs).map(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0],
-  );
+/** The licences of the packages that these bundles hold. */
+export function noticesFor(metafiles) {
+  const folders = metafiles
+    .flatMap(({ inputs }) => Object.keys(inputs))
+    .map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
   const notices = [...new Set(folders.filter(Boolean))].sort().map((folder) => {
     const { name, version, license, author } = readJson(join(folder, 'package.json'));
     const licence = readdirSync(inRoot(folder)).find((file) => /^licen[sc]e/i.test(file));
@@ -76,10 +76,7 @@ export async function buildLibrary(outdir) {
     plugins: [withoutGenerator],
     metafile: true,
   });
-  writeFileSync(
-    join(outdir, 'NOTICES.txt'),
-    noticesFor({ inputs: { ...metafile.inputs, ...workbench.metafile.inputs } }),
-  );
+  return [metafile, workbench.metafile];
 }
 
 /** For Node the package offers only CommonJS, which a bundled module cannot load. */
@@ -87,8 +84,14 @@ const YAML_AS_MODULE = './node_modules/yaml/browser/index.js';
 
 export async function buildNodeTools(outdir) {
   await build({ ...COMMON, ...workerScript([withoutGenerator]), outdir });
-  const entryPoints = ['src/node/index.ts', 'src/node/testing.ts', 'src/node/tools.ts', 'src/node/cli.ts'];
-  return build({
+  const entryPoints = [
+    ...['index', 'testing', 'tools', 'cli'].map((name) => `src/node/${name}.ts`),
+    ...['vite', 'esbuild', 'rollup', 'webpack'].map((name) => ({
+      in: `src/node/plugin/${name}.ts`,
+      out: name,
+    })),
+  ];
+  const { metafile } = await build({
     ...COMMON,
     entryPoints,
     outdir,
@@ -96,8 +99,10 @@ export async function buildNodeTools(outdir) {
     splitting: true,
     external: ['wakeflow', ...Object.keys(readJson('package.json').dependencies)],
     alias: { yaml: YAML_AS_MODULE },
-    plugins: [useSimulatedWorker],
+    plugins: [useSimulatedWorker, withoutGenerator],
+    metafile: true,
   });
+  return [metafile];
 }
 
 /** Bundles a script whose imports of `wakeflow` get the built package, as a user's would. */

@@ -1,8 +1,8 @@
 import { copyFileSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { collectWorkflows, isFile, sampleOf } from '../../dist/node/tools.js';
+import wakeflow from '../../dist/node/esbuild.js';
+import { isFile, sampleOf } from '../../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from './bundle.mjs';
-import { packagedWorkflows } from './packaged-workflows.mjs';
 import { inRoot } from './root.mjs';
 
 const FIRST = 'tab-visit.yaml';
@@ -17,16 +17,15 @@ export function exampleWorkflows() {
 /** The shipped extension, with these workflows of one folder packaged in it. */
 export async function buildExtension(outdir, workflows, options = {}) {
   const files = [...workflows, ...workflows.map(sampleOf).filter(isFile)].map((file) => basename(file));
-  const collected = collectWorkflows(dirname(workflows[0]), files);
   await buildWorkerExtension(outdir, 'extension/worker.ts', {
     ...options,
     minify: true,
-    plugins: [packagedWorkflows(collected)],
+    plugins: [wakeflow({ dir: dirname(workflows[0]), files, types: false })],
   });
   await bundleScript('extension/workbench.ts', {
     outdir,
     minify: true,
-    plugins: [packagedWorkflows(collected)],
+    define: { WORKFLOWS: JSON.stringify(workflows.map((file) => basename(file))) },
   });
   for (const file of ['extension/workbench.html', 'dist/lib/workbench.css', 'dist/lib/NOTICES.txt']) {
     copyFileSync(inRoot(file), join(outdir, basename(file)));

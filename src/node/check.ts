@@ -9,6 +9,8 @@ interface Target {
   path: string;
 }
 
+const isFolder = (place: string) => existsSync(place) && statSync(place).isDirectory();
+
 function isReadable(root: string, path: string): boolean {
   try {
     return Boolean(collectWorkflows(root, [path]));
@@ -19,7 +21,7 @@ function isReadable(root: string, path: string): boolean {
 
 /** An included file is checked with the one that includes it. One that cannot be read is reported when it is checked. */
 function targetsAt(place: string): Target[] {
-  if (!existsSync(place) || !statSync(place).isDirectory()) {
+  if (!isFolder(place)) {
     const [root, name] = [dirname(place), basename(place)];
     return (isReadable(root, name) ? collectFile(place).workflows : [name]).map((path) => ({ root, path }));
   }
@@ -32,7 +34,11 @@ function targetsAt(place: string): Target[] {
 }
 
 /** Prints the problems of the workflows at these places, and gives the exit status. */
-export async function check(places: string[], bindings: object | undefined, strict = false): Promise<number> {
+export async function check(
+  places: string[],
+  bindings: object | undefined,
+  { strict = false, types = false },
+): Promise<number> {
   const targets = new Map(places.flatMap(targetsAt).map((one) => [resolve(one.root, one.path), one]));
   const invalid = new Set<string>();
   for (const [file, { root, path }] of targets) {
@@ -47,5 +53,9 @@ export async function check(places: string[], bindings: object | undefined, stri
     }).catch((error) => report(messageOf(error), true));
   }
   process.stdout.write(`Workflows checked: ${targets.size}. With problems: ${invalid.size}.\n`);
+  if (types) {
+    const { writeTypes } = await import('./plugin/write-types.js');
+    for (const folder of places.filter(isFolder)) await writeTypes(collectWorkflows(folder));
+  }
   return Number(invalid.size > 0);
 }

@@ -14,7 +14,7 @@ import { collectFile, loadEngine } from './load-engine.js';
 import { loadModule } from './load-module.js';
 import { readJson } from './read-text.js';
 
-const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict]
+const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict] [--types]
        wakeflow run FILE [INPUT] [--bindings MODULE]
 
 check  Prints each problem of the workflows, with its place. A folder stands for the
@@ -26,6 +26,7 @@ run    Runs a workflow in memory on the JSON in INPUT, or on standard input, and
 --bindings MODULE  A JavaScript, TypeScript or JSON module whose exports become
                    bindings. It can be given several times, and the later one wins.
 --strict           Makes a warning fail the check.
+--types            Also writes wakeflow.d.ts into each folder that is checked.
 --version          Prints the version.
 
 Both load the modules that a workflow names. The exit status is 1 for a problem or a
@@ -53,6 +54,7 @@ async function main(): Promise<number> {
     bindings: { type: 'string', multiple: true },
     help: { type: 'boolean', short: 'h' },
     strict: { type: 'boolean' },
+    types: { type: 'boolean' },
     version: { type: 'boolean' },
   } as const;
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -73,7 +75,7 @@ async function main(): Promise<number> {
     values.bindings &&
     (await Promise.all(values.bindings.map((path) => loadModule({ file: resolve(path) }))));
   const bindings = modules && Object.assign({}, ...modules);
-  return command === 'check' ? check(paths, bindings, values.strict) : run(paths, bindings);
+  return command === 'check' ? check(paths, bindings, values) : run(paths, bindings);
 }
 
 function report(error: unknown): number {

@@ -21,6 +21,8 @@ export interface Collection {
   modules: Map<string, ModuleSource>;
   /** The files that are workflows of their own: those that a `child` step starts, and those that no other includes. */
   workflows: string[];
+  /** The workflows that an `externalWorkflow` step includes. They can be started too. */
+  externals: string[];
 }
 
 /** What is below a folder, less what is hidden or installed. The folder itself is among the `folders`, as `''`. */
@@ -50,6 +52,7 @@ export function collectWorkflows(
   const documents = new Map<string, Dictionary>();
   const modules = new Map<string, ModuleSource>();
   const children = new Set<string>();
+  const externals = new Set<string>();
   const includers = new Map<string, Set<string>>();
   const visited = new Set<string>();
 
@@ -71,7 +74,8 @@ export function collectWorkflows(
     const spellings = (name: string) => [...new Set([...roots, ''].map((one) => normalizePath(one, name)))];
     const existing = (names: string[]) =>
       names.flatMap(spellings).filter((one) => isFile(resolve(root, one)));
-    for (const file of existing(named.includes)) visit(file, roots, [...trail, path]);
+    for (const file of existing([...named.parts, ...named.externals])) visit(file, roots, [...trail, path]);
+    for (const file of existing(named.externals)) externals.add(file);
     for (const file of existing(named.children)) children.add(file);
     const imports = [...bindingsPaths, ...named.imports];
     for (const name of ['bindings', ...named.namesakes, ...imports]) {
@@ -97,5 +101,6 @@ export function collectWorkflows(
     files,
     modules: new Map([...modules].sort((a, b) => rank(a) - rank(b))),
     workflows: [...new Set([...given.filter(isWorkflow), ...children])],
+    externals: [...externals],
   };
 }

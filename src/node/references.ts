@@ -28,7 +28,8 @@ export function referencesIn(document: Dictionary) {
     ({ path, value, fromParent }) => !path && value === undefined && !fromParent,
   );
   return {
-    includes: [...texts('templatePath'), ...texts('workflowStepPath'), ...texts('path', externals)],
+    parts: [...texts('templatePath'), ...texts('workflowStepPath')],
+    externals: texts('path', externals),
     children: texts('path', at('child').filter(isRecord)),
     roots: texts('rootPath', externals),
     imports: texts('path', bindings),

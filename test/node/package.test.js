@@ -46,7 +46,7 @@ test('the installed package runs both languages where code generation is forbidd
 test('its entry points for Node load without Playwright or a bundler', () => {
   const tools = ['playwright', 'vite', 'esbuild', 'rollup', 'webpack'];
   expect(readdirSync(join(project, 'node_modules')).filter((name) => tools.includes(name))).toEqual([]);
-  const script = `for (const name of ['testing', 'node']) await import('wakeflow/' + name); console.log('loaded');`;
+  const script = `for (const name of ['testing', 'node', 'vite', 'webpack']) await import('wakeflow/' + name); console.log('loaded');`;
   expect(run(process.execPath, '--input-type=module', '--eval', script)).toBe('loaded\n');
 });
 
@@ -95,7 +95,15 @@ test('the package has its licence, its schema, and the notices of what it bundle
   expect(JSON.parse(installed('dist/workflow.schema.json')).properties).toHaveProperty('steps');
   const names = installed('dist/lib/NOTICES.txt').match(/^\S+(?= \d+\.\d+\.\d+$)/gm);
   expect(names).toEqual(
-    expect.arrayContaining(['jsonata', 'yaml', 'idb', 'preact', '@codemirror/view', '@dagrejs/dagre']),
+    expect.arrayContaining([
+      'jsonata',
+      'yaml',
+      'idb',
+      'preact',
+      '@codemirror/view',
+      '@dagrejs/dagre',
+      '@babel/parser',
+    ]),
   );
 });
 

@@ -10,7 +10,7 @@ import { serveFolder } from '../support/callers.js';
 // A block of code with a name after its language is a file of the reader's project, or a command to run there.
 const project = temporaryFolder();
 const commands = {};
-for (const page of ['extension', 'web-service-worker', 'calling', 'testing', 'builder']) {
+for (const page of ['extension', 'plugin', 'web-service-worker', 'calling', 'testing', 'builder']) {
   for (const [, language, name, code] of readFileSync(inRoot(`docs/${page}.md`), 'utf8').matchAll(
     /^```(\w+) (\S+)\n(.*?)^```/gms,
   )) {
@@ -22,17 +22,20 @@ for (const page of ['extension', 'web-service-worker', 'calling', 'testing', 'bu
 writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(inRoot(), join(project, 'node_modules/wakeflow'));
-for (const name of ['.bin', 'zod'])
+for (const name of ['.bin', 'esbuild', 'zod'])
   symlinkSync(inRoot('node_modules', name), join(project, 'node_modules', name));
 
 const shell = (command) => execSync(`set -e\n${command}`, { cwd: project, encoding: 'utf8', stdio: 'pipe' });
 const pageWith = (script) => `<!doctype html><title></title><script type="module" src="${script}"></script>`;
 
-test.each(['vite', 'esbuild'])('the extension that %s builds passes the test of the docs', (bundler) => {
-  rmSync(join(project, 'dist'), { recursive: true, force: true });
-  shell(commands[bundler]);
-  expect(shell('node --test --test-reporter=tap price.test.js')).toMatch('# pass 1');
-});
+test.each(['vite', 'esbuild', 'esbuild-plugin'])(
+  'the extension that %s builds passes the test of the docs',
+  (bundler) => {
+    rmSync(join(project, 'dist'), { recursive: true, force: true });
+    shell(commands[bundler]);
+    expect(shell('node --test --test-reporter=tap price.test.js')).toMatch('# pass 1');
+  },
+);
 
 test('the pages of the docs get their results', async () => {
   shell(commands.esbuild);

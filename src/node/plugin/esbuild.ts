@@ -1,0 +1,9 @@
+import type { Plugin } from 'esbuild';
+import { createEsbuildPlugin } from 'unplugin';
+import type { PluginOptions } from './options.js';
+import { createPlugin } from './plugin.js';
+
+/** Checks the workflows in `dir`, and gives them to a build by esbuild as `virtual:wakeflow`. */
+export default function wakeflow(options?: PluginOptions): Plugin {
+  return createEsbuildPlugin<PluginOptions | undefined, false>(createPlugin)(options) as Plugin;
+}

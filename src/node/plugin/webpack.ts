@@ -1,0 +1,11 @@
+import { createWebpackPlugin } from 'unplugin';
+import type { WebpackPluginInstance } from 'webpack';
+import type { PluginOptions } from './options.js';
+import { createPlugin } from './plugin.js';
+
+/** Checks the workflows in `dir`, and gives them to a build by webpack as `virtual:wakeflow`. */
+export default function wakeflow(options?: PluginOptions): WebpackPluginInstance {
+  return createWebpackPlugin<PluginOptions | undefined, false>(createPlugin)(
+    options,
+  ) as WebpackPluginInstance;
+}
