@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, BrowserType, Page } from 'playwright';
 import { createClient } from '../messaging/client/client.js';
 import type { Client } from '../messaging/client/client-types.js';
 import { deliver, extensionRoute } from '../messaging/client/extension-route.js';
+import { messageOf } from '../values/dictionary.js';
 import { findBrowser } from './find-browser.js';
 import { forgetOutdatedWorker } from './outdated-worker.js';
 import { loadChromium } from './playwright.js';
+import { startUpLog } from './start-up-log.js';
 import { removeFolder, temporaryFolder } from './temporary-folder.js';
 
 /** Playwright's options for a persistent context. `args` add to those that load the extension. */
@@ -30,38 +33,62 @@ export interface LaunchedExtension {
   close(): Promise<void>;
 }
 
-async function openBrowser(folder: string, profile: string, options: LaunchOptions) {
-  const context = await loadChromium().launchPersistentContext(profile, {
-    executablePath: options.executablePath ?? findBrowser(),
-    ...options,
-    args: [`--disable-extensions-except=${folder}`, `--load-extension=${folder}`, ...(options.args ?? [])],
+const START_MS = 15_000;
+/** How long a worker has to show that it has outlived an error. */
+const GRACE_MS = 1000;
+
+/** A page of the extension, once the browser has begun to run its worker. */
+async function openPage(context: BrowserContext): Promise<Page | undefined> {
+  const worker = context.serviceWorkers().find((one) => one.url().startsWith('chrome-extension:'));
+  if (!worker) return undefined;
+  const page = await context.newPage();
+  // Any file of the extension makes a page that can send it messages.
+  await page.goto(new URL('/manifest.json', worker.url()).href);
+  return page;
+}
+
+const stateOfWorker = (page: Page) =>
+  page.evaluate(async () => {
+    const registration = await navigator.serviceWorker.getRegistration();
+    return registration && (registration.active ? 'active' : 'installing');
   });
-  try {
-    const worker = context.serviceWorkers().find((one) => one.url().startsWith('chrome-extension:'));
-    const { host: extensionId } = new URL(
-      (worker ?? (await context.waitForEvent('serviceworker', { timeout: 15_000 }))).url(),
+
+/** A worker that is stopped before it is active is not started again. */
+async function untilActive(context: BrowserContext, loggedError: () => string | undefined): Promise<Page> {
+  const deadline = Date.now() + START_MS;
+  let page: Page | undefined;
+  let erredAt: number | undefined;
+  for (; ; await sleep(20)) {
+    page ??= await openPage(context);
+    const now = Date.now();
+    const state = page && (await stateOfWorker(page));
+    if (page && state === 'active') return page;
+    const error = loggedError();
+    if (error) erredAt ??= now;
+    const hasFailed = !state && erredAt !== undefined && now > erredAt + GRACE_MS;
+    if (!hasFailed && now < deadline) continue;
+    const unseen = 'Does its manifest name a service worker? Branded Chrome cannot load one: use Chromium.';
+    throw new Error(
+      error ?? (page ? 'Its worker did not become active. Does it import a file that is not there?' : unseen),
     );
-    const page = await context.newPage();
-    // Any file of the extension makes a page that can send it messages.
-    await page.goto(`chrome-extension://${extensionId}/manifest.json`);
-    // A worker that is stopped before it is active is not started again.
-    await untilActive(page);
-    return { context, page, extensionId };
-  } catch (error) {
-    await context.close();
-    const causes =
-      'Does its manifest name a service worker that loads without an error? Branded Chrome cannot load one: use Chromium.';
-    throw new Error(`The extension in ${folder} did not start. ${causes}`, { cause: error });
   }
 }
 
-function untilActive(page: Page): Promise<void> {
-  return page.evaluate(async () => {
-    const late = new Promise((_resolve, reject) =>
-      setTimeout(reject, 15_000, new Error('The worker did not become active')),
-    );
-    await Promise.race([navigator.serviceWorker.ready, late]);
+async function openBrowser(folder: string, profile: string, options: LaunchOptions) {
+  const log = startUpLog(profile);
+  const loading = [`--disable-extensions-except=${folder}`, `--load-extension=${folder}`];
+  const context = await loadChromium().launchPersistentContext(profile, {
+    executablePath: options.executablePath ?? findBrowser(),
+    ...options,
+    args: [...loading, ...log.args, ...(options.args ?? [])],
   });
+  try {
+    const page = await untilActive(context, log.error);
+    return { context, page, extensionId: new URL(page.url()).host };
+  } catch (error) {
+    await context.close();
+    throw new Error(`The extension in ${folder} did not start. ${messageOf(error)}`, { cause: error });
+  }
 }
 
 async function kill(context: BrowserContext): Promise<void> {
