@@ -37,12 +37,14 @@ export type TracedWorkflow = CompiledWorkflow & { lookups: Lookups };
 /**
  * Reads, checks and compiles a workflow, or throws all its problems. With `formerBindings` it is the
  * definition of a run that has begun: there a binding that is missing concerns only the steps that use it.
+ * `unknownNames` are bindings of which the caller knows too little: a problem that may follow from one is not reported.
  */
 export async function compileFile(
   file: RegisteredFile,
   options: WorkflowOptions,
   lookups: Lookups,
   formerBindings?: ReadonlySet<string>,
+  unknownNames?: Set<string>,
 ): Promise<TracedWorkflow> {
   warnOfUnknown(options, OPTIONS, 'A workflow');
   const limits = resolveLimits(options.limits);
@@ -55,8 +57,8 @@ export async function compileFile(
     options,
     limits,
     parent: {},
-    missing: new Map(),
     absentNames: new Set<string>(),
+    missing: new Map(unknownNames && [['', unknownNames]]),
     needs,
     formerBindings,
     isRepeated: false,
