@@ -53,11 +53,11 @@ export interface Storage {
  * converted; then only what leads there is copied.
  */
 export class Converter {
-  private readonly storage: Storage | undefined;
+  private readonly history: Storage | undefined;
   private readonly results = new Map<object, unknown>();
 
-  constructor(storage?: Storage) {
-    this.storage = storage;
+  constructor(history?: Storage) {
+    this.history = history;
   }
 
   /** `subject` names the value in a refusal: "The input". */
@@ -75,8 +75,8 @@ export class Converter {
     if (typeof value === 'function' || (typeof value === 'symbol' && !isMark(value)))
       throw new Obstacle(`a ${typeof value}`);
     if (!isObject(value)) return value;
-    const isTransient = this.storage?.isTransient(value) === true;
-    const height = isTransient ? undefined : this.storage?.heightOf(value);
+    const isTransient = this.history?.isTransient(value) === true;
+    const height = isTransient ? undefined : this.history?.heightOf(value);
     if (depth + (height ?? 0) > DEEPEST) throw new Obstacle(`more than ${DEEPEST} levels of nesting`);
     if (height !== undefined) return value;
     const earlier = this.results.get(value);

@@ -1,0 +1,3 @@
+import { startShop } from './shop.js';
+
+console.log(`Open ${(await startShop(8787)).origin}/kettle`);
