@@ -1,21 +1,16 @@
 #!/usr/bin/env node
 import { Console } from 'node:console';
 import { resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { WorkflowExecutionError } from 'wakeflow';
-import { jsonText } from '../log/json-text.js';
 import { messageOf } from '../values/dictionary.js';
-import { decodeText } from '../workflow/files/decode-text.js';
-import { parseJson } from '../workflow/files/parse-json.js';
 import { check } from './check.js';
-import { collectFile, loadEngine } from './load-engine.js';
 import { loadModule } from './load-module.js';
 import { readJson } from './read-text.js';
+import { run } from './run.js';
 
 const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict] [--types]
-       wakeflow run FILE [INPUT] [--bindings MODULE]
+       wakeflow run FILE [INPUT] [--bindings MODULE] [--skip-waits] [--signal NAME=JSON]
 
 check  Prints each problem of the workflows, with its place. A folder stands for the
        .yaml and .yml files in it, less those that another one includes. A workflow
@@ -27,32 +22,21 @@ run    Runs a workflow in memory on the JSON in INPUT, or on standard input, and
                    bindings. It can be given several times, and the later one wins.
 --strict           Makes a warning fail the check.
 --types            Also writes wakeflow.d.ts into each folder that is checked.
+--skip-waits       Makes it a recorded run in which sleeps, retry delays, debounces
+                   and the timeouts of waits pass at once.
+--signal NAME=JSON Makes it a recorded run, and answers the next wait for NAME. It can
+                   be given several times.
 --version          Prints the version.
 
 Both load the modules that a workflow names. The exit status is 1 for a problem or a
 failed run, and 2 for a wrong command line.`;
 
-async function readStandardInput(): Promise<unknown> {
-  const text = process.stdin.isTTY ? '' : decodeText(await buffer(process.stdin), 'standard input');
-  return text.trim() ? parseJson(text, 'standard input') : undefined;
-}
-
-async function run([file, inputFile]: string[], bindings: object | undefined): Promise<number> {
-  const { root, workflows } = collectFile(file as string);
-  const options = { bindings, onWarning: (text: string) => process.stderr.write(`${text}\n`) };
-  for (const child of workflows.slice(1)) await loadEngine(root, child, options);
-  const engine = await loadEngine(root, workflows[0] as string, options);
-  const { output } = await engine.execute(
-    inputFile && inputFile !== '-' ? readJson(inputFile) : await readStandardInput(),
-  );
-  process.stdout.write(`${jsonText(output ?? null, 2)}\n`);
-  return 0;
-}
-
 async function main(): Promise<number> {
   const options = {
     bindings: { type: 'string', multiple: true },
     help: { type: 'boolean', short: 'h' },
+    signal: { type: 'string', multiple: true },
+    'skip-waits': { type: 'boolean' },
     strict: { type: 'boolean' },
     types: { type: 'boolean' },
     version: { type: 'boolean' },
@@ -75,7 +59,7 @@ async function main(): Promise<number> {
     values.bindings &&
     (await Promise.all(values.bindings.map((path) => loadModule({ file: resolve(path) }))));
   const bindings = modules && Object.assign({}, ...modules);
-  return command === 'check' ? check(paths, bindings, values) : run(paths, bindings);
+  return (command === 'check' ? check : run)(paths, bindings, values);
 }
 
 function report(error: unknown): number {
@@ -83,10 +67,7 @@ function report(error: unknown): number {
     console.error(`${messageOf(error).split('. ')[0]}\n\n${USAGE}`);
     return 2;
   }
-  const step =
-    error instanceof WorkflowExecutionError &&
-    [error.stepName, error.childStepName].filter(Boolean).join('/');
-  console.error(step ? `The run failed in step "${step}": ${messageOf(error)}` : messageOf(error));
+  console.error(messageOf(error));
   return 1;
 }
 

@@ -1,4 +1,5 @@
 import { setupServiceWorkerEnvironment } from 'wakeflow';
+import type { WorkflowOptions } from '../workflow/types.js';
 import { collectWorkflows } from './collect-workflows.js';
 import { loadModule } from './load-module.js';
 
@@ -9,8 +10,9 @@ import { loadModule } from './load-module.js';
 export async function readDirectory(
   dir: string,
   onUnloadable?: (path: string, error: unknown) => object,
+  options?: WorkflowOptions,
 ): Promise<{ workflows: Record<string, string>; modules: Record<string, object> }> {
-  const { files, modules } = collectWorkflows(dir);
+  const { files, modules } = collectWorkflows(dir, undefined, options);
   const loaded: [string, object][] = [];
   for (const [path, source] of modules) {
     const exports = await loadModule(source).catch((error: Error) => {

@@ -9,6 +9,7 @@ import { ON_WARNING } from '../workflow/problems/problems.js';
 import { type Collection, collectWorkflows } from './collect-workflows.js';
 import { CHECKS_NAMES, describeProblem } from './describe-problem.js';
 import { loadModule } from './load-module.js';
+import { withBindings } from './with-bindings.js';
 
 interface LoadOptions {
   bindings: object | undefined;
@@ -36,8 +37,7 @@ export async function loadEngine(
   const options = {
     [ON_WARNING]: (problem: Problem) => onWarning(describeProblem(problem, collection, 'warning: ')),
     [CHECKS_NAMES]: checksNames,
-    // `--bindings` also stands in for the modules that are not on disk.
-    ...(bindings && { creationTimeBindings: bindings, bindingProvider: { provide: () => bindings } }),
+    ...withBindings(bindings),
   };
   try {
     return await Engine.createFromRegisteredWorkflow(path, options);

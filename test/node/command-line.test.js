@@ -146,3 +146,46 @@ describe('the command line', () => {
       stdout: expect.stringMatching('--bindings'),
     }));
 });
+
+describe('run as a recorded run', () => {
+  const files = {
+    'a.yaml': `templateType: jsonata
+steps:
+  - { name: began, template: $millis() }
+  - { name: nap, sleep: 2d }
+  - { name: kid, child: { path: kid.yaml } }
+  - { name: second, waitFor: { signal: go, timeout: 1d }, catch: { template: '"late"' } }
+  - { name: all, template: '[($millis() - $outputs.began) / 86400000, $outputs.kid, $outputs.second]' }`,
+    'kid.yaml':
+      'steps: [{ name: first, waitFor: { signal: go } }, { name: slow, functionName: slow }]\nchain: true',
+    'bindings.ts':
+      'export const slow = (input: unknown) => new Promise((resolve) => setTimeout(resolve, 0, input));',
+    'nap.yaml': 'steps: [{ name: nap, sleep: 150 }, { name: wait, waitFor: { signal: go } }]',
+    'hang.yaml': "steps: [{ name: hang, timeout: 200, template: 'await new Promise(function() {})' }]",
+  };
+  const run = (...args) => wakeflow(files, ['run', ...args]);
+
+  test('--skip-waits lets the time pass, and each --signal answers one wait, also in a child', () => {
+    const outputOf = (...signals) =>
+      JSON.parse(run('a.yaml', '--skip-waits', ...signals.flatMap((one) => ['--signal', one])).stdout);
+    expect(outputOf('go="a=b"', 'go={"n":2}')).toEqual([expect.closeTo(2), 'a=b', { n: 2 }]);
+    expect(outputOf('go=1')).toEqual([expect.closeTo(3), 1, 'late']);
+  });
+
+  test('--signal alone sits out a sleep, and warns of a signal that is left over', () => {
+    expect(run('nap.yaml', '--signal', 'go=5', '--signal', 'og')).toMatchObject({
+      status: 0,
+      stdout: '5\n',
+      stderr: 'warning: no step waited for the signal "og".\n',
+    });
+  });
+
+  test.each([
+    [['a.yaml', '--skip-waits'], `The run waits for the signal "go". Give it with --signal 'go=JSON'.`],
+    [['nap.yaml'], 'Here, --skip-waits or --signal makes it a recorded run.'],
+    [['nap.yaml', '--signal', 'go=yes'], '--signal go:1:1'],
+    [['hang.yaml', '--skip-waits'], 'The run failed in step "hang": The step did not end within 200 ms'],
+  ])('%j says why it fails', (args, message) => {
+    expect(run(...args)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  });
+});

@@ -1,12 +1,12 @@
-import { registry } from 'wakeflow:shared';
 import { logger } from 'wakeflow';
 import { expect, expectDuration, expectKeys } from '../../runtime/arguments.js';
 import type { RuntimeOptions, TypedRuntime } from '../../runtime/types.js';
 import { messageOf } from '../../values/dictionary.js';
 import { type Duration, parseTime, TIME_FORMS } from '../../workflow/duration.js';
-import type { Registered } from '../../workflow/files/registry.js';
 import { readDirectory } from '../directory.js';
+import { withBindings } from '../with-bindings.js';
 import { lastingRuntime } from './lasting-runtime.js';
+import { registered } from './registered.js';
 import { Simulation } from './simulation.js';
 
 export interface TestRuntimeOptions
@@ -39,16 +39,7 @@ const OPTIONS = 'dir workflows bindings now patience concurrency retention redac
   ' ',
 );
 
-const contentsOf = <Content>(shelf: Map<string, Registered<Content>>) =>
-  Object.fromEntries([...shelf.values()].map(({ path, content }) => [path, content]));
-
-/** What has been registered with the test's own `wakeflow`. */
-export const registered = () => ({
-  workflows: contentsOf(registry.files),
-  modules: contentsOf(registry.modules),
-});
-
-async function readApplication({ dir, workflows, bindings }: TestRuntimeOptions) {
+async function readApplication({ dir, workflows, bindings, workflowOptions }: TestRuntimeOptions) {
   if (dir === undefined) return workflows ? { workflows, modules: {} } : registered();
   const standIn = (path: string, error: unknown) => {
     logger.warn(
@@ -56,7 +47,7 @@ async function readApplication({ dir, workflows, bindings }: TestRuntimeOptions)
     );
     return { ...bindings };
   };
-  const found = await readDirectory(dir, bindings && standIn);
+  const found = await readDirectory(dir, bindings && standIn, workflowOptions);
   return { ...found, workflows: { ...found.workflows, ...workflows } };
 }
 
@@ -67,11 +58,7 @@ export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise
   const start = parseTime(now);
   expect(start !== undefined, 'now', TIME_FORMS, now);
   const patienceInMs = expectDuration(patience, 'patience');
-  const workflowOptions = {
-    ...(bindings && { bindingProvider: { provide: () => bindings } }),
-    ...options.workflowOptions,
-    creationTimeBindings: { ...options.workflowOptions?.creationTimeBindings, ...bindings },
-  };
+  const workflowOptions = withBindings(bindings, options.workflowOptions);
   const application = { ...(await readApplication(given)), options: { ...options, workflowOptions } };
   const simulation = new Simulation(application, start as number);
   const { runtime, answered } = lastingRuntime(simulation, (await simulation.worker()).runtime);

@@ -1,12 +1,15 @@
 import { setTimeout as realDelay } from 'node:timers/promises';
 import type { Run, TypedRuntime } from '../../runtime/types.js';
 import { isFinished } from '../../store/status.js';
-import type { Simulation } from './simulation.js';
+import { ON_WARNING } from '../../workflow/problems/problems.js';
+import type { WorkflowOptions } from '../../workflow/types.js';
+import { registered } from './registered.js';
+import { Simulation } from './simulation.js';
 
 /** While a binding works, the clock keeps up with real time in steps of this length, so that timeouts hold. */
 const PACE_MS = 50;
 
-export interface Script {
+interface Script {
   skipsWaits: boolean;
   /** Each is sent once, to the first step that waits for its name. */
   signals: { name: string; payload: unknown }[];
@@ -29,13 +32,16 @@ function whyStuck({ status, error }: Run, signal: string | undefined): string {
   return `The run is ${status}, and nothing here can move it on${error ? `: ${error.message}` : '.'}`;
 }
 
-/** Takes a run to its end, in the place of the people and the time that it waits for. Used signals leave the script. */
+/** Takes a run of a registered workflow to its end, in the place of the people and the time that it waits for. Used signals leave the script. */
 export async function runToEnd(
-  simulation: Simulation,
   workflow: string,
   input: unknown,
+  workflowOptions: WorkflowOptions,
   { skipsWaits, signals }: Script,
 ): Promise<Run> {
+  // The command has printed the warnings already.
+  const quiet = { ...workflowOptions, [ON_WARNING]() {} };
+  const simulation = new Simulation({ ...registered(), options: { workflowOptions: quiet } }, Date.now());
   const worker = await simulation.worker();
   const { runtime, timers } = worker;
   const { id } = await runtime.start(workflow, input);
