@@ -54,11 +54,10 @@ async function main(args) {
   const [file = inRoot('workflows/tab-visit.yaml'), inputFile] = args.map((arg) =>
     resolve(process.env.INIT_CWD ?? '', arg),
   );
-  const folder = await extensionWith(file);
   const sample = sampleOf(file);
   const input = inputFile || existsSync(sample) ? readJson(inputFile ?? sample) : undefined;
 
-  const run = await runInWorker(folder, basename(file), input);
+  const run = await runInWorker(await extensionWith(file), basename(file), input);
   for (const step of run.steps.slice(0, 40)) console.error(`  ${step.status.padEnd(9)} ${step.path}`);
   if (run.steps.length > 40) console.error(`  and ${run.steps.length - 40} more`);
   if (run.error)
