@@ -63,6 +63,8 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
       new compiler.webpack.NormalModuleReplacementPlugin(SPECIFIER, WEBPACK_SPECIFIER).apply(compiler);
     },
     vite: {
+      // Vite would otherwise load a file that it takes for an asset, such as a .txt, as its URL.
+      enforce: 'pre',
       configResolved(config) {
         root = dirIn(config.root);
         isServing = config.command === 'serve';

@@ -24,8 +24,10 @@ export function virtualModule(
   };
   const textOf = (text: string, path: string) => {
     const file = resolve(root, path);
-    // Vite would read these as JSON, or cut their ids short.
-    return importsTexts && !/\.json$|[?#]/.test(file) ? imported('', file + AS_TEXT) : quote(text);
+    // Vite transforms other endings, such as .json and .css, and cuts an id short at these characters.
+    return importsTexts && /^[^?#]*\.(ya?ml|jsonata|jsontemplate|tpl|txt)$/i.test(file)
+      ? imported('', file + AS_TEXT)
+      : quote(text);
   };
   const moduleOf = (source: ModuleSource) =>
     // Rollup cannot import JSON, and the others differ in what they export of it.
