@@ -3,9 +3,6 @@ import type { Problem } from '../workflow/errors.js';
 import { codeFrame } from '../workflow/problems/code-frame.js';
 import type { Collection } from './collect-workflows.js';
 
-/** Among a workflow's options: all its bindings are known, so a name that none of them has is a mistake. */
-export const CHECKS_NAMES = Symbol.for('wakeflow.checksNames');
-
 /** A problem with its place on disk and a code frame. */
 export function describeProblem(problem: Problem, { root, files }: Collection, label = ''): string {
   const { file, line = 1, column = 1, step, message } = problem;

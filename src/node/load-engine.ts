@@ -5,9 +5,9 @@ import {
   WorkflowCreationError,
   type WorkflowEngine,
 } from 'wakeflow';
-import { ON_WARNING } from '../workflow/problems/problems.js';
+import { CHECKS_NAMES, ON_WARNING } from '../workflow/problems/problems.js';
 import { type Collection, collectWorkflows } from './collect-workflows.js';
-import { CHECKS_NAMES, describeProblem } from './describe-problem.js';
+import { describeProblem } from './describe-problem.js';
 import { loadModule } from './load-module.js';
 import { withBindings } from './with-bindings.js';
 

@@ -37,6 +37,9 @@ test.each(['vite', 'esbuild', 'esbuild-plugin'])(
   },
 );
 
+test('the unit test of the docs passes', () =>
+  expect(shell('node --test --test-reporter=tap remind.test.js')).toMatch('# pass 1'));
+
 test('the pages of the docs get their results', async () => {
   shell(commands.esbuild);
   shell('npx esbuild src/popup.js src/plain.js --bundle --format=esm --outdir=dist');

@@ -1,11 +1,11 @@
 import { compileFile } from '../../engine/compile.js';
 import { type Problem, WorkflowCreationError } from '../../workflow/errors.js';
 import { Lookups, type RegisteredFile, Registry } from '../../workflow/files/registry.js';
-import { ON_WARNING } from '../../workflow/problems/problems.js';
+import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
 import { ALL_NAMES } from '../../workflow/resolve-bindings.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
 import type { Collection } from '../collect-workflows.js';
-import { CHECKS_NAMES, describeProblem } from '../describe-problem.js';
+import { describeProblem } from '../describe-problem.js';
 import { readJson } from '../read-text.js';
 import { exportNames } from './export-names.js';
 import type { PluginOptions } from './options.js';
