@@ -6,11 +6,13 @@ import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
+import { wake } from './sections/wake.mjs';
 import { workbench } from './sections/workbench.mjs';
 
 const SECTIONS = {
   jsonata,
   jsontemplate,
+  wake,
   start,
   size,
   recording,

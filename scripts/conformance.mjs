@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { parse } from 'yaml';
 import { launchExtension } from '../dist/node/testing.js';
 import { readJson, readText, temporaryFolder } from '../dist/node/tools.js';
+import { buildPluginWorker, compareThroughPlugin } from './conformance/through-plugin.mjs';
 import { buildWorkerExtension } from './lib/bundle.mjs';
 import { send } from './lib/send.mjs';
 
@@ -55,12 +56,15 @@ async function main(folder) {
   const built = temporaryFolder();
   await buildWorkerExtension(built, 'scripts/conformance/worker.js');
   const extension = await launchExtension(built);
+  const packed = temporaryFolder();
+  await buildPluginWorker(packed);
+  const pluginExtension = await launchExtension(packed);
+  const runIn = (worker) => async (testCase) => JSON.parse(await send(worker, JSON.stringify(testCase)));
   let failures = 0;
   try {
     for (const [name, cases] of Object.entries(suites)) {
       const outcomes = [];
-      for (const testCase of cases)
-        outcomes.push(JSON.parse(await send(extension, JSON.stringify(testCase))));
+      for (const testCase of cases) outcomes.push(await runIn(extension)(testCase));
       const failed = cases.filter((testCase, index) => !passes(testCase, outcomes[index]));
       for (const testCase of failed) {
         console.log(`FAILED ${name} ${testCase.id}`);
@@ -69,10 +73,15 @@ async function main(folder) {
       }
       console.log(`${name}: ${cases.length - failed.length} passed, ${failed.length} failed`);
       if (name === 'jsonata') reportCompiledShare(outcomes);
-      failures += failed.length;
+      const differences = await compareThroughPlugin(cases, runIn(extension), runIn(pluginExtension));
+      for (const difference of differences) console.log(`DIFFERS ${name} ${JSON.stringify(difference)}`);
+      console.log(
+        `  through the plugin ${cases.length - differences.length} ended the same, and ${differences.length} did not`,
+      );
+      failures += failed.length + differences.length;
     }
   } finally {
-    await extension.close();
+    await Promise.all([extension.close(), pluginExtension.close()]);
   }
   return failures === 0 ? 0 : 1;
 }

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { PART_ENTRIES, throughPartFiles, writePartFiles } from './parts.mjs';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
 import { SHARED_ENTRY, useSimulatedWorker, workerScript } from './simulated-worker.mjs';
@@ -50,13 +51,15 @@ export async function buildLibrary(outdir) {
     entryPoints: [
       ...ENTRY_POINTS,
       SHARED_ENTRY,
+      ...PART_ENTRIES,
       ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` })),
     ],
     outdir,
     splitting: true,
-    plugins: [withoutGenerator, repeatCopies],
+    plugins: [withoutGenerator, repeatCopies, throughPartFiles],
     metafile: true,
   });
+  writePartFiles(outdir);
   rmSync(join(outdir, 'seams'), { recursive: true });
   // These share no chunk with the core, so a program can hold them without it.
   await build({

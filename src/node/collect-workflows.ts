@@ -8,7 +8,7 @@ import { readText } from './read-text.js';
 import { documentIn, referencesIn } from './references.js';
 
 const YAML = /\.ya?ml$/i;
-const TEMPLATE = /\.(jsonata|jsontemplate|tpl)$/i;
+export const TEMPLATE = /\.(jsonata|jsontemplate|tpl)$/i;
 
 /** A file by its absolute path, or a package by its name and the file that names it. */
 export type ModuleSource = { file: string } | { name: string; from: string };

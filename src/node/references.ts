@@ -1,6 +1,6 @@
 import { resolveLimits } from '../templates/limits.js';
 import { type Dictionary, isRecord } from '../values/dictionary.js';
-import { readDocument } from '../workflow/files/source.js';
+import { readDocument } from '../workflow/files/read-file.js';
 
 /** What a workflow or step file holds, or nothing if it is not a mapping in YAML. The engine says why. */
 export function documentIn(text: string): Dictionary {
@@ -28,6 +28,11 @@ export function referencesIn(document: Dictionary) {
     ({ path, value, fromParent }) => !path && value === undefined && !fromParent,
   );
   return {
+    hasSchema: [
+      ...at('inputSchema'),
+      ...at('outputSchema'),
+      ...at('schema', at('waitFor').filter(isRecord)),
+    ].some((schema) => schema !== undefined),
     parts: [...texts('templatePath'), ...texts('workflowStepPath')],
     externals: texts('path', externals),
     children: texts('path', at('child').filter(isRecord)),

@@ -5,5 +5,5 @@ export { helpFor } from '../workflow/load/key-help.js';
 export { findBrowser, findOnPath } from './find-browser.js';
 export { isFile } from './find-module.js';
 export { forgetOutdatedWorker } from './outdated-worker.js';
-export { readJson } from './read-text.js';
+export { readJson, readText } from './read-text.js';
 export { temporaryFolder } from './temporary-folder.js';

@@ -1,5 +1,5 @@
 import type { StepDefinition } from '../workflow/definition.js';
-import { loopedRange } from '../workflow/load/check-flow.js';
+import { loopedRange } from '../workflow/load/step-flow.js';
 import { StepExitAction } from '../workflow/types.js';
 import { compileBatchExecutor, compileBatches } from './bodies/batch.js';
 import { compileChild } from './bodies/child.js';

@@ -1,20 +1,15 @@
 import { after, type Eventual } from '../templates/eventual.js';
-import { isTruthy } from '../templates/jsonata/coerce.js';
-import { compileJsonata } from '../templates/jsonata/compile.js';
-import { compileJsonTemplate } from '../templates/jsontemplate/compile.js';
-import { type CompiledTemplate, TemplateType } from '../templates/template.js';
+import { jsonataPart } from '../templates/jsonata.part.js';
+import { TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
 import type { Watcher } from '../templates/watcher.js';
-import { type Dictionary, isPlainObject, messageOf } from '../values/dictionary.js';
+import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
-import { CHECKS_NAMES } from '../workflow/problems/problems.js';
-import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
-import { checkNames } from './checks/check-names.js';
-import { type Compiler, refuse, unavailable } from './compiler.js';
+import { compileText, type Evaluator, offsetOf } from './compile-text.js';
+import { type Compiler, unavailable } from './compiler.js';
 import { explainUnbound } from './mistakes/explain-unbound.js';
-import { LANGUAGES, otherLanguageHint } from './mistakes/other-language.js';
 import { namesWholeOutputs, withOutputsSoFar } from './state/outputs-so-far.js';
 import { LOG_BINDINGS } from './state/run-info.js';
 import {
@@ -30,48 +25,6 @@ import { asWork } from './state/work.js';
 
 type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
-function isMappingList(text: string): boolean {
-  try {
-    const list = JSON.parse(text);
-    return Array.isArray(list) && list.every(isPlainObject);
-  } catch {
-    return false;
-  }
-}
-
-function compileIn(text: string, { templateType, limits, bindings }: Compiler, isCondition: boolean) {
-  return templateType === TemplateType.JSONATA
-    ? compileJsonata(text, { limits, inWorkflow: true, isCondition })
-    : compileJsonTemplate(text, { limits, compileTimeBindings: bindings });
-}
-
-function offsetOf(error: unknown, text: string): number {
-  const { position = 0, token } = error as TemplateError & { token?: unknown };
-  // jsonata gives the position after the token that it could not use.
-  return typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
-}
-
-function compileText(
-  { text, field }: TemplateText,
-  compiler: Compiler,
-  isCondition: boolean,
-  mappings: boolean,
-) {
-  const isMappings = mappings && isMappingList(text);
-  try {
-    if (isMappings) return compileJsonTemplate(text, { limits: compiler.limits, mappings });
-    return compileIn(text, compiler, isCondition);
-  } catch (error) {
-    const reason = messageOf(error).replace(/\s+/g, ' ');
-    if (text.includes('{{') && mayBeFromMissing(compiler, (name) => text.includes(name)))
-      return unavailable(reason);
-    if (isMappings) return refuse(field, reason, 0);
-    const hint = otherLanguageHint(text, compiler);
-    const message = `invalid ${LANGUAGES[compiler.templateType]}: ${reason}${hint && `.${hint}`}`;
-    return refuse(field, message, offsetOf(error, text));
-  }
-}
-
 function holdsCode(value: unknown, seen: Set<unknown>): boolean {
   if (typeof value === 'function') return !isBuiltIn(value);
   if (typeof value !== 'object' || value === null || seen.has(value)) return false;
@@ -80,7 +33,7 @@ function holdsCode(value: unknown, seen: Set<unknown>): boolean {
   return Object.values(value).some((member) => holdsCode(member, seen));
 }
 
-function mayCallHost({ reads, readsAll }: CompiledTemplate, bindings: Dictionary): boolean {
+function mayCallHost({ reads, readsAll }: Evaluator, bindings: Dictionary): boolean {
   const seen = new Set();
   return [...(readsAll ? Object.keys(bindings) : reads)].some(
     (name) => Object.hasOwn(bindings, name) && holdsCode(bindings[name], seen),
@@ -107,7 +60,7 @@ function requireFinite(value: unknown): unknown {
 }
 
 /** Notes the bindings that a template reads, and says which it read when the run began but cannot any more. */
-function lostBinding({ reads }: CompiledTemplate, { file, bindings, needs, formerBindings }: Compiler) {
+function lostBinding({ reads }: Evaluator, { file, bindings, needs, formerBindings }: Compiler) {
   const names = [...reads];
   for (const name of names) if (Object.hasOwn(bindings, name)) needs.bindings.add(`${file}:${name}`);
   return names.find((name) => !Object.hasOwn(bindings, name) && formerBindings?.has(`${file}:${name}`));
@@ -115,17 +68,16 @@ function lostBinding({ reads }: CompiledTemplate, { file, bindings, needs, forme
 
 function toAction<Value>(
   text: TemplateText,
-  template: CompiledTemplate | Action<RunTemplate<never>>,
+  template: Evaluator | Action<RunTemplate<never>>,
   compiler: Compiler,
   finish: (value: unknown) => Value,
 ) {
   if ('traits' in template) return template;
-  if (Reflect.get(compiler.options, CHECKS_NAMES)) checkNames(template.syntax, text, compiler);
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
   const { reads, readsAll } = template;
   const { groups } = compiler;
-  const evaluate: CompiledTemplate['run'] = namesWholeOutputs(text.text, groups)
+  const evaluate: Evaluator['run'] = namesWholeOutputs(text.text, groups)
     ? (input, bindings, watcher) =>
         after(template.run(input, bindings, watcher), (value) =>
           withOutputsSoFar(value, bindings.outputs as Dictionary, groups),
@@ -181,9 +133,7 @@ function compileDataTest(test: DataTest, groups: string[]) {
 /** A template that decides, by its own language's idea of truth. */
 export function compileCondition(text: TemplateText, compiler: Compiler): Action<RunTemplate<boolean>> {
   if (text.data) return compileDataTest(text.data.test, compiler.groups);
-  const finish =
-    compiler.templateType === TemplateType.JSONATA
-      ? (value: unknown) => isTruthy(requireFinite(value))
-      : Boolean;
+  const isTruthy = compiler.templateType === TemplateType.JSONATA && jsonataPart?.isTruthy;
+  const finish = isTruthy ? (value: unknown) => isTruthy(requireFinite(value)) : Boolean;
   return toAction(text, compileText(text, compiler, true, false), compiler, finish);
 }

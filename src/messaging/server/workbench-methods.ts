@@ -9,6 +9,7 @@ import type { Dictionary } from '../../values/dictionary.js';
 import { firstPortion } from '../../values/portions.js';
 import { LIVE, withoutCode } from '../../workflow/code-marks.js';
 import { type Problem, WorkflowCreationError } from '../../workflow/errors.js';
+import { unpacked } from '../../workflow/files/packed.js';
 import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
 import type { ReadingOptions } from '../../workflow/load/load-root.js';
 import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
@@ -22,7 +23,8 @@ type Methods = {
   ) => Promise<ReturnType<WorkbenchApi[Name]>>;
 };
 
-function toText({ path, content }: RegisteredFile): FileText {
+function toText({ path, content: registered }: RegisteredFile): FileText {
+  const content = unpacked(registered);
   if (typeof content === 'string') return { path, text: content };
   const text = JSON.stringify(withoutCode(content), null, 2);
   return { path, text, holdsCode: text.includes(`"${LIVE}"`) };

@@ -1,7 +1,8 @@
 import { compileFile } from '../../engine/compile.js';
+import type { OnTemplate } from '../../steps/compile-text.js';
 import { type Problem, WorkflowCreationError } from '../../workflow/errors.js';
 import { Lookups, type RegisteredFile, Registry } from '../../workflow/files/registry.js';
-import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
+import { CHECKS_NAMES, ON_TEMPLATE, ON_WARNING } from '../../workflow/problems/problems.js';
 import { ALL_NAMES } from '../../workflow/resolve-bindings.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
 import type { Collection } from '../collect-workflows.js';
@@ -30,6 +31,7 @@ export async function checkStatically(
   collection: Collection,
   { runtimeBindings = [], workflowOptions }: PluginOptions,
   read: Set<string>,
+  onTemplate: OnTemplate,
 ): Promise<{ errors: string[]; warnings: string[] }> {
   const standIns = new StandIns();
   const registry = registryOf(collection, standIns, read);
@@ -37,6 +39,7 @@ export async function checkStatically(
   const options = {
     ...workflowOptions,
     creationTimeBindings: given,
+    [ON_TEMPLATE]: onTemplate,
     ...(runtimeBindings === true && { bindingProvider: { provide: () => given } }),
   } as WorkflowOptions;
 

@@ -1,3 +1,4 @@
+import type { PartName } from '../../templates/parts.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
 
 export interface PluginOptions {
@@ -11,6 +12,8 @@ export interface PluginOptions {
   types?: boolean;
   /** `false` leaves all problems to be found at run time. */
   check?: boolean;
+  /** Parts to ship though no workflow of `dir` needs them, or `true` for all. */
+  keep?: PartName[] | true;
   /** The names that the worker binds itself, or `true` if it may bind any name or provide any module. */
   runtimeBindings?: string[] | true;
   /** Those of the worker's `workflowOptions` that change what a file means. */

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import type { UnpluginFactory } from 'unplugin';
 import { warnOfUnknown } from '../../workflow/problems/unknown-options.js';
@@ -6,10 +6,11 @@ import { listFolder } from '../collect-workflows.js';
 import { readText } from '../read-text.js';
 import type { PluginOptions } from './options.js';
 import { packageWorkflows } from './package-workflows.js';
+import { emptyPart, PART_FILE, SCRIPT, withParts } from './parts.js';
 import { AS_TEXT } from './virtual-module.js';
 import { TYPES_FILE } from './write-types.js';
 
-const OPTIONS = ['dir', 'files', 'strict', 'types', 'check', 'runtimeBindings', 'workflowOptions'];
+const OPTIONS = ['dir', 'files', 'strict', 'types', 'check', 'keep', 'runtimeBindings', 'workflowOptions'];
 const SPECIFIER = /^virtual:wakeflow$/;
 /** webpack takes `virtual:` for the scheme of a URI, and asks no resolver about it. */
 const WEBPACK_SPECIFIER = 'virtual-wakeflow';
@@ -28,12 +29,13 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
     name: 'wakeflow',
     resolveId: (id) => (SPECIFIER.test(id) || id === WEBPACK_SPECIFIER ? moduleId() : undefined),
     load: {
-      filter: { id: /virtual(:wakeflow|-wakeflow\.js)$|\?wakeflow-text$/ },
+      filter: { id: [/virtual(:wakeflow|-wakeflow\.js)$|\?wakeflow-text$/, PART_FILE] },
       // The work is done here, so that of several builds only those that import the module do it.
       async handler(id) {
         if (id.endsWith(AS_TEXT))
           return `export default ${JSON.stringify(readText(id.slice(0, -AS_TEXT.length)))};`;
-        if (id !== moduleId()) return undefined;
+        // A server sends each module on its own, and tests may use any part.
+        if (id !== moduleId()) return isServing ? undefined : emptyPart(id);
         const importsTexts = meta.framework === 'vite' && !isServing;
         const { code, errors, warnings, read } = await packageWorkflows(root, options, importsTexts);
         for (const file of read) this.addWatchFile(file);
@@ -46,10 +48,20 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
         return code;
       },
     },
+    // For esbuild, unplugin would load every script, and keep other plugins from it.
+    ...(meta.framework !== 'esbuild' && {
+      transform: {
+        filter: { id: { include: SCRIPT, exclude: /node_modules/ } },
+        handler(source, id) {
+          const code = isServing ? undefined : withParts(source, id);
+          return code === undefined ? undefined : { code, map: null };
+        },
+      },
+    }),
     esbuild: {
       // This leaves the resolving to `setup`, which can name folders to watch.
       onResolveFilter: /^\0$/,
-      onLoadFilter: /virtual-wakeflow\.js$/,
+      onLoadFilter: /(virtual-wakeflow|wakeflow-part-\w+)\.js$/,
       setup(build) {
         root = dirIn(build.initialOptions.absWorkingDir);
         build.onResolve({ filter: SPECIFIER }, () => ({
@@ -57,6 +69,10 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
           namespace: 'wakeflow',
           watchDirs: folders(),
         }));
+        build.onLoad({ filter: SCRIPT, namespace: 'file' }, ({ path }) => {
+          const contents = withParts(readFileSync(path, 'utf8'), path);
+          return contents === undefined ? undefined : { contents, loader: 'default' };
+        });
       },
     },
     webpack(compiler) {

@@ -1,4 +1,5 @@
 import { resolve, sep } from 'node:path';
+import type { PackedFile } from '../../workflow/files/packed.js';
 import type { Collection, ModuleSource } from '../collect-workflows.js';
 import { exportsOf } from '../exports-of.js';
 import { readJson } from '../read-text.js';
@@ -13,7 +14,11 @@ const quote = JSON.stringify;
  * to build again when one changes.
  */
 export function virtualModule(
-  { root, files, modules }: Pick<Collection, 'root' | 'files' | 'modules'>,
+  {
+    root,
+    files,
+    modules,
+  }: Pick<Collection, 'root' | 'modules'> & { files: Map<string, string | PackedFile> },
   importsTexts = false,
 ): string {
   const imports: string[] = [];
@@ -29,6 +34,12 @@ export function virtualModule(
       ? imported('', file + AS_TEXT)
       : quote(text);
   };
+  const fileOf = (file: string | PackedFile, path: string) => {
+    if (typeof file === 'string') return textOf(file, path);
+    const { text, ...rest } = file;
+    // JSON is read faster than the same in JavaScript, where `__proto__` would not be a key either.
+    return `{ ...JSON.parse(${quote(quote(rest))}), text: ${textOf(text, path)} }`;
+  };
   const moduleOf = (source: ModuleSource) =>
     // Rollup cannot import JSON, and the others differ in what they export of it.
     'file' in source && source.file.endsWith('.json')
@@ -37,7 +48,7 @@ export function virtualModule(
   const record = <Value>(all: Map<string, Value>, write: (value: Value, path: string) => string) =>
     `{ ${[...all].map(([path, value]) => `${quote(path)}: ${write(value, path)}`).join(', ')} }`;
   const exports = [
-    `export const workflows = ${record(files, textOf)};`,
+    `export const workflows = ${record(files, fileOf)};`,
     `export const modules = ${record(modules, moduleOf)};`,
   ];
   return [...imports, `const exportsOf = ${exportsOf};`, ...exports].join('\n');

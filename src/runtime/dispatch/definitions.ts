@@ -3,6 +3,7 @@ import { compileFile, findWorkflow, type TracedWorkflow } from '../../engine/com
 import type { StoredDefinition } from '../../store/schema.js';
 import { sha256 } from '../../workflow/built-in-bindings.js';
 import { withCode, withoutCode } from '../../workflow/code-marks.js';
+import { unpacked } from '../../workflow/files/packed.js';
 import { Lookups, type RegisteredFile, Registry, registry } from '../../workflow/files/registry.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
 import { expect } from '../arguments.js';
@@ -36,7 +37,8 @@ export class Definitions {
   /** The workflow at this path, as it would be if the drafts were registered. */
   async draft(path: string, drafts: RegisteredFile[], options = this.options): Promise<Definition> {
     const changed = new Registry(registry.modules);
-    for (const file of [...registry.files.values(), ...drafts]) changed.addFile(file.path, file.content);
+    for (const file of [...registry.files.values(), ...drafts])
+      changed.addFile(file.path, unpacked(file.content));
     const lookups = new Lookups(changed);
     const workflow = await compileFile(findWorkflow(path, options, lookups), options, lookups);
     return { workflow, stored: this.describe(workflow) };
@@ -57,8 +59,11 @@ export class Definitions {
 
   private compileFormer({ files, bindings, options }: StoredDefinition): Promise<TracedWorkflow> {
     const then = new Registry(registry.modules);
-    for (const { path, content } of files)
-      then.addFile(path, withCode(content, registry.files.get(path)?.content) as object);
+    for (const { path, content } of files) {
+      const current = registry.files.get(path)?.content;
+      // A text that has been packed since needs no parser.
+      then.addFile(path, (content === unpacked(current) ? current : withCode(content, current)) as object);
+    }
     const [entry] = then.files.values();
     const { templateType, rootPath } = options as WorkflowOptions;
     return compileFile(

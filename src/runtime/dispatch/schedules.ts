@@ -3,6 +3,7 @@ import { toRunError } from '../../steps/state/step-errors.js';
 import { withoutSecrets } from '../../store/events/forms.js';
 import { Refusal } from '../../store/refusal.js';
 import { hideInput, type Schedule } from '../../store/schedule.js';
+import { leftOut, required } from '../../templates/parts.js';
 import { storableCopy } from '../../values/copy.js';
 import { messageOf } from '../../values/dictionary.js';
 import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
@@ -12,6 +13,7 @@ import { newRunId } from '../history/run-id.js';
 import { summaryOf } from '../history/summary.js';
 import type { ScheduleOptions } from '../types.js';
 import { announce } from './announce.js';
+import { cronPart } from './cron.part.js';
 import type { Dependencies } from './dependencies.js';
 import { type Start, toStart } from './start.js';
 import { type Submission, submit } from './submit.js';
@@ -38,6 +40,7 @@ function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Ti
     'five or six fields, like "0 9 * * MON"',
     cron,
   );
+  if (!cronPart) throw new Refusal('INVALID_ARGUMENT', leftOut('cron'));
   const timing = timezone === undefined ? { cron } : { cron, timezone };
   try {
     new Intl.DateTimeFormat('en', { timeZone: timezone });
@@ -120,11 +123,12 @@ function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
 /** A tick whose workflow cannot be started leaves a failed run, so that it shows. */
 async function prepareTick(
   { definitions, redact }: Dependencies,
-  { id, workflow, input }: Schedule,
+  { id, workflow, input, cron }: Schedule,
 ): Promise<Start> {
   const head = { id: newRunId(), workflow, redact };
   const events = [packStart({ workflow, input, schedule: id }, redact)];
   try {
+    if (cron !== undefined) required(cronPart, 'cron');
     const definition = await definitions.current(workflow);
     return await toStart(newRun({ ...head, definition: definition.stored.hash }, events), definition);
   } catch (error) {

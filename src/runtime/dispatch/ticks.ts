@@ -1,21 +1,13 @@
-import { Cron } from 'croner';
 import type { Schedule } from '../../store/schedule.js';
+import { cronPart } from './cron.part.js';
 
 export type Timing = Pick<Schedule, 'cron' | 'every' | 'at' | 'timezone'>;
 
 const HOUR = 3_600_000;
 
-export function nextCronTime({ cron, timezone }: Timing, now: number): number | undefined {
-  // With this rule, listed times of day come once on a day when the clocks change, as a single one does.
-  return new Cron(cron as string, {
-    timezone,
-    mode: '5-or-6-parts',
-    sloppyRanges: true,
-    fixedTimeRule: 'no-wildcard',
-  })
-    .nextRun(new Date(now))
-    ?.getTime();
-}
+/** Without the parser a schedule that an earlier build set is due every hour, and each tick fails and says why. */
+export const nextCronTime = ({ cron, timezone }: Timing, now: number) =>
+  cronPart ? cronPart(cron as string, timezone, now) : now + HOUR;
 
 /** The first tick after `now`. Those before it that were missed are gone. */
 export function withNextTick(schedule: Schedule, now: number): Schedule {
@@ -48,5 +40,7 @@ export function correctedTick(schedule: Schedule, now: number): number | undefin
   const { nextAt, every, cron } = schedule;
   if (nextAt === undefined) return undefined;
   if (every !== undefined) return Math.min(nextAt, now + every);
-  return cron === undefined ? nextAt : Math.min(inCurrentZone(schedule, nextAt), nextUnfired(schedule, now));
+  return cron === undefined || !cronPart
+    ? nextAt
+    : Math.min(inCurrentZone(schedule, nextAt), nextUnfired(schedule, now));
 }

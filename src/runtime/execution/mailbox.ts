@@ -1,10 +1,11 @@
 import type { Needs } from '../../steps/compiler.js';
 import type { Entry } from '../../store/events/format.js';
 import { Refusal } from '../../store/refusal.js';
+import { required } from '../../templates/parts.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
-import { compileSchema } from '../../workflow/schemas/validate.js';
+import { schemaPart } from '../../workflow/schemas/schema.part.js';
 import type { SignalRequest } from '../../workflow/types.js';
 import type { RunLog } from './run-log.js';
 
@@ -50,7 +51,7 @@ function objectionTo(
       `The payload's action must be one of ${actions.join(', ')}, but is ${describeValue(action)}`,
     );
   }
-  const mismatch = schema === undefined ? undefined : compileSchema(schema)(payload);
+  const mismatch = schema === undefined ? undefined : required(schemaPart, 'schema')(schema)(payload);
   return mismatch
     ? new Refusal('INVALID_SIGNAL', `The payload does not fit the schema of "${signal}". ${mismatch}`)
     : undefined;

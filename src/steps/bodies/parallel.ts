@@ -1,7 +1,7 @@
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { BodyOf } from '../../workflow/definition.js';
-import { prerequisitesOf } from '../../workflow/load/check-flow.js';
+import { prerequisitesOf } from '../../workflow/load/step-flow.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
 import { undoAll } from '../modifiers/compensate.js';
 import { withTestsFirst } from '../modifiers/tests-first.js';

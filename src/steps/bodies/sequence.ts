@@ -3,7 +3,7 @@ import type { Limits } from '../../templates/limits.js';
 import { isSliceOver } from '../../templates/turns.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import { codedError } from '../../workflow/errors.js';
-import { loopedRange } from '../../workflow/load/check-flow.js';
+import { loopedRange } from '../../workflow/load/step-flow.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { CompiledStep } from '../compiler.js';
 import { Interruption } from '../state/cancellation.js';

@@ -1,5 +1,5 @@
-import { FUNCTION_NAMES } from '../../templates/jsonata/functions/names.js';
-import { globalNames } from '../../templates/jsontemplate/globals.js';
+import { jsonataPart } from '../../templates/jsonata.part.js';
+import { jsontemplatePart } from '../../templates/jsontemplate.part.js';
 import { TemplateType } from '../../templates/template.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
@@ -12,7 +12,7 @@ type Spellings = Map<string, string>;
 const JSONATA_LOCALS = /(?<=\$)\w+(?=\s*:=)|(?<=[@#]\$|function\s*\([^)]{0,200}\$)\w+/g;
 const JSON_TEMPLATE_LOCALS = /(?<=\b(?:let|const)\s+|[@#]|function\s*\([^)]{0,200})\b\w+/g;
 
-const spelt = (prefix: string, names: string[] | null) =>
+const spelt = (prefix: string, names?: string[] | null) =>
   (names ?? []).map((name) => [name, prefix + name] as const);
 
 function candidatesFor(written: string, text: string, isJsonata: boolean, bindings: Dictionary): Spellings {
@@ -20,12 +20,14 @@ function candidatesFor(written: string, text: string, isJsonata: boolean, bindin
   if (method) return new Map(spelt(method[0], Object.keys(Object(bindings[method[1] as string]))));
   const bound = [...Object.keys(bindings), 'run'];
   if (isJsonata)
-    return new Map(spelt('$', [...(text.match(JSONATA_LOCALS) ?? []), ...FUNCTION_NAMES, ...bound]));
+    return new Map(
+      spelt('$', [...(text.match(JSONATA_LOCALS) ?? []), ...(jsonataPart?.functionNames ?? []), ...bound]),
+    );
   if (written.startsWith('$.')) return new Map(spelt('$.', bound));
   if (written.includes('.')) return new Map();
   return new Map([
     ...spelt('', text.match(JSON_TEMPLATE_LOCALS)),
-    ...spelt('', globalNames()),
+    ...spelt('', jsontemplatePart?.globalNames()),
     ...spelt('$.', bound),
   ]);
 }

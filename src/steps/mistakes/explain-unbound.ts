@@ -1,4 +1,4 @@
-import { unboundCallOf } from '../../templates/jsonata/unbound-call.js';
+import { jsonataPart } from '../../templates/jsonata.part.js';
 import { findInSource, unboundIn } from '../../templates/unbound.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { TemplateText } from '../../workflow/definition.js';
@@ -13,7 +13,7 @@ export function explainUnbound(
   compiler: Compiler,
   bindings: Dictionary,
 ): number | undefined {
-  const unbound = unboundIn.get(error) ?? unboundCallOf(error, text);
+  const unbound = unboundIn.get(error) ?? jsonataPart?.unboundCallOf(error, text);
   if (!unbound) return undefined;
   const { written } = unbound;
   const offset = findInSource(text, unbound);

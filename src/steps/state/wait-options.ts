@@ -1,9 +1,10 @@
+import { required } from '../../templates/parts.js';
 import { storableCopy } from '../../values/copy.js';
 import { isRecord, messageOf } from '../../values/dictionary.js';
 import { DURATION_FORMS, parseDuration } from '../../workflow/duration.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
-import { compileSchema } from '../../workflow/schemas/validate.js';
+import { schemaPart } from '../../workflow/schemas/schema.part.js';
 import type { SignalRequest } from '../../workflow/types.js';
 
 const isTextList = (value: unknown) =>
@@ -38,8 +39,9 @@ export function readWaitOptions(signal: unknown, options: unknown = {}) {
   }
   const { timeout, ...rules } = Object.fromEntries(given);
   const request = storableCopy({ signal, ...rules }, 'The options of run.waitFor') as SignalRequest;
+  const compileSchema = request.schema === undefined ? undefined : required(schemaPart, 'schema');
   try {
-    if (request.schema !== undefined) compileSchema(request.schema);
+    compileSchema?.(request.schema);
   } catch (error) {
     throw new TypeError(`The schema of run.waitFor is invalid: ${messageOf(error)}`);
   }

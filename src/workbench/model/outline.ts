@@ -3,8 +3,8 @@ import { resolveLimits } from '../../templates/limits.js';
 import type { Body, StepDefinition, WorkflowDefinition } from '../../workflow/definition.js';
 import type { Problem } from '../../workflow/errors.js';
 import { Lookups, Registry } from '../../workflow/files/registry.js';
-import { jumpsOf } from '../../workflow/load/check-flow.js';
 import { loadRoot } from '../../workflow/load/load-root.js';
+import { jumpsOf } from '../../workflow/load/step-flow.js';
 import { Problems } from '../../workflow/problems/problems.js';
 
 /** What runs one after another, by dependencies, or each on its own. */

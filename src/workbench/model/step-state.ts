@@ -2,7 +2,7 @@ import type { RunEvent } from '../../runtime/types.js';
 import { findGiven } from '../../store/events/format.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import type { StepDefinition } from '../../workflow/definition.js';
-import { prerequisitesOf } from '../../workflow/load/check-flow.js';
+import { prerequisitesOf } from '../../workflow/load/step-flow.js';
 import { nodeIdOf, type Outline, type OutlineNode } from './outline.js';
 import { prefixOf, ValueHistory } from './value-history.js';
 

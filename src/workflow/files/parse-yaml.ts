@@ -12,8 +12,7 @@ import {
 } from 'yaml';
 import type { Limits } from '../../templates/limits.js';
 import { type Dictionary, isRecord, setField } from '../../values/dictionary.js';
-
-export type Key = string | number;
+import { type Key, offsetInside, type Written } from './source.js';
 
 /** The text is not YAML, or goes beyond a limit. */
 export class YamlFault extends Error {
@@ -31,8 +30,7 @@ export interface Yaml {
   value: unknown;
   /** Where what was typed is probably not what was read. */
   remarks: { offset: number; message: string }[];
-  /** For a value without quotes: its text. For a key: what it would be as a value. */
-  writtenAt(path: Key[]): { text?: string; keyValue?: unknown };
+  writtenAt(path: Key[]): Written;
   /** Of the key at `path` or, with `inside`, of that character of its value; else of what is nearest. */
   offsetOf(path: Key[], inside?: number): number;
 }
@@ -177,14 +175,9 @@ class Builder {
   }
 }
 
-/** Folding and indentation change only white space, so the other characters line a value up with its text. */
-function offsetInside({ type, range, source }: Scalar.Parsed, text: string, inside: number): number {
+function startOfText({ type, range }: Scalar.Parsed, text: string): number {
   const isBlock = type === 'BLOCK_LITERAL' || type === 'BLOCK_FOLDED';
-  let offset = isBlock ? text.indexOf('\n', range[0]) : range[0] + Number(type !== 'PLAIN');
-  let remaining = source.slice(0, inside).replace(/\s/g, '').length;
-  if (remaining === source.replace(/\s/g, '').length) remaining--;
-  while (offset < text.length && (/\s/.test(text.charAt(offset)) || remaining-- > 0)) offset++;
-  return offset;
+  return isBlock ? text.indexOf('\n', range[0]) : range[0] + Number(type !== 'PLAIN');
 }
 
 function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml, 'offsetOf' | 'writtenAt'> {
@@ -222,7 +215,8 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml,
       found = child;
     }
     const value = targets.get(found.value) ?? found.value;
-    if (inside !== undefined && isScalar(value) && value.source) return offsetInside(value, text, inside);
+    if (inside !== undefined && isScalar(value) && value.source)
+      return offsetInside(text, startOfText(value, text), value.source, inside);
     return startOf(found.key) ?? startOf(value) ?? 0;
   };
   return { offsetOf, writtenAt };

@@ -1,16 +1,6 @@
 import type { NameAt, StepDefinition } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
-
-/** The steps that can run in this one's place. */
-function branchesOf({ body, else: otherwise, catch: handler }: StepDefinition): StepDefinition[] {
-  const cases = body?.kind === 'switch' ? [...body.cases.values(), body.otherwise] : [];
-  return [...cases, otherwise, handler].filter((step) => step !== undefined);
-}
-
-/** Where a step, or one of its branches, can continue. */
-export function jumpsOf(step: StepDefinition): NameAt[] {
-  return [...(step.body?.kind === 'goto' ? [step.body.target] : []), ...branchesOf(step).flatMap(jumpsOf)];
-}
+import { branchesOf, jumpsOf } from './step-flow.js';
 
 function alwaysJumps(step: StepDefinition): boolean {
   const { body, condition } = step;
@@ -42,15 +32,6 @@ export function checkJumps(steps: StepDefinition[]): void {
   });
 }
 
-/** The positions between which a `goto` can lead back, so that steps run again and see later ones' outputs. */
-export function loopedRange(steps: StepDefinition[]): (index: number) => boolean {
-  const names = steps.map(({ name }) => name);
-  const loops = steps.flatMap((step, from) =>
-    jumpsOf(step).map(({ name }) => ({ from, to: names.indexOf(name) })),
-  );
-  return (index) => loops.some(({ from, to }) => to <= index && index <= from);
-}
-
 /** Finds unknown names and cycles in `dependsOn`. */
 export function checkDependencies(steps: StepDefinition[]): void {
   const names = steps.map(({ name }) => name);
@@ -66,14 +47,4 @@ export function checkDependencies(steps: StepDefinition[]): void {
     checked.add(step);
   };
   for (const step of steps) visit(step, [step.name]);
-}
-
-/** The names of the steps that have ended when this one of a `parallel` starts. */
-export function prerequisitesOf(step: StepDefinition, siblings: StepDefinition[]): Set<string> {
-  const names = new Set(step.dependsOn.map(({ name }) => name));
-  for (const name of names) {
-    for (const further of siblings.find((sibling) => sibling.name === name)?.dependsOn ?? [])
-      names.add(further.name);
-  }
-  return names;
 }

@@ -1,7 +1,7 @@
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { DURATION_FORMS, parseDuration } from '../duration.js';
-import type { Key } from '../files/parse-yaml.js';
-import type { Position, Source } from '../files/source.js';
+import type { Reads } from '../files/packed.js';
+import type { Key, Position, Source, Written } from '../files/source.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import type { Owner, Problems } from '../problems/problems.js';
 
@@ -19,8 +19,8 @@ export function describeValue(value: unknown): string {
 export class Field {
   readonly value: unknown;
   readonly owner: Owner;
-  private readonly source: Source;
-  private readonly path: Key[];
+  readonly source: Source;
+  readonly path: Key[];
   private readonly problems: Problems;
 
   constructor(source: Source, problems: Problems, owner: Owner, path: Key[] = [], ...value: [unknown?]) {
@@ -42,8 +42,13 @@ export class Field {
   }
 
   /** How it stands in a YAML file. */
-  get written(): { text?: string; keyValue?: unknown } {
+  get written(): Written {
     return this.source.writtenAt?.(this.path) ?? {};
+  }
+
+  /** What a build has found the template here to read. */
+  get reads(): Reads | undefined {
+    return this.source.readsAt?.(this.path);
   }
 
   get key(): string {
@@ -69,6 +74,8 @@ export class Field {
 
   /** `inside` is an offset in the field's text. */
   report(severity: 'error' | 'warning', message: string, inside?: number): undefined {
+    // The build has given that warning.
+    if (severity === 'warning' && this.source.readsAt) return;
     const position = this.source.positionOf(this.path, inside);
     const trail = position.line === undefined && this.path.length > 0 ? ` (at ${this.path.join('.')})` : '';
     this.problems.add(

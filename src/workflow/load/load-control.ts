@@ -1,7 +1,7 @@
 import { isRecord } from '../../values/dictionary.js';
 import { TESTS_FIRST } from '../code-marks.js';
 import type { Body, Defaults, Reminder, Retry, StepDefinition } from '../definition.js';
-import { checkDependencies } from './check-flow.js';
+import { checksPart } from './checks.part.js';
 import type { Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadCondition } from './load-condition.js';
@@ -49,7 +49,7 @@ function requireKey(owner: Field, key: string): Field {
 
 const loadParallel: LoadControl = (field, loader, step) => {
   const steps = loader.children.steps(field, loader, 'parallel');
-  checkDependencies(steps);
+  checksPart?.checkDependencies(steps);
   return { kind: 'parallel', steps, testsFirst: step.get(TESTS_FIRST).flag() };
 };
 

@@ -2,9 +2,9 @@ import { isRecord } from '../../values/dictionary.js';
 import { STANDS_FOR_INPUT } from '../code-marks.js';
 import type { Body, StepDefinition } from '../definition.js';
 import { folderOf } from '../files/paths.js';
-import { readDocument } from '../files/source.js';
+import { readDocument } from '../files/read-file.js';
 import { type Step, StepExitAction, StepType } from '../types.js';
-import { checkJumps, jumpsOf } from './check-flow.js';
+import { checksPart } from './checks.part.js';
 import type { Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadNames } from './load-bindings.js';
@@ -14,7 +14,7 @@ import { loadLoneStep, loadRetry } from './load-control.js';
 import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
 import { findInclude, type Loader, openFile, type Slot, type StepFields } from './loader.js';
-import { innerStepsOf } from './output-references.js';
+import { innerStepsOf, jumpsOf } from './step-flow.js';
 
 const STEP_NAME = /^[a-zA-Z][\w-]*$/;
 
@@ -27,7 +27,7 @@ export function loadSteps(list: Field, loader: Loader, role: Slot['role'] = 'seq
     names.add(step.name);
     return step;
   });
-  if (role === 'sequence') checkJumps(steps);
+  if (role === 'sequence') checksPart?.checkJumps(steps);
   return steps;
 }
 

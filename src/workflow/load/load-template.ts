@@ -1,5 +1,5 @@
 import type { TemplateText } from '../definition.js';
-import { readText } from '../files/source.js';
+import { readText } from '../files/read-file.js';
 import type { Field } from './field.js';
 import { findFile, type Loader, openFile } from './loader.js';
 

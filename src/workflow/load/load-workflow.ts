@@ -2,9 +2,10 @@ import { parseTemplateType, TemplateType } from '../../templates/template.js';
 import { isRecord } from '../../values/dictionary.js';
 import type { WorkflowDefinition } from '../definition.js';
 import { baseNameOf } from '../files/paths.js';
+import { readDocument } from '../files/read-file.js';
 import type { RegisteredFile } from '../files/registry.js';
-import { readDocument } from '../files/source.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { checksPart } from './checks.part.js';
 import { describeValue, type Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
@@ -13,7 +14,6 @@ import { loadRuns } from './load-runs.js';
 import { loadSchema } from './load-schema.js';
 import { loadSteps } from './load-step.js';
 import { type Loader, openFile } from './loader.js';
-import { checkOutputReferences } from './output-references.js';
 
 /** What stands for the file of a workflow that was given directly. */
 export const INLINE = '<inline>';
@@ -34,7 +34,7 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
   if (!stepList.hasItems) stepList.error('Workflow should contain at least one step');
   const steps = loadSteps(stepList, loader);
   const onFailure = loadLoneStep(field.get('onFailure'), 'onFailure', loader);
-  checkOutputReferences(steps, onFailure);
+  checksPart?.checkOutputReferences(steps, onFailure);
   return {
     name,
     file: file.path,

@@ -1,9 +1,12 @@
 import type { Limits } from '../../templates/limits.js';
+import { leftOut } from '../../templates/parts.js';
 import type { TemplateType } from '../../templates/template.js';
 import type { Defaults, StepDefinition, WorkflowDefinition } from '../definition.js';
+import type { readDocument } from '../files/read-file.js';
 import type { Lookups, RegisteredFile } from '../files/registry.js';
-import { type readDocument, SourceError } from '../files/source.js';
+import { SourceError } from '../files/source.js';
 import type { Owner, Problems } from '../problems/problems.js';
+import { checksPart } from './checks.part.js';
 import { Field } from './field.js';
 
 /** The keys of a step, together with those of its `workflowStepPath` file, over which its own win. */
@@ -55,6 +58,7 @@ export interface Loader {
 export function openFile(file: RegisteredFile, read: typeof readDocument, owner: Owner, session: Session) {
   try {
     const source = read(file.path, file.content, session.limits);
+    if (!source.readsAt && !checksPart) throw new SourceError(leftOut('checks'), {});
     for (const remark of source.remarks ?? [])
       session.problems.add('warning', { file: file.path, ...remark }, owner);
     return new Field(source, session.problems, owner);

@@ -1,6 +1,6 @@
 import type { Body, StepDefinition, TemplateText } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
-import { loopedRange, prerequisitesOf } from './check-flow.js';
+import { innerStepsOf, loopedRange, prerequisitesOf } from './step-flow.js';
 
 const REFERENCE = /\$\.?outputs((?:\.\w+)+)/g;
 /** How a reference goes on to a name with `-` in it. */
@@ -22,13 +22,6 @@ function templatesOf(body: Body | undefined): (TemplateText | undefined)[] {
     TemplateText | undefined
   >;
   return [template, on, items, test, until, promptTemplate];
-}
-
-/** The steps that run in the body's place, and so see the same outputs. */
-export function innerStepsOf(body: Body | undefined): (StepDefinition | undefined)[] {
-  if (body?.kind === 'switch') return [...body.cases.values(), body.otherwise];
-  if (body?.kind === 'waitFor') return body.reminders.map(({ step }) => step);
-  return body?.kind === 'foreach' || body?.kind === 'repeat' ? [body.step] : [];
 }
 
 /** Finds `$outputs.name` where no step of that name can have run before. */

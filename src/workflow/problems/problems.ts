@@ -25,6 +25,9 @@ export const ON_WARNING = Symbol.for('wakeflow.onWarning');
 /** Among a workflow's options: warn of names that nothing binds. Only tools ask for it, since `execute` can still bind them. */
 export const CHECKS_NAMES = Symbol.for('wakeflow.checksNames');
 
+/** Among a workflow's options: a function that is told of each template. The bundler plugin has one. */
+export const ON_TEMPLATE = Symbol.for('wakeflow.onTemplate');
+
 /** Collects all that is wrong with a workflow and the files that it includes. */
 export class Problems {
   private readonly errors = new Map<string, { problem: Problem; owner: Owner }>();

@@ -1,16 +1,12 @@
-import { dereference, type OutputUnit, type Schema, type SchemaDraft, validate } from '@cfworker/json-schema';
+import { dereference, type OutputUnit, type Schema, validate } from '@cfworker/json-schema';
 import { type Dictionary, messageOf } from '../../values/dictionary.js';
 import type { SchemaCheck } from '../definition.js';
+import { draftOf } from './draft.js';
 import { formats } from './formats.js';
 import { findTwins, NO_LENGTH, replaceUniqueItems, watchLists } from './unique-items.js';
 
 const TYPES = ['string', 'number', 'integer', 'boolean', 'object', 'array', 'null'];
 const MOST_REASONS = 5;
-
-export function draftOf(schema: Schema | boolean): SchemaDraft {
-  const version = /draft-0(\d)/.exec(String((schema as Schema).$schema))?.[1];
-  return version ? (version === '4' ? '4' : '7') : '2020-12';
-}
 
 /** The validator would ignore these slips, or throw when a value reaches them. */
 function faultOf(schema: Schema, known: object): string | undefined {

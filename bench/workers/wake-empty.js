@@ -1,0 +1,3 @@
+import { answer } from '../../scripts/lib/outcome.mjs';
+
+answer({ run: () => 'completed' });

@@ -1,0 +1,91 @@
+import { jsonataPart } from '../templates/jsonata.part.js';
+import { jsontemplatePart } from '../templates/jsontemplate.part.js';
+import { leftOut, PARTS, required } from '../templates/parts.js';
+import { type CompiledTemplate, TemplateType } from '../templates/template.js';
+import type { TemplateError } from '../templates/template-error.js';
+import { isPlainObject, messageOf } from '../values/dictionary.js';
+import type { TemplateText } from '../workflow/definition.js';
+import type { Field } from '../workflow/load/field.js';
+import { CHECKS_NAMES, ON_TEMPLATE } from '../workflow/problems/problems.js';
+import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
+import { namesPart } from './checks/names.part.js';
+import { type Compiler, refuse, unavailable } from './compiler.js';
+import { otherLanguageHint } from './mistakes/other-language.js';
+
+export type Evaluator = Pick<CompiledTemplate, 'run' | 'reads' | 'readsAll'>;
+
+/** `reads` is there if the template can be compiled later. */
+export type OnTemplate = (field: Field, language: TemplateType, reads?: string[]) => void;
+
+const ANY_BINDING = '*';
+
+function isMappingList(text: string): boolean {
+  if (!text.trimStart().startsWith('[')) return false;
+  try {
+    return JSON.parse(text).every(isPlainObject);
+  } catch {
+    return false;
+  }
+}
+
+export function offsetOf(error: unknown, text: string): number {
+  const { position = 0, token } = error as TemplateError & { token?: unknown };
+  // jsonata gives the position after the token that it could not use.
+  return typeof token === 'string' && text.endsWith(token, position) ? position - token.length : position;
+}
+
+function compiledOnFirstRun(reads: string[], compile: () => Evaluator): Evaluator {
+  let template: Evaluator | undefined;
+  return {
+    reads: new Set(reads.filter((name) => name !== ANY_BINDING)),
+    readsAll: reads.includes(ANY_BINDING),
+    run(input, bindings, watcher) {
+      template ??= compile();
+      return template.run(input, bindings, watcher);
+    },
+  };
+}
+
+/** Compiles a template of a workflow, or reports why not and gives what stands in for it. */
+export function compileText(
+  template: TemplateText,
+  compiler: Compiler,
+  isCondition: boolean,
+  mayBeMappings: boolean,
+) {
+  const { text, field } = template;
+  const { limits, bindings, options } = compiler;
+  const mappings = mayBeMappings && isMappingList(text);
+  const language = mappings ? TemplateType.JSON_TEMPLATE : compiler.templateType;
+  const isJsonata = language === TemplateType.JSONATA;
+  if (!(isJsonata ? jsonataPart : jsontemplatePart)) return refuse(field, leftOut(language));
+  const compile = () =>
+    isJsonata
+      ? required(jsonataPart, language).compile(text, { limits, inWorkflow: true, isCondition })
+      : required(jsontemplatePart, language).compile(
+          text,
+          mappings ? { limits, mappings } : { limits, compileTimeBindings: bindings },
+        );
+  const known = field.reads?.[language];
+  if (known) return compiledOnFirstRun(known, compile);
+
+  const onTemplate: OnTemplate | undefined = Reflect.get(options, ON_TEMPLATE);
+  // What `{{ }}` gives depends on the bindings, which a build does not know.
+  const needsBindings = !isJsonata && text.includes('{{');
+  let compiled: CompiledTemplate;
+  try {
+    compiled = compile();
+  } catch (error) {
+    onTemplate?.(field, language);
+    const reason = messageOf(error).replace(/\s+/g, ' ');
+    if (needsBindings && mayBeFromMissing(compiler, (name) => text.includes(name)))
+      return unavailable(reason);
+    if (mappings) return refuse(field, reason, 0);
+    const hint = otherLanguageHint(text, compiler);
+    return refuse(field, `invalid ${PARTS[language]}: ${reason}${hint && `.${hint}`}`, offsetOf(error, text));
+  }
+  const { reads, readsAll, syntax } = compiled;
+  onTemplate?.(field, language, needsBindings ? undefined : [...reads, ...(readsAll ? [ANY_BINDING] : [])]);
+  if (Reflect.get(options, CHECKS_NAMES)) namesPart?.(syntax, template, compiler);
+  return compiled;
+}
