@@ -16,14 +16,15 @@ const inJsonata = readText(inRoot('workflows', WORKFLOW));
 
 const IN_JSON_TEMPLATE = `steps:
   - name: notWeb
-    condition: "!/^https?:/.test(.url)"
+    condition: '!.url.startsWith("http")'
     template: "{ ignored: true }"
     onComplete: return
   - name: address
     template: |
-      const [base, query] = .url.split("#")[0].split("?");
-      const parameters = (query ?? "").split("&").filter(lambda !?0.startsWith("utm_"));
-      { base, host: base.split("/")[2], query: parameters.join("&") }
+      const pieces = .url.split("#")[0].split("?");
+      const base = pieces[0];
+      const parameters = (pieces[1] ?? "").split("&").filter(lambda !?0.startsWith("utm_"));
+      { base: base, host: base.split("/")[2], query: parameters.join("&") }
   - name: summary
     template: |
       const address = $.outputs.address;

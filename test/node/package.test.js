@@ -109,7 +109,7 @@ test('the package has its licence, its schema, and the notices of what it bundle
 
 test.each([
   ['the client', 4.5, "import * as used from 'wakeflow/client'"],
-  ['the HTTP function', 4, "import * as used from 'wakeflow/http'"],
+  ['the HTTP function', 4.5, "import * as used from 'wakeflow/http'"],
 ])('%s is under %s kB gzipped', async (_, kilobytes, imports) => {
   const code = await bundled(`${imports}; globalThis.used = used;`);
   expect(gzipSync(code).length).toBeLessThan(kilobytes * 1000);

@@ -18,3 +18,16 @@ export function projectWith(files) {
   symlinkSync(inRoot(), join(folder, 'node_modules/wakeflow'));
   return folder;
 }
+
+/** A text that only that part of the library holds. */
+const MARKS = {
+  jsonata: 'S0201',
+  jsontemplate: 'A {{ }} expression gave no value',
+  yaml: 'KEY_OVER_1024_CHARS',
+  checks: 'this step is unreachable',
+  schema: 'Instance does not match',
+  cron: 'CronPattern',
+  names: 'nothing binds',
+};
+
+export const partsIn = (bundle) => Object.keys(MARKS).filter((name) => bundle.includes(MARKS[name]));

@@ -87,7 +87,8 @@ export class Execution {
     this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());
     if (this.replay.isCompensating) this.lifecycle.direction.go('compensate');
     if (log.head.status === 'paused') this.lifecycle.direction.go('pause');
-    this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : []);
+    // A run whose definition cannot be compiled still takes the signals that it is waiting for.
+    this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : [{ isRepeated: false }]);
     this.supervisor = new RunSupervisor(log, this.lifecycle, this.activity, this.mailbox);
     this.children = new Children(this, options.children);
     this.closed = new Promise((resolve) => (this.markClosed = resolve));

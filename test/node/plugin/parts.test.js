@@ -1,0 +1,73 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { buildWith, bundlers } from '../../support/bundlers.js';
+import { partsIn, projectWith } from '../../support/project.js';
+
+const WORKER = `import { modules, workflows } from 'virtual:wakeflow';
+  import { createRuntime, serveExtension, setupServiceWorkerEnvironment } from 'wakeflow/service-worker';
+  import { more } from './more.ts';
+  setupServiceWorkerEnvironment(workflows, modules);
+  more(createRuntime(), serveExtension);`;
+
+async function build({
+  workflow = 'steps: [{ name: a, identity: true }]',
+  code = '',
+  options,
+  bundler = 'esbuild',
+}) {
+  const root = projectWith({
+    'worker.js': WORKER,
+    'more.ts': `${code.startsWith('import') ? code : ''}\nexport const more = (runtime: any, serveExtension: any) => { ${code.startsWith('import') ? 'console.log(used)' : code} };`,
+    'workflows/a.yaml': workflow,
+  });
+  const { errors } = await buildWith(bundler, root, options);
+  return errors || partsIn(readFileSync(join(root, 'dist/worker.js'), 'utf8'));
+}
+
+const ANY_WORKFLOW = ['jsonata', 'jsontemplate', 'yaml', 'checks', 'schema'];
+
+test.each([
+  ['steps: [{ name: a, identity: true }]', []],
+  ['steps: [{ name: a, template: .a }]', ['jsontemplate']],
+  ['{ templateType: jsonata, steps: [{ name: a, condition: a, identity: true }] }', ['jsonata']],
+  [
+    '{ templateType: jsonata, steps: [{ name: a, template: [{ from: $.a, to: $.b }], mappings: true }] }',
+    ['jsontemplate'],
+  ],
+  ['steps: [{ name: a, waitFor: { signal: go, schema: true } }]', ['schema']],
+  ['steps: [{ name: a, identity: true, outputSchema: { type: object } }]', ['schema']],
+  // JSON cannot hold this number.
+  ['{ bindings: [{ name: most, value: .inf }], steps: [{ name: a, identity: true }] }', ['yaml', 'checks']],
+])('%s needs %j', async (workflow, parts) => {
+  expect(await build({ workflow })).toEqual(parts);
+});
+
+test.each([
+  ["runtime.schedules.set({ every: '1h' })", []],
+  ["runtime.waitFor('go', { schema: {} })", ['schema']],
+  ['serveExtension(runtime, { drafts: false })', []],
+  ['serveExtension(runtime, { drafts: true })', [...ANY_WORKFLOW, 'cron', 'names']],
+  [
+    "import { ServiceWorkerWorkflowEngine as E } from 'wakeflow'; const used = E.createFromYaml;",
+    ANY_WORKFLOW,
+  ],
+  ["import * as used from 'wakeflow/builder';", ['jsonata', 'jsontemplate', 'checks', 'schema']],
+])('%s needs %j', async (code, parts) => {
+  expect(await build({ code })).toEqual(parts);
+});
+
+test.each(Object.keys(bundlers))(
+  '%s keeps the cron parser for a module that sets such a schedule',
+  async (bundler) => {
+    expect(await build({ bundler, code: "runtime.schedules.set({ cron: '0 9 * * *' })" })).toEqual(['cron']);
+  },
+);
+
+test('options keep parts, and a wrong name is refused', async () => {
+  expect(await build({ options: { keep: ['yaml'] } })).toEqual(['yaml', 'checks']);
+  expect(await build({ options: { check: false } })).toEqual(ANY_WORKFLOW);
+  expect(await build({ options: { keep: true } })).toEqual([...ANY_WORKFLOW, 'cron', 'names']);
+  expect(await build({ options: { keep: ['crno'] } })).toMatch('cannot keep "crno". Did you mean "cron"?');
+  expect(await build({ options: { keep: 'cron' } })).toMatch('keep must be true, or a list');
+});
