@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+// biome-ignore lint/suspicious/noTsIgnore: it is an error only where Playwright is not installed
+/** @ts-ignore Playwright is optional. Only a comment of this form reaches the declarations. */
 import type { BrowserContext, BrowserType, Page } from 'playwright';
 import { createClient } from '../messaging/client/client.js';
 import type { Client } from '../messaging/client/client-types.js';

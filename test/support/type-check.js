@@ -14,7 +14,8 @@ export function typedProject() {
   mkdirSync(join(folder, 'node_modules'));
   for (const name of ['package.json', 'dist/types'])
     cpSync(inRoot(name), join(folder, 'node_modules/wakeflow', name), { recursive: true });
-  symlinkSync(inRoot('node_modules/zod'), join(folder, 'node_modules/zod'));
+  const install = (name) => symlinkSync(inRoot('node_modules', name), join(folder, 'node_modules', name));
+  install('zod');
   cpSync(inRoot('test/fixtures/types'), folder, { recursive: true });
   const write = (name, text) => writeFileSync(join(folder, name), text);
   write('package.json', '{ "type": "module" }');
@@ -27,5 +28,5 @@ export function typedProject() {
     const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
     return stdout + stderr;
   }
-  return { write, errorsIn };
+  return { write, install, errorsIn };
 }

@@ -13,6 +13,17 @@ describe.each(['nodenext', 'bundler'])('with the resolution %s', (resolution) =>
   ])('%s', (_, ...files) => expect(errorsIn(files, resolution)).toBe(''));
 });
 
+test("wakeflow/testing compiles without Playwright, and has Playwright's types where it is installed", () => {
+  const project = typedProject();
+  const program = `import { createTestRuntime, launchExtension } from 'wakeflow/testing';
+    await createTestRuntime({ dir: new URL('flows', import.meta.url), load: (url) => import(url) });
+    (await launchExtension('dist')).page.gotoo('/');`;
+  project.write('testing.ts', program);
+  expect(project.errorsIn(['testing.ts'])).toBe('');
+  project.install('playwright');
+  expect(project.errorsIn(['testing.ts'])).toMatch("'gotoo' does not exist on type 'Page'");
+});
+
 test('an error names the mistake', () => {
   write(
     'mistakes.ts',
