@@ -26,7 +26,9 @@ async function typesOf({ files, workflows, externals }: Collection): Promise<str
     return `${name}.Schema`;
   };
   for (const path of [...new Set([...workflows, ...externals])].sort()) {
-    const { inputSchema, outputSchema, runs } = documentIn(files.get(path) as string);
+    const { inputSchema, outputSchema, runs, steps } = documentIn(files.get(path) as string);
+    // Data, or a step file that nothing includes.
+    if (!steps) continue;
     const input = await typeOf(inputSchema, path, 'Input');
     const list = input === 'any' ? 'any[]' : input;
     const inputs =

@@ -45,6 +45,14 @@ const FILES = {
       anyOf: [{ required: ['a'] }, { required: ['b'] }],
     },
   }),
+  'workflows/required.yaml': workflow({
+    inputSchema: { type: 'object', required: ['id'] },
+    outputSchema: { ...string, anyOf: [{ format: 'email' }, { format: 'uri' }] },
+  }),
+  'workflows/either.yaml': workflow({
+    inputSchema: { type: 'object', anyOf: [object({ a: string }), object({ b: number })] },
+    outputSchema: { anyOf: [{ type: 'object' }, object({ a: string })] },
+  }),
   "workflows/it's/loose.yaml":
     'steps: [{ name: a, workflowStepPath: part.yaml }, { name: c, externalWorkflow: { path: ../odd.yaml } }]',
   "workflows/it's/part.yaml": 'steps: [{ name: b, identity: true }]',
@@ -53,7 +61,7 @@ const FILES = {
     setupServiceWorkerEnvironment(workflows, modules);
     type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
     const same = <A, B>(_proof: Same<A, B>) => {};
-    same<keyof All, 'watch.yaml' | 'tree.yaml' | 'events.yaml' | 'odd.yaml' | "it's/loose.yaml">(true);
+    same<keyof All, 'watch.yaml' | 'tree.yaml' | 'events.yaml' | 'odd.yaml' | 'required.yaml' | 'either.yaml' | "it's/loose.yaml">(true);
     same<All['watch.yaml']['input'], { url: string }>(true);
     same<All['watch.yaml']['output'], { item: { price: number } }>(true);
     same<All['tree.yaml']['input']['below'][0]['below'][0]['name'], string>(true);
@@ -63,6 +71,13 @@ const FILES = {
     same<All['events.yaml']['output']['other'], number>(true);
     same<All['odd.yaml']['input'], any>(true);
     same<All['odd.yaml']['output']['a'], string | undefined>(true);
+    same<keyof All['odd.yaml']['output'], 'a' | 'b'>(true);
+    // @ts-expect-error
+    const neither: All['odd.yaml']['output'] = {};
+    same<All['required.yaml']['input'], { id: unknown; [name: string]: unknown }>(true);
+    same<All['required.yaml']['output'], string>(true);
+    same<All['either.yaml']['input'], { a: string } | { b: number }>(true);
+    same<All['either.yaml']['output'], { [name: string]: unknown } | { a: string }>(true);
     same<All["it's/loose.yaml"], { input: any; output: any }>(true);`,
 };
 
@@ -75,10 +90,12 @@ test('wakeflow.d.ts types the virtual module, and each workflow by its schemas',
   expect([stdout, status], readFileSync(join(cwd, 'workflows/wakeflow.d.ts'), 'utf8')).toEqual(['', 0]);
 });
 
-test('wakeflow check --types writes it without a build', () => {
-  const cwd = projectWith(FILES);
+test('wakeflow check --types writes it without a build, and only for workflows', () => {
+  const cwd = projectWith({ ...FILES, 'workflows/data.yaml': 'a: 1' });
   spawnSync(process.execPath, [inRoot('dist/node/cli.js'), 'check', '--types', 'workflows'], { cwd });
-  expect(readFileSync(join(cwd, 'workflows/wakeflow.d.ts'), 'utf8')).toMatch('url: string');
+  const types = readFileSync(join(cwd, 'workflows/wakeflow.d.ts'), 'utf8');
+  expect(types).toMatch('url: string');
+  expect(types).not.toMatch('data.yaml');
 });
 
 test('it is not written again while it is the same', async () => {
