@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { beforeEach, expect, test } from 'vitest';
 import { ServiceWorkerWorkflowEngine as Engine, StatusError } from '../../dist/lib/index.js';
 import { registerDirectory } from '../../dist/node/index.js';
@@ -70,6 +71,14 @@ test('an included file finds its modules under the rootPath that it is given', a
     'shop/config.ts': TYPED,
   };
   expect(await outputOf(files, 'z.yaml')).toBe(7);
+});
+
+test.each([
+  ['an object', pathToFileURL],
+  ['text', (path) => pathToFileURL(path).href],
+])('the folder may be a file URL, as %s', async (_form, toUrl) => {
+  await registerDirectory(toUrl(projectWith({ 'a.yaml': using('./x'), 'x.ts': TYPED })));
+  expect((await (await Engine.createFromRegisteredWorkflow('a.yaml')).execute({})).output).toBe(7);
 });
 
 const OWN_ERROR = {

@@ -1,18 +1,18 @@
 import { logger } from 'wakeflow';
 import { expect, expectDuration, expectKeys } from '../../runtime/arguments.js';
 import type { RuntimeOptions, TypedRuntime } from '../../runtime/types.js';
-import { messageOf } from '../../values/dictionary.js';
 import { type Duration, parseTime, TIME_FORMS } from '../../workflow/duration.js';
-import { readDirectory } from '../directory.js';
 import { withBindings } from '../with-bindings.js';
 import { lastingRuntime } from './lasting-runtime.js';
-import { registered } from './registered.js';
+import { readApplication } from './read-application.js';
 import { Simulation } from './simulation.js';
 
 export interface TestRuntimeOptions
   extends Pick<RuntimeOptions, 'concurrency' | 'retention' | 'redact' | 'log' | 'workflowOptions'> {
   /** A folder of workflows, with the modules that they name. */
-  dir?: string;
+  dir?: string | URL;
+  /** Imports the modules of `dir`. With `(url) => import(url)` the test runner does, so its mocks and aliases apply. */
+  load?: (specifier: string) => Promise<unknown>;
   /** Workflows by path. With neither this nor `dir`, those that are registered now are used. */
   workflows?: Record<string, string | object>;
   /** They win over all other bindings, and stand in for modules that are missing. */
@@ -35,26 +35,32 @@ export interface TestRuntime {
   close(): Promise<void>;
 }
 
-const OPTIONS = 'dir workflows bindings now patience concurrency retention redact log workflowOptions'.split(
-  ' ',
-);
+const OPTIONS =
+  'dir load workflows bindings now patience concurrency retention redact log workflowOptions'.split(' ');
 
-async function readApplication({ dir, workflows, bindings, workflowOptions }: TestRuntimeOptions) {
-  if (dir === undefined) return workflows ? { workflows, modules: {} } : registered();
-  const standIn = (path: string, error: unknown) => {
-    logger.warn(
-      `${path} cannot be loaded in Node, so the test's bindings stand in for it: ${messageOf(error)}`,
-    );
-    return { ...bindings };
+/** Once is enough: a call that hangs is left behind at each move of the clock. */
+function patienceWarning(patience: number): () => void {
+  let hasWarned = false;
+  return () => {
+    if (!hasWarned)
+      logger.warn(
+        `A binding has not answered within ${patience} ms of real time, so the test's clock moves on without it. If it is only slow, raise the option "patience".`,
+      );
+    hasWarned = true;
   };
-  const found = await readDirectory(dir, bindings && standIn, workflowOptions);
-  return { ...found, workflows: { ...found.workflows, ...workflows } };
 }
 
 /** The real runtime in Node, on a database in memory and a clock of its own. It changes no global. */
 export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise<TestRuntime> {
   expectKeys(given, 'options', OPTIONS);
-  const { dir: _dir, workflows: _workflows, bindings, now = Date.now(), patience = '1s', ...options } = given;
+  const { dir, load, workflows: _workflows, bindings, now = Date.now(), patience = '1s', ...options } = given;
+  expect(
+    dir === undefined || typeof dir === 'string' || 'href' in Object(dir),
+    'dir',
+    'a path or a file URL',
+    dir,
+  );
+  expect(load === undefined || typeof load === 'function', 'load', 'a function', load);
   const start = parseTime(now);
   expect(start !== undefined, 'now', TIME_FORMS, now);
   const patienceInMs = expectDuration(patience, 'patience');
@@ -63,6 +69,7 @@ export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise
   const simulation = new Simulation(application, start as number);
   const { runtime, answered } = lastingRuntime(simulation, (await simulation.worker()).runtime);
 
+  const warnOfPatience = patienceWarning(patienceInMs);
   let advancing: Promise<unknown> = Promise.resolve();
   return {
     runtime,
@@ -70,7 +77,7 @@ export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise
     async advance(duration = 0) {
       const milliseconds = expectDuration(duration, 'The duration');
       expect(milliseconds < Infinity, 'The duration', 'finite', duration);
-      advancing = advancing.then(() => simulation.advance(milliseconds, patienceInMs));
+      advancing = advancing.then(() => simulation.advance(milliseconds, patienceInMs, warnOfPatience));
       await advancing;
     },
     async stopWorker() {

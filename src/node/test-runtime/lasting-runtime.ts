@@ -1,5 +1,6 @@
 import type { RunEvent, TypedRuntime } from '../../runtime/types.js';
 import type { Simulation } from './simulation.js';
+import { warnIfStalled } from './warn-if-stalled.js';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -22,7 +23,9 @@ export function lastingRuntime(simulation: Simulation, model: TypedRuntime) {
 
   async function result(id: string): Promise<unknown> {
     const { runtime, stopped } = await simulation.worker();
-    const run = await Promise.race([runtime.result(id), stopped.then(() => STOPPED)]);
+    const run = await Promise.race([runtime.result(id), stopped.then(() => STOPPED)]).finally(
+      warnIfStalled(simulation, id),
+    );
     return run === STOPPED ? result(id) : run;
   }
 

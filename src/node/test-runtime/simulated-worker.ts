@@ -69,6 +69,11 @@ export class SimulatedWorker {
     return this.seenAt.size > 0;
   }
 
+  /** Whether some run is at work at this moment. */
+  get isBusy(): boolean {
+    return this.workingAt().length > 0;
+  }
+
   /** Resolves when nothing more happens unless time passes. Each call of a binding gets `patience` in real time. */
   async settle(patience: number): Promise<void> {
     let idlePauses = 0;
@@ -94,9 +99,13 @@ export class SimulatedWorker {
     this.markStopped();
   }
 
+  private workingAt(): string[] {
+    return this.script.partsOf(this.runtime).cache.workingAt();
+  }
+
   private hasWorkWithin(patience: number): boolean {
     const now = performance.now();
-    const places = this.script.partsOf(this.runtime).cache.workingAt();
+    const places = this.workingAt();
     this.seenAt = new Map(places.map((place) => [place, this.seenAt.get(place) ?? now]));
     return [...this.seenAt.values()].some((since) => now - since < patience);
   }

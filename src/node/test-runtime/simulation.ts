@@ -4,6 +4,7 @@ import { type Installation, SimulatedWorker } from './simulated-worker.js';
 /** A browser with one worker, its database, and a clock that moves only when it is told to. */
 export class Simulation {
   now: number;
+  isAdvancing = false;
   private readonly installation: Installation;
   private current: SimulatedWorker;
   private stopping: Promise<void> | undefined;
@@ -26,17 +27,24 @@ export class Simulation {
     return this.current;
   }
 
-  /** Lets the time pass from one wait to the next, and lets all that follows from each happen before the next. */
-  async advance(milliseconds: number, patience: number): Promise<void> {
+  /**
+   * Lets the time pass from one wait to the next, and lets all that follows from each happen before the next.
+   * `onOutOfPatience` is called when the clock moves though a binding has not answered.
+   */
+  async advance(milliseconds: number, patience: number, onOutOfPatience?: () => void): Promise<void> {
     const end = this.now + milliseconds;
+    this.isAdvancing = true;
     for (;;) {
       const worker = await this.worker();
       await worker.settle(patience);
       const { nextTime } = worker.timers;
-      this.now = Math.min(nextTime, end);
-      if (nextTime > end) return;
+      const time = Math.min(nextTime, end);
+      if (time > this.now && worker.isWorking) onOutOfPatience?.();
+      this.now = time;
+      if (nextTime > end) break;
       worker.timers.fireDue();
     }
+    this.isAdvancing = false;
   }
 
   stopWorker(): Promise<void> {

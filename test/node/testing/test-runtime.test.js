@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ReturnResultError, setupServiceWorkerEnvironment, WorkflowCreationError } from 'wakeflow';
 import { createStep, createWorkflow } from 'wakeflow/builder';
@@ -16,6 +17,13 @@ async function open(main, bindings, options) {
   const opened = await createTestRuntime({ workflows: { main }, bindings, now: NOW, ...options });
   onTestFinished(opened.close);
   return opened;
+}
+
+/** Gives what has been warned of since. */
+function collectWarnings() {
+  const spy = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => spy.mockRestore());
+  return () => spy.mock.calls.map(([text]) => text);
 }
 
 function folderWith(files) {
@@ -88,15 +96,39 @@ test('retries, timeouts, debounces and schedules come in order, each at its own 
   ]);
 });
 
-test('a binding that never answers runs into its timeout', async () => {
+test('a binding that never answers runs into its timeout, with one warning that names patience', async () => {
+  const warnings = collectWarnings();
   const { runtime, advance } = await open(
     { steps: [{ name: 'hang', functionName: 'hang', timeout: '1h' }] },
     { hang },
     { patience: 20 },
   );
   const ending = runtime.run('main');
-  await advance('1h');
+  await advance();
+  expect(warnings()).toEqual([]);
+  await advance('30m');
+  await advance('30m');
   expect((await ending).error.code).toBe('TIMEOUT');
+  expect(warnings().filter((text) => /within 20 ms.*"patience"/.test(text))).toHaveLength(1);
+});
+
+test('a result that is awaited while the clock stands still says what the run waits for', async () => {
+  const warnings = collectWarnings();
+  const workflows = {
+    nap: { steps: [{ name: 'pause', sleep: '1d' }] },
+    ask: { steps: [{ name: 'answer', waitFor: { signal: 'go' } }] },
+  };
+  const { runtime, advance } = await open(undefined, undefined, { workflows });
+  const ending = runtime.run('nap', 5);
+  runtime.run('ask').catch(() => {});
+  await expect
+    .poll(() => warnings().sort())
+    .toEqual([
+      'The run of ask waits in step "answer" for the signal "go". Send it with runtime.signal().',
+      `The run of nap waits in step "pause" until 2030-01-08T08:00:00.000Z, but the test's clock stands at ${NOW}. Call advance() before you await the result.`,
+    ]);
+  await advance('1d');
+  expect((await ending).output).toBe(5);
 });
 
 test('stopWorker drops what is in memory: the step in flight runs again, and no other', async () => {
@@ -114,14 +146,14 @@ test('stopWorker drops what is in memory: the step in flight runs again, and no 
     return events;
   })();
   await advance();
-  const warnings = vi.spyOn(console, 'warn');
+  const warnings = collectWarnings();
   await stopWorker();
   answerLate('from the stopped worker');
   expect((await ending).steps.map(({ output }) => output)).toEqual(['first', 'second', 'third']);
   expect(calls).toEqual(['first', 'second', 'second', 'third']);
   expect(await watching).toEqual(await runtime.events(id));
   expect((await watching).map(({ type }) => type)).toContain('run.interrupted');
-  expect(warnings).not.toHaveBeenCalled();
+  expect(warnings()).toEqual([]);
 });
 
 test('runs keep their order across stops, though the clock stands still', async () => {
@@ -204,14 +236,65 @@ test('bindings win over those of the folder, and stand in for a module that need
     'tabs.ts': 'const { tabs } = chrome;\nexport const title = (): string => tabs.title;',
     'rates.ts': 'export const rate: number = 1;\nexport const unit = "EUR";',
   });
-  const warnings = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const warnings = collectWarnings();
   const { runtime } = await open(undefined, { title: () => 'Shop', rate: 2 }, { dir, workflows: undefined });
   expect((await runtime.run('main.yaml')).output).toEqual(['Shop', 2, 'EUR']);
-  expect(warnings.mock.calls.join()).toMatch(/tabs\.ts cannot be loaded in Node.*chrome is not defined/);
+  expect(warnings().join()).toMatch(/tabs\.ts cannot be loaded in Node.*chrome is not defined/);
   await expect(createTestRuntime({ dir })).rejects.toThrow('chrome is not defined');
 });
 
+test('an export of such a module that the test does not give fails with the cause', async () => {
+  collectWarnings();
+  const dir = folderWith({
+    'main.yaml': 'steps: [{ name: a, functionName: title }, { name: b, functionName: double }]',
+    'bindings.ts': 'const { tabs } = chrome;\nexport const title = () => tabs.title, double = (n) => n * 2;',
+  });
+  const { runtime } = await open(undefined, { title: () => 1 }, { dir, workflows: undefined });
+  expect((await runtime.run('main.yaml')).error.message).toBe(
+    `"double" is not among the test's bindings, and bindings.ts cannot be loaded in Node: chrome is not defined`,
+  );
+});
+
+test('nothing stands in for a module with a syntax error', async () => {
+  const dir = folderWith({
+    'main.yaml': 'steps: [{ name: a, functionName: f }]',
+    'bindings.ts': 'const = ;',
+  });
+  await expect(createTestRuntime({ dir, bindings: { f() {} } })).rejects.toThrow('Unexpected token');
+});
+
+test('a misspelt binding is refused if the real one would run, and any other unused one is warned of', async () => {
+  const dir = folderWith({
+    'main.yaml': 'steps: [{ name: a, functionName: notify }, { name: b, template: $.amount }]',
+    'bindings.ts': 'export const notify = () => "real", spare = 1;',
+  });
+  await expect(createTestRuntime({ dir, bindings: { notif() {} } })).rejects.toThrow(
+    `No workflow names the test's binding "notif". Did you mean "notify"?`,
+  );
+  const warnings = collectWarnings();
+  await open(undefined, { notify() {}, spare: 2, amuont: 3 }, { dir, workflows: undefined });
+  expect(warnings()).toEqual([`No workflow names the test's binding "amuont". Did you mean "amount"?`]);
+});
+
+test('with load, the modules come from the test runner, so its mocks apply', async () => {
+  const folder = folderWith({
+    'my flows/main.yaml': 'steps: [{ name: a, functionName: price }]',
+    'my flows/bindings.ts': "import { api } from '../api';\nexport const price = (): string => api();",
+    'api.ts': 'export const api = () => "real";',
+  });
+  vi.doMock(join(folder, 'api.ts'), () => ({ api: () => 'mock' }));
+  const outputWith = async (load) => {
+    const dir = pathToFileURL(join(folder, 'my flows'));
+    const { runtime } = await open(undefined, undefined, { dir, load, workflows: undefined });
+    return (await runtime.run('main.yaml')).output;
+  };
+  expect(await outputWith((url) => import(url))).toBe('mock');
+  expect(await outputWith(undefined)).toBe('real');
+});
+
 test.each([
+  [{ dir: 5 }, 'dir must be a path or a file URL'],
+  [{ load: true }, 'load must be a function'],
   [{ now: 'noon' }, 'now must be milliseconds since 1970'],
   [{ workflow: {} }, 'options has no key "workflow". Did you mean "workflows"?'],
   [{ concurrency: 0 }, 'concurrency must be a whole number above 0'],
