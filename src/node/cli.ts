@@ -9,7 +9,7 @@ import { loadModule } from './load-module.js';
 import { readJson } from './read-text.js';
 import { run } from './run.js';
 
-const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict] [--types]
+const USAGE = `Usage: wakeflow check PATH... [--bindings MODULE] [--strict] [--types] [--allow-unloadable]
        wakeflow run FILE [INPUT] [--bindings MODULE] [--skip-waits] [--signal NAME=JSON]
 
 check  Prints each problem of the workflows, with its place. A folder stands for the
@@ -22,6 +22,8 @@ run    Runs a workflow in memory on the JSON in INPUT, or on standard input, and
                    bindings. It can be given several times, and the later one wins.
 --strict           Makes a warning fail the check.
 --types            Also writes wakeflow.d.ts into each folder that is checked.
+--allow-unloadable Where a module throws as it loads, such as one that needs chrome,
+                   checks by the names of the exports, as the bundler plugin does.
 --skip-waits       Makes it a recorded run in which sleeps, retry delays, debounces
                    and the timeouts of waits pass at once.
 --signal NAME=JSON Makes it a recorded run, and answers the next wait for NAME. It can
@@ -33,6 +35,7 @@ failed run, and 2 for a wrong command line.`;
 
 async function main(): Promise<number> {
   const options = {
+    'allow-unloadable': { type: 'boolean' },
     bindings: { type: 'string', multiple: true },
     help: { type: 'boolean', short: 'h' },
     signal: { type: 'string', multiple: true },

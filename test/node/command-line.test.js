@@ -113,6 +113,34 @@ describe('the command line', () => {
     expect(wakeflow(files, ['check', '.']).stdout).toMatch(/not valid UTF-8.*checked: 2. With problems: 1/s);
   });
 
+  test.each([
+    [
+      'a: 1',
+      'at least one step',
+      'To leave it out, move it out of the folder, or begin its name with a dot.',
+    ],
+    [
+      '{ bindings: [{ path: date-fnz }], steps: [{ name: a, identity: true }] }',
+      'Binding not found: date-fnz',
+      'There is no file or installed package "date-fnz".',
+    ],
+  ])('check says what to do about %s', (text, problem, advice) => {
+    const { stdout } = wakeflow({ 'a.yaml': text }, ['check', '.']);
+    for (const part of [problem, advice]) expect(stdout).toContain(part);
+  });
+
+  test("check follows the aliases of WXT's tsconfig.json, and without one says where they belong", () => {
+    const files = {
+      'flows/a.yaml': 'steps: [{ name: a, functionName: help }]',
+      'flows/bindings.ts': "export { help } from '@/utils/help';",
+      'utils/help.ts': 'export const help = () => 1;',
+      '.wxt/tsconfig.json': '{ "compilerOptions": { "paths": { "@/*": ["../*"] } } }',
+    };
+    const configured = { ...files, 'tsconfig.json': '{ "extends": "./.wxt/tsconfig.json" }' };
+    expect(wakeflow(configured, ['check', 'flows']).status).toBe(0);
+    expect(wakeflow(files, ['check', 'flows']).stdout).toMatch('among the "paths" of the tsconfig.json');
+  });
+
   test('run loads TypeScript', () => {
     const files = { 'a.yaml': SHOUT, 'bindings.ts': 'export const shout = (word: string) => `${word}!`;' };
     expect(wakeflow(files, ['run', 'a.yaml'], '{ "word": "a" }').stdout).toBe('"a!"\n');
@@ -145,6 +173,52 @@ describe('the command line', () => {
       status: 0,
       stdout: expect.stringMatching('--bindings'),
     }));
+});
+
+describe('check, with a module that needs chrome', () => {
+  const files = {
+    'a.yaml': 'steps: [{ name: a, functionName: extensionId }]',
+    'bindings.ts': 'const { id } = chrome.runtime;\nexport const extensionId = (): string => id;',
+  };
+  const check = (more, ...flags) =>
+    wakeflow({ ...files, ...more }, ['check', '.', '--allow-unloadable', ...flags]);
+
+  test('it fails, and names the flag', () => {
+    expect(wakeflow(files, ['check', '.'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/chrome is not defined\n.*--allow-unloadable/),
+    });
+  });
+
+  test('with the flag it passes, even under --strict, with one note', () => {
+    expect(check({ 'b.yaml': files['a.yaml'] }, '--strict')).toMatchObject({
+      status: 0,
+      stdout:
+        'bindings.ts: note: not loaded, so only names are checked: chrome is not defined\nWorkflows checked: 2. With problems: 0.\n',
+    });
+  });
+
+  test('a wrong name still fails', () => {
+    const { status, stdout } = check({ 'a.yaml': 'steps: [{ name: a, functionName: extensionID }]' });
+    expect([status, stdout]).toEqual([1, expect.stringMatching('Did you mean "extensionId"')]);
+    expect(stdout).not.toMatch('runtimeBindings');
+  });
+
+  test('--bindings still adds names, and stands in for a missing module', () => {
+    const more = {
+      'a.yaml': '{ bindings: [{ path: gone }], steps: [{ name: a, functionName: given }] }',
+      'given.mjs': 'export const given = () => 1;',
+    };
+    expect(check(more, '--bindings', 'given.mjs').status).toBe(0);
+  });
+
+  test.each(['ts', 'js', 'mjs', 'cjs'])('a syntax error in a later .%s module still fails', (ending) => {
+    const more = {
+      'a.yaml': `{ bindings: [{ path: ./broken }], ${files['a.yaml']} }`,
+      [`broken.${ending}`]: 'const a = ;',
+    };
+    expect(check(more)).toMatchObject({ status: 1, stdout: expect.stringMatching('Unexpected token') });
+  });
 });
 
 describe('run as a recorded run', () => {

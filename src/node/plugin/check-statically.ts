@@ -31,7 +31,7 @@ export async function checkStatically(
   collection: Collection,
   { runtimeBindings = [], workflowOptions }: PluginOptions,
   read: Set<string>,
-  onTemplate: OnTemplate,
+  { advice = ADVICE, onTemplate }: { advice?: string; onTemplate?: OnTemplate },
 ): Promise<{ errors: string[]; warnings: string[] }> {
   const standIns = new StandIns();
   const registry = registryOf(collection, standIns, read);
@@ -63,7 +63,7 @@ export async function checkStatically(
     let found = await compile(path, true);
     if (standIns.unknown.has(ALL_NAMES)) found = await compile(path, false);
     for (const problem of found.errors)
-      errors.add(describeProblem(problem, collection) + (UNBOUND.test(problem.message) ? ADVICE : ''));
+      errors.add(describeProblem(problem, collection) + (UNBOUND.test(problem.message) ? advice : ''));
     for (const problem of found.warnings) warnings.add(describeProblem(problem, collection, 'warning: '));
   }
   return { errors: [...errors], warnings: [...warnings] };

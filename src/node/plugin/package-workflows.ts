@@ -38,7 +38,7 @@ export async function packageWorkflows(
       if (names) reads.set(file, inFile.set(at, { ...inFile.get(at), [language]: names }));
     };
     const { errors = [], warnings = [] } =
-      options.check === false ? {} : await checkStatically(collection, options, read, onTemplate);
+      options.check === false ? {} : await checkStatically(collection, options, read, { onTemplate });
     const files = new Map<string, string | PackedFile>();
     for (const [path, text] of collection.files) {
       const packed = options.check === false ? undefined : packFile(path, text, reads.get(path));
