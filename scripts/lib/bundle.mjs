@@ -44,6 +44,14 @@ export function noticesFor(metafiles) {
   return notices.join(`\n${'-'.repeat(80)}\n\n`);
 }
 
+/** No chunk has an effect of its own, and a user's esbuild warns of each import that takes nothing from one. */
+function dropIdleImports(outdir) {
+  for (const name of readdirSync(outdir).filter((file) => file.endsWith('.js'))) {
+    const code = readFileSync(join(outdir, name), 'utf8');
+    writeFileSync(join(outdir, name), code.replace(/^import "\.\/chunk-\w+\.js";\n/gm, ''));
+  }
+}
+
 /** The package's code. Its dependencies are bundled, so users install nothing else and run what was tested. */
 export async function buildLibrary(outdir) {
   const { metafile } = await build({
@@ -59,6 +67,7 @@ export async function buildLibrary(outdir) {
     plugins: [withoutGenerator, repeatCopies, throughPartFiles],
     metafile: true,
   });
+  dropIdleImports(outdir);
   writePartFiles(outdir);
   rmSync(join(outdir, 'seams'), { recursive: true });
   // These share no chunk with the core, so a program can hold them without it.
