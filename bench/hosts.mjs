@@ -6,16 +6,20 @@ import { caller, send } from '../scripts/lib/send.mjs';
 import { withPeer } from './peer.mjs';
 
 /** A script of `bench/workers` as the worker of an extension, in a new browser. */
-export async function openWorker(script) {
+export async function openWorker(script, options) {
   const folder = temporaryFolder();
-  await buildWorkerExtension(folder, `bench/workers/${script}`, withPeer);
+  await buildWorkerExtension(folder, `bench/workers/${script}`, { ...withPeer, ...options });
   const extension = await launchExtension(folder);
   return { ...extension, call: caller((message) => send(extension, message)) };
 }
 
 /** The same in a web page, where code may be generated. */
-export async function openPage(script) {
-  const { outputFiles } = await bundleScript(`bench/workers/${script}`, { ...withPeer, write: false });
+export async function openPage(script, options) {
+  const { outputFiles } = await bundleScript(`bench/workers/${script}`, {
+    ...withPeer,
+    ...options,
+    write: false,
+  });
   const browser = await chromium.launch({
     executablePath: findBrowser(),
     args: ['--enable-precise-memory-info', '--js-flags=--expose-gc'],

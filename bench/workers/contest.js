@@ -1,6 +1,6 @@
 // Runs the workloads on both engines and by hand.
 import { WorkflowEngineFactory as Peer } from '@rudderstack/workflow-engine';
-import { compileTemplate, WorkflowEngineFactory as Ours } from 'wakeflow';
+import { WorkflowEngineFactory as Ours } from 'wakeflow';
 import { answer } from '../../scripts/lib/outcome.mjs';
 import { inTurns, timePerCall } from '../timing.js';
 import { bindings, workflowFor, workloads } from '../workloads.js';
@@ -32,17 +32,6 @@ answer({
     }
     await inTurns(contestants, 1, (call) => timePerCall(call, 200));
     prepared.set(name, contestants);
-  },
-
-  /** Lets other hot templates take all the copies that `src/templates/sites.ts` has. */
-  async useUpCopies() {
-    const sources = { jsonata: '{ "a": a }', jsontemplate: '^{.a}.({ a: [.a].map(lambda ?0) })' };
-    for (const [templateType, source] of Object.entries(sources)) {
-      for (let count = 0; count < 200; count++) {
-        const template = await compileTemplate(source, { templateType });
-        for (let run = 0; run < 2100; run++) await template.evaluate({ a: 1 });
-      }
-    }
   },
 
   measure: (name) => inTurns(prepared.get(name), 9, (call) => timePerCall(call, 50)),
