@@ -5,6 +5,7 @@ import { fail, locate } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
 import { builtIn } from './functions/library.js';
 import { chain, compileInOrder, inOrder, later } from './iterate.js';
+import { compileNarrowing } from './lookup/lookup.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 import { collapse } from './sequence.js';
@@ -23,13 +24,13 @@ export function compileCall(
 ): Evaluate {
   const { procedure, position } = node;
   const name = (procedure.type === 'path' ? (procedure.steps[0] as Node) : procedure).value;
-  const readArguments = compileInOrder(
-    [...(piped ? [piped] : []), ...node.arguments].map((arg) => scope.compile(arg)),
-  );
+  const operands = piped ? [piped, ...node.arguments] : node.arguments;
+  const readArguments = compileInOrder(operands.map((arg) => scope.compile(arg)));
   const findCallee = compileCallee(node, scope, name);
   // A binding can replace a built-in, so this is only what the callee will nearly always be.
   const expected = procedure.type === 'variable' ? builtIn(procedure.value) : undefined;
   const callExpected = expected?.run;
+  const narrow = name === 'filter' && compileNarrowing(operands[1], scope);
 
   const rethrow = (error: unknown): never => {
     throw locate(error, position, name);
@@ -37,6 +38,7 @@ export function compileCall(
   const settleLater = (result: Promise<unknown>, frame: Frame) =>
     result.then((value) => settle(value, frame), rethrow);
   const finish = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => {
+    if (narrow && callee === expected) args[0] = narrow(args[0], frame, input);
     try {
       const result =
         callExpected && callee === expected && call === invoke

@@ -47,6 +47,23 @@ function haveEqualMembers(left: object | null, right: unknown, budget: Budget): 
   );
 }
 
+const OUTLINE_DEPTH = 5;
+
+/** Text that equal values share, and most others do not. */
+export function outline(value: unknown, budget: Budget, depth = OUTLINE_DEPTH): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (depth === 0) return '';
+  // To jsonata, an array equals an object with the same items and `length`.
+  const entries = Object.entries(Array.isArray(value) ? [...value] : value).filter(
+    ([key]) => key !== 'length',
+  );
+  budget.spend(entries.length);
+  return entries
+    .map(([key, member]) => key + outline(member, budget, depth - 1))
+    .sort()
+    .join();
+}
+
 /** Hides binary noise such as the tail of 0.1 + 0.2. */
 function roundForText(value: number): number {
   return Number.isInteger(value) || String(value).length <= 15 ? value : Number(value.toPrecision(15));

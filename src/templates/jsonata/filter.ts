@@ -4,7 +4,8 @@ import { entry } from '../sites.js';
 import { isBare, type Node, nodesOf } from './ast.js';
 import { isNumeric, isTruthy } from './coerce.js';
 import type { Frame } from './frame.js';
-import { chain, collect, later } from './iterate.js';
+import { chain, forEach, later } from './iterate.js';
+import { compileLookup } from './lookup/lookup.js';
 import type { Scope } from './scope.js';
 import { NO_MATCH, sequenceOf } from './sequence.js';
 
@@ -19,22 +20,33 @@ export function itemAt<T>(items: T[], position: number): T | undefined {
   return items[resolvePosition(position, items.length)];
 }
 
+/** Where the items stand, if they are a part of a longer list. */
+interface Part {
+  offset: number;
+  total: number;
+}
+
 /**
  * Keeps the items whose verdict is true or, being a number or a list of numbers, names their position.
- * The items may be a part, from `offset` on, of a list of `total`.
+ * Each is kept as soon as it has passed, since a binding in the test may change the list.
  */
-export function keepMatches<T>(items: T[], verdicts: unknown[], offset = 0, total = items.length): T[] {
+export function keepMatches<T>(
+  items: T[],
+  test: (item: T, frame: Frame) => unknown,
+  frame: Frame,
+  verdicts?: unknown[],
+  part?: Part,
+): Eventual<T[]> {
   const kept: T[] = [];
-  for (let index = 0; index < items.length; index++) {
-    const verdict = verdicts[index];
-    if (verdict === true) {
-      kept.push(items[index] as T);
-    } else if (verdict !== false && verdict !== undefined) {
-      for (let count = timesMatched(verdict, offset + index, total); count > 0; count--)
-        kept.push(items[index] as T);
-    }
-  }
-  return kept;
+  const judge = (verdict: unknown, item: T, index: number) => {
+    verdicts?.push(verdict);
+    if (verdict === true) kept.push(item);
+    if (typeof verdict === 'boolean' || verdict === undefined) return;
+    const times = timesMatched(verdict, (part?.offset ?? 0) + index, part?.total ?? items.length);
+    for (let count = 0; count < times; count++) kept.push(item);
+  };
+  const done = forEach(items, test, judge, frame);
+  return done ? done.then(() => kept) : kept;
 }
 
 function timesMatched(verdict: unknown, index: number, length: number): number {
@@ -76,25 +88,25 @@ function compileFilter(predicate: Node, scope: Scope, isChained: boolean, keepsA
     };
   }
   const test = entry(scope.compile(predicate));
-  const finish = (verdicts: unknown[], items: unknown[], frame: Frame) => {
-    const kept = keepMatches(items, verdicts);
+  const finish = (kept: unknown[], verdicts: unknown[] | undefined, frame: Frame) => {
     // In `matrix[$row][$column]` the second filter looks inside the row.
-    if (isChained && kept.length === 1 && Array.isArray(kept[0]) && nameOnePosition(verdicts)) return kept[0];
+    if (verdicts && kept.length === 1 && Array.isArray(kept[0]) && nameOnePosition(verdicts)) return kept[0];
     return toMatches(kept, keepsArray, frame);
   };
   const isFixed = ignoresContext(predicate);
+  const lookup = compileLookup(predicate, scope);
   return (value, frame) => {
-    const items = toArray(value);
+    const list = toArray(value);
+    const items = lookup?.(list, frame)?.map((position) => list[position]) ?? list;
     // `list[$i - 1]` need not ask each item.
     const position = isFixed && items.length > 1 ? test(undefined, frame) : undefined;
     const item = typeof position === 'number' ? itemAt(items, position) : undefined;
     if (item !== undefined)
       return isChained && Array.isArray(item) ? item : toMatches([item], keepsArray, frame);
     if (position instanceof Promise) position.catch(() => {});
-    const verdicts: Eventual<unknown[]> = collect(items, test, frame);
-    return verdicts instanceof Promise
-      ? later(verdicts, finish, items, frame)
-      : finish(verdicts, items, frame);
+    const verdicts = isChained ? [] : undefined;
+    const kept = keepMatches(items, test, frame, verdicts);
+    return kept instanceof Promise ? later(kept, finish, verdicts, frame) : finish(kept, verdicts, frame);
   };
 }
 

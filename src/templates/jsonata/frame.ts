@@ -16,11 +16,19 @@ export class Evaluation extends Budget {
   /** How many promises bindings have returned. */
   hostWaits = 0;
   private startedAt: Date | undefined = undefined;
+  private notes: Map<object, WeakMap<object, unknown>> | undefined = undefined;
 
   /** `$now()` and `$millis()` are the same throughout an evaluation. */
   get timestamp(): Date {
     this.startedAt ??= new Date();
     return this.startedAt;
+  }
+
+  /** Where a compiled node keeps what it has learnt about objects, until the evaluation ends. */
+  notesOf<Note>(owner: object): WeakMap<object, Note> {
+    this.notes ??= new Map();
+    if (!this.notes.has(owner)) this.notes.set(owner, new WeakMap());
+    return this.notes.get(owner) as WeakMap<object, Note>;
   }
 }
 

@@ -42,6 +42,46 @@ async function collectRest<T>(
   return results;
 }
 
+type Take<T> = (result: unknown, item: T, index: number) => void;
+
+/** `collect` for results that are used one by one. It returns a promise only if it had to wait. */
+export function forEach<T>(
+  items: readonly T[],
+  visit: Visit<T>,
+  take: Take<T>,
+  frame: Frame,
+): Promise<void> | undefined {
+  const { run } = frame;
+  for (let index = 0; index < items.length; index++) {
+    const pause = run.pace();
+    if (pause) return forEachLater(items, visit, take, frame, index, pause);
+    const item = items[index] as T;
+    const result = visit(item, frame, index);
+    if (result instanceof Promise)
+      return forEachLater(items, visit, take, frame, index + 1, later(result, take, item, index));
+    take(result, item, index);
+  }
+  return undefined;
+}
+
+async function forEachLater<T>(
+  items: readonly T[],
+  visit: Visit<T>,
+  take: Take<T>,
+  frame: Frame,
+  from: number,
+  ready: Promise<unknown>,
+): Promise<void> {
+  await ready;
+  for (let index = from; index < items.length; index++) {
+    const pause = frame.run.pace();
+    if (pause) await pause;
+    const item = items[index] as T;
+    const result = visit(item, frame, index);
+    take(result instanceof Promise ? await result : result, item, index);
+  }
+}
+
 type Member<T> = (input: T, frame: Frame) => unknown;
 
 /** Evaluates operands from left to right, each when the one before it has its value. */

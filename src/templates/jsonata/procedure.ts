@@ -6,6 +6,7 @@ import { announceCall } from '../watcher.js';
 import type { Signature } from './ast.js';
 import { fail, rethrowWithMessage } from './failure.js';
 import { Evaluation, Frame } from './frame.js';
+import { dataMayHaveChanged } from './lookup/changes.js';
 
 type HostFunction = ((...args: unknown[]) => unknown) & { arity?: number };
 
@@ -69,6 +70,7 @@ export function callHost(callee: HostFunction, receiver: unknown, args: unknown[
     if (arg instanceof Procedure) args[index] = toHostFunction(arg, caller);
   }
   const result = adopt(callee.apply(receiver, args));
+  dataMayHaveChanged();
   if (result instanceof Promise) run.hostWaits++;
   return result;
 }
@@ -76,6 +78,7 @@ export function callHost(callee: HostFunction, receiver: unknown, args: unknown[
 /** As in jsonata, JavaScript gets a function of the template as an asynchronous one. */
 export function toHostFunction(procedure: Procedure, caller: Frame): HostFunction {
   const call = async (...args: unknown[]) => {
+    dataMayHaveChanged();
     try {
       return await procedure.call(args, null, caller);
     } catch (error) {

@@ -64,6 +64,11 @@ export class Scope {
     return new Scope(this.compiler, this, names, []);
   }
 
+  /** For code that is compiled later, and is handed the values of all its variables. */
+  detached(names: string[]): Scope {
+    return new Scope(this.compiler, undefined, names, []);
+  }
+
   compile(node: Node): Evaluate {
     return this.compiler(node, this);
   }

@@ -6,6 +6,7 @@ import type { Node, NodeOf, Signature } from './ast.js';
 import { fail } from './failure.js';
 import { type Evaluate, Frame } from './frame.js';
 import { collect, later } from './iterate.js';
+import { dataMayHaveChanged } from './lookup/changes.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 
@@ -71,6 +72,7 @@ export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evalu
       fail('T2012', { position: node.delete?.position, value: deletions });
     if (typeof match === 'object' && match !== null)
       for (const key of keys) delete (match as Dictionary)[key as string];
+    dataMayHaveChanged();
   };
   const updateThenRemove = (update: unknown, match: unknown, frame: Frame) => {
     if (update !== undefined) {
@@ -80,6 +82,7 @@ export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evalu
       // jsonata would put the fields on an array too, where no path or JSON shows them.
       if (!Array.isArray(match))
         for (const key of Object.keys(update)) setField(match as Dictionary, key, update[key]);
+      dataMayHaveChanged();
     }
     const deletions = evaluateDeletions?.(match, frame);
     return deletions instanceof Promise ? later(deletions, remove, match, frame) : remove(deletions, match);

@@ -5,6 +5,8 @@ import { compileGrouping, mergeItems } from './constructors.js';
 import { itemAt, keepMatches } from './filter.js';
 import { type Evaluate, type Frame, innerFrame, UNBOUND } from './frame.js';
 import { collect } from './iterate.js';
+import { compileLookup } from './lookup/lookup.js';
+import { isPure } from './lookup/plan.js';
 import type { Scope } from './scope.js';
 import { CONSTRUCTED, kindOf, pushAll, sequenceOf } from './sequence.js';
 import { compileSort } from './sort.js';
@@ -80,6 +82,7 @@ function withSlot(tuple: Tuple, slot: number, value: unknown): Tuple {
 function compileStep(step: Node, filter: Node | undefined, scope: Scope): Operation {
   const evaluate = inTuple(scope.compile(step));
   const test = filter && inTuple(scope.compile(filter));
+  const lookup = filter && compileLookup(filter, scope, { item: step.focus, position: step.index });
   const slotOf = (name: string | undefined) => (name === undefined ? -1 : scope.names.indexOf(name));
   const focusSlot = slotOf(step.focus);
   const indexSlot = slotOf(step.index);
@@ -103,29 +106,36 @@ function compileStep(step: Node, filter: Node | undefined, scope: Scope): Operat
     const total = lists.reduce((sum, list) => sum + list.length, 0);
     const kept: Tuple[] = [];
     let offset = 0;
-    const keep = (verdicts: unknown[], row: Tuple[]) => {
-      pushAll(kept, keepMatches(row, verdicts, offset, total), frame);
-      offset += row.length;
-    };
+    const keep = (matches: Tuple[]) => pushAll(kept, matches, frame);
     const addRow = (tuple: Tuple, _frame: Frame, position: number) => {
       const matches = lists[position] as unknown[];
       const row = test ? [] : kept;
       frame.run.checkLength(row.length + matches.length);
-      frame.run.spend(matches.length);
-      for (let index = 0; index < matches.length; index++)
+      const candidates = lookup?.(matches, tuple, tuple.context);
+      const { length } = candidates ?? matches;
+      frame.run.spend(length);
+      for (let count = 0; count < length; count++) {
+        const index = candidates ? (candidates[count] as number) : count;
         row.push(extend(tuple, matches[index], index, frame));
-      return test && after(collect(row, test, frame), (verdicts) => keep(verdicts, row));
+      }
+      const part = { offset, total };
+      offset += matches.length;
+      return test && after(keepMatches(row, test, frame, undefined, part), keep);
     };
     return after(collect(tuples, addRow, frame), () => kept);
   };
+  const mayChangeLists = filter && !isPure(filter);
   return (tuples, frame) =>
-    after(collect(tuples, evaluate, frame), (results) =>
-      expand(
-        tuples,
-        results.map((result) => listOf(result, frame)),
-        frame,
-      ),
-    );
+    after(collect(tuples, evaluate, frame), (results) => {
+      const lists = results.map((result) => listOf(result, frame));
+      return expand(tuples, mayChangeLists ? snapshots(lists) : lists, frame);
+    });
+}
+
+/** jsonata has made all pairs before it tests one, so a binding in the filter cannot change which there are. */
+function snapshots(lists: unknown[][]): unknown[][] {
+  const copies = new Map(Array.from(new Set(lists), (list) => [list, list.slice()]));
+  return lists.map((list) => copies.get(list) as unknown[]);
 }
 
 function compileNumbering(name: string, scope: Scope): Operation {
@@ -148,7 +158,7 @@ function compileStage(stage: Stage, scope: Scope): Operation {
     };
   }
   const test = inTuple(scope.compile(expr));
-  return (tuples, frame) => after(collect(tuples, test, frame), (verdicts) => keepMatches(tuples, verdicts));
+  return (tuples, frame) => keepMatches(tuples, test, frame);
 }
 
 /** A group's value sees each variable, and the context, as the list of what its tuples had. */

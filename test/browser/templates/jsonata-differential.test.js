@@ -147,3 +147,109 @@ test.each([
   expect(await jsonata(source).evaluate([])).toEqual(expected);
   expect(await template.evaluate([])).toEqual(expected);
 });
+
+const LOOKUPS = {
+  key: lines(`
+    id  id  id  id  n  ref.id  $  ids  ids[0]  $string(id)  $lowercase(id)  id + 1  id & $x  n + $o.n  {"k": id}  [id]  *
+    $sync(id)  (id ?? 1)  $lookup("id")`),
+  wanted: lines(`
+    $o.id  $o.id  $o.id  $o.id  $o.n  $o  $o.ids  $o.ref.id  1  null  $x  $none  $string($o.id)  $o.id + 1  {"k": $o.id}  [$o.id]
+    $later($o.id)  $promised  $$.orders[0].id  $substringBefore($o.id)  $string()  n  ($o.n ? $o.id : n)  $o.ids[$ = 1]`),
+  other: lines(`
+    n > 0  n  id > 0  n >= $o.n  n > $x  id < $o.id  $exists(ref)  $not(n = 1)  $o.n  $sync(n)  $change(n)  n != $o.n
+    $contains(id, /a/)  n in [0, 1]  $error("no")`),
+  equal: ['id = $o.id', '<key> = <wanted>', '<key> = <wanted>', '<wanted> = <key>'],
+  test: lines(`
+    <equal>  <equal>  <equal>  <equal> and <other>  <other> and <equal>  <equal> and <equal>  <equal> or <other>
+    <equal> and <other> and <equal>  <other> and <other> and <equal>`),
+  pair: lines(`
+    $c.id = $o.id  $o.id = $c.id  $c = $o  $c.ref.id = $o.n  $c.ids = $o.ids  $i = $o.n  $c.n + $i = $o.n  $c.id = id
+    $c.n + n = $o.n  $c.id = $c.n  $c.id + 1 = $o.n`),
+  join: lines(`
+    <pair>  <pair>  <pair> and <pair>  <pair> and $c.n > $o.n  $c.id > 0 and <pair>  $i > $o.n and <pair>  <pair> and $change($c.n)`),
+  list: ['$$.rows', '$$.rows', '$all', '$outputs.rows', '($$.rows)', '$$.[rows]', '$$.orders'],
+  find: lines(`
+    <list>[<test>]  <list>[<test>]  <list>[<test>].n  <list>[<test>][]  <list>[<test>][0]  <list>[<test>][<test>]  <list>#$i[<test>].$i
+    $filter(<list>, function($c){<join>})  $all@$c#$i[<join>].$i`),
+  before: ['0', '0', '0', '$change($o.n)', '$changeLater($o.n)', '$later(0)', '$string := $sync'],
+  lookup: lines(`
+    orders.($o := $; <before>; {"found": <find>})  orders.($o := $; <before>; {"found": <find>})
+    $map(orders, function($o){(<before>; [<find>])})  orders@$o.rows[<test>].{"o": $o.n, "c": $}
+    orders@$o.rows@$c#$i[<join>].[$o.n, $i]  orders@$o.$all@$c[<join>].{"c": $c}  orders#$x.$@$o.$$.rows@$c[<join>]{$string($x): $c.n}
+    $ ~> |$|{"rows": ($rows := rows; orders.($o := $; $rows[<test>]))}|
+    ($clone := function($v){$v}; $ ~> |rows|($o := $; {"n": $count($$.rows[<test>]), "id": 1}), "ref"|)`),
+};
+
+const shops = (() => {
+  const plain = fc.constantFrom(0, 1, 2, 3);
+  const text = fc.constantFrom('a', 'A', 'b', '1');
+  const odd = fc.constantFrom(
+    null,
+    'null',
+    true,
+    '',
+    [],
+    [1],
+    [[1]],
+    [1, 2],
+    {},
+    { a: 1, b: 2 },
+    { b: 2, a: 1 },
+    { 0: 1, length: 1 },
+  );
+  const shop = (id, isTidy) => {
+    const fields = { id, n: plain, ref: fc.record({ id }), ids: fc.array(id, { maxLength: 2 }) };
+    const record = fc.record(fields, { requiredKeys: isTidy ? ['id', 'n'] : [] });
+    const row = isTidy
+      ? record
+      : fc.oneof({ arbitrary: record, weight: 6 }, id, fc.array(record, { maxLength: 2 }));
+    // jsonata writes to an empty array that it makes an object from.
+    const isSafe = (item) => !Array.isArray(item) || item.length > 0;
+    const list = fc.array(row.filter(isSafe), { minLength: 8, maxLength: 12 });
+    return fc.record({ orders: list, rows: list, n: plain, id });
+  };
+  return fc.oneof(shop(plain, true), shop(text, true), shop(fc.oneof(plain, text, odd), false));
+})();
+
+async function lookupOutcome(template, shop) {
+  const input = JSON.parse(JSON.stringify(shop));
+  const { rows } = input;
+  const calls = [];
+  const sync = (value) => calls.push(canonical(value)) && value;
+  const changes = [
+    () => rows.reverse(),
+    () => Object.assign(Object(rows[2]), { id: calls.length % 4 }),
+    () => rows.length < 16 && rows.push({ id: 1, n: 3 }),
+  ];
+  const change = (kind) => {
+    changes[sync(kind)]?.();
+    return true;
+  };
+  const later = async (value) => sync(value);
+  const changeLater = (kind) => later().then(() => change(kind));
+  const bindings = {
+    sync,
+    later,
+    change,
+    changeLater,
+    all: rows,
+    outputs: { rows },
+    x: 1,
+    promised: later(1),
+  };
+  try {
+    return { text: canonical(await template.evaluate(input, bindings)), calls };
+  } catch ({ code }) {
+    return { code, calls };
+  }
+}
+
+test('looks items up as jsonata filters them, also in lists that change meanwhile', async () => {
+  const property = fc.asyncProperty(textFrom(LOOKUPS, 'lookup', 6), shops, async (source, shop) => {
+    const expected = await lookupOutcome(jsonata(source), shop);
+    fc.pre(expected.text || expected.code);
+    const template = await compileTemplate(source, { templateType: 'jsonata' });
+    expect(await lookupOutcome(template, shop)).toEqual(expected);
+  });
+  await fc.assert(property, seeded(1500));
+});

@@ -1,5 +1,5 @@
 import { type Dictionary, isRecord, setField } from '../../../values/dictionary.js';
-import { cloneAsJson, isDeepEqual, toText } from '../coerce.js';
+import { cloneAsJson, isDeepEqual, outline, toText } from '../coerce.js';
 import type { Frame } from '../frame.js';
 import { isFunction } from '../procedure.js';
 import { isSequence, pushAll, sequenceOf, unwrapInput } from '../sequence.js';
@@ -17,20 +17,6 @@ function spread(value: unknown, frame: Frame): unknown {
   const all: unknown[] = [];
   for (const part of parts) pushAll(all, Array.isArray(part) ? part : [part], frame);
   return parts.length > 0 ? all : sequenceOf(all, frame);
-}
-
-const OUTLINE_DEPTH = 5;
-
-/** Text that equal values share, and most others do not. */
-function outline(value: unknown, depth: number, frame: Frame): string {
-  if (typeof value !== 'object' || value === null) return String(value);
-  if (depth === 0) return '';
-  const entries = Object.entries(value);
-  frame.run.spend(entries.length);
-  return entries
-    .map(([key, member]) => key + outline(member, depth - 1, frame))
-    .sort()
-    .join();
 }
 
 function extreme(numbers: number[] | undefined, pick: (a: number, b: number) => number): number | undefined {
@@ -73,7 +59,7 @@ export const dataFunctions: Record<string, Native> = {
     const alike = new Map<string, unknown[]>();
     const unique = items.filter((item) => {
       if (typeof item === 'object' && item !== null) {
-        const key = outline(item, OUTLINE_DEPTH, this);
+        const key = outline(item, this.run);
         const objects = alike.get(key) ?? [];
         alike.set(key, objects);
         return !objects.some((seen) => isDeepEqual(item, seen, this.run)) && objects.push(item);

@@ -3,7 +3,7 @@ import { after, type Eventual } from '../../eventual.js';
 import { isNumeric, isTruthy } from '../coerce.js';
 import { fail } from '../failure.js';
 import type { Frame } from '../frame.js';
-import { chain, collect, type Visit } from '../iterate.js';
+import { chain, collect, forEach, type Visit } from '../iterate.js';
 import { mergeSort } from '../merge-sort.js';
 import { arityOf, invoke } from '../procedure.js';
 import { sequenceOf, withoutMissing } from '../sequence.js';
@@ -37,10 +37,9 @@ export const higherOrderFunctions: Record<string, Native> = {
 
   filter(items: List, callee: unknown) {
     if (!items) return undefined;
-    return after(collect(items, callback(callee, items), this), (verdicts) => {
-      const kept = items.filter((_item, index) => isTruthy(verdicts[index]));
-      return sequenceOf(kept, this);
-    });
+    const kept: unknown[] = [];
+    const keep = (verdict: unknown, item: unknown) => isTruthy(verdict) && kept.push(item);
+    return after(forEach(items, callback(callee, items), keep, this), () => sequenceOf(kept, this));
   },
 
   single(items: List, callee: unknown) {
@@ -63,11 +62,11 @@ export const higherOrderFunctions: Record<string, Native> = {
       total = value;
     };
     const fold: Visit<unknown> = (item, frame, index) => {
-      if (index === 0 && initial === undefined) return keep(item);
+      if (index === 0 && initial === undefined) return item;
       const args = arity === 2 ? [total, item] : [total, item, index, items].slice(0, arity);
-      return chain(invoke(callee, args, null, frame), frame, keep);
+      return invoke(callee, args, null, frame);
     };
-    return after(collect(items, fold, this), () => total);
+    return after(forEach(items, fold, keep, this), () => total);
   },
 
   each(object: Dictionary | undefined, callee: unknown) {

@@ -81,9 +81,16 @@ export function takesContext(name: string): boolean {
   return libraryDefinition(name)?.signature?.definition.includes('-') ?? false;
 }
 
+export function takesFunction(name: string): boolean {
+  return libraryDefinition(name)?.signature?.definition.includes('f') ?? false;
+}
+
 /** `$not` for conditions, where the negation of something missing is true. */
 export const isFalsy = (value: unknown) => !isTruthy(value);
 
+let notInCondition: Procedure | undefined;
+
 export function conditionNot(): Procedure {
-  return new BuiltIn(libraryDefinition('not') as Definition, isFalsy);
+  notInCondition ??= new BuiltIn(libraryDefinition('not') as Definition, isFalsy);
+  return notInCondition;
 }
