@@ -106,6 +106,10 @@ export function isBare(node: Node): boolean {
   return !node.predicate && !node.stages && !node.group && !node.keepArray;
 }
 
+export function isLiteral(node: Node): boolean {
+  return (node.type === 'string' || node.type === 'number' || node.type === 'value') && isBare(node);
+}
+
 /** Whether evaluating the node more or less often could be noticed. */
 export function hasCalls(node: Node): boolean {
   return nodesOf(node).some(({ type }) => type === 'function' || type === 'apply');

@@ -1,37 +1,38 @@
 import { after } from '../eventual.js';
 import { entry } from '../sites.js';
-import type { Node, NodeOf } from './ast.js';
+import { isBare, type Node, type NodeOf } from './ast.js';
 import { fail, locate } from './failure.js';
-import type { Evaluate, Frame } from './frame.js';
+import { type Evaluate, type Frame, readVariable } from './frame.js';
 import { builtIn } from './functions/library.js';
 import { chain, compileInOrder, inOrder, later } from './iterate.js';
 import { compileNarrowing } from './lookup/lookup.js';
+import { compileOperand } from './operand.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 import { collapse } from './sequence.js';
 
 type Invoke = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => unknown;
-type Settle = (result: unknown, frame: Frame) => unknown;
 
-export const asItIs: Settle = (result) => result;
-
-/** `settle` is what becomes of the result. `piped` is the left side of `~>`, which becomes the first argument. */
+/** `piped` is the left side of `~>`, which becomes the first argument. */
 export function compileCall(
   node: NodeOf<'function'>,
   scope: Scope,
-  settle: Settle,
-  { piped, call = invoke }: { piped?: Node; call?: Invoke } = {},
+  collapses: boolean,
+  { piped, tailCall }: { piped?: Node; tailCall?: Invoke } = {},
 ): Evaluate {
   const { procedure, position } = node;
   const name = (procedure.type === 'path' ? (procedure.steps[0] as Node) : procedure).value;
   const operands = piped ? [piped, ...node.arguments] : node.arguments;
-  const readArguments = compileInOrder(operands.map((arg) => scope.compile(arg)));
+  const readArguments = compileInOrder(operands.map((arg) => compileOperand(arg, scope)));
   const findCallee = compileCallee(node, scope, name);
+  const isVariable = procedure.type === 'variable' && procedure.value !== '' && isBare(procedure);
+  const variable = isVariable ? scope.variable(procedure.value) : undefined;
   // A binding can replace a built-in, so this is only what the callee will nearly always be.
   const expected = procedure.type === 'variable' ? builtIn(procedure.value) : undefined;
   const callExpected = expected?.run;
   const narrow = name === 'filter' && compileNarrowing(operands[1], scope);
 
+  const settle = (result: unknown, frame: Frame) => (collapses ? collapse(result, frame) : result);
   const rethrow = (error: unknown): never => {
     throw locate(error, position, name);
   };
@@ -40,10 +41,10 @@ export function compileCall(
   const finish = (callee: unknown, args: unknown[], input: unknown, frame: Frame) => {
     if (narrow && callee === expected) args[0] = narrow(args[0], frame, input);
     try {
-      const result =
-        callExpected && callee === expected && call === invoke
-          ? callExpected(args, input, frame)
-          : call(callee, args, input, frame);
+      let result: unknown;
+      if (tailCall) result = tailCall(callee, args, input, frame);
+      else if (callExpected && callee === expected) result = callExpected(args, input, frame);
+      else result = invoke(callee, args, input, frame);
       return result instanceof Promise ? settleLater(result, frame) : settle(result, frame);
     } catch (error) {
       return rethrow(error);
@@ -58,7 +59,8 @@ export function compileCall(
       : finish(callee, args, input, frame);
   };
   return entry((input, frame) => {
-    const callee = findCallee(input, frame);
+    const held = variable && readVariable(variable, frame);
+    const callee = held === undefined || Array.isArray(held) ? findCallee(input, frame) : held;
     return callee instanceof Promise
       ? later(callee, withCallee, input, frame)
       : withCallee(callee, input, frame);
@@ -69,9 +71,9 @@ function compileCallee({ procedure, position }: NodeOf<'function'>, scope: Scope
   const evaluate = scope.compile(procedure);
   if (procedure.type !== 'path' || typeof name !== 'string') return evaluate;
   // `sum(...)` where `$sum(...)` was meant has an error of its own.
-  const readNamesake = scope.reader(name);
+  const namesake = scope.variable(name);
   const check = (callee: unknown, frame: Frame) =>
-    callee === undefined && readNamesake(frame) ? fail('T1005', { position, token: name }) : callee;
+    callee === undefined && readVariable(namesake, frame) ? fail('T1005', { position, token: name }) : callee;
   return (input, frame) => chain(evaluate(input, frame), frame, check);
 }
 
@@ -97,14 +99,14 @@ class Composition extends Procedure {
 }
 
 /** The `~>` operator. */
-export function compileApply(node: NodeOf<'apply'>, scope: Scope, settle: Settle): Evaluate {
-  if (node.rhs.type === 'function') return compileCall(node.rhs, scope, settle, { piped: node.lhs });
+export function compileApply(node: NodeOf<'apply'>, scope: Scope, collapses: boolean): Evaluate {
+  if (node.rhs.type === 'function') return compileCall(node.rhs, scope, collapses, { piped: node.lhs });
   const operands = [scope.compile(node.lhs), scope.compile(node.rhs)];
   const apply = ([value, callee]: unknown[], frame: Frame) => {
     if (!isFunction(callee)) fail('T2006', { position: node.position, value: callee });
-    return isFunction(value)
-      ? new Composition(value, callee)
-      : chain(invoke(callee, [value], null, frame), frame, settle);
+    if (isFunction(value)) return new Composition(value, callee);
+    const result = invoke(callee, [value], null, frame);
+    return collapses ? chain(result, frame, collapse) : result;
   };
   return (input, frame) => chain(inOrder(operands, input, frame, []), frame, apply);
 }

@@ -1,9 +1,9 @@
 import { isBare, type Node, type NodeOf } from './ast.js';
-import { asItIs, compileApply, compileCall } from './call.js';
+import { compileApply, compileCall } from './call.js';
 import { isTruthy, toText } from './coerce.js';
 import { compileArray, compileObject } from './constructors.js';
 import { compileFilters } from './filter.js';
-import { type Evaluate, type Frame, innerFrame, UNBOUND } from './frame.js';
+import { type Evaluate, type Frame, innerFrame, readVariable, UNBOUND } from './frame.js';
 import { Matcher } from './functions/matcher.js';
 import { chain, inOrder, later } from './iterate.js';
 import { compileLambda, ODD_TAIL_CALL } from './lambda.js';
@@ -64,7 +64,7 @@ function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
       return () => matcher;
     }
     case 'name':
-      return collapsing(compileField(node.value), collapses);
+      return compileField(node.value, collapses);
     case 'wildcard':
       return collapsing(selectMembers, collapses);
     case 'descendant':
@@ -90,9 +90,9 @@ function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
     case 'bind':
       return compileBind(node, scope);
     case 'function':
-      return compileCall(node, scope, collapses ? collapse : asItIs);
+      return compileCall(node, scope, collapses);
     case 'apply':
-      return compileApply(node, scope, collapses ? collapse : asItIs);
+      return compileApply(node, scope, collapses);
     case 'lambda':
       return compileLambda(node, scope);
     case 'transform':
@@ -109,8 +109,10 @@ function collapsing(select: Evaluate, collapses: boolean): Evaluate {
 }
 
 function compileVariable(name: string, scope: Scope, collapses: boolean): Evaluate {
-  const read = scope.reader(name);
-  return collapses ? (_input, frame) => collapse(read(frame), frame) : (_input, frame) => read(frame);
+  const variable = scope.variable(name);
+  return collapses
+    ? (_input, frame) => collapse(readVariable(variable, frame), frame)
+    : (_input, frame) => readVariable(variable, frame);
 }
 
 function compileCondition(node: NodeOf<'condition'>, scope: Scope): Evaluate {

@@ -85,10 +85,10 @@ function compileTree(
     result.then((value) => exportValue(value, frame), rethrowWithMessage);
 
   return (input, bindings, watcher) => {
-    const slots = defaults.slice();
+    const slots = new Array<unknown>(names.length);
     for (let slot = 0; slot < names.length; slot++) {
       const name = names[slot] as string;
-      if (Object.hasOwn(bindings, name)) slots[slot] = adopt(bindings[name]);
+      slots[slot] = Object.hasOwn(bindings, name) ? adopt(bindings[name]) : defaults[slot];
     }
     if (inputSlot >= 0) slots[inputSlot] = input;
     const frame = new Frame(undefined, slots, new Evaluation(limits, usage, watcher), 0, undefined);

@@ -1,14 +1,20 @@
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import { after } from '../eventual.js';
 import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
-import { type Grouping, isBare, type Node } from './ast.js';
+import { type Grouping, isBare, isLiteral, type Node } from './ast.js';
 import { fail } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
-import { attempt, chain, collect, together, togetherRest } from './iterate.js';
+import { attempt, chain, collect, postpone, together, togetherRest } from './iterate.js';
+import { compileOperand, type Operand, valueOfOperand } from './operand.js';
+import { hasOwnSites } from './own-sites.js';
 import type { Scope } from './scope.js';
 import { CONSTRUCTED, holdsArray, mark, pushAll, withoutMissing } from './sequence.js';
 
 export function compileArray(members: Node[], isPathEnd: boolean, scope: Scope): Evaluate {
+  if (!isPathEnd && members.every(isLiteral)) {
+    const literals = members.map(({ value }) => value);
+    return () => literals.slice();
+  }
   const evaluators = members.map((member) => entry(scope.compile(member)));
   const staysNested = members.map((member) => member.value === '[');
   const build = (values: unknown[], frame: Frame) => {
@@ -64,13 +70,14 @@ export function compileObject(grouping: Grouping, scope: Scope): Evaluate {
     return (input, frame) =>
       group(Array.isArray(input) ? (input.length ? input : [undefined]) : [input], frame);
   }
-  const values = grouping.lhs.map(([, value]) => scope.compile(value));
+  const values = grouping.lhs.map(([, value]) => compileOperand(value, scope));
   const fill = compileFill(keys as string[], values);
   return (input, frame) => fill({}, Array.isArray(input) ? mergeItems(input, frame) : input, frame);
 }
 
-/** `together` and `buildObject` in one, with a closure for each field. */
-function compileFill(keys: string[], values: Evaluate[]): Fill<Frame> {
+/** `together` and `buildObject` in one. */
+function compileFill(keys: string[], operands: Operand[]): Fill<Frame> {
+  const values = operands.map(({ evaluate }) => evaluate);
   const fillLater = (
     object: Dictionary,
     index: number,
@@ -82,6 +89,22 @@ function compileFill(keys: string[], values: Evaluate[]): Fill<Frame> {
     togetherRest(values.slice(index), context, frame, [value], waits).then((rest) =>
       buildObject(keys.slice(index), rest, object),
     );
+  if (!hasOwnSites()) {
+    return (object, context, frame) => {
+      for (let index = 0; index < keys.length; index++) {
+        const { hostWaits } = frame.run;
+        let value: unknown;
+        try {
+          value = valueOfOperand(operands[index] as Operand, context, frame);
+        } catch (error) {
+          value = postpone(error, frame);
+        }
+        if (value instanceof Promise) return fillLater(object, index, value, hostWaits, context, frame);
+        if (value !== undefined) object[keys[index] as string] = value;
+      }
+      return object;
+    };
+  }
   return values.reduceRight<Fill<Frame>>(
     (next, evaluate, index) => {
       const write = writer(keys[index] as string, next);

@@ -74,3 +74,16 @@ export function outerFrame(frame: Frame, hops: number): Frame {
   for (let hop = 0; hop < hops; hop++) found = found.parent as Frame;
   return found;
 }
+
+/** Where a variable lives, seen from the frame that reads it. */
+export interface Variable {
+  hops: number;
+  slot: number;
+  /** The variable of that name further out, if this one may have no value yet. */
+  outer: Variable | undefined;
+}
+
+export function readVariable({ hops, slot, outer }: Variable, frame: Frame): unknown {
+  const value = (hops === 0 ? frame : outerFrame(frame, hops)).slots[slot];
+  return outer && value === UNBOUND ? readVariable(outer, frame) : value;
+}

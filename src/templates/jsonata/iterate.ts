@@ -1,6 +1,8 @@
 import type { Eventual } from '../eventual.js';
 import { entry } from '../sites.js';
 import type { Evaluate, Frame } from './frame.js';
+import { type Operand, valueOfOperand } from './operand.js';
+import { hasOwnSites } from './own-sites.js';
 
 export type Visit<T> = (item: T, frame: Frame, index: number) => unknown;
 
@@ -100,7 +102,20 @@ export function inOrder<T>(
 }
 
 /** `inOrder` for a fixed list, with the short ones written out. */
-export function compileInOrder(members: Evaluate[]): (input: unknown, frame: Frame) => Eventual<unknown[]> {
+export function compileInOrder(operands: Operand[]): (input: unknown, frame: Frame) => Eventual<unknown[]> {
+  const members = operands.map(({ evaluate }) => evaluate);
+  if (!hasOwnSites()) {
+    return (input, frame) => {
+      const values = new Array<unknown>(operands.length);
+      for (let index = 0; index < operands.length; index++) {
+        const value = valueOfOperand(operands[index] as Operand, input, frame);
+        if (value instanceof Promise)
+          return inOrderLater(members, input, frame, values.slice(0, index), value);
+        values[index] = value;
+      }
+      return values;
+    };
+  }
   const [first, second] = members as [Evaluate, Evaluate];
   if (members.length === 1) {
     return (input, frame) => {
@@ -150,9 +165,14 @@ export function attempt<T>(member: Member<T>, input: T, frame: Frame): unknown {
   try {
     return member(input, frame);
   } catch (error) {
-    if (frame.run.failure || error instanceof RangeError) throw error;
-    return Promise.reject(error);
+    return postpone(error, frame);
   }
+}
+
+/** A member's failure waits until the others have been started, unless it is a limit's. */
+export function postpone(error: unknown, frame: Frame): Promise<never> {
+  if (frame.run.failure || error instanceof RangeError) throw error;
+  return Promise.reject(error);
 }
 
 const ignore = () => {};

@@ -1,6 +1,6 @@
 import { entry } from '../sites.js';
 import type { NodeOf, Signature } from './ast.js';
-import { asItIs, compileCall } from './call.js';
+import { compileCall } from './call.js';
 import { type Evaluate, Frame, outerFrame, UNBOUND } from './frame.js';
 import { takesContext } from './functions/library.js';
 import { invoke, Procedure } from './procedure.js';
@@ -108,8 +108,8 @@ function compileTailCall(call: NodeOf<'function'>, scope: Scope): Evaluate {
     call.arguments.length === 0 && procedure.type === 'variable' && takesContext(procedure.value);
   if (call.group || needsContext) throw new Unsupported(ODD_TAIL_CALL);
   const hops = scope.hopsToCall();
-  return compileCall(call, scope, asItIs, {
-    call: (callee, args, _input, frame) =>
+  return compileCall(call, scope, false, {
+    tailCall: (callee, args, _input, frame) =>
       callee instanceof Lambda
         ? new TailCall(callee, args)
         : invoke(callee, args, outerFrame(frame, hops).context, frame),

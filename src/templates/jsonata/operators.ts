@@ -3,6 +3,8 @@ import { isDeepEqual, isNumeric, isTruthy, toText } from './coerce.js';
 import { fail, locate } from './failure.js';
 import type { Evaluate, Frame } from './frame.js';
 import { chain, later } from './iterate.js';
+import { compileOperand, valueOfOperand } from './operand.js';
+import { hasOwnSites } from './own-sites.js';
 import type { Scope } from './scope.js';
 import { sequenceOf } from './sequence.js';
 
@@ -77,8 +79,10 @@ const OPERATORS: Record<string, Operator> = {
 };
 
 export function compileBinary(node: NodeOf<'binary'>, scope: Scope): Evaluate {
-  const left = scope.compile(node.lhs);
-  const right = scope.compile(node.rhs);
+  const lhs = compileOperand(node.lhs, scope);
+  const rhs = compileOperand(node.rhs, scope);
+  const left = lhs.evaluate;
+  const right = rhs.evaluate;
   if (node.value === 'and' || node.value === 'or') return compileLogical(left, right, node.value === 'or');
   const operator = OPERATORS[node.value] as Operator;
   const apply = (b: unknown, a: unknown, frame: Frame) => {
@@ -92,10 +96,41 @@ export function compileBinary(node: NodeOf<'binary'>, scope: Scope): Evaluate {
     const b = right(input, frame);
     return b instanceof Promise ? later(b, apply, a, frame) : apply(b, a, frame);
   };
+  if (hasOwnSites()) {
+    return (input, frame) => {
+      const a = left(input, frame);
+      return a instanceof Promise ? later(a, withLeft, input, frame) : withLeft(a, input, frame);
+    };
+  }
+  const symbol = node.value;
+  const isEquality = symbol === '=';
   return (input, frame) => {
-    const a = left(input, frame);
-    return a instanceof Promise ? later(a, withLeft, input, frame) : withLeft(a, input, frame);
+    const a = valueOfOperand(lhs, input, frame);
+    if (a instanceof Promise) return later(a, withLeft, input, frame);
+    const b = valueOfOperand(rhs, input, frame);
+    if (b instanceof Promise) return later(b, apply, a, frame);
+    if (isEquality && typeof a !== 'object') return a !== undefined && a === b;
+    return onNumbers(symbol, a, b) ?? apply(b, a, frame);
   };
+}
+
+/** The commonest cases of `OPERATORS`, without a call. */
+function onNumbers(symbol: string, a: unknown, b: unknown): number | boolean | undefined {
+  if (typeof a !== 'number' || typeof b !== 'number' || !Number.isFinite(a + b)) return undefined;
+  switch (symbol) {
+    case '*':
+      return a * b;
+    case '+':
+      return a + b;
+    case '>':
+      return a > b;
+    case '<':
+      return a < b;
+    case '-':
+      return a - b;
+    default:
+      return undefined;
+  }
 }
 
 /** `decisive` is the truth of the left side that makes the right one unnecessary. */

@@ -1,5 +1,5 @@
 import { childrenOf, type Node, type NodeOf } from './ast.js';
-import { type Evaluate, type Frame, outerFrame, UNBOUND } from './frame.js';
+import type { Evaluate, Variable } from './frame.js';
 import { Unsupported } from './unsupported.js';
 
 type Compiler = (node: Node, scope: Scope) => Evaluate;
@@ -87,27 +87,15 @@ export class Scope {
     return this.isCall || !this.parent ? 0 : 1 + this.parent.hopsToCall();
   }
 
-  /** Reads a binding or built-in, whatever inner scopes have defined. */
-  rootReader(name: string, hops = 0): (frame: Frame) => unknown {
-    return this.parent ? this.parent.rootReader(name, hops + 1) : this.reader(name, hops);
+  /** A binding or built-in, whatever inner scopes have defined. */
+  rootVariable(name: string, hops = 0): Variable {
+    return this.parent ? this.parent.rootVariable(name, hops + 1) : this.variable(name, hops);
   }
 
-  reader(name: string, hops = 0): (frame: Frame) => unknown {
+  variable(name: string, hops = 0): Variable {
     let slot = this.names.lastIndexOf(name);
-    if (slot < 0 && this.parent) return this.parent.reader(name, hops + 1);
+    if (slot < 0 && this.parent) return this.parent.variable(name, hops + 1);
     if (slot < 0) slot = this.names.push(name) - 1;
-    const read = slotReader(hops, slot);
-    if (!this.parent || this.bound.has(name)) return read;
-    const readOuter = this.parent.reader(name, hops + 1);
-    return (frame) => {
-      const value = read(frame);
-      return value === UNBOUND ? readOuter(frame) : value;
-    };
+    return { hops, slot, outer: this.bound.has(name) ? undefined : this.parent?.variable(name, hops + 1) };
   }
-}
-
-function slotReader(hops: number, slot: number): (frame: Frame) => unknown {
-  if (hops === 0) return (frame) => frame.slots[slot];
-  if (hops === 1) return (frame) => (frame.parent as Frame).slots[slot];
-  return (frame) => outerFrame(frame, hops).slots[slot];
 }

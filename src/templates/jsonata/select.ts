@@ -6,11 +6,14 @@ import { collapse, pushAll, sequenceOf, unwrapInput } from './sequence.js';
 
 type Read = (record: object) => unknown;
 
-export function compileField(key: string): Evaluate {
+export function compileField(key: string, collapses: boolean): Evaluate {
   const read = ownReader(key);
   return (input, frame) => {
     if (typeof input !== 'object' || input === null) return undefined;
-    return Array.isArray(input) ? sequenceOf(gatherFields(input, read, [], frame), frame) : read(input);
+    const value = Array.isArray(input)
+      ? sequenceOf(gatherFields(input, read, [], frame), frame)
+      : read(input);
+    return collapses ? collapse(value, frame) : value;
   };
 }
 

@@ -4,7 +4,7 @@ import { after } from '../eventual.js';
 import { entry } from '../sites.js';
 import type { Node, NodeOf, Signature } from './ast.js';
 import { fail } from './failure.js';
-import { type Evaluate, Frame } from './frame.js';
+import { type Evaluate, Frame, readVariable } from './frame.js';
 import { collect, later } from './iterate.js';
 import { dataMayHaveChanged } from './lookup/changes.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
@@ -59,7 +59,7 @@ function objectsIn(root: unknown): Set<unknown> {
 /** The `|location|update, delete|` operator. */
 export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evaluate {
   const { position } = node;
-  const readClone = scope.rootReader('clone');
+  const cloner = scope.rootVariable('clone');
   const locateMatches = scope.compile(node.pattern);
   const evaluateUpdate = entry(scope.compile(node.update));
   const evaluateDeletions = node.delete && scope.compile(node.delete);
@@ -101,7 +101,7 @@ export function compileTransform(node: NodeOf<'transform'>, scope: Scope): Evalu
     return after(collect(matches, change, frame), () => copy);
   };
   const transform: Transform = (source, frame) => {
-    const clone = readClone(frame);
+    const clone = readVariable(cloner, frame);
     if (!isFunction(clone)) fail('T2013', { position });
     return after(invoke(clone, [source], null, frame), (copy) =>
       after(locateMatches(copy, frame), (found) => changeAll(copy, found, frame)),

@@ -45,6 +45,12 @@ export const dataFunctions: Record<string, Native> = {
     return text === undefined || SURROGATE.test(text) ? USE_LIBRARY : text.length;
   },
 
+  trim(text: string | undefined) {
+    // Unlike jsonata's pattern, this leaves a single space where it is.
+    const spaced = text?.replace(/[ \t\n\r]{2,}|[\t\n\r]/g, ' ');
+    return spaced?.slice(spaced[0] === ' ' ? 1 : 0, spaced.at(-1) === ' ' ? -1 : undefined);
+  },
+
   substring(text: string | undefined, start: number, length?: number) {
     if (text === undefined || !(start >= 0) || SURROGATE.test(text)) return USE_LIBRARY;
     return length === undefined ? text.slice(start) : text.slice(start, length > 0 ? start + length : 0);

@@ -3,7 +3,7 @@ import { after } from '../../eventual.js';
 import type { Signature } from '../ast.js';
 import { isTruthy } from '../coerce.js';
 import type { Frame } from '../frame.js';
-import { callHost, type Definition, Procedure } from '../procedure.js';
+import { applyTo, callHost, type Definition, Procedure } from '../procedure.js';
 import { dataFunctions } from './data.js';
 import { higherOrderFunctions } from './higher-order.js';
 import { type Native, USE_LIBRARY } from './native.js';
@@ -21,12 +21,12 @@ class BuiltIn extends Procedure {
 
   constructor({ implementation: library, signature }: Definition, native: Native | undefined) {
     super();
-    const implementation = native ?? library;
+    const implementation = (native ?? library) as typeof library;
     const cache = new SignatureCache(signature as Signature);
     this.#arity = library.length;
     this.#run = (args, context, caller) => {
       const validated = cache.validate(args, context);
-      const result = implementation.apply(caller, validated as never[]);
+      const result = applyTo(implementation, caller, validated);
       if (result === USE_LIBRARY)
         return after(callHost(library, caller, validated, caller), (value) => caller.run.checkText(value));
       caller.run.spend(1 + work(validated[0]) + work(result));

@@ -2,10 +2,14 @@ import { fail } from '../failure.js';
 import type { Frame } from '../frame.js';
 import { Procedure } from '../procedure.js';
 
+/** What can match no text in one place, and fail in another. */
+const ASSERTION = /(?<!\[)\^|\\\[\^|\$|\\b|\(\?[=!<]/i;
+
 /** A regular expression literal. Called as a function, it gives its first match and a way to the next. */
 export class Matcher extends Procedure {
   readonly #pattern: RegExp;
   readonly #position: number | undefined;
+  #takesText: boolean | undefined;
 
   constructor(pattern: RegExp, position: number | undefined) {
     super();
@@ -26,6 +30,16 @@ export class Matcher extends Procedure {
     return this.#pattern.test(text);
   }
 
+  /** An empty match can be an error, so only a pattern that has none is left to JavaScript's `replace`. */
+  replaceAll(text: string, replacement: string): string | undefined {
+    return this.#isNeverEmpty() ? text.replace(this.#pattern, replacement) : undefined;
+  }
+
+  #isNeverEmpty(): boolean {
+    this.#takesText ??= !ASSERTION.test(this.#pattern.source) && !this.test('');
+    return this.#takesText;
+  }
+
   matchAll(text: string, limit: number, frame: Frame): RegExpExecArray[] {
     const matches: RegExpExecArray[] = [];
     if (limit <= 0) return matches;
@@ -35,7 +49,8 @@ export class Matcher extends Procedure {
       match = this.matchAfter(match, text)
     ) {
       frame.run.spend(1);
-      matches.push(match);
+      // jsonata looks for one more, which matters only if that can fail.
+      if (matches.push(match) >= limit && this.#isNeverEmpty()) break;
     }
     return matches;
   }

@@ -106,6 +106,9 @@ export const patternFunctions: Record<string, Native> = {
     }
     if (!(pattern instanceof Matcher && limit >= 0) || replacement === undefined) return USE_LIBRARY;
     if (typeof replacement !== 'string') return replaceByCalling(text, pattern, replacement, limit, this);
+    const isPlain = limit === Infinity && !replacement.includes('$');
+    const replaced = isPlain ? pattern.replaceAll(text, replacement) : undefined;
+    if (replaced !== undefined) return replaced;
     const matches = pattern.matchAll(text, limit, this);
     const replacements = matches.map((match) => expand(replacement, match));
     return splice(text, matches, replacements);

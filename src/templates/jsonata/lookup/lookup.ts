@@ -1,6 +1,6 @@
 import { isBare, type Node, nodesOf } from '../ast.js';
 import { isTruthy, outline } from '../coerce.js';
-import { type Frame, innerFrame } from '../frame.js';
+import { type Frame, innerFrame, readVariable, type Variable } from '../frame.js';
 import { builtIn, conditionNot } from '../functions/library.js';
 import type { Scope } from '../scope.js';
 import { ListIndex, NO_KEY } from './list-index.js';
@@ -28,12 +28,17 @@ interface Known {
 /** For a filter such as `[id = $id]`, which may be asked about one list many times. */
 export function compileLookup(predicate: Node, scope: Scope, names: ItemNames = {}): Lookup | undefined {
   if (!conjunctsOf(predicate).some((test) => isOperator(test, '='))) return undefined;
-  const readers = new Map(variablesIn(predicate).map((name) => [name, scope.reader(name)]));
+  const variables = new Map(variablesIn(predicate).map((name) => [name, scope.variable(name)]));
   let lookup: Lookup | undefined;
   return (items, frame, context) => {
     if (items.length < SHORTEST_INDEXED) return undefined;
     // Most filters never get here, so the rest is compiled late.
-    lookup ??= compileIndexed(predicate, scope.detached([...readers.keys()]), [...readers.values()], names);
+    lookup ??= compileIndexed(
+      predicate,
+      scope.detached([...variables.keys()]),
+      [...variables.values()],
+      names,
+    );
     return lookup(items, frame, context);
   };
 }
@@ -51,13 +56,8 @@ function now(value: unknown): unknown {
   throw value;
 }
 
-/** `scope` has a slot for each of `readers`. */
-function compileIndexed(
-  predicate: Node,
-  scope: Scope,
-  readers: ((frame: Frame) => unknown)[],
-  names: ItemNames,
-): Lookup {
+/** `scope` has a slot for each of `variables`. */
+function compileIndexed(predicate: Node, scope: Scope, variables: Variable[], names: ItemNames): Lookup {
   const plan = planLookup(predicate, names);
   if (plan.length === 0) return () => undefined;
   const terms = plan.map(({ key, wanted }) => ({
@@ -95,7 +95,7 @@ function compileIndexed(
   };
 
   const lookup: Lookup = (items, outer, context) => {
-    const slots = readers.map((read) => read(outer));
+    const slots = variables.map((variable) => readVariable(variable, outer));
     for (const name of callees) {
       const callee = slots[slotOf(name)];
       if (callee !== builtIn(name) && callee !== conditionNot()) return undefined;

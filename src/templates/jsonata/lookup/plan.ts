@@ -1,4 +1,4 @@
-import { childrenOf, type Node, nodesOf } from '../ast.js';
+import { childrenOf, isLiteral, type Node, nodesOf } from '../ast.js';
 import { builtIn, takesFunction } from '../functions/library.js';
 
 /** The variables that hold an item and its position. Without the first, the item is the context. */
@@ -63,9 +63,11 @@ function isPureItself(node: Node): boolean {
   const { procedure } = node;
   if (procedure.type !== 'variable' || procedure.predicate || !builtIn(procedure.value)) return false;
   if (procedure.value === 'random' || procedure.value === 'shuffle') return false;
-  const isLiteral = ({ type }: Node) => type === 'string' || type === 'regex' || type === 'number';
   const rest = node.arguments.slice(1);
-  return !takesFunction(procedure.value) || (rest.length > 0 && rest.every(isLiteral));
+  return (
+    !takesFunction(procedure.value) ||
+    (rest.length > 0 && rest.every((arg) => isLiteral(arg) || arg.type === 'regex'))
+  );
 }
 
 /**
