@@ -7,6 +7,7 @@ import { builtIn } from './functions/library.js';
 import { chain, compileInOrder, inOrder, later } from './iterate.js';
 import { compileNarrowing } from './lookup/lookup.js';
 import { compileOperand } from './operand.js';
+import { hasOwnSites } from './own-sites.js';
 import { invoke, isFunction, Procedure } from './procedure.js';
 import type { Scope } from './scope.js';
 import { collapse } from './sequence.js';
@@ -25,8 +26,6 @@ export function compileCall(
   const operands = piped ? [piped, ...node.arguments] : node.arguments;
   const readArguments = compileInOrder(operands.map((arg) => compileOperand(arg, scope)));
   const findCallee = compileCallee(node, scope, name);
-  const isVariable = procedure.type === 'variable' && procedure.value !== '' && isBare(procedure);
-  const variable = isVariable ? scope.variable(procedure.value) : undefined;
   // A binding can replace a built-in, so this is only what the callee will nearly always be.
   const expected = procedure.type === 'variable' ? builtIn(procedure.value) : undefined;
   const callExpected = expected?.run;
@@ -58,13 +57,23 @@ export function compileCall(
       ? finishLater(callee, args, input, frame)
       : finish(callee, args, input, frame);
   };
-  return entry((input, frame) => {
-    const held = variable && readVariable(variable, frame);
-    const callee = held === undefined || Array.isArray(held) ? findCallee(input, frame) : held;
+  const evaluate: Evaluate = (input, frame) => {
+    const callee = findCallee(input, frame);
     return callee instanceof Promise
       ? later(callee, withCallee, input, frame)
       : withCallee(callee, input, frame);
-  });
+  };
+  if (hasOwnSites()) return entry(evaluate);
+  if (procedure.type !== 'variable' || procedure.value === '' || !isBare(procedure)) return evaluate;
+  const variable = scope.variable(procedure.value);
+  return (input, frame) => {
+    const callee = readVariable(variable, frame);
+    if (typeof callee !== 'function' && !(callee instanceof Procedure)) return evaluate(input, frame);
+    const args = readArguments(input, frame);
+    return args instanceof Promise
+      ? finishLater(callee, args, input, frame)
+      : finish(callee, args, input, frame);
+  };
 }
 
 function compileCallee({ procedure, position }: NodeOf<'function'>, scope: Scope, name: unknown): Evaluate {

@@ -93,7 +93,11 @@ export function cloneAsJson(value: unknown, budget: Budget): unknown {
   // Adding zero turns -0 into 0, as JSON does.
   if (typeof value === 'number') return isNumeric(value) ? roundForText(value) + 0 : null;
   budget.spend(1);
-  if (Array.isArray(value)) return Array.from(value, (item) => cloneAsJson(item, budget) ?? null);
+  if (Array.isArray(value)) {
+    const items: unknown[] = [];
+    for (let index = 0; index < value.length; index++) items.push(cloneAsJson(value[index], budget) ?? null);
+    return items;
+  }
   if (!isPlainObject(value) || value.toJSON || isFunction(value)) {
     return value === undefined ? undefined : JSON.parse(toText({ value }, budget)).value;
   }

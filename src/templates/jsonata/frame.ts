@@ -27,8 +27,12 @@ export class Evaluation extends Budget {
   /** Where a compiled node keeps what it has learnt about objects, until the evaluation ends. */
   notesOf<Note>(owner: object): WeakMap<object, Note> {
     this.notes ??= new Map();
-    if (!this.notes.has(owner)) this.notes.set(owner, new WeakMap());
-    return this.notes.get(owner) as WeakMap<object, Note>;
+    let notes = this.notes.get(owner);
+    if (!notes) {
+      notes = new WeakMap();
+      this.notes.set(owner, notes);
+    }
+    return notes as WeakMap<object, Note>;
   }
 }
 

@@ -104,19 +104,14 @@ export function inOrder<T>(
 /** `inOrder` for a fixed list, with the short ones written out. */
 export function compileInOrder(operands: Operand[]): (input: unknown, frame: Frame) => Eventual<unknown[]> {
   const members = operands.map(({ evaluate }) => evaluate);
-  if (!hasOwnSites()) {
+  const [first, second] = members as [Evaluate, Evaluate];
+  const [only] = operands as [Operand];
+  if (members.length === 1 && !hasOwnSites()) {
     return (input, frame) => {
-      const values = new Array<unknown>(operands.length);
-      for (let index = 0; index < operands.length; index++) {
-        const value = valueOfOperand(operands[index] as Operand, input, frame);
-        if (value instanceof Promise)
-          return inOrderLater(members, input, frame, values.slice(0, index), value);
-        values[index] = value;
-      }
-      return values;
+      const a = valueOfOperand(only, input, frame);
+      return a instanceof Promise ? inOrderLater(members, input, frame, [], a) : [a];
     };
   }
-  const [first, second] = members as [Evaluate, Evaluate];
   if (members.length === 1) {
     return (input, frame) => {
       const a = first(input, frame);

@@ -10,16 +10,14 @@ import type { Scope } from './scope.js';
 import {
   CONSTRUCTED,
   collapse,
-  holdsArray,
+  flatten,
   isSequence,
   KEPT,
   keepSingleton,
   kindOf,
   mark,
   NO_MATCH,
-  pushAll,
   sequenceOf,
-  withoutMissing,
 } from './sequence.js';
 import { compileSort } from './sort.js';
 import { compileTuplePath } from './tuple-path.js';
@@ -112,18 +110,6 @@ function compileFromConstructor(
 
 function filtersOf(step: Node): Node[] {
   return (step.stages ?? []).flatMap((stage) => (stage.type === 'filter' ? [stage.expr] : []));
-}
-
-/** Owns `results`, and may return it. */
-function flatten(results: unknown[], frame: Frame): unknown[] {
-  if (!holdsArray(results)) return withoutMissing(results);
-  const items: unknown[] = [];
-  for (let index = 0; index < results.length; index++) {
-    const result = results[index];
-    if (Array.isArray(result) && kindOf(result, frame) !== CONSTRUCTED) pushAll(items, result, frame);
-    else if (result !== undefined) items.push(result);
-  }
-  return items;
 }
 
 /** The array that was the only result, if it is to be the path's result as it is. */

@@ -62,12 +62,6 @@ export function invoke(callee: unknown, args: unknown[], context: unknown, calle
   return callHost(implementation, caller, signature ? signature.validate(args, context) : args, caller);
 }
 
-/** `callee.apply`, which is slow for a list that the engine cannot see through. */
-export function applyTo(callee: HostFunction, receiver: unknown, args: unknown[]): unknown {
-  if (args.length === 1) return callee.call(receiver, args[0]);
-  return args.length === 2 ? callee.call(receiver, args[0], args[1]) : callee.apply(receiver, args);
-}
-
 export function callHost(callee: HostFunction, receiver: unknown, args: unknown[], caller: Frame): unknown {
   const { run } = caller;
   run.spend(HOST_CALL_WORK);
@@ -75,7 +69,8 @@ export function callHost(callee: HostFunction, receiver: unknown, args: unknown[
     const arg = args[index];
     if (arg instanceof Procedure) args[index] = toHostFunction(arg, caller);
   }
-  const result = adopt(applyTo(callee, receiver, args));
+  // `apply` is slower than `call`, and most calls have one argument.
+  const result = adopt(args.length === 1 ? callee.call(receiver, args[0]) : callee.apply(receiver, args));
   dataMayHaveChanged();
   if (result instanceof Promise) run.hostWaits++;
   return result;

@@ -100,3 +100,15 @@ export function holdsArray(items: unknown[]): boolean {
 export function withoutMissing(items: unknown[]): unknown[] {
   return items.includes(undefined) ? items.filter((item) => item !== undefined) : items;
 }
+
+/** The matches of a step, from its result for each item. Owns `results`, and may return it. */
+export function flatten(results: unknown[], frame: Frame): unknown[] {
+  if (!holdsArray(results)) return withoutMissing(results);
+  const items: unknown[] = [];
+  for (let index = 0; index < results.length; index++) {
+    const result = results[index];
+    if (Array.isArray(result) && kindOf(result, frame) !== CONSTRUCTED) pushAll(items, result, frame);
+    else if (result !== undefined) items.push(result);
+  }
+  return items;
+}

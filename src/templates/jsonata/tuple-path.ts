@@ -8,7 +8,7 @@ import { collect } from './iterate.js';
 import { compileLookup } from './lookup/lookup.js';
 import { isPure } from './lookup/plan.js';
 import type { Scope } from './scope.js';
-import { CONSTRUCTED, kindOf, pushAll, sequenceOf } from './sequence.js';
+import { CONSTRUCTED, flatten, kindOf, pushAll, sequenceOf } from './sequence.js';
 import { compileSort } from './sort.js';
 import { Unsupported } from './unsupported.js';
 
@@ -28,7 +28,10 @@ export function compileTuplePath(node: NodeOf<'path'>, firstTuple: number, outer
   const steps = node.steps.slice(firstTuple);
   refuseOddities(node, steps);
   const scope = outer.tuple([...new Set(steps.flatMap(namesBoundBy))]);
-  const operations = steps.flatMap((step, index) => {
+  // A last step that only gives the result needs no tuples of its own.
+  const last = steps.at(-1) as Node;
+  const endsPlainly = !node.group && last.type !== 'sort' && !last.stages && namesBoundBy(last).length === 0;
+  const operations = (endsPlainly ? steps.slice(0, -1) : steps).flatMap((step, index) => {
     const stages = step.stages ?? [];
     const [first] = stages;
     const filter =
@@ -42,6 +45,7 @@ export function compileTuplePath(node: NodeOf<'path'>, firstTuple: number, outer
       ...stages.slice(filter ? 1 : 0).map((stage) => compileStage(stage, scope)),
     ];
   });
+  const finalStep = endsPlainly && inTuple(scope.compile(last));
   const unbound = scope.names.map(() => UNBOUND);
   const group = node.group && compileTupleGrouping(node.group, scope);
 
@@ -52,6 +56,10 @@ export function compileTuplePath(node: NodeOf<'path'>, firstTuple: number, outer
     for (const operation of operations) tuples = after(tuples, (settled) => operation(settled, frame));
     return after(tuples, (settled) => {
       if (group) return group(settled, frame);
+      if (finalStep)
+        return after(collect(settled, finalStep, frame), (results) =>
+          sequenceOf(flatten(results, frame), frame),
+        );
       const contexts = settled.map((tuple) => tuple.context);
       return sequenceOf(contexts, frame);
     });

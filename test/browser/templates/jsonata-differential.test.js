@@ -12,7 +12,7 @@ const RULES = {
   literal: ['0', '1', '2', '-1', '1.5', '"a"', '"b"', '""', '"Ab c"', 'true', 'false', 'null'],
   atom: ['a', 'b', 'n', 'c', '$', '$$', '$x', '$i', '$v', '$rows', '1', '2', '"a"', 'a.b', 'b.n', '$rows.n'],
   op: ['+', '-', '*', '/', '%', '=', '!=', '<', '<=', '>', '>=', '&', 'and', 'or', 'in', '??', '?:'],
-  regex: ['/a/', '/(a)(b)?/i', '/\\s/', '/b*/', '/(.)(.)/'],
+  regex: ['/a/', '/(a)(b)?/i', '/\\s/', '/b*/', '/(.)(.)/', '/\\b/', '/^|c/', '/(?=b)/', '/[^a]/'],
   unary:
     `count sum max min average string length uppercase trim number boolean not exists keys spread merge reverse
     distinct sort type abs round join clone single`.split(/\s+/),
@@ -38,9 +38,10 @@ const RULES = {
     $lookup(<expr>, "a")  $substring(<text>, <literal>)  $substring(<text>, <literal>, <literal>)  $contains(<text>, <regex>)
     $split(<text>, <regex>)  $split(<text>, <literal>, <literal>)  $match(<text>, <regex>)  $match(<text>, <regex>, <literal>)
     $replace(<text>, <regex>, "$2$1$0$$$x$")  $replace(<text>, <literal>, "$0")  $replace(<text>, <regex>, <fn>)  <regex>(<text>).groups
+    $replace(<text>, <regex>, "-")  $trim(<text>)
     $sync(<expr>)  $later(<expr>)  $later(<expr>)  ($f := <fn>; $f(<expr>))  (<expr>) ~> |<path>|{"k": $clone([<expr>])}|
     $ ~> |<name>|{"n": $count(<expr>)}, <atom>|  ($f := function($i){$i > 0 ? $f($i - 1) : <expr>}; $f(2))  $eval("a.b[]")`),
-  text: ['"Ab c ab"', '"abba"', '"😀a"', '<atom>', '$string(<atom>)'],
+  text: ['"Ab c ab"', '" a \\t b\\n"', '" "', '"abba"', '"😀a"', '<atom>', '$string(<atom>)'],
 };
 
 const ROWS = [

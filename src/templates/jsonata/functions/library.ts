@@ -3,7 +3,7 @@ import { after } from '../../eventual.js';
 import type { Signature } from '../ast.js';
 import { isTruthy } from '../coerce.js';
 import type { Frame } from '../frame.js';
-import { applyTo, callHost, type Definition, Procedure } from '../procedure.js';
+import { callHost, type Definition, Procedure } from '../procedure.js';
 import { dataFunctions } from './data.js';
 import { higherOrderFunctions } from './higher-order.js';
 import { type Native, USE_LIBRARY } from './native.js';
@@ -26,7 +26,10 @@ class BuiltIn extends Procedure {
     this.#arity = library.length;
     this.#run = (args, context, caller) => {
       const validated = cache.validate(args, context);
-      const result = applyTo(implementation, caller, validated);
+      const result =
+        validated.length === 1
+          ? implementation.call(caller, validated[0])
+          : implementation.apply(caller, validated);
       if (result === USE_LIBRARY)
         return after(callHost(library, caller, validated, caller), (value) => caller.run.checkText(value));
       caller.run.spend(1 + work(validated[0]) + work(result));

@@ -20,8 +20,8 @@ export type Lookup = (items: unknown[], frame: Frame, context?: unknown) => numb
 /** What one filter knows of one list, in one evaluation. */
 interface Known {
   scans: number;
-  /** The values, other than the item, that the keys were made from. */
-  given: unknown[];
+  /** The filter's variables at the first look-up. The index holds while those that keys depend on stay the same. */
+  slots: unknown[];
   index?: ListIndex | undefined;
 }
 
@@ -71,6 +71,7 @@ function compileIndexed(predicate: Node, scope: Scope, variables: Variable[], na
     .flatMap(({ key }) => variablesIn(key).map(slotOf))
     .filter((slot) => slot !== itemSlot && slot !== positionSlot);
   const isContextGiven = names.item && plan.some(({ key }) => readsContext(key));
+  if (isContextGiven) givenSlots.push(variables.length);
   const callees = nodesOf(predicate).flatMap((node) =>
     node.type === 'function' ? [node.procedure.value as string] : [],
   );
@@ -100,12 +101,11 @@ function compileIndexed(predicate: Node, scope: Scope, variables: Variable[], na
       const callee = slots[slotOf(name)];
       if (callee !== builtIn(name) && callee !== conditionNot()) return undefined;
     }
-    const given = givenSlots.map((slot) => slots[slot]);
-    if (isContextGiven) given.push(context);
+    if (isContextGiven) slots.push(context);
     const lists = outer.run.notesOf<Known>(lookup);
     const known = lists.get(items);
-    if (!known?.given.every((value, index) => Object.is(value, given[index]))) {
-      lists.set(items, { scans: 1, given });
+    if (!known || givenSlots.some((slot) => !Object.is(slots[slot], known.slots[slot]))) {
+      lists.set(items, { scans: 1, slots });
       return undefined;
     }
     if (known.scans++ < SCANS_BEFORE_INDEX) return undefined;
