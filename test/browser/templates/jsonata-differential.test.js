@@ -161,7 +161,7 @@ const LOOKUPS = {
     $contains(id, /a/)  n in [0, 1]  $error("no")`),
   equal: ['id = $o.id', '<key> = <wanted>', '<key> = <wanted>', '<wanted> = <key>'],
   test: lines(`
-    <equal>  <equal>  <equal>  <equal> and <other>  <other> and <equal>  <equal> and <equal>  <equal> or <other>
+    <equal>  <equal>  <equal>  <equal> and <other>  <other> and <equal>  <equal> and <equal>  <equal> or <other>  (<test>)  (<other>) and (<test>)
     <equal> and <other> and <equal>  <other> and <other> and <equal>`),
   pair: lines(`
     $c.id = $o.id  $o.id = $c.id  $c = $o  $c.ref.id = $o.n  $c.ids = $o.ids  $i = $o.n  $c.n + $i = $o.n  $c.id = id

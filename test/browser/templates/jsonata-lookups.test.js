@@ -22,6 +22,7 @@ function countedShop(size) {
 test.each([
   'orders.($id := customer; $$.customers[id = $id].name)',
   'orders.($id := customer; $$.customers[$id = id].name)',
+  'orders.($id := customer; $$.customers[(id = $id) and (age > 18)].name)',
   'orders.($id := customer; $outputs.load.customers[id = $id].name)',
   'orders.($id := customer; ($$.customers)[id = $id][0].name)',
   '($all := customers; orders.($id := customer; $all[id = $id].name))',

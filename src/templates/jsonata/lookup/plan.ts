@@ -1,4 +1,4 @@
-import { childrenOf, isLiteral, type Node, nodesOf } from '../ast.js';
+import { childrenOf, isBare, isLiteral, type Node, nodesOf } from '../ast.js';
 import { builtIn, takesFunction } from '../functions/library.js';
 
 /** The variables that hold an item and its position. Without the first, the item is the context. */
@@ -18,6 +18,8 @@ export interface Term {
 const CONVERSIONS = ['string', 'number', 'lowercase', 'uppercase', 'trim'];
 
 export function conjunctsOf(node: Node): Node[] {
+  if (node.type === 'block' && node.expressions.length === 1 && isBare(node))
+    return conjunctsOf(node.expressions[0] as Node);
   return isOperator(node, 'and') ? [...conjunctsOf(node.lhs), ...conjunctsOf(node.rhs)] : [node];
 }
 
