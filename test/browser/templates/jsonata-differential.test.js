@@ -178,7 +178,7 @@ const LOOKUPS = {
     $map(orders, function($o){(<before>; [<find>])})  orders@$o.rows[<test>].{"o": $o.n, "c": $}
     orders@$o.rows@$c#$i[<join>].[$o.n, $i]  orders@$o.$all@$c[<join>].{"c": $c}  orders#$x.$@$o.$$.rows@$c[<join>]{$string($x): $c.n}
     $ ~> |$|{"rows": ($rows := rows; orders.($o := $; $rows[<test>]))}|
-    ($clone := function($v){$v}; $ ~> |rows|($o := $; {"n": $count($$.rows[<test>]), "id": 1}), "ref"|)`),
+    $ ~> |rows|($o := $; {"n": $count($$.rows[<test>]), "id": 1}), "ref"|`),
 };
 
 const shops = (() => {
@@ -233,6 +233,8 @@ async function lookupOutcome(template, shop) {
     later,
     change,
     changeLater,
+    // With this, a transform writes to the very list that it looks items up in.
+    clone: (value) => value,
     all: rows,
     outputs: { rows },
     x: 1,

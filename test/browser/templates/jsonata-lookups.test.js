@@ -59,8 +59,8 @@ test('sees what other work has changed while the evaluation let it in', async ()
     },
   };
   const template = await compile(`(
-    $id := 3;
-    $again := function($first) { $other.hasChanged ? [$first, ${LOOKUP}] : $again(${LOOKUP}) };
+    $find := function($id) { ${LOOKUP} };
+    $again := function($first) { $other.hasChanged ? [$first, $find(3)] : $again($find(3)) };
     $again()
   )`);
   const result = template.evaluate({ customers }, { other });
