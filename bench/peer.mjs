@@ -1,8 +1,10 @@
 import { inRoot } from '../scripts/lib/root.mjs';
 
-/** What esbuild needs to bundle @rudderstack/workflow-engine for a browser. It reads no file here. */
+const files = inRoot('bench/workers/peer-files.js');
+
+/** What esbuild needs to bundle @rudderstack/workflow-engine for a browser. */
 export const withPeer = {
   minify: true,
   define: { global: 'globalThis' },
-  alias: { path: inRoot('bench/workers/no-files.js'), 'fs/promises': inRoot('bench/workers/no-files.js') },
+  alias: { path: files, 'fs/promises': files },
 };

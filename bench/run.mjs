@@ -4,6 +4,7 @@ import { findBrowser } from '../dist/node/tools.js';
 import { backlog, storage, waking } from './sections/cost.mjs';
 import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
+import { real } from './sections/real.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
 import { wake } from './sections/wake.mjs';
@@ -13,6 +14,7 @@ const SECTIONS = {
   jsonata,
   jsontemplate,
   wake,
+  real,
   start,
   size,
   recording,
