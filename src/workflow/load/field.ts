@@ -12,23 +12,35 @@ export function describeValue(value: unknown): string {
   return isRecord(value) ? 'a mapping' : String(value);
 }
 
+/** Most fields are never asked where they are, so their paths are not written out. */
+interface Place {
+  key: Key;
+  parent: Place | undefined;
+}
+
+const pathTo = (place: Place | undefined): Key[] => (place ? [...pathTo(place.parent), place.key] : []);
+
 /**
  * A value in a file, which knows its place. Its readers report a value of the wrong kind and then treat it
  * as absent, so that one pass finds every problem.
  */
 export class Field {
-  readonly value: unknown;
-  readonly owner: Owner;
-  readonly source: Source;
-  readonly path: Key[];
-  private readonly problems: Problems;
+  declare readonly value: unknown;
+  declare readonly owner: Owner;
+  declare readonly source: Source;
+  declare private readonly problems: Problems;
+  declare private readonly place: Place | undefined;
 
-  constructor(source: Source, problems: Problems, owner: Owner, path: Key[] = [], ...value: [unknown?]) {
+  constructor(source: Source, problems: Problems, owner: Owner, place?: Place, value?: unknown) {
     this.source = source;
     this.problems = problems;
     this.owner = owner;
-    this.path = path;
-    this.value = value.length > 0 ? value[0] : source.value;
+    this.place = place;
+    this.value = place ? value : source.value;
+  }
+
+  get path(): Key[] {
+    return pathTo(this.place);
   }
 
   /** A key with nothing after it counts as absent. */
@@ -52,7 +64,7 @@ export class Field {
   }
 
   get key(): string {
-    return String(this.path.at(-1));
+    return String(this.place?.key);
   }
 
   get(key: Key): Field {
@@ -61,11 +73,11 @@ export class Field {
       typeof value === 'object' && value && Object.hasOwn(value, key)
         ? (value as Dictionary)[key]
         : undefined;
-    return new Field(this.source, this.problems, this.owner, [...this.path, key], member);
+    return new Field(this.source, this.problems, this.owner, { key, parent: this.place }, member);
   }
 
   ownedBy(owner: Owner): Field {
-    return new Field(this.source, this.problems, owner, this.path, this.value);
+    return new Field(this.source, this.problems, owner, this.place, this.value);
   }
 
   locate(inside: number): Position & { file: string } {
@@ -94,13 +106,10 @@ export class Field {
   }
 
   mustBe(expected: string): undefined {
+    if (!this.isPresent) return;
     const subject =
-      typeof this.path.at(-1) === 'string'
-        ? `"${this.key}"`
-        : this.path.length > 0
-          ? 'this item'
-          : 'the file';
-    if (this.isPresent) this.error(`${subject} must be ${expected}, but is ${describeValue(this.value)}`);
+      typeof this.place?.key === 'string' ? `"${this.key}"` : this.place ? 'this item' : 'the file';
+    this.error(`${subject} must be ${expected}, but is ${describeValue(this.value)}`);
   }
 
   text(): string | undefined {
@@ -142,6 +151,7 @@ export class Field {
   }
 
   oneOf<Word extends string>(words: readonly Word[]): Word | undefined {
+    if (!this.isPresent) return undefined;
     const word = words.find((candidate) => candidate === this.value);
     return word ?? this.mustBe(words.map((candidate) => `"${candidate}"`).join(' or '));
   }
