@@ -62,7 +62,9 @@ export async function compileStep(
   if (loopOverInput) step = withLoop(step, definition, handler, compiler);
   const catcher = loopOverInput ? undefined : handler;
   const keptFor = { undo: compensate !== undefined, catch: catcher !== undefined };
-  step = withInputTemplate(withStartRecord(withSchemas(step, definition), keptFor));
+  const checked = withSchemas(step, definition);
+  const started = withStartRecord(checked, keptFor);
+  step = withInputTemplate(started);
   const otherwise =
     definition.else && withStartRecord(await compileElse(definition.else, compiler), {}, true);
   if (condition) step = withCondition(step, condition, otherwise, compiler);
@@ -74,7 +76,12 @@ export async function compileStep(
     compensate || definition.commits
       ? recordedInSaga(step, definition, compensation, compiler.groups, isHandled)
       : { run: recorded(step, name, { isHandled }), traits: step.traits };
-  return { definition, run: catcher ? catchable(run) : run, traits };
+  return {
+    definition,
+    run: catcher ? catchable(run) : run,
+    runBare: (step === started ? checked : step).run,
+    traits,
+  };
 }
 
 async function compileElse(definition: StepDefinition, compiler: Compiler): Promise<Action> {

@@ -75,9 +75,8 @@ export async function compileWorkflow(
   const compileWith = (executor: WorkflowExecutor | undefined): Action => {
     if (executor && executor !== chainExecutor) return delegateTo(executor, { name, file, bindings, steps });
     const isChained = definition.isChained || executor === chainExecutor;
-    return compileSequence(steps, isChained, compiler.limits, (error, step) =>
-      workflowError(error, name, step),
-    );
+    const blame = (error: unknown, step: string) => workflowError(error, name, step);
+    return compileSequence(steps, isChained, compiler.limits, blame, true);
   };
   const body = definition.executor
     ? withBinding(
@@ -102,12 +101,16 @@ export async function compileWorkflow(
       return unwind(error, scope, onFailure, compensation === 'parallel');
     throw error;
   };
-  // With these keys in place, each execution's copy has its final shape from the start.
-  const blank = executionBindings(bindings, undefined);
+  // A list of steps makes its own errors, and to catch and throw one again is slow.
+  const isSequenceAlone = runSteps === body.run && !definition.executor && !environment.options.executor;
+  // With these keys in place, each execution's copy has its final shape from the start. An object that
+  // has grown key by key is a hash table, which is slow to copy.
+  const blank = Object.fromEntries(Object.entries(executionBindings(bindings, undefined)));
   const run: CompiledWorkflow['run'] = (input, given, outer) => {
     const frame = outer ?? (traits & NEEDS_FRAME ? frameInMemory(file) : undefined);
     const own = executionBindings(blank, input, given, frame?.journal?.openContext(prefixOf(frame)));
     const scope = { bindings: own, siblings: own.outputs, frame };
+    if (!frame && isSequenceAlone) return runSteps(input, scope);
     return catching(runBody, input, scope, (thrown) => fail(thrown, scope));
   };
   const runs = definition.runs && compileRuns(definition.runs, compiler);

@@ -10,10 +10,19 @@ import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindi
 import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
 import type { RunRules } from './compile-runs.js';
 import { frameOf } from './state/frame.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, type Scope, type StepFrame } from './state/scope.js';
+import {
+  type Action,
+  HAS_EFFECTS,
+  NEEDS_FRAME,
+  type RunStep,
+  type Scope,
+  type StepFrame,
+} from './state/scope.js';
 
 export interface CompiledStep extends Action {
   definition: StepDefinition;
+  /** `run` for a scope without a frame, with no tracing, and with errors left as they were thrown. */
+  runBare?: RunStep;
 }
 
 /** What a workflow and all that it includes ask of the world. Compiling fills it. */

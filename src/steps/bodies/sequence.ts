@@ -1,3 +1,4 @@
+import { LogLevel, logger } from '../../log/logger.js';
 import type { Eventual } from '../../templates/eventual.js';
 import type { Limits } from '../../templates/limits.js';
 import { isSliceOver } from '../../templates/turns.js';
@@ -22,6 +23,8 @@ interface Plan {
   /** Whether a replay can do without a visit to the step at that index, once it has ended. */
   isForgettable(index: number): boolean;
   blame: Blame;
+  /** Whether `blame` keeps nothing of a step's own error but its cause. That is slow to make, and then left out. */
+  replacesErrors: boolean;
   mostJumps: number;
 }
 
@@ -80,14 +83,16 @@ class Pass {
   }
 
   private advance(): Promise<void> | undefined {
-    const { steps } = this.plan;
+    const { steps, replacesErrors } = this.plan;
+    const isBare = replacesErrors && !this.scope.frame && logger.getLogLevel() !== LogLevel.DEBUG;
     while (this.next < steps.length) {
       if (this.visited !== undefined) this.reportProgress();
       if (this.visits && isSliceOver(performance.now())) return yieldTurn(this.scope);
       const step = steps[this.next++] as CompiledStep;
+      const run = (isBare && step.runBare) || step.run;
       let result: Eventual<StepResult>;
       try {
-        result = step.run(this.input, this.scopeFor(step.definition.name));
+        result = run(this.input, this.scopeFor(step.definition.name));
       } catch (error) {
         this.fail(step, error);
         continue;
@@ -158,6 +163,7 @@ export function compileSequence(
   isChained: boolean,
   limits: Limits,
   blame: Blame,
+  replacesErrors = false,
 ): Action {
   const isLooped = loopedRange(steps.map(({ definition }) => definition));
   const traits = traitsOf(...steps);
@@ -165,6 +171,7 @@ export function compileSequence(
     steps,
     isChained,
     blame,
+    replacesErrors,
     loops: steps.some((_step, index) => isLooped(index)),
     // A replay has to find each compensation.
     isForgettable: (index: number) => isLooped(index) && !(traits & COMPENSATES),

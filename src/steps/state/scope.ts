@@ -99,7 +99,9 @@ export function executionBindings(
   given?: Dictionary,
   context: Dictionary = {},
 ): ExecutionBindings {
-  const bindings = (given ? { ...base, ...given } : { ...base }) as ExecutionBindings;
+  // Where one place copies objects of many shapes, `assign` is ten times as fast as a spread.
+  const isAssignable = !given && !Object.hasOwn(base, '__proto__');
+  const bindings = (isAssignable ? Object.assign({}, base) : { ...base, ...given }) as ExecutionBindings;
   bindings.outputs = {};
   bindings.context = context;
   bindings.setContext = (key, value) => setField(context, String(key), value);
