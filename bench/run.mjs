@@ -4,7 +4,7 @@ import { findBrowser } from '../dist/node/tools.js';
 import { backlog, storage, waking } from './sections/cost.mjs';
 import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
-import { real } from './sections/real.mjs';
+import { real, realDebugged } from './sections/real.mjs';
 import { jsonata, jsontemplate } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
 import { wake } from './sections/wake.mjs';
@@ -15,6 +15,7 @@ const SECTIONS = {
   jsontemplate,
   wake,
   real,
+  'real-debugged': realDebugged,
   start,
   size,
   recording,

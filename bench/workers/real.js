@@ -43,18 +43,28 @@ async function timeOnce(work, side) {
   return performance.now() - start;
 }
 
-answer({
-  create: (side) => timeOnce(create, side),
-  firstPass: (side) => timeOnce(pass, side),
+/** Makes that many passes, checks that the engines agree, and then times further ones. */
+async function timeAfter(passes, rounds) {
+  for (let count = 0; count < passes; count++) for (const side in engines) await pass(side);
+  const [ours, peer] = [await pass('ours'), await pass('peer')].map((all) =>
+    all.map((one) => JSON.stringify(one)),
+  );
+  const index = peer.findIndex((expected, position) => ours[position] !== expected);
+  if (index >= 0) throw new Error(`Wakeflow gave ${ours[index]}, not ${peer[index]}`);
+  return inTurns({ ours: 'ours', peer: 'peer' }, rounds, (side) => timePerCall(() => pass(side), 40));
+}
 
-  /** Makes that many passes, checks that the engines agree, and then times further ones. */
-  async after(passes, rounds) {
-    for (let count = 0; count < passes; count++) for (const side in engines) await pass(side);
-    const [ours, peer] = [await pass('ours'), await pass('peer')].map((all) =>
-      all.map((one) => JSON.stringify(one)),
-    );
-    const index = peer.findIndex((expected, position) => ours[position] !== expected);
-    if (index >= 0) throw new Error(`Wakeflow gave ${ours[index]}, not ${peer[index]}`);
-    return inTurns({ ours: 'ours', peer: 'peer' }, rounds, (side) => timePerCall(() => pass(side), 40));
+answer({
+  /** For a new page, in which neither engine has run. They take turns to go first. */
+  async round(number) {
+    // A browser that has just started is still busy.
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+    const times = { creating: {}, 'first pass': {} };
+    for (const side of number % 2 ? ['peer', 'ours'] : ['ours', 'peer']) {
+      times.creating[side] = await timeOnce(create, side);
+      times['first pass'][side] = await timeOnce(pass, side);
+    }
+    times['warm, after 10 passes'] = await timeAfter(10, 5);
+    return times;
   },
 });
