@@ -24,7 +24,7 @@ export default defineConfig({
         // Listed so that Vite does not find them one by one, and reload the page under a test.
         optimizeDeps: {
           include: [
-            ...['', '/build/engine.js', '/build/lexer.js', '/build/translator.js'].map(
+            ...['', '/build/engine.js', '/build/lexer.js', '/build/translator.js', '/build/types.js'].map(
               (file) => JSON_TEMPLATE + file,
             ),
             ...[

@@ -57,40 +57,51 @@ type Variant =
 export type Node = Variant & { options?: PathOptions };
 export type NodeOf<Type extends Node['type']> = Node & { type: Type };
 
-function childrenOf(node: object): Node[] {
-  return Object.values(node).filter((member) => typeof member === 'object' && member !== null);
+function someChild(node: object, test: (child: Node) => unknown): boolean {
+  return Object.values(node).some((member) => typeof member === 'object' && member !== null && test(member));
 }
 
 /** Whether a function is made anywhere inside, which could outlive the variables around it. */
 export function makesFunction(node: Node | undefined): boolean {
-  if (!node) return false;
-  return (node.type === 'function_expr' && !node.block) || childrenOf(node).some(makesFunction);
+  if (!node || node.type === 'literal' || node.type === 'selector') return false;
+  return (node.type === 'function_expr' && !node.block) || someChild(node, makesFunction);
 }
 
-/** The definitions that belong to the scope in which the node runs, not to one that it opens. */
-export function definitionsIn(node: Node | undefined): NodeOf<'definition_expr'>[] {
-  switch (node?.type) {
-    case undefined:
-      return node ? childrenOf(node).flatMap(definitionsIn) : [];
-    case 'definition_expr':
-      return [node, ...definitionsIn(node.value)];
-    case 'function_expr':
-      return [];
-    case 'block_expr':
-      return node.statements.length === 1 ? definitionsIn(node.statements[0]) : [];
-    case 'conditional_expr':
-      return definitionsIn(node.if);
-    case 'loop_expr':
-      return definitionsIn(node.init);
-    case 'logical_and_expr':
-    case 'logical_or_expr':
-    case 'logical_coalesce_expr':
-      return definitionsIn(node.args[0]);
-    case 'path': {
-      const root = typeof node.root === 'object' ? [node.root] : [];
-      return [...root, ...(node.inferredPathType === 'simple' ? node.parts : [])].flatMap(definitionsIn);
+/** The definitions that belong to the scope in which the nodes run, not to one that they open. */
+export function definitionsIn(nodes: (Node | undefined)[]): NodeOf<'definition_expr'>[] {
+  const found: NodeOf<'definition_expr'>[] = [];
+  const visit = (node: Node | undefined): void => {
+    switch (node?.type) {
+      case 'literal':
+      case 'selector':
+      case 'function_expr':
+        break;
+      case 'path':
+        if (typeof node.root === 'object') visit(node.root);
+        if (node.inferredPathType === 'simple') node.parts.forEach(visit);
+        break;
+      case 'definition_expr':
+        found.push(node);
+        visit(node.value);
+        break;
+      case 'block_expr':
+        if (node.statements.length === 1) visit(node.statements[0]);
+        break;
+      case 'conditional_expr':
+        visit(node.if);
+        break;
+      case 'loop_expr':
+        visit(node.init);
+        break;
+      case 'logical_and_expr':
+      case 'logical_or_expr':
+      case 'logical_coalesce_expr':
+        visit(node.args[0]);
+        break;
+      default:
+        if (node) someChild(node, visit);
     }
-    default:
-      return childrenOf(node as Node).flatMap(definitionsIn);
-  }
+  };
+  nodes.forEach(visit);
+  return found;
 }

@@ -4,6 +4,7 @@ import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
 import { entry } from '../sites.js';
 import { type CompiledTemplate, TemplateType } from '../template.js';
+import { TextCache } from '../text-cache.js';
 import { tiered } from '../tiers.js';
 import type { Node } from './ast.js';
 import { finishWaiting, Wait } from './code.js';
@@ -23,14 +24,50 @@ interface JsonTemplateOptions {
   mappings?: boolean;
 }
 
+/** A `{{ }}`, and the JSON of what it gave. */
+interface Insertion {
+  evaluate: CompiledTemplate['run'];
+  json: string;
+}
+
+const compiled = /* @__PURE__ */ new TextCache<{ template: CompiledTemplate; insertions: Insertion[] }>();
+
+/** Whether each gives what it gave before. The values go to `values`, so that none is worked out twice. */
+function areUnchanged(insertions: Insertion[], bindings: Dictionary, values: unknown[]): boolean {
+  try {
+    return insertions.every(({ evaluate, json }) => {
+      values.push(evaluate({}, bindings));
+      return JSON.stringify(values.at(-1)) === json;
+    });
+  } catch {
+    // The parser meets the same error, and knows its place.
+    return false;
+  }
+}
+
 export function compileJsonTemplate(source: string, options: JsonTemplateOptions): CompiledTemplate {
-  const { limits, compileTimeBindings, mappings, defaultPathType = mappings ? 'json' : 'simple' } = options;
+  const {
+    limits,
+    compileTimeBindings = {},
+    mappings,
+    defaultPathType = mappings ? 'json' : 'simple',
+  } = options;
+  const isCached = !mappings && defaultPathType === 'simple';
+  const known = isCached && compiled.get(source, limits);
+  const values: unknown[] = [];
+  if (known && areUnchanged(known.insertions, compileTimeBindings, values)) return known.template;
+
+  const insertions: Insertion[] = [];
   const evaluateNow = (expression: Node, bindings: Dictionary) => {
     const scope = new Scope({ compileNode, reads: new Set() }, 'function', undefined, [expression]);
-    const value = compileTree(expression, scope, limits)({}, bindings);
+    const run = compileTree(expression, scope, limits);
+    // A `{{ }}` in inserted text gets no bindings.
+    const evaluate: typeof run = bindings === compileTimeBindings ? run : () => run({}, {});
+    const value = values.length > 0 ? values.shift() : evaluate({}, bindings);
     if (value === undefined || typeof value === 'function') {
       throw syntaxError('A {{ }} expression gave no value that can be written into the template');
     }
+    insertions.push({ evaluate, json: JSON.stringify(value) });
     return value;
   };
   try {
@@ -45,7 +82,9 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
     const syntax = { language: TemplateType.JSON_TEMPLATE, tree };
-    return { run, syntax, reads: unit.reads, readsAll: unit.readsAll };
+    const template = { run, syntax, reads: unit.reads, readsAll: unit.readsAll };
+    if (isCached) compiled.set(source, limits, { template, insertions });
+    return template;
   } catch (error) {
     throw explainStackOverflow(error);
   }

@@ -1,6 +1,10 @@
 import { JsonTemplateEngine } from '@rudderstack/json-template-engine/build/engine.js';
 import { JsonTemplateLexer } from '@rudderstack/json-template-engine/build/lexer.js';
-import type { EngineOptions, TemplateInput } from '@rudderstack/json-template-engine/build/types.js';
+import {
+  type EngineOptions,
+  Keyword,
+  type TemplateInput,
+} from '@rudderstack/json-template-engine/build/types.js';
 import { type Dictionary, messageOf } from '../../values/dictionary.js';
 import type { Budget } from '../budget.js';
 import { TemplateError } from '../template-error.js';
@@ -11,6 +15,7 @@ interface Lexer {
   idx: number;
   codeChars: string[];
   advance(): unknown;
+  scanPunctuator(): unknown;
   isBlockCommentEnd(): boolean;
 }
 
@@ -37,13 +42,22 @@ function adaptParser(): void {
     return { evaluate } as JsonTemplateEngine;
   };
 
+  // The original lists the keywords anew for each name that it reads.
+  const keywords = new Set<string>(Object.values(Keyword));
+  Object.assign(JsonTemplateLexer, { isOperator: (name: string) => keywords.has(name) });
+
   const lexer = JsonTemplateLexer.prototype as unknown as Lexer;
-  const { advance, isBlockCommentEnd } = lexer;
+  const { advance, isBlockCommentEnd, scanPunctuator } = lexer;
   // The parser backtracks, so nested conditionals can take exponential time.
   lexer.advance = function () {
     if (active) active.lexer ??= this;
     active?.budget.spend(1);
     return advance.call(this);
+  };
+  // Half of all tokens are names, on each of which it would try eight kinds of punctuation.
+  lexer.scanPunctuator = function () {
+    const first = this.codeChars[this.idx] as string;
+    return first >= 'a' && first <= 'z' ? undefined : scanPunctuator.call(this);
   };
   // Without this, a comment that is never closed hangs the lexer.
   lexer.isBlockCommentEnd = function () {

@@ -52,7 +52,7 @@ export class Scope {
     body: (Node | undefined)[],
     names: string[] = [],
   ) {
-    const definitions = body.flatMap(definitionsIn);
+    const definitions = definitionsIn(body);
     const isCaptured = (definitions.length > 0 || names.length > 0) && body.some(makesFunction);
     this.unit = unit;
     this.kind = kind;

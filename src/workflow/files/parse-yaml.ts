@@ -11,6 +11,7 @@ import {
   type Scalar,
 } from 'yaml';
 import type { Limits } from '../../templates/limits.js';
+import { TextCache } from '../../templates/text-cache.js';
 import { type Dictionary, isRecord, setField } from '../../values/dictionary.js';
 import { type Key, offsetInside, type Written } from './source.js';
 
@@ -41,8 +42,8 @@ const OPTIONS = { schema: 'core', merge: false, uniqueKeys: false, resolveKnownT
 
 /** Before the nodes are made, since that recurses. */
 function checkNesting(root: CST.Token, { fileDepth }: Limits): void {
-  const left: [CST.Token | null | undefined, number][] = [[root.type === 'document' ? root.value : null, 1]];
-  for (const [token, depth] of left) {
+  const left = [{ token: root.type === 'document' ? root.value : null, depth: 1 }];
+  for (const { token, depth } of left) {
     if (!CST.isCollection(token)) continue;
     if (depth > fileDepth)
       throw new YamlFault(
@@ -50,7 +51,8 @@ function checkNesting(root: CST.Token, { fileDepth }: Limits): void {
         token.offset,
         false,
       );
-    for (const { key, value } of token.items) left.push([key, depth + 1], [value, depth + 1]);
+    for (const { key, value } of token.items)
+      left.push({ token: key, depth: depth + 1 }, { token: value, depth: depth + 1 });
   }
 }
 
@@ -124,13 +126,13 @@ class Builder {
       throw unfitTag(node.tag, node.range[0]);
     const message = isScalar(node) && !isKey && remarkOn(node, this.text);
     if (message) this.remarks.push({ offset: node.range[0], message });
-    const anchored = { node };
+    const anchored = node.anchor ? { node } : undefined;
     const before = this.aliases;
-    if (node.anchor) this.anchors.set(node.anchor, anchored);
+    if (anchored) this.anchors.set(node.anchor as string, anchored);
     let value: unknown;
     if (isMap(node)) value = this.buildMapping(node.items);
     else value = isSeq(node) ? node.items.map((item) => this.build(item)) : readScalar(node);
-    Object.assign(anchored, { value, aliases: this.aliases - before });
+    if (anchored) Object.assign(anchored, { value, aliases: this.aliases - before });
     return value;
   }
 
@@ -156,7 +158,8 @@ class Builder {
     const written = new Set<string>();
     for (const pair of pairs) {
       const offset = pair.key?.range[0] ?? 0;
-      const [key, value] = [this.build(pair.key, true), this.build(pair.value)];
+      const key = this.build(pair.key, true);
+      const value = this.build(pair.value);
       if (Object(key) === key) throw new YamlFault('a key must be text, and not a list or a mapping', offset);
       if (isMergeKey(pair.key)) {
         for (const source of Array.isArray(value) ? value : [value]) {
@@ -225,13 +228,21 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml,
 const isNothing = (document: Document.Parsed | undefined) =>
   !document?.directives.docStart && isScalar(document?.contents) && document.contents.source === '';
 
-/** YAML 1.2 with the core schema, and with merge keys. */
-export function parseYaml(text: string, limits: Limits): Yaml {
+/** Values are built anew each time, since a workflow can change those of its bindings. */
+const composed = /* @__PURE__ */ new TextCache<Document.Parsed[]>();
+
+function compose(text: string, limits: Limits): Document.Parsed[] {
   const tokens = [...new Parser().parse(text)];
   for (const token of tokens) checkNesting(token, limits);
   const documents: Document.Parsed[] = [...new Composer(OPTIONS).compose(tokens, true, text.length)];
   // An end marker before the first document ends nothing.
   while (documents.length > 1 && isNothing(documents[0])) documents.shift();
+  return documents;
+}
+
+/** YAML 1.2 with the core schema, and with merge keys. */
+export function parseYaml(text: string, limits: Limits): Yaml {
+  const documents = composed.get(text, limits) ?? composed.set(text, limits, compose(text, limits));
   const builder = new Builder(text, limits);
   const values = documents.map(({ errors, contents }) => {
     const fault = errors.find(({ code }) => code !== 'KEY_OVER_1024_CHARS');
