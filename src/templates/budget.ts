@@ -6,6 +6,10 @@ import type { Watcher } from './watcher.js';
 /** Units of work (about one loop iteration each) between two looks at the clock. */
 const CHECK_INTERVAL = 1000;
 
+/** A look at the clock costs as much as dozens of quick calls, so it is put off while it shows little change. */
+const LONG_INTERVAL = 4000;
+const QUICK_MS = 0.25;
+
 /** A binding may do anything, so a few calls are enough for a look at the clock. */
 export const HOST_CALL_WORK = 20;
 
@@ -24,6 +28,7 @@ export class Budget {
   /** The limit that was hit. It is thrown again at every later check, so that nothing can swallow it. */
   failure: TemplateError | undefined = undefined;
   private readonly usage: Usage | undefined;
+  private interval = CHECK_INTERVAL;
   private fuel = CHECK_INTERVAL;
   private shouldPause = false;
   private spentMs = 0;
@@ -103,7 +108,7 @@ export class Budget {
 
   private checkClock(): void {
     if (this.failure) throw this.failure;
-    if (this.usage) this.usage.work += CHECK_INTERVAL - this.fuel;
+    if (this.usage) this.usage.work += this.interval - this.fuel;
     const now = performance.now();
     // If the event loop ran since the last check, the evaluation was waiting rather than computing.
     if (currentTurn(now) === this.checkedInTurn) this.spentMs += now - this.checkedAt;
@@ -118,10 +123,11 @@ export class Budget {
   }
 
   private restartClock(now: number): void {
+    this.interval = now - this.checkedAt < QUICK_MS ? LONG_INTERVAL : CHECK_INTERVAL;
     this.checkedAt = now;
     this.checkedInTurn = currentTurn(now);
     this.shouldPause = isSliceOver(now);
-    this.fuel = CHECK_INTERVAL;
+    this.fuel = this.interval;
   }
 
   private async pause(): Promise<void> {
