@@ -53,6 +53,16 @@ export const reader = /* @__PURE__ */ copies(192, () => [
   (key: string) => (value: unknown) => (value as Dictionary | undefined)?.[key],
 ]);
 
+/** `value?.[a]?.[b]`. Without copies, one closure is faster than a row of them: it is less memory to fetch. */
+export function pathReader(keys: string[]): Read {
+  if (reader.isOnOffer() || keys.length > 3) return inTurn(keys.map((key) => reader(key)));
+  const [a, b, c] = keys as [string, string, string];
+  type Nested = Record<string, Record<string, Dictionary | undefined> | undefined> | undefined;
+  if (keys.length === 1) return reader(a);
+  if (keys.length === 2) return (value) => (value as Nested)?.[a]?.[b];
+  return (value) => (value as Nested)?.[a]?.[b]?.[c];
+}
+
 const { getPrototypeOf, hasOwn, prototype } = Object;
 
 function ownFieldOf(value: unknown, key: string, member: unknown): unknown {

@@ -44,22 +44,37 @@ function announceMethod(method: unknown, receiver: unknown, args: unknown[], { r
   return run.guardedBindings;
 }
 
-function compileMethod(name: string, label: string): Call {
+interface Method {
+  call: Call;
+  /** The commonest call, which needs no list of arguments. */
+  callWithOne(receiver: unknown, argument: unknown, frame: Frame): unknown;
+}
+
+function compileMethod(name: string, label: string): Method {
   // The bindings are no list, so `$.max()` is a binding that is missing.
   const standard =
     label === `${BINDINGS_ROOT}.${name}` && name !== 'keys' ? undefined : standardFunction(name);
   const read = isHidden(name) ? (receiver: unknown) => requireMember(receiver, name) : reader(name);
   const checkSize = sizeCheckFor(name);
-  const callMissing = (receiver: unknown, argument: unknown) => {
-    requireMember(receiver, name);
-    return standard ? standard(receiver, argument) : notAFunction(label);
-  };
-  return (receiver, args, frame) => {
-    const method = read(receiver);
-    if (typeof method !== 'function') return account(callMissing(receiver, args[0]), receiver, frame);
+  const callWithCare = (method: unknown, receiver: unknown, args: unknown[], frame: Frame) => {
+    if (typeof method !== 'function') {
+      requireMember(receiver, name);
+      return standard ? standard(receiver, args[0]) : notAFunction(label);
+    }
     checkSize?.(receiver, args, frame.run);
-    const self = frame.run.watcher ? announceMethod(method, receiver, args, frame) : receiver;
-    return account(method.apply(self, args), receiver, frame);
+    return method.apply(frame.run.watcher ? announceMethod(method, receiver, args, frame) : receiver, args);
+  };
+  return {
+    call: (receiver, args, frame) =>
+      account(callWithCare(read(receiver), receiver, args, frame), receiver, frame),
+    callWithOne(receiver, argument, frame) {
+      const method = read(receiver);
+      const isUsual = typeof method === 'function' && !checkSize && !frame.run.watcher;
+      const result = isUsual
+        ? method.call(receiver, argument)
+        : callWithCare(method, receiver, [argument], frame);
+      return account(result, receiver, frame);
+    },
   };
 }
 
@@ -80,7 +95,9 @@ function ownerLabel(object: Node): string {
 export function compileCall({ object, parent, id, args }: NodeOf<'function_call_expr'>, scope: Scope): Code {
   if (object) {
     const target = scope.expression(object);
-    const call = id ? compileMethod(id, `${ownerLabel(object)}.${id}`) : compilePlainCall('The value', false);
+    const call = id
+      ? compileMethod(id, `${ownerLabel(object)}.${id}`).call
+      : compilePlainCall('The value', false);
     // As in the original, `.` in the arguments is the receiver, and a missing receiver skips the call.
     const { run, interrupts } = scope.combine(
       [compileList(args, scope)],
@@ -94,13 +111,17 @@ export function compileCall({ object, parent, id, args }: NodeOf<'function_call_
   }
   const name = parent ?? (id as string).slice('new '.length);
   const method = parent && id;
-  const list = compileList(args, scope);
+  const only = method && args.length === 1 && args[0]?.type !== 'spread_expr' ? args[0] : undefined;
+  const operand = only ? scope.expression(only) : compileList(args, scope);
   const readTarget = compileName(name, scope, method);
-  const call = method ? compileMethod(method, `${name}.${method}`) : compilePlainCall(name, !parent);
-  return scope.combine([list], ([readArgs]) =>
-    entry((context, frame) => {
-      const values = (readArgs as Run)(context, frame) as unknown[];
-      return call(readTarget(context, frame), values, frame);
-    }),
-  );
+  const call = method
+    ? compileMethod(method, `${name}.${method}`)[only ? 'callWithOne' : 'call']
+    : compilePlainCall(name, !parent);
+  return scope.combine([operand], (runs) => {
+    const [readOperand] = runs as [Run];
+    return entry((context, frame) => {
+      const given = readOperand(context, frame) as unknown[];
+      return call(readTarget(context, frame), given, frame);
+    });
+  });
 }

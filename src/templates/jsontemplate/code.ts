@@ -37,12 +37,37 @@ export class Interrupt {
 export const BREAK = new Interrupt();
 export const CONTINUE = new Interrupt();
 
-type Continuation = (outcome: unknown) => unknown;
+/** Goes on after a wait. The two values after the outcome save it from being a new closure each time. */
+type Continuation<A, B> = (outcome: unknown, a: A, b: B) => unknown;
+
+/** What one node has left to do. */
+interface Remainder {
+  next: Continuation<never, never>;
+  a: unknown;
+  b: unknown;
+  /** Whether a `return`, `break` or `continue` passes it by. */
+  needsValue: boolean;
+  outer: Remainder | undefined;
+}
 
 /** An `await`. Promises are values in this language, so a promise itself cannot say that a node is waiting. */
 export class Wait extends Interrupt {
-  /** What is left to do, from the innermost node out. Each node adds its part on the way up. */
-  readonly rest: Continuation[] = [];
+  /** The ends of a list to which each node adds its remainder on the way up. */
+  declare innermost: Remainder | undefined;
+  declare outermost: Remainder | undefined;
+
+  constructor(value: unknown) {
+    super(value);
+    this.innermost = undefined;
+    this.outermost = undefined;
+  }
+
+  add(remainder: Remainder): this {
+    if (this.outermost) this.outermost.outer = remainder;
+    else this.innermost = remainder;
+    this.outermost = remainder;
+    return this;
+  }
 }
 
 /** Spends one unit of a loop's work. Returns a `Wait` when it is time to let other events in. */
@@ -52,15 +77,15 @@ export function pace({ run }: Frame, canPause: boolean): Wait | undefined {
 }
 
 /** Hands `next` the outcome once it is no longer waiting, be it a value or an interrupt. */
-export function whenSettled(outcome: unknown, next: Continuation): unknown {
-  if (!(outcome instanceof Wait)) return next(outcome);
-  outcome.rest.push(next);
-  return outcome;
+export function whenSettled<A, B>(outcome: unknown, next: Continuation<A, B>, a?: A, b?: B): unknown {
+  if (outcome instanceof Wait) return outcome.add({ next, a, b, needsValue: false, outer: undefined });
+  return next(outcome, a as A, b as B);
 }
 
 /** Hands `next` the value, unless a `return`, `break` or `continue` comes instead. */
-export function withValue(outcome: unknown, next: (value: unknown) => unknown): unknown {
-  return whenSettled(outcome, (settled) => (settled instanceof Interrupt ? settled : next(settled)));
+export function withValue<A, B>(outcome: unknown, next: Continuation<A, B>, a?: A, b?: B): unknown {
+  if (outcome instanceof Wait) return outcome.add({ next, a, b, needsValue: true, outer: undefined });
+  return outcome instanceof Interrupt ? outcome : next(outcome, a as A, b as B);
 }
 
 /** The value that a function's body ends with. */
@@ -69,13 +94,15 @@ export function resultOf(outcome: unknown): unknown {
 }
 
 export async function finishWaiting(first: unknown): Promise<unknown> {
-  const stack: Continuation[] = [];
   let outcome = first;
+  let left: Remainder | undefined;
   while (outcome instanceof Wait) {
-    const { rest, value } = outcome;
-    for (let index = rest.length - 1; index >= 0; index--) stack.push(rest[index] as Continuation);
-    outcome = await value;
-    while (stack.length > 0 && !(outcome instanceof Wait)) outcome = (stack.pop() as Continuation)(outcome);
+    left = (left ? outcome.add(left) : outcome).innermost;
+    outcome = await outcome.value;
+    for (; left && !(outcome instanceof Wait); left = left.outer) {
+      if (!(left.needsValue && outcome instanceof Interrupt))
+        outcome = left.next(outcome, left.a as never, left.b as never);
+    }
   }
   return resultOf(outcome);
 }
@@ -90,13 +117,13 @@ export function followedBy(
   const interrupts = interruptsOf([first, ...others]);
   if (!first.interrupts)
     return { interrupts, run: (context, frame) => next(run(context, frame), context, frame) };
-  const proceed = (outcome: unknown, context: unknown, frame: Frame) =>
-    withValue(outcome, (value) => next(value, context, frame));
   return {
     interrupts,
     run: (context, frame) => {
       const outcome = run(context, frame);
-      return outcome instanceof Interrupt ? proceed(outcome, context, frame) : next(outcome, context, frame);
+      return outcome instanceof Interrupt
+        ? withValue(outcome, next, context, frame)
+        : next(outcome, context, frame);
     },
   };
 }

@@ -93,7 +93,13 @@ function compilePath(node: NodeOf<'path'>, scope: Scope): Code {
     parts.length > 0 && (isSimple ? compileSimplePath(parts, scope) : compileRichPath(node, scope)),
     isSimple && node.returnAsArray && plain(asList),
   ].filter((stage) => typeof stage === 'object');
-  return stages.length === 0
-    ? plain((context) => context)
-    : stages.reduce((first, second) => feed(first, second));
+  return stages.length === 0 ? plain((context) => context) : stages.reduce(joinStages);
+}
+
+/** A closure is never inlined into another from the same place, and `feed` is what most paths are inside of. */
+function joinStages(first: Code, second: Code): Code {
+  if (first.interrupts) return feed(first, second);
+  const { run: start } = first;
+  const { run: proceed, interrupts } = second;
+  return { interrupts, run: (context, frame) => proceed(start(context, frame), frame) };
 }

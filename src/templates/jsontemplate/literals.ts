@@ -67,6 +67,34 @@ function spreadInto(list: unknown[], items: unknown, { run }: Frame): void {
   run.spend(list.length >> 3);
 }
 
+/** With more fields an object has to grow, and copying one that has all its keys is faster. */
+const ROOM_IN_EMPTY_OBJECT = 4;
+
+function compileFixedObject(keys: string[], values: Run[]): Run {
+  let blank: Dictionary | undefined;
+  const create = (): Dictionary => {
+    if (keys.length <= ROOM_IN_EMPTY_OBJECT) return {};
+    blank ??= Object.fromEntries(keys.map((key) => [key, undefined]));
+    return Object.assign({}, blank);
+  };
+  if (!writer.isOnOffer() || keys.length > MOST_CHAINED) {
+    return (context, frame) => {
+      const object = create();
+      for (let index = 0; index < keys.length; index++)
+        object[keys[index] as string] = (values[index] as Run)(context, frame);
+      return object;
+    };
+  }
+  const fill = values.reduceRight<Fill<Frame>>(
+    (next, evaluate, index) => {
+      const write = writer(keys[index] as string, next);
+      return (object, context, frame) => write(object, evaluate(context, frame), context, frame);
+    },
+    (object) => object,
+  );
+  return (context, frame) => fill(create(), context, frame);
+}
+
 export function compileObject(properties: Property[], scope: Scope): Code {
   // Two operands for each property. A key of `undefined` stands for a spread.
   const spreads = properties.map(({ key, contextVar }) => key === undefined || contextVar !== undefined);
@@ -79,16 +107,7 @@ export function compileObject(properties: Property[], scope: Scope): Code {
   const hasFixedKeys = keys.every((key) => typeof key === 'string' && key !== '__proto__');
   return scope.combine(operands, (runs) => {
     const values = runs.filter((_run, index) => index % 2 === 1);
-    if (hasFixedKeys && keys.length <= MOST_CHAINED) {
-      const fill = values.reduceRight<Fill<Frame>>(
-        (next, evaluate, index) => {
-          const write = writer(keys[index] as string, next);
-          return (object, context, frame) => write(object, evaluate(context, frame), context, frame);
-        },
-        (object) => object,
-      );
-      return (context, frame) => fill({}, context, frame);
-    }
+    if (hasFixedKeys) return compileFixedObject(keys as string[], values);
     const entries = runs.map(entry);
     return (context, frame) => {
       const results = evaluateAll(entries, context, frame);

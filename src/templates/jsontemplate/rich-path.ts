@@ -8,19 +8,23 @@ import type { Scope } from './scope.js';
 /** Takes what one part matched through the parts after it. Returns nothing, or an `Interrupt`. */
 type Descend = (value: unknown, frame: Frame, matches: unknown[]) => unknown;
 
-const collectMatch: Descend = (value, frame, matches) => frame.run.checkLength(matches.push(value));
+const collectMatch: Descend = (value, frame, matches) => {
+  // Not `push`, which stays a call once it has met lists of several kinds.
+  matches[matches.length] = value;
+  frame.run.checkLength(matches.length);
+};
 
 /** A path whose every part runs for each item of what the part before matched. It takes the root as its context. */
 export function compileRichPath(node: NodeOf<'path'>, scope: Scope): Code {
   const { descend, interrupts } = compileFrom(node.parts, node.options ?? {}, scope);
-  const finish = (matches: unknown[]) => (node.returnAsArray || matches.length > 1 ? matches : matches[0]);
-  const finishLater = (outcome: unknown, matches: unknown[]) => withValue(outcome, () => finish(matches));
+  const finish = (_outcome: unknown, matches: unknown[]) =>
+    node.returnAsArray || matches.length > 1 ? matches : matches[0];
   return {
     interrupts,
     run: (root, frame) => {
       const matches: unknown[] = [];
       const outcome = descend(root, frame, matches);
-      return outcome ? finishLater(outcome, matches) : finish(matches);
+      return outcome ? withValue(outcome, finish, matches) : finish(outcome, matches);
     },
   };
 }
@@ -55,16 +59,18 @@ function compileFrom(
 
   const proceed: Descend = (value, frame, matches) =>
     value === undefined || value === null ? undefined : next(value, frame, matches);
-  const proceedLater: Descend = (outcome, frame, matches) =>
-    withValue(outcome, (value) => proceed(value, frame, matches));
-  const visit = (item: unknown, index: number, outerFrame: Frame, matches: unknown[]) => {
-    const frame = hasVariables ? scope.enter(outerFrame) : outerFrame;
-    if (itemSlot >= 0) frame.slots[itemSlot] = item;
-    if (indexSlot >= 0) frame.slots[indexSlot] = index;
+  const match = (item: unknown, _index: number, frame: Frame, matches: unknown[]) => {
     const value = select(item, frame);
-    if (interrupts && value instanceof Interrupt) return proceedLater(value, frame, matches);
+    if (interrupts && value instanceof Interrupt) return withValue(value, proceed, frame, matches);
     return value === undefined || value === null ? undefined : next(value, frame, matches);
   };
+  const bindAndMatch: typeof match = (item, index, outerFrame, matches) => {
+    const frame = scope.enter(outerFrame);
+    if (itemSlot >= 0) frame.slots[itemSlot] = item;
+    if (indexSlot >= 0) frame.slots[indexSlot] = index;
+    return match(item, index, frame, matches);
+  };
+  const visit = hasVariables ? bindAndMatch : match;
   const resume = (
     outcome: unknown,
     items: unknown[],

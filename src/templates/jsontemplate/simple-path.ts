@@ -1,4 +1,4 @@
-import { entry, inTurn, reader } from '../sites.js';
+import { entry, pathReader, reader } from '../sites.js';
 import { BINDINGS_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, plain, type Run } from './code.js';
 import { isHidden, readMember, toKey } from './members.js';
@@ -27,19 +27,26 @@ export function compileKeys(parts: Node[], scope: Scope): Code[] {
   });
 }
 
+/** For a key that is known now, and needs no check. */
+export const readerFor = (key: string | undefined) =>
+  key === undefined || isHidden(key) ? undefined : reader(key);
+
 /** A path that is JavaScript's `root?.a?.[b]`. It takes the root as its context. */
 export function compileSimplePath(parts: Node[], scope: Scope): Code {
   const names = parts.map(staticKey);
   if (names.every((name) => name !== undefined && !isHidden(name)))
-    return plain(inTurn((names as string[]).map((name) => reader(name))));
+    return plain(pathReader(names as string[]));
   return scope.combine(compileKeys(parts, scope), (readKeys) =>
     readKeys.reduce<Run>(
-      (readOwner, readKey) =>
-        entry((root, frame) => {
+      (readOwner, readKey, index) => {
+        const read = readerFor(names[index]);
+        if (read) return entry((root, frame) => read(readOwner(root, frame)));
+        return entry((root, frame) => {
           const owner = readOwner(root, frame);
           const key = readKey(root, frame);
           return owner === undefined || owner === null ? undefined : readMember(owner, toKey(key));
-        }),
+        });
+      },
       (root) => root,
     ),
   );

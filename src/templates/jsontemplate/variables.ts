@@ -1,16 +1,27 @@
-import type { Dictionary } from '../../values/dictionary.js';
+import { isRecord } from '../../values/dictionary.js';
 import { isObject } from '../../values/shapes.js';
-import { reader, writer } from '../sites.js';
+import type { Budget } from '../budget.js';
+import { writer } from '../sites.js';
 import { throwUnbound } from '../unbound.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node, type NodeOf } from './ast.js';
 import { type Code, feed, NO_VALUE, plain, type Run, withoutValue } from './code.js';
 import type { Frame } from './frame.js';
 import { globalValue, isGlobal } from './globals.js';
-import { forbid, isHidden, readMember, requireMember, toKey, writeMember } from './members.js';
+import {
+  forbid,
+  handleFailedWrite,
+  isHidden,
+  readMember,
+  requireMember,
+  toKey,
+  writeMember,
+} from './members.js';
 import { type Scope, syntaxError, UNDEFINED_YET, type Variable } from './scope.js';
-import { compileKeys, staticKey } from './simple-path.js';
+import { compileKeys, readerFor, staticKey } from './simple-path.js';
 
 type Write = (value: unknown, frame: Frame) => void;
+
+const readBindings: Run = (_context, frame) => frame.run.bindings;
 
 /** `member` is the first key after the name; for `$` it tells which binding is read. */
 export function compileName(name: string, scope: Scope, member?: string): Run {
@@ -18,7 +29,7 @@ export function compileName(name: string, scope: Scope, member?: string): Run {
   if (name === BINDINGS_ROOT) {
     if (member === undefined) scope.unit.readsAll = true;
     else scope.unit.reads.add(member);
-    return (_context, frame) => frame.run.bindings;
+    return readBindings;
   }
   // `new a.b()` and the mappings converter give a whole chain as one name.
   const [first, ...keys] = name.split('.') as [string, ...string[]];
@@ -114,7 +125,9 @@ export function compileIncrement({ id, op, postfix }: NodeOf<'increment'>, scope
   });
 }
 
-const COMPOUND: Record<string, (current: number, operand: number) => number> = {
+type Compound = (current: number, operand: number) => number;
+
+const COMPOUND: Record<string, Compound> = {
   '+=': (current, operand) => current + operand,
   '-=': (current, operand) => current - operand,
   '*=': (current, operand) => current * operand,
@@ -126,12 +139,33 @@ function isInContext([first, second]: Node[]): boolean {
   return isName(first) && isName(second) && staticKey(first) === 'context';
 }
 
-function accessorsFor(key: string | undefined) {
-  if (key === undefined || isHidden(key)) return {};
-  const write = writer(key, () => undefined);
-  return {
-    read: reader(key),
-    write: (target: Dictionary, value: unknown) => write(target, value, undefined, undefined),
+type Store = (target: unknown, key: string | number, value: unknown, run: Budget) => void;
+
+const storeAnywhere: Store = (target, key, value, run) => {
+  if (run.watcher && isObject(target)) run.watcher.willChange(target);
+  writeMember(target, key, value);
+  if (Array.isArray(target)) run.checkLength(target.length);
+};
+
+/** `name` is the key, where that is known now. */
+function compileStore(name: string | undefined): Store {
+  if (name === undefined || isHidden(name)) return storeAnywhere;
+  const write = writer(name, () => undefined);
+  return (target, key, value, run) => {
+    if (run.watcher || !isRecord(target)) return storeAnywhere(target, key, value, run);
+    try {
+      write(target, value, undefined, undefined);
+    } catch (error) {
+      handleFailedWrite(target, error);
+    }
+  };
+}
+
+function compileUpdate(name: string | undefined, compound: Compound, store: Store): Store {
+  const read = readerFor(name);
+  return (target, key, operand, run) => {
+    const current = read?.(target) ?? requireMember(target, key);
+    store(target, key, run.checkText(compound(current as number, operand as number)), run);
   };
 }
 
@@ -153,7 +187,10 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
     };
     return withoutValue(feed(operand, plain(assign)));
   }
-  const keys = compileKeys(path.parts, scope).map((key) => feed(plain(readRoot), key));
+  const names = path.parts.map(staticKey);
+  const keys = compileKeys(path.parts, scope).map((key, index) =>
+    names[index] === undefined ? feed(plain(readRoot), key) : key,
+  );
   const assignment = scope.combine([operand, ...keys], ([readOperand, ...readKeys]) => {
     const readLastKey = readKeys.pop() as Run;
     const readTarget = readKeys.reduce<Run>(
@@ -161,17 +198,11 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
         requireMember(readOwner(context, frame), toKey(readKey(context, frame))),
       readRoot,
     );
-    const { read, write } = accessorsFor(staticKey(path.parts.at(-1)));
+    const store = compileStore(names.at(-1));
+    const put = compound ? compileUpdate(names.at(-1), compound, store) : store;
     return (context, frame) => {
       const result = (readOperand as Run)(context, frame);
-      const target = readTarget(context, frame);
-      const key = toKey(readLastKey(context, frame));
-      const value = compound
-        ? compound((read?.(target) ?? requireMember(target, key)) as number, result as number)
-        : result;
-      if (frame.run.watcher && isObject(target)) frame.run.watcher.willChange(target);
-      writeMember(target, key, compound ? frame.run.checkText(value) : value, write);
-      if (Array.isArray(target)) frame.run.checkLength(target.length);
+      put(readTarget(context, frame), toKey(readLastKey(context, frame)), result, frame.run);
       return NO_VALUE;
     };
   });
