@@ -1,4 +1,4 @@
-import { entry } from '../sites.js';
+import { entry, MOST_CHAINED } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import {
   BREAK,
@@ -33,6 +33,9 @@ export function compileStatements(statements: Node[], scope: Scope, threads: boo
   const runs = codes.map(({ run }) => entry(run));
   const interrupts = interruptsOf(codes);
   const mayHaveNoValue = codes.every((code) => code.mayHaveNoValue);
+  if (!interrupts && !threads && runs.length > 0 && runs.length <= MOST_CHAINED) {
+    return { run: runs.reduce(bothStatements), interrupts, mayHaveNoValue };
+  }
   const resume = (outcome: unknown, from: number, last: unknown, context: unknown, frame: Frame) =>
     withValue(outcome, (value) => runFrom(from, value === NO_VALUE ? last : value, context, frame));
   const runFrom = (from: number, before: unknown, context: unknown, frame: Frame): unknown => {
@@ -49,6 +52,14 @@ export function compileStatements(statements: Node[], scope: Scope, threads: boo
     interrupts,
     mayHaveNoValue,
   };
+}
+
+function bothStatements(first: Run, second: Run): Run {
+  return entry((context, frame) => {
+    const before = first(context, frame);
+    const value = second(context, frame);
+    return value === NO_VALUE ? before : value;
+  });
 }
 
 /** The statements of a function, or of `(a; b)`, which `return` leaves as it would a function. */
