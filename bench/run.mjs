@@ -5,7 +5,7 @@ import { backlog, storage, waking } from './sections/cost.mjs';
 import { growth, responsiveness } from './sections/growth.mjs';
 import { checkpoints, history, recording } from './sections/history.mjs';
 import { real, realDebugged } from './sections/real.mjs';
-import { jsonata, jsontemplate } from './sections/speed.mjs';
+import { jsonata, jsontemplate, lookups } from './sections/speed.mjs';
 import { size, start } from './sections/start.mjs';
 import { wake } from './sections/wake.mjs';
 import { workbench } from './sections/workbench.mjs';
@@ -13,6 +13,7 @@ import { workbench } from './sections/workbench.mjs';
 const SECTIONS = {
   jsonata,
   jsontemplate,
+  lookups,
   wake,
   real,
   'real-debugged': realDebugged,

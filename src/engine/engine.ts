@@ -9,7 +9,15 @@ const engines = new WeakMap<CompiledWorkflow, WorkflowEngine>();
 function toEngine(workflow: CompiledWorkflow): WorkflowEngine {
   const engine =
     engines.get(workflow) ??
-    engineOf(workflow, async (input, given) => workflow.run(input, given, undefined));
+    engineOf(workflow, async (input, given) => {
+      try {
+        return workflow.run(input, given, undefined);
+      } catch (error) {
+        // A browser takes slow notes on a promise that is rejected before its caller has had it.
+        await undefined;
+        throw error;
+      }
+    });
   engines.set(workflow, engine);
   return engine;
 }
