@@ -39,17 +39,22 @@ export async function checkStatically(
   const options = {
     ...workflowOptions,
     creationTimeBindings: given,
-    [ON_TEMPLATE]: onTemplate,
     ...(runtimeBindings === true && { bindingProvider: { provide: () => given } }),
   } as WorkflowOptions;
 
   const compile = async (path: string, checksNames: boolean) => {
     const found = { errors: [] as Problem[], warnings: [] as Problem[] };
-    const own = { [CHECKS_NAMES]: checksNames, [ON_WARNING]: (one: Problem) => found.warnings.push(one) };
+    const templates: Parameters<OnTemplate>[] = [];
+    const own = {
+      [CHECKS_NAMES]: checksNames,
+      [ON_WARNING]: (one: Problem) => found.warnings.push(one),
+      [ON_TEMPLATE]: (...template: Parameters<OnTemplate>) => templates.push(template),
+    };
     const file = registry.files.get(path) as RegisteredFile;
     standIns.unknown.clear();
     try {
       await compileFile(file, { ...options, ...own }, new Lookups(registry), undefined, standIns.unknown);
+      for (const template of templates) onTemplate?.(...template);
     } catch (error) {
       if (!(error instanceof WorkflowCreationError)) throw error;
       found.errors.push(...error.problems);
@@ -66,5 +71,7 @@ export async function checkStatically(
       errors.add(describeProblem(problem, collection) + (UNBOUND.test(problem.message) ? advice : ''));
     for (const problem of found.warnings) warnings.add(describeProblem(problem, collection, 'warning: '));
   }
+  // One that is included can be started too, and may then be in another language. It need not be valid alone.
+  for (const path of onTemplate ? collection.externals : []) await compile(path, false);
   return { errors: [...errors], warnings: [...warnings] };
 }

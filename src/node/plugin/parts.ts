@@ -58,6 +58,7 @@ function partsInCode(code: string): AnyPart[] {
   const usesEngine = has(/['"]wakeflow(\/service-worker)?['"]/);
   const hasOwnWorkflows =
     has(/\b(createFromYaml|registerWorkflow|WorkflowEngineFactory\.create)\b/) ||
+    has(/\bsetupServiceWorkerEnvironment\(\s*\{/) ||
     (has(/\bsetupServiceWorkerEnvironment\b/) && !has(/['"]virtual:wakeflow['"]/));
   const parts: AnyPart[] = usesEngine && hasOwnWorkflows ? [...FOR_ANY_WORKFLOW] : [];
   if (has(/^import\s+(?!type\b)[^;]*['"]wakeflow\/builder['"]/m))

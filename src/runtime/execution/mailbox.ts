@@ -1,7 +1,7 @@
 import type { Needs } from '../../steps/compiler.js';
 import type { Entry } from '../../store/events/format.js';
 import { Refusal } from '../../store/refusal.js';
-import { required } from '../../templates/parts.js';
+import { leftOut } from '../../templates/parts.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
@@ -51,7 +51,9 @@ function objectionTo(
       `The payload's action must be one of ${actions.join(', ')}, but is ${describeValue(action)}`,
     );
   }
-  const mismatch = schema === undefined ? undefined : required(schemaPart, 'schema')(schema)(payload);
+  if (schema === undefined) return undefined;
+  if (!schemaPart) return new Refusal('NOT_SUPPORTED', `The signal cannot be checked. ${leftOut('schema')}`);
+  const mismatch = schemaPart(schema)(payload);
   return mismatch
     ? new Refusal('INVALID_SIGNAL', `The payload does not fit the schema of "${signal}". ${mismatch}`)
     : undefined;

@@ -15,11 +15,13 @@ async function build({
   code = '',
   options,
   bundler = 'esbuild',
+  files,
 }) {
   const root = projectWith({
     'worker.js': WORKER,
     'more.ts': `${code.startsWith('import') ? code : ''}\nexport const more = (runtime: any, serveExtension: any) => { ${code.startsWith('import') ? 'console.log(used)' : code} };`,
     'workflows/a.yaml': workflow,
+    ...files,
   });
   const { errors } = await buildWith(bundler, root, options);
   return errors || partsIn(readFileSync(join(root, 'dist/worker.js'), 'utf8'));
@@ -63,6 +65,19 @@ test.each(Object.keys(bundlers))(
     expect(await build({ bundler, code: "runtime.schedules.set({ cron: '0 9 * * *' })" })).toEqual(['cron']);
   },
 );
+
+test('an included workflow that is valid alone keeps the language that it has alone', async () => {
+  const workflow = '{ templateType: jsonata, steps: [{ name: a, externalWorkflow: { path: b.yaml } }] }';
+  const including = (template) =>
+    build({ workflow, files: { 'workflows/b.yaml': `steps: [{ name: b, template: '${template}' }]` } });
+  expect(await including('1')).toEqual(['jsonata', 'jsontemplate']);
+  expect(await including('($a := 1; $a)')).toEqual(['jsonata']);
+});
+
+test('text beside the packed workflows keeps the parser', async () => {
+  const files = { 'worker.js': WORKER.replace('(workflows,', "({ ...workflows, 'b.yaml': '' },") };
+  expect(await build({ files })).toEqual(ANY_WORKFLOW);
+});
 
 test('options keep parts, and a wrong name is refused', async () => {
   expect(await build({ options: { keep: ['yaml'] } })).toEqual(['yaml', 'checks']);

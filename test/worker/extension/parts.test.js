@@ -105,6 +105,16 @@ test.each([
   },
 );
 
+test('a signal whose schema cannot be checked is refused, and the run waits on', async () => {
+  const install = updates();
+  const id = await startWaiting(
+    (await install(IN_JSONATA.replace('signal: go', 'signal: go, schema: true'))).call,
+  );
+  const { call } = await install(IN_JSONATA);
+  await expect(call('signal', id, 'go', 1)).rejects.toThrow(/cannot be checked.*keep: \['schema'\]/);
+  expect((await call('get', id)).status).toBe('waiting');
+});
+
 test('a cron schedule without the parser fails its tick by name, and stays', async () => {
   const install = updates();
   const schedule = { id: 's', workflow: 'a.yaml', cron: '* * * * * *' };
