@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../../../src/index.ts';
 import { registry } from '../../../../src/workflow/files/registry.ts';
 import { cuttableDatabase } from '../../../support/cutting.js';
@@ -8,6 +8,9 @@ import { seeded } from '../../../support/property.js';
 import { host, longLoops, withoutSignals, workflows } from '../../../support/random-workflows.js';
 import { register } from '../../../support/runtime.js';
 import { zoo } from '../../../support/zoo.js';
+
+// Each test opens hundreds of databases, which takes a busy machine over a minute.
+if (!import.meta.env.RUNS) vi.setConfig({ testTimeout: 240_000 });
 
 logger.setLogLevel(LogLevel.ERROR);
 
