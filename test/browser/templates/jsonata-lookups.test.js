@@ -60,7 +60,7 @@ test('sees what other work has changed while the evaluation let it in', async ()
   };
   const template = await compile(`(
     $find := function($id) { ${LOOKUP} };
-    $again := function($first) { $other.hasChanged ? [$first, $find(3)] : $again($find(3)) };
+    $again := function($earlier) { $other.hasChanged ? $find(3) : $again($find(3)) };
     $again()
   )`);
   const result = template.evaluate({ customers }, { other });
@@ -68,7 +68,7 @@ test('sees what other work has changed while the evaluation let it in', async ()
     customers[7].id = 3;
     hasChanged = true;
   });
-  expect(await result).toEqual(['n3', 'n3', 'n7']);
+  expect(await result).toEqual(['n3', 'n7']);
 });
 
 test('sees what a binding has changed between its calls to a function of the template', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { resolveLimits } from '../../../src/templates/limits.ts';
-import { readDocument } from '../../../src/workflow/files/source.ts';
+import { readDocument } from '../../../src/workflow/files/read-file.ts';
 
 const read = (text, limits) => readDocument('a.yaml', text, resolveLimits(limits));
 

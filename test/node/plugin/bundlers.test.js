@@ -28,7 +28,7 @@ describe.each(Object.keys(bundlers))('%s', (bundler) => {
   });
 
   test('watching follows changed, new and deleted files, and gets over a problem', async () => {
-    const root = projectWith({ ...WORKER, 'workflows/a.yaml': giving('first') });
+    const root = projectWith({ ...WORKER, 'workflows/a.yaml': giving('first-text') });
     let latest = '';
     const report = ({ errors }) => {
       latest = errors || readFileSync(join(root, 'dist/worker.js'), 'utf8');
@@ -36,11 +36,11 @@ describe.each(Object.keys(bundlers))('%s', (bundler) => {
     onTestFinished(await bundlers[bundler](root, {}, report, true));
     // A watcher may not be listening yet when its build is reported, so a change is repeated until it is seen.
     const after = (files) => expect.poll(() => writeFiles(root, files) ?? latest, { interval: 500 });
-    await expect.poll(() => latest).toMatch('first');
-    await after({ 'workflows/a.yaml': giving('second') }).toMatch('second');
-    await after({ 'workflows/new/b.yaml': giving('third') }).toMatch('third');
+    await expect.poll(() => latest).toMatch('first-text');
+    await after({ 'workflows/a.yaml': giving('second-text') }).toMatch('second-text');
+    await after({ 'workflows/new/b.yaml': giving('third-text') }).toMatch('third-text');
     rmSync(join(root, 'workflows/new/b.yaml'));
-    await expect.poll(() => latest.includes('second') && !latest.includes('third')).toBe(true);
+    await expect.poll(() => latest.includes('second-text') && !latest.includes('third-text')).toBe(true);
     await after({ 'workflows/a.yaml': 'steps: [{ name: a, functionName: fifth }]' }).toMatch(
       'Invalid functionName',
     );
@@ -55,7 +55,7 @@ describe.each(Object.keys(bundlers))('%s', (bundler) => {
 });
 
 test('in a build by Vite each file is a module, by which WXT knows what to build again', async () => {
-  const root = projectWith({ ...WORKER, 'workflows/a.yaml': giving('first') });
+  const root = projectWith({ ...WORKER, 'workflows/a.yaml': giving('first-text') });
   const { output } = await build({
     root,
     configFile: false,
@@ -67,7 +67,7 @@ test('in a build by Vite each file is a module, by which WXT knows what to build
 });
 
 test("Vite's server follows changed and new files", async () => {
-  const root = projectWith({ 'workflows/a.yaml': giving('first') });
+  const root = projectWith({ 'workflows/a.yaml': giving('first-text') });
   const server = await createServer({
     root,
     configFile: false,
@@ -80,7 +80,7 @@ test("Vite's server follows changed and new files", async () => {
       async () => writeFiles(root, files) ?? (await server.transformRequest('virtual:wakeflow')).code,
       { interval: 500 },
     );
-  await after({}).toMatch('first');
-  await after({ 'workflows/a.yaml': giving('second') }).toMatch('second');
-  await after({ 'workflows/b.yaml': giving('third') }).toMatch('third');
+  await after({}).toMatch('first-text');
+  await after({ 'workflows/a.yaml': giving('second-text') }).toMatch('second-text');
+  await after({ 'workflows/b.yaml': giving('third-text') }).toMatch('third-text');
 });
