@@ -16,7 +16,7 @@ export interface Filter {
 
 interface KeyCursor {
   key: IDBValidKey;
-  continue(key?: IDBValidKey): Promise<KeyCursor | null>;
+  continue(): Promise<KeyCursor | null>;
 }
 
 interface KeySource {
@@ -26,6 +26,7 @@ interface KeySource {
 /** Goes down the ids that stand after a prefix in an index. */
 class IdCursor {
   private cursor: KeyCursor | null = null;
+  private from = '';
   private readonly source: KeySource;
   private readonly prefix: string[];
 
@@ -39,18 +40,24 @@ class IdCursor {
     return [this.cursor?.key ?? ''].flat().at(-1) as string;
   }
 
-  async open({ from = '', before }: Filter): Promise<void> {
+  open({ from = '', before }: Filter): Promise<void> {
+    this.from = from;
     // Arrays sort after text.
-    const range = IDBKeyRange.bound(this.keyOf(from), this.keyOf(before ?? []), false, true);
-    this.cursor = (await this.source.openKeyCursor(range, 'prev')) as KeyCursor | null;
+    return this.openBelow(before ?? [], true);
   }
 
+  /** Chrome's `continue(key)` goes backwards through every key on the way, where a new cursor seeks. */
   async skipTo(id: string): Promise<void> {
-    if (this.cursor && this.id > id) this.cursor = await this.cursor.continue(this.keyOf(id));
+    if (this.id > id) await this.openBelow(id, false);
   }
 
   async pass(id: string): Promise<void> {
     if (this.cursor && this.id === id) this.cursor = await this.cursor.continue();
+  }
+
+  private async openBelow(id: IDBValidKey, isExclusive: boolean): Promise<void> {
+    const range = IDBKeyRange.bound(this.keyOf(this.from), this.keyOf(id), false, isExclusive);
+    this.cursor = (await this.source.openKeyCursor(range, 'prev')) as KeyCursor | null;
   }
 
   private keyOf(id: IDBValidKey): IDBValidKey {
@@ -73,34 +80,38 @@ function cursorsFor(transaction: Reading, { workflow, statuses, tag, caller }: F
   return conditions.length > 0 ? conditions : [[new IdCursor(runs)]];
 }
 
-/** Up to `count` runs, newest first. The indexes skip to each other's next id, so the rarest condition sets the cost. */
+/** The indexes skip to each other's next id, so the rarest condition sets the cost. */
+async function nextIds(conditions: IdCursor[][], count: number): Promise<string[]> {
+  const cursors = conditions.flat();
+  const newestOf = (any: IdCursor[]) =>
+    any
+      .map(({ id }) => id)
+      .sort()
+      .at(-1) ?? '';
+  const ids: string[] = [];
+  while (ids.length < count) {
+    const newest = conditions.map(newestOf).sort();
+    const id = newest[0] as string;
+    if (id === '') break;
+    const isInAll = id === newest.at(-1);
+    if (isInAll) ids.push(id);
+    await Promise.all(cursors.map((cursor) => (isInAll ? cursor.pass(id) : cursor.skipTo(id))));
+  }
+  return ids;
+}
+
+/** Up to `count` runs, newest first. */
 export async function findRuns(transaction: Reading, filter: Filter, count: number): Promise<RunHead[]> {
   if (filter.before !== undefined && filter.before <= (filter.from ?? '')) return [];
   const conditions = cursorsFor(transaction, filter);
-  const cursors = conditions.flat();
-  await Promise.all(cursors.map((cursor) => cursor.open(filter)));
+  await Promise.all(conditions.flat().map((cursor) => cursor.open(filter)));
   const heads: RunHead[] = [];
   while (heads.length < count) {
-    const newest = conditions
-      .map(
-        (any) =>
-          any
-            .map(({ id }) => id)
-            .sort()
-            .at(-1) ?? '',
-      )
-      .sort();
-    const id = newest[0] as string;
-    if (id === '') break;
-    if (id !== newest.at(-1)) {
-      await Promise.all(cursors.map((cursor) => cursor.skipTo(id)));
-      continue;
-    }
-    const [head] = await Promise.all([
-      transaction.objectStore('runs').get(id),
-      ...cursors.map((cursor) => cursor.pass(id)),
-    ]);
-    if (head && !(filter.caller !== undefined && head.parent)) heads.push(head);
+    // A request between two steps of a cursor would keep Chrome from reading ahead.
+    const ids = await nextIds(conditions, count - heads.length);
+    if (ids.length === 0) break;
+    for (const head of await Promise.all(ids.map((id) => transaction.objectStore('runs').get(id))))
+      if (head && !(filter.caller !== undefined && head.parent)) heads.push(head);
   }
   return heads;
 }
