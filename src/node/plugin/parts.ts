@@ -68,9 +68,12 @@ function partsInCode(code: string): AnyPart[] {
   return parts;
 }
 
+/** Whether a module is the application's own, and so is read for the parts that it needs. */
+export const isOwnModule = (id: string) =>
+  !/[/\\]node_modules[/\\]|virtual[:-]wakeflow/.test(id) && !id.replaceAll('\\', '/').startsWith(LIBRARY);
+
 /** The module, with imports of the parts that it needs. They come last, so that its lines stay where they are. */
-export function withParts(code: string, id: string): string | undefined {
-  const isLibrary = /[/\\]node_modules[/\\]/.test(id) || id.replaceAll('\\', '/').startsWith(LIBRARY);
-  const parts = isLibrary || /virtual[:-]wakeflow/.test(id) ? [] : partsInCode(code);
+export function withParts(code: string): string | undefined {
+  const parts = partsInCode(code);
   return parts.length > 0 ? `${code}\n;${importsOf(parts)}\n` : undefined;
 }

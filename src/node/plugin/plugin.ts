@@ -6,7 +6,7 @@ import { listFolder } from '../collect-workflows.js';
 import { readText } from '../read-text.js';
 import type { PluginOptions } from './options.js';
 import { packageWorkflows } from './package-workflows.js';
-import { emptyPart, PART_FILE, SCRIPT, withParts } from './parts.js';
+import { emptyPart, isOwnModule, PART_FILE, SCRIPT, withParts } from './parts.js';
 import { AS_TEXT } from './virtual-module.js';
 import { TYPES_FILE } from './write-types.js';
 
@@ -53,7 +53,7 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
       transform: {
         filter: { id: { include: SCRIPT, exclude: /node_modules/ } },
         handler(source, id) {
-          const code = isServing ? undefined : withParts(source, id);
+          const code = !isServing && isOwnModule(id) ? withParts(source) : undefined;
           return code === undefined ? undefined : { code, map: null };
         },
       },
@@ -70,7 +70,7 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
           watchDirs: folders(),
         }));
         build.onLoad({ filter: SCRIPT, namespace: 'file' }, ({ path }) => {
-          const contents = withParts(readFileSync(path, 'utf8'), path);
+          const contents = isOwnModule(path) ? withParts(readFileSync(path, 'utf8')) : undefined;
           return contents === undefined ? undefined : { contents, loader: 'default' };
         });
       },
