@@ -76,6 +76,18 @@ export async function buildLibrary(outdir) {
     entryPoints: ['src/client.ts', { in: 'src/integrations/http/index.ts', out: 'http' }],
     outdir,
   });
+  // The setting for zod has to be made before the client package loads, so it stays a file of its own.
+  const mcp = await build({
+    ...COMMON,
+    entryPoints: [
+      { in: 'src/integrations/mcp/index.ts', out: 'mcp' },
+      { in: 'src/integrations/mcp/jitless.ts', out: 'jitless' },
+    ],
+    outdir,
+    external: ['@modelcontextprotocol/client', './jitless.js'],
+    ignoreAnnotations: true,
+    metafile: true,
+  });
   const workbench = await build({
     ...COMMON,
     entryPoints: [
@@ -88,7 +100,7 @@ export async function buildLibrary(outdir) {
     plugins: [withoutGenerator],
     metafile: true,
   });
-  return [metafile, workbench.metafile];
+  return [metafile, mcp.metafile, workbench.metafile];
 }
 
 /** For Node the package offers only CommonJS, which a bundled module cannot load. */

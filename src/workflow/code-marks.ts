@@ -50,3 +50,6 @@ export const wrapping = <Wrapper extends object>(inner: unknown, wrapper: Wrappe
 
 /** A method of a built workflow, by which a registry tells it its path. */
 export const ON_REGISTERED = Symbol.for('wakeflow.onRegistered');
+
+/** A method of the `run` that a step's function gets: it pauses the run once, and resolves when that is resumed. */
+export const PAUSE = Symbol.for('wakeflow.pause');

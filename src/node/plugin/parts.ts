@@ -64,7 +64,7 @@ function partsInCode(code: string): AnyPart[] {
   if (has(/^import\s+(?!type\b)[^;]*['"]wakeflow\/builder['"]/m))
     parts.push(...FOR_ANY_WORKFLOW.filter((name) => name !== 'yaml'));
   if (has(/\bschedules\b/, /\bcron\b/) && !isPage) parts.push('cron');
-  if (has(/\bwaitFor\b/, /\bschema\b/)) parts.push('schema');
+  if (has(/\bwaitFor\b/, /\bschema\b/) || has(/['"]wakeflow\/mcp['"]/)) parts.push('schema');
   return parts;
 }
 

@@ -22,6 +22,10 @@ export class RunSupervisor implements Supervisor {
     this.mailbox = mailbox;
   }
 
+  get isPaused(): boolean {
+    return this.lifecycle.isPaused;
+  }
+
   busy(): () => void {
     return this.activity.busy();
   }

@@ -1,8 +1,8 @@
 import type { Eventual } from '../../templates/eventual.js';
 import { nextTurn } from '../../templates/turns.js';
 import { tryToCopy } from '../../values/copy.js';
-import { timeoutError } from '../../workflow/errors.js';
-import type { ExecutionBindings } from '../../workflow/types.js';
+import { codedError, timeoutError } from '../../workflow/errors.js';
+import type { ExecutionBindings, RunError } from '../../workflow/types.js';
 import { CancellationScope, Interruption } from './cancellation.js';
 import { needsRuntime } from './in-memory.js';
 import type { CallEnding, Journal, SettledCall } from './journal.js';
@@ -93,6 +93,35 @@ export class FunctionEntry {
     // Nobody may be listening any more to a wait that the function has left behind.
     answer.catch(() => {});
     return answer;
+  }
+
+  /** Pauses the run with `error`, and resolves once that very pause has been resumed. */
+  async pause(error: RunError): Promise<void> {
+    const { journal, run, name } = this.frame;
+    if (!journal) throw codedError(error.message, error.code, error.status);
+    const pauseIfRunning = () => {
+      if (run.supervisor.isPaused) return false;
+      run.supervisor.pause({ ...error, stepName: name });
+      return true;
+    };
+    // A run that is resumed may enter the function again, and must get past here. Resuming another pause is no answer.
+    for (let hasPaused: unknown = false; !hasPaused; await this.whilePaused())
+      hasPaused = await this.once(`pause ${error.message}`, pauseIfRunning);
+  }
+
+  private async whilePaused(): Promise<void> {
+    const { run, cancellation } = this.frame;
+    this.calls++;
+    this.waits++;
+    this.update();
+    try {
+      await run.supervisor.whilePaused(cancellation);
+      await run.supervisor.wake();
+    } finally {
+      this.calls--;
+      this.waits--;
+      this.update();
+    }
   }
 
   private async ask(signal: unknown, options: unknown): Promise<unknown> {

@@ -14,6 +14,7 @@ export function needsRuntime(what: string): never {
 
 /** The supervisor of `engine.execute`, which can wait for a time and for nothing else. */
 export const IN_MEMORY: Supervisor = {
+  isPaused: false,
   busy: () => nothing,
   wake: nothing,
   sleepUntil: (time, cancellation) =>

@@ -103,6 +103,7 @@ export interface Journal {
 
 /** What a run waits with. The runtime's knows when all of a run is waiting, so that it needs no worker. */
 export interface Supervisor {
+  readonly isPaused: boolean;
   /** Counts as work until the function that it returns is called. */
   busy(): () => void;
   /** For work that begins while the run may be waiting: something to wait for, if the run has no slot. */

@@ -2,7 +2,8 @@ import { logger } from '../../log/logger.js';
 import type { RunLogger } from '../../log/structured.js';
 import { messageOf } from '../../values/dictionary.js';
 import { isBuiltIn } from '../../workflow/built-in-bindings.js';
-import type { ExecutionBindings, RunInfo } from '../../workflow/types.js';
+import { PAUSE } from '../../workflow/code-marks.js';
+import type { ExecutionBindings, RunError, RunInfo } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { FunctionEntry } from './function-entry.js';
 import type { StepFrame } from './scope.js';
@@ -68,6 +69,7 @@ function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefi
     waitFor: entry
       ? (signal: unknown, options: unknown) => entry.waitFor(signal, options)
       : refuseOutsideFunction,
+    [PAUSE]: entry && ((error: RunError) => entry.pause(error)),
   };
   return Object.defineProperty(info, 'signal', SIGNAL) as unknown as RunInfo;
 }

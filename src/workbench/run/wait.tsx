@@ -23,6 +23,7 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
       </p>
     );
 
+  const [heading, ...lines] = prompt?.trim().split('\n') ?? [];
   const possible = fieldsOf(schema)?.filter(({ name }) => !actions || name !== 'action');
   const fields = wantsJson ? undefined : possible;
   const readPayload = (filled: HTMLFormElement) => {
@@ -58,7 +59,8 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
       ref={form}
       onSubmit={submit}
     >
-      {prompt && <h3>{prompt}</h3>}
+      {heading && <h3>{heading}</h3>}
+      {lines.length > 0 && <pre class="wf-prompt">{lines.join('\n')}</pre>}
       <p>
         <b>{step.path}</b> waits for the signal <b>{signal}</b>
         {roles && ` from ${roles.join(' or ')}`}

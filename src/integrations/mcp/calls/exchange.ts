@@ -1,0 +1,201 @@
+import {
+  type Client,
+  isInputRequiredResult,
+  LOG_LEVEL_META_KEY,
+  type RequestOptions,
+  type Tool,
+} from '@modelcontextprotocol/client';
+import type { Connection, Listener, LogParams } from '../connection/connection.js';
+import { timedOut } from '../connection/explain.js';
+import type { Server, Use } from '../connection/server.js';
+import { serverError } from '../errors.js';
+import type { Answer, Question } from '../types.js';
+import type { Host } from './host.js';
+import { readQuestion } from './questions.js';
+
+export type Request =
+  | { tool: string; args: Record<string, unknown> }
+  | { prompt: string; args: Record<string, unknown> }
+  | { resource: string };
+
+/** What a server of 2026 is called again with. */
+export interface Continuation {
+  inputResponses?: Record<string, Answer>;
+  requestState?: string;
+}
+
+/** A question without `continues` is from a server of 2025, which holds the request open for the answer. */
+export type Reply =
+  | { result: Record<string, unknown> }
+  | { questions: Record<string, Question>; continues?: Pick<Continuation, 'requestState'> };
+
+/** How long a request is held open for an answer. Chrome ends an idle worker sooner. */
+const HOLD_MS = 240_000;
+/** The client package's own time limit cannot stand still while a question is open. */
+const NO_TIMEOUT = 2 ** 31 - 1;
+
+const LEVELS = { debug: 'debug', info: 'info', notice: 'info', warning: 'warn' } as const;
+
+function send(
+  client: Client,
+  request: Request,
+  more: object,
+  options: RequestOptions,
+  toolDefinition?: Tool,
+): Promise<Record<string, unknown>> {
+  if ('tool' in request)
+    return client.callTool(
+      { name: request.tool, arguments: request.args, ...more },
+      { ...options, toolDefinition },
+    );
+  if ('prompt' in request)
+    return client.getPrompt(
+      { name: request.prompt, arguments: request.args as Record<string, string>, ...more },
+      options,
+    );
+  return client.readResource({ uri: request.resource, ...more }, { ...options, cacheMode: 'bypass' });
+}
+
+/** One request on the wire, from which one reply after another can be taken. */
+export class Exchange {
+  /** The entry into the step that listens now. */
+  host: Host;
+  private readonly server: Server;
+  private readonly ender = new AbortController();
+  private readonly asking: { question: Question; answer(answer: Answer): void }[] = [];
+  private ending: Promise<Reply> | undefined;
+  private onQuestion: (() => void) | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private interrupt: ((reason: unknown) => void) | undefined;
+
+  constructor(server: Server, host: Host) {
+    this.server = server;
+    this.host = host;
+  }
+
+  get ended(): AbortSignal {
+    return this.ender.signal;
+  }
+
+  start(
+    request: Request,
+    tool: Tool | undefined,
+    continuation: Continuation | undefined,
+    use: Use,
+  ): Promise<Reply> {
+    this.ending = this.server
+      .use((connection) => this.sendOn(connection, request, tool, continuation), use)
+      .then((result) => this.toReply(result))
+      .finally(() => this.ender.abort());
+    this.ending.catch(() => {});
+    return this.next();
+  }
+
+  /** Answers the question that the server holds the request open for. */
+  reply(answer: Answer): Promise<Reply> {
+    this.asking.shift()?.answer(answer);
+    this.limitTo(this.server.settings.timeout);
+    return this.next();
+  }
+
+  /** Tells the server that the request is not wanted any more. */
+  cancel(reason: unknown): void {
+    this.interrupt?.(reason);
+  }
+
+  private async sendOn(
+    connection: Connection,
+    request: Request,
+    tool: Tool | undefined,
+    continuation: Continuation | undefined,
+  ): Promise<Record<string, unknown>> {
+    const { client } = connection;
+    const aborter = new AbortController();
+    const { signal } = aborter;
+    this.interrupt = (reason) => aborter.abort(reason);
+    const listener: Listener = {
+      context: this.host.context,
+      ended: this.ended,
+      // The client package hears of most faults by itself, and then need not tell the server to cancel.
+      fail: (error) => setTimeout(() => aborter.abort(error)),
+      ask: (question) => this.ask(question),
+      log: (record) => this.log(record),
+    };
+    const more = { ...continuation, _meta: this.metaFor(client) };
+    this.limitTo(this.server.settings.timeout);
+    try {
+      return await connection.request(listener, (options) =>
+        send(client, request, more, { ...options, ...this.optionsWith(signal) }, tool),
+      );
+    } catch (error) {
+      // The client package reports every abort as a timeout.
+      throw signal.aborted ? signal.reason : error;
+    } finally {
+      clearTimeout(this.timer);
+    }
+  }
+
+  private log({ level, data }: LogParams): void {
+    const ours = Object.hasOwn(LEVELS, level) ? LEVELS[level as keyof typeof LEVELS] : 'error';
+    this.host.log(ours, `${this.server.settings.name}: ${data}`);
+  }
+
+  private async next(): Promise<Reply> {
+    const { signal } = this.host;
+    signal?.addEventListener('abort', () => this.cancel(signal.reason), { signal: this.ended });
+    const asked = new Promise<void>((resolve) => {
+      this.onQuestion = resolve;
+      if (this.asking.length > 0) resolve();
+    });
+    const reply = await Promise.race([this.ending, asked]);
+    if (reply) return reply;
+    this.limitTo(HOLD_MS);
+    return { questions: { held: this.asking[0]?.question as Question } };
+  }
+
+  private ask(question: Question): Promise<Answer> {
+    return new Promise((answer) => {
+      try {
+        this.asking.push({ question: readQuestion(this.server.settings.name, question), answer });
+        this.onQuestion?.();
+      } catch (error) {
+        this.cancel(error);
+      }
+    });
+  }
+
+  private limitTo(milliseconds: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.cancel(timedOut()), milliseconds);
+  }
+
+  private metaFor(client: Client): object {
+    const wantsLogs = this.server.settings.enableServerLogs !== false && client.getProtocolEra() === 'modern';
+    const { key } = this.host;
+    return { ...(key && { 'wakeflow/key': key }), ...(wantsLogs && { [LOG_LEVEL_META_KEY]: 'debug' }) };
+  }
+
+  private optionsWith(signal: AbortSignal): RequestOptions {
+    const { settings, handlers } = this.server;
+    const onprogress: RequestOptions['onprogress'] = (update) => {
+      if (update.total) this.host.progress((100 * update.progress) / update.total);
+      handlers.progress?.({ ...update, progressToken: this.host.key });
+    };
+    return {
+      signal,
+      timeout: NO_TIMEOUT,
+      allowInputRequired: true,
+      ...(settings.enableProgressTracking !== false && { onprogress }),
+    };
+  }
+
+  private toReply(result: Record<string, unknown>): Reply {
+    if (!isInputRequiredResult(result)) return { result };
+    const { name } = this.server.settings;
+    const questions = Object.entries(result.inputRequests ?? {}).map(([key, { method, params }]) => {
+      if (method === 'elicitation/create') return [key, readQuestion(name, params as Question)];
+      throw serverError(name, `it asks for ${method}, which this client does not offer`, 'MCP_ERROR');
+    });
+    return { questions: Object.fromEntries(questions), continues: { requestState: result.requestState } };
+  }
+}

@@ -1,0 +1,166 @@
+import {
+  Client,
+  type FetchLike,
+  type JSONRPCMessage,
+  type LoggingMessageNotification,
+  mergeCapabilities,
+  type RequestOptions,
+  SseError,
+} from '@modelcontextprotocol/client';
+import { serverError } from '../errors.js';
+import type { ServerSettings } from '../options.js';
+import type { Answer, Handlers, Question } from '../types.js';
+import { causeOf, httpStatusOf, timedOut } from './explain.js';
+import { type Caller, StreamEnded, sseTransport, streamableTransport, type Wiring } from './transports.js';
+
+export type LogParams = LoggingMessageNotification['params'];
+
+/** A request that a server may interrupt with questions and log records. */
+export interface Listener extends Caller {
+  ask(question: Question): Promise<Answer>;
+  log(record: LogParams): void;
+}
+
+export interface ConnectionHost {
+  settings: ServerSettings;
+  handlers: Handlers;
+  /** `onFault` hears of what `fetch` threw. */
+  fetchFor(caller: Pick<Caller, 'context'> | undefined, onFault: (error: unknown) => void): FetchLike;
+  options: Wiring<Listener>['options'];
+  log(record: LogParams, listener: Listener | undefined): void;
+}
+
+/** With these a server says that it does not know Streamable HTTP. */
+const NOT_STREAMABLE = [400, 404, 405];
+
+/** One session with a server, which all calls share. */
+export class Connection {
+  client!: Client;
+  /** It takes no new requests, and is closed when those under way have ended. */
+  isStale = false;
+  private readonly host: ConnectionHost;
+  private readonly listeners = new Map<unknown, Listener>();
+  private readonly heard = new WeakSet<object>();
+  /** By the id of the server's request. */
+  private readonly asked = new Map<unknown, Listener | undefined>();
+
+  constructor(host: ConnectionHost) {
+    this.host = host;
+  }
+
+  /** The handshake, and all else that is no call's, has the context of the call that opened the connection. */
+  async open(context: Caller['context']): Promise<this> {
+    const { host } = this;
+    let fault: unknown;
+    const wiring: Wiring<Listener> = {
+      settings: host.settings,
+      options: host.options,
+      fetchFor: (caller) =>
+        host.fetchFor(caller ?? { context }, (error) => {
+          fault = error;
+          caller?.fail(error);
+        }),
+      callerOf: (tag) => this.listeners.get(tag),
+      onMessage: (message, caller) => this.hear(message, caller),
+    };
+    try {
+      await this.connect(streamableTransport(wiring), 'auto');
+    } catch (error) {
+      if (!NOT_STREAMABLE.includes(httpStatusOf(error) ?? 0)) throw causeOf(error);
+      fault = undefined;
+      await this.connect(sseTransport(wiring), 'legacy').catch((second) => {
+        throw fault ?? (httpStatusOf(second) === 401 ? second : error);
+      });
+    }
+    return this;
+  }
+
+  /** Makes a request whose questions and log records go to `listener`. */
+  async request<Result>(
+    listener: Listener,
+    send: (options: RequestOptions) => Promise<Result>,
+  ): Promise<Result> {
+    const tag = crypto.randomUUID();
+    this.listeners.set(tag, listener);
+    try {
+      return await send({ relatedRequestId: tag });
+    } finally {
+      this.listeners.delete(tag);
+      if (this.isStale) this.retire();
+    }
+  }
+
+  retire(): void {
+    this.isStale = true;
+    if (this.listeners.size === 0) void this.close();
+  }
+
+  async close(): Promise<void> {
+    this.isStale = true;
+    await this.client.close().catch(() => {});
+  }
+
+  private async connect(transport: Parameters<Client['connect']>[0], mode: 'auto' | 'legacy'): Promise<void> {
+    const { settings, handlers } = this.host;
+    const client = new Client(
+      { name: settings.clientName, version: '1' },
+      {
+        capabilities: mergeCapabilities({ elicitation: { form: {} } }, settings.capabilities ?? {}),
+        versionNegotiation: { mode },
+        logger: { warn: console.warn },
+      },
+    );
+    this.client = client;
+    client.setRequestHandler('elicitation/create', ({ params }, { mcpReq }) =>
+      this.answer(params, mcpReq.id),
+    );
+    client.setNotificationHandler('notifications/resources/updated', ({ params }) =>
+      handlers.resourceUpdated?.(params),
+    );
+    client.setNotificationHandler('notifications/resources/list_changed', () =>
+      handlers.resourcesChanged?.(),
+    );
+    client.setNotificationHandler('notifications/prompts/list_changed', () => handlers.promptsChanged?.());
+    // The older transport would come back in a new session, which the server does not know.
+    client.onerror = (error) => {
+      if (!(error instanceof SseError)) return;
+      for (const listener of this.listeners.values()) listener.fail(new StreamEnded());
+      this.retire();
+    };
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    // The older transport has no time limit for its first event.
+    const limit = new Promise((_never, reject) => {
+      timer = setTimeout(() => reject(timedOut()), settings.timeout);
+    });
+    try {
+      await Promise.race([client.connect(transport, { timeout: settings.timeout }), limit]);
+    } catch (error) {
+      await transport.close().catch(() => {});
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** What comes on a shared stream can be put down to a request only if there is no other. */
+  private hear(message: JSONRPCMessage, caller: Listener | undefined): void {
+    if (!('method' in message) || this.heard.has(message)) return;
+    const listener = caller ?? (this.listeners.size === 1 ? [...this.listeners.values()][0] : undefined);
+    this.heard.add(message);
+    if (message.method === 'notifications/message') this.host.log(message.params as LogParams, listener);
+    if (message.method === 'elicitation/create' && 'id' in message) this.asked.set(message.id, listener);
+  }
+
+  private async answer(question: Question, id: unknown): Promise<Answer> {
+    const { settings, handlers } = this.host;
+    const listener = this.asked.get(id);
+    this.asked.delete(id);
+    if (listener) return listener.ask(question);
+    if (handlers.elicitation) return handlers.elicitation(question);
+    throw serverError(
+      settings.name,
+      'the client cannot tell which of its calls the question is for',
+      'MCP_ERROR',
+    );
+  }
+}

@@ -1,0 +1,194 @@
+import type { Client, FetchLike, McpSubscription, RequestOptions } from '@modelcontextprotocol/client';
+import { messageOf } from '../../../values/dictionary.js';
+import { cut, LIMITS } from '../limits.js';
+import { Authorizer, SignInNeeded } from '../oauth/authorizer.js';
+import { settingsOf } from '../oauth/provider.js';
+import type { ServerSettings } from '../options.js';
+import type { Handlers, RequestContext } from '../types.js';
+import { Connection, type ConnectionHost, type Listener, type LogParams } from './connection.js';
+import { explain, httpStatusOf, Unreachable } from './explain.js';
+import { limited, plainFetch } from './fetching.js';
+
+/** A server that refuses each new token is not asked for ever. */
+const MOST_SIGN_INS = 2;
+
+export interface Use {
+  context?: RequestContext;
+  /** A step waits for a person, where a call from code opens the window at once. */
+  waitsIfLapsed?: boolean;
+  signal?: AbortSignal;
+}
+
+/** One configured server: its connection, its credentials and what is listened for. */
+export class Server implements ConnectionHost {
+  readonly settings: ServerSettings;
+  readonly handlers: Handlers = {};
+  readonly options: ConnectionHost['options'];
+  /** The resources that are subscribed to. */
+  readonly uris = new Set<string>();
+  private readonly secrets = new Set<string>();
+  private readonly authorizer: Authorizer | undefined;
+  private connecting: Promise<Connection> | undefined;
+  private subscription: McpSubscription | undefined;
+
+  constructor(settings: ServerSettings) {
+    this.settings = settings;
+    const { authProvider, requestInit, url, timeout } = settings;
+    const oauth = settingsOf(authProvider);
+    const noteSecret = (secret: string | undefined) => this.noteSecret(secret);
+    this.authorizer = oauth && new Authorizer({ ...oauth, noteSecret }, url, plainFetch(timeout));
+    this.options = { requestInit, authProvider: oauth ? undefined : (authProvider as never) };
+    for (const [name, value] of new Headers(requestInit?.headers))
+      if (/key|token|secret/.test(name)) this.noteSecret(value);
+  }
+
+  /** Does `work` on the connection. A request that was refused unread, for its token or its session, is made again. */
+  async use<Result>(work: (connection: Connection) => Promise<Result>, use: Use = {}): Promise<Result> {
+    let [signIns, mayReconnect] = [0, true];
+    const recover = async (error: unknown, connection: Connection | undefined) => {
+      const status = httpStatusOf(error);
+      const hasLostSession = connection?.client.transport?.sessionId && (status === 404 || status === 400);
+      if (hasLostSession || error instanceof Unreachable) connection?.retire();
+      if (hasLostSession && mayReconnect) mayReconnect = false;
+      else if (!(error instanceof SignInNeeded) || (error.hasLapsed && use.waitsIfLapsed)) throw error;
+      else if (signIns++ < MOST_SIGN_INS) await this.authorizer?.signIn(error);
+      else throw new Error('it refuses the token even after a sign-in');
+    };
+    try {
+      for (;;) {
+        let connection: Connection | undefined;
+        try {
+          connection = await this.connect(use.context);
+          use.signal?.throwIfAborted();
+          return await work(connection);
+        } catch (error) {
+          use.signal?.throwIfAborted();
+          await recover(error, connection);
+        }
+      }
+    } catch (error) {
+      use.signal?.throwIfAborted();
+      throw await explain(error, this.settings, (text) => this.hideSecrets(text));
+    }
+  }
+
+  /** For a request that asks no questions, such as a list. */
+  ask<Result>(
+    send: (client: Client, options: RequestOptions) => Promise<Result>,
+    use: Use = {},
+  ): Promise<Result> {
+    return this.use(
+      ({ client }) => send(client, { timeout: this.settings.timeout, signal: use.signal }),
+      use,
+    );
+  }
+
+  /** Makes a change to what is listened for. A server of 2026 is told all of it, and one of 2025 what `tell` says. */
+  async listen(
+    change?: () => unknown,
+    tell?: (client: Client, options: RequestOptions) => Promise<unknown>,
+  ): Promise<void> {
+    await this.ask(async (client, options) => {
+      const isModern = client.getProtocolEra() === 'modern';
+      if (!isModern) await tell?.(client, options);
+      change?.();
+      if (isModern) await this.resubscribe(client);
+    });
+  }
+
+  async disconnect(): Promise<void> {
+    const connection = await this.connecting?.catch(() => undefined);
+    this.connecting = undefined;
+    this.uris.clear();
+    await connection?.close();
+  }
+
+  fetchFor(caller: { context: RequestContext } | undefined, onFault: (error: unknown) => void): FetchLike {
+    const send = async (url: string | URL, init: RequestInit | undefined, token?: string) => {
+      const headers = new Headers(init?.headers);
+      if (token) headers.set('authorization', `Bearer ${token}`);
+      this.noteSecret(headers.get('authorization')?.replace(/^\w+ /, ''));
+      const credentials = this.settings.requestInit?.credentials ?? 'omit';
+      const whole = { ...init, credentials, headers };
+      const response = await Promise.resolve(
+        (this.settings.fetch ?? fetch)(url, whole, caller?.context),
+      ).catch((error) => {
+        throw error instanceof TypeError ? new Unreachable(error.message) : error;
+      });
+      return limited(response, onFault);
+    };
+    return (url, init) =>
+      (this.authorizer?.send((token) => send(url, init, token)) ?? send(url, init)).catch((error) => {
+        onFault(error);
+        throw error;
+      });
+  }
+
+  log({ level, data }: LogParams, listener: Listener | undefined): void {
+    const { enableServerLogs = true, logger, name } = this.settings;
+    if (!enableServerLogs) return;
+    const text = this.hideSecrets(typeof data === 'string' ? data : (JSON.stringify(data) ?? ''));
+    const message = cut(text, LIMITS.note);
+    listener?.log({ level, data: message });
+    try {
+      logger?.({
+        level,
+        message,
+        timestamp: new Date(),
+        serverName: name,
+        details: text === message && typeof data !== 'string' ? JSON.parse(text) : message,
+      });
+    } catch (error) {
+      console.warn(`The logger of the MCP server "${name}" failed: ${messageOf(error)}`);
+    }
+  }
+
+  hideSecrets(text: string): string {
+    return [...this.secrets].reduce((hidden, secret) => hidden.replaceAll(secret, '[redacted]'), text);
+  }
+
+  /** Hiding a very short one would garble other text. */
+  private noteSecret(secret: string | undefined): void {
+    if (secret && secret.length >= 6) this.secrets.add(secret);
+  }
+
+  private async connect(context: RequestContext): Promise<Connection> {
+    this.connecting ??= this.open(context);
+    const { connecting } = this;
+    const forget = () => {
+      if (this.connecting === connecting) this.connecting = undefined;
+    };
+    const connection = await connecting.catch((error) => {
+      forget();
+      throw error;
+    });
+    if (!connection.isStale) return connection;
+    forget();
+    return this.connect(context);
+  }
+
+  private async open(context: RequestContext): Promise<Connection> {
+    const connection = await new Connection(this).open(context);
+    const { client } = connection;
+    // An earlier connection may have been lost with subscriptions in it.
+    const renewals =
+      client.getProtocolEra() === 'modern'
+        ? this.subscription && [this.resubscribe(client)]
+        : [...this.uris].map((uri) => client.subscribeResource({ uri }));
+    await Promise.allSettled(renewals ?? []);
+    return connection;
+  }
+
+  private async resubscribe(client: Client): Promise<void> {
+    const filter = {
+      ...(this.uris.size > 0 && { resourceSubscriptions: [...this.uris] }),
+      ...(this.handlers.resourcesChanged && { resourcesListChanged: true }),
+      ...(this.handlers.promptsChanged && { promptsListChanged: true }),
+    };
+    const { timeout } = this.settings;
+    const next = Object.keys(filter).length > 0 ? await client.listen(filter, { timeout }) : undefined;
+    const former = this.subscription;
+    this.subscription = next;
+    await former?.close();
+  }
+}

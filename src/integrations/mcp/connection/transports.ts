@@ -1,0 +1,87 @@
+import {
+  type FetchLike,
+  type JSONRPCMessage,
+  SSEClientTransport,
+  StreamableHTTPClientTransport,
+  type StreamableHTTPClientTransportOptions,
+  type Transport,
+  type TransportSendOptions,
+} from '@modelcontextprotocol/client';
+import type { ServerSettings } from '../options.js';
+import type { RequestContext } from '../types.js';
+
+/** One request among those that share a connection. */
+export interface Caller {
+  context: RequestContext;
+  /** Aborts when the caller listens no longer. */
+  ended: AbortSignal;
+  fail(error: unknown): void;
+}
+
+export interface Wiring<Known extends Caller> {
+  settings: ServerSettings;
+  options: Pick<StreamableHTTPClientTransportOptions, 'requestInit' | 'authProvider'>;
+  fetchFor(caller: Known | undefined): FetchLike;
+  /** By the `relatedRequestId` that it was sent with. */
+  callerOf(tag: unknown): Known | undefined;
+  /** Comes before the client hears of the message. `caller` is the one on whose stream it came. */
+  onMessage(message: JSONRPCMessage, caller: Known | undefined): void;
+}
+
+export class StreamEnded extends Error {
+  constructor() {
+    super('the connection ended before it answered');
+  }
+}
+
+/**
+ * Sends each caller's request through a transport of its own, in the same session. The official client does not say
+ * which request a log record or a question belongs to, and gives `fetch` nothing to tell requests apart by.
+ */
+export function streamableTransport<Known extends Caller>(wiring: Wiring<Known>): Transport {
+  const make = (caller?: Known, session?: object) =>
+    new StreamableHTTPClientTransport(wiring.settings.url, {
+      ...wiring.options,
+      ...session,
+      fetch: wiring.fetchFor(caller),
+    });
+  const main = make();
+  const sendOnMain = main.send.bind(main);
+  main.onmessage = (message) => wiring.onMessage(message, undefined);
+  main.send = async (message, options) => {
+    const caller = 'id' in message && wiring.callerOf((options as TransportSendOptions)?.relatedRequestId);
+    if (!caller) return sendOnMain(message, options);
+    const own = make(caller, { sessionId: main.sessionId, protocolVersion: main.protocolVersion });
+    let isAnswered = false;
+    own.onmessage = (incoming) => {
+      isAnswered ||= !('method' in incoming);
+      wiring.onMessage(incoming, caller);
+      main.onmessage?.(incoming);
+    };
+    await own.start();
+    caller.ended.addEventListener('abort', () => void own.close());
+    return own.send(message, {
+      ...options,
+      onRequestStreamEnd: () => isAnswered || caller.fail(new StreamEnded()),
+    });
+  };
+  return main;
+}
+
+/** The older transport has one stream for all answers. A request is known by its body. */
+export function sseTransport<Known extends Caller>(wiring: Wiring<Known>): Transport {
+  const senders = new Map<unknown, Known | undefined>();
+  const transport = new SSEClientTransport(wiring.settings.url, {
+    ...wiring.options,
+    eventSourceInit: wiring.settings.eventSourceInit,
+    fetch: (url, init) => wiring.fetchFor(senders.get(init?.body))(url, init),
+  });
+  const send = transport.send.bind(transport);
+  transport.onmessage = (message) => wiring.onMessage(message, undefined);
+  transport.send = (message, options?: TransportSendOptions) => {
+    const body = JSON.stringify(message);
+    senders.set(body, wiring.callerOf(options?.relatedRequestId));
+    return send(message).finally(() => senders.delete(body));
+  };
+  return transport;
+}
