@@ -53,3 +53,6 @@ export const ON_REGISTERED = Symbol.for('wakeflow.onRegistered');
 
 /** A method of the `run` that a step's function gets: it pauses the run once, and resolves when that is resumed. */
 export const PAUSE = Symbol.for('wakeflow.pause');
+
+/** An option of `run.waitFor`: the name was made for this wait, so no signal that came earlier can be meant for it. */
+export const FRESH_NAME = Symbol.for('wakeflow.freshName');

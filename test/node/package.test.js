@@ -89,6 +89,11 @@ test('the HTTP function and the core hold nothing of each other', async () => {
   expect(await whole('service-worker')).not.toMatch('idempotency-key');
 });
 
+test('the core holds nothing of MCP, whose client is installed only by those who use it', async () => {
+  expect(readdirSync(join(project, 'node_modules'))).not.toContain('@modelcontextprotocol');
+  expect(await bundled("import * as used from 'wakeflow'; globalThis.used = used;")).not.toMatch(/mcp/i);
+});
+
 test('the package has its licence, its schema, and the notices of what it bundles', () => {
   const installed = (name) => readFileSync(join(project, 'node_modules/wakeflow', name), 'utf8');
   expect(installed('LICENSE')).toMatch(/^MIT License/);

@@ -4,6 +4,7 @@ import AxeBuilder from '@axe-core/playwright';
 import { afterAll, beforeEach, expect } from 'vitest';
 import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
+import { bundleScript } from '../../scripts/lib/bundle.mjs';
 import { replaceText } from '../../scripts/lib/editor.mjs';
 import { inRoot } from '../../scripts/lib/root.mjs';
 
@@ -28,6 +29,15 @@ function readDrafts() {
       opening.result.close();
     };
   });
+}
+
+/** Gives an extension a page that mounts the workbench, as its author would. */
+export async function addWorkbenchPage(folder) {
+  await bundleScript('test/fixtures/mounting-page.js', { outfile: join(folder, 'page.js') });
+  writeFileSync(
+    join(folder, 'workbench.html'),
+    '<!doctype html><html lang="en"><meta charset="utf-8"><title>Own</title><link rel="stylesheet" href="page.css"><main></main><script src="page.js"></script>',
+  );
 }
 
 /** What a user does in a workbench page. Each test of the file gets a new page without drafts, which must not throw. */

@@ -45,6 +45,9 @@ export function serverError(
 export const invalid = (message: string) =>
   new McpError({ message, code: 'MCP_INVALID_CALL', status: 400, retryable: false });
 
+export const needsStep = (message: string) =>
+  new McpError({ message, code: 'MCP_NEEDS_STEP', status: 400, retryable: false });
+
 /** A slip is refused, since a misspelt `requireToolApproval` or `roles` would let calls through. */
 export function refuseOtherKeys(given: object, keys: string[], subject: string): void {
   const other = Object.keys(given).find((key) => !keys.includes(key));

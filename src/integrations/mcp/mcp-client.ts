@@ -8,8 +8,8 @@ import type {
   ResourceTemplateType,
 } from '@modelcontextprotocol/client';
 import { Call } from './calls/call.js';
-import type { Request } from './calls/exchange.js';
 import { hostOf } from './calls/host.js';
+import type { Request } from './calls/request.js';
 import { toolsOf } from './calls/tools.js';
 import { Server } from './connection/server.js';
 import { invalid } from './errors.js';

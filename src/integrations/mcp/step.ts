@@ -1,5 +1,5 @@
 import { isRecord } from '../../values/dictionary.js';
-import type { Request } from './calls/exchange.js';
+import type { Request } from './calls/request.js';
 import { invalid, refuseOtherKeys } from './errors.js';
 
 const KINDS = ['tool', 'resource', 'prompt'] as const;

@@ -21,7 +21,14 @@ export type Signal = {
 };
 
 /** The note of a `waitFor` step that has begun, or with `call`, of a function's `run.waitFor`. */
-type Wait = SignalRequest & { name: string; path: string; call?: string; attempt?: number; until?: number };
+type Wait = SignalRequest & {
+  name: string;
+  path: string;
+  call?: string;
+  attempt?: number;
+  until?: number;
+  hasFreshName?: true;
+};
 
 const MOST_KEPT = 1000;
 const ENDINGS = [
@@ -73,6 +80,8 @@ export class Mailbox {
   private readonly open = new Map<string, Wait>();
   /** By path: the keys of the waits of a function that has not ended. */
   private readonly calls = new Map<string, Set<string>>();
+  /** The paths of those functions that may come to ask for any name. */
+  private readonly askingFreely = new Set<string>();
   /** Signals that came early, with the time at which they did. */
   private readonly kept = new Map<string, Signal & { at: number }>();
   /** By name: the signals that were accepted, and the waits that ended without one. */
@@ -112,6 +121,7 @@ export class Mailbox {
     if (ENDINGS.includes(type)) {
       for (const key of [path, ...(this.calls.get(path) ?? [])]) this.open.delete(key);
       this.calls.delete(path);
+      this.askingFreely.delete(path);
     }
     if (type === 'run.forked') this.open.clear();
     if (payload.hasNewInput)
@@ -168,6 +178,7 @@ export class Mailbox {
     if (type === 'step.waiting') {
       this.open.set(key, wait);
       this.calls.set(wait.path, (this.calls.get(wait.path) ?? new Set<string>()).add(key));
+      if (!wait.hasFreshName) this.askingFreely.add(wait.path);
       return;
     }
     // A function that has timed out may end a call while the next attempt has the same one open.
@@ -227,7 +238,7 @@ export class Mailbox {
     const names = this.declared.flatMap(({ request }) => request?.signal ?? []);
     const meant = likelyMeant(name, names);
     const mayBeComputed =
-      this.calls.size > 0 || this.declared.some(({ request, isRepeated }) => !request && isRepeated);
+      this.askingFreely.size > 0 || this.declared.some(({ request, isRepeated }) => !request && isRepeated);
     if (meant || !mayBeComputed)
       throw new Refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
   }

@@ -43,7 +43,10 @@ const STEP_EVENTS: Record<string, Apply> = {
     step.status = 'running';
     delete step.waitingFor;
   },
-  'step.waiting'(step, { name: _name, path: _path, attempt: _attempt, since: _since, call, ...waitingFor }) {
+  'step.waiting'(
+    step,
+    { name: _name, path: _path, attempt: _attempt, since: _since, hasFreshName: _fresh, call, ...waitingFor },
+  ) {
     if (call === undefined) Object.assign(step, { status: 'waiting', waitingFor });
     else followCall(step, call, waitingFor);
   },

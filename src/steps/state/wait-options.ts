@@ -1,6 +1,7 @@
 import { required } from '../../templates/parts.js';
 import { storableCopy } from '../../values/copy.js';
 import { isRecord, messageOf } from '../../values/dictionary.js';
+import { FRESH_NAME } from '../../workflow/code-marks.js';
 import { DURATION_FORMS, parseDuration } from '../../workflow/duration.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
@@ -38,6 +39,7 @@ export function readWaitOptions(signal: unknown, options: unknown = {}) {
       throw new TypeError(`The ${key} of run.waitFor must be ${rule[0]}, but is ${describeValue(value)}`);
   }
   const { timeout, ...rules } = Object.fromEntries(given);
+  if (FRESH_NAME in options) rules.hasFreshName = true;
   const request = storableCopy({ signal, ...rules }, 'The options of run.waitFor') as SignalRequest;
   const compileSchema = request.schema === undefined ? undefined : required(schemaPart, 'schema');
   try {

@@ -1,36 +1,66 @@
 import { type Dictionary, isRecord, toArray } from '../../values/dictionary.js';
 
+interface Choice {
+  value: unknown;
+  label: string;
+}
+
 interface PayloadField {
   name: string;
   type: unknown;
-  choices: unknown[] | undefined;
+  /** With the type `array`, several can be chosen. */
+  choices: Choice[] | undefined;
   isRequired: boolean;
   rule: Dictionary;
 }
 
 const SIMPLE_TYPES: unknown[] = ['string', 'number', 'integer', 'boolean'];
 
+const choiceOf = (value: unknown, title: unknown = value): Choice => ({
+  value,
+  label: typeof title === 'string' ? title : JSON.stringify(title),
+});
+
+/** Those of an `enum`, or of alternatives that are each a `const`. */
+function choicesOf(rule: unknown): Choice[] | undefined {
+  if (!isRecord(rule)) return undefined;
+  if (Array.isArray(rule.enum))
+    return rule.enum.map((value, index) => choiceOf(value, toArray(rule.enumNames)[index]));
+  const alternatives = rule.oneOf ?? rule.anyOf;
+  return Array.isArray(alternatives) && alternatives.every((one) => isRecord(one) && 'const' in one)
+    ? alternatives.map((one) => choiceOf(one.const, one.title))
+    : undefined;
+}
+
 /** The fields of a JSON Schema, if all are simple enough for a form. */
 export function fieldsOf(schema: unknown): PayloadField[] | undefined {
   if (!isRecord(schema) || !isRecord(schema.properties)) return undefined;
   const fields = Object.entries(schema.properties).map(([name, written]) => {
     const rule = isRecord(written) ? written : {};
-    const choices = Array.isArray(rule.enum) ? rule.enum : undefined;
+    const choices = choicesOf(rule.type === 'array' ? rule.items : rule);
     return { name, type: rule.type, choices, isRequired: toArray(schema.required).includes(name), rule };
   });
   return fields.every(({ type, choices }) => choices || SIMPLE_TYPES.includes(type)) ? fields : undefined;
 }
 
+function readField(
+  { type, choices, isRequired, rule }: PayloadField,
+  entries: FormDataEntryValue[],
+): unknown {
+  const texts = entries.filter((entry) => entry !== '');
+  if (type === 'boolean' && !choices) return texts.length > 0;
+  const values = texts.map((text) =>
+    choices ? choices[Number(text)]?.value : type === 'string' ? text : Number(text),
+  );
+  // To choose none where some were chosen at first is an answer.
+  return type === 'array' && (values.length > 0 || isRequired || rule.default) ? values : values[0];
+}
+
 /** What the form holds. A field that was left empty is left out. */
 export function readFields(fields: PayloadField[], form: HTMLFormElement): Dictionary {
   const data = new FormData(form);
-  const entries = fields.flatMap(({ name, type, choices }, index) => {
-    const text = data.get(`field-${index}`);
-    if (type === 'boolean' && !choices) return [[name, text !== null]];
-    if (!text) return [];
-    return [[name, choices ? choices[Number(text)] : type === 'string' ? text : Number(text)]];
-  });
-  return Object.fromEntries(entries);
+  const entries = fields.map((field, index) => [field.name, readField(field, data.getAll(`field-${index}`))]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 function Control({
@@ -42,11 +72,11 @@ function Control({
 }) {
   if (choices)
     return (
-      <select name={name} required={isRequired}>
-        <option />
-        {choices.map((choice, index) => (
-          <option key={index} value={index} selected={choice === rule.default}>
-            {typeof choice === 'string' ? choice : JSON.stringify(choice)}
+      <select name={name} required={isRequired} multiple={type === 'array'}>
+        {type !== 'array' && <option />}
+        {choices.map(({ value, label }, index) => (
+          <option key={index} value={index} selected={toArray(rule.default).includes(value)}>
+            {label}
           </option>
         ))}
       </select>

@@ -63,7 +63,7 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
       {lines.length > 0 && <pre class="wf-prompt">{lines.join('\n')}</pre>}
       <p>
         <b>{step.path}</b> waits for the signal <b>{signal}</b>
-        {roles && ` from ${roles.join(' or ')}`}
+        {roles?.[0] !== undefined && ` from ${roles.join(' or ')}`}
         {deadline}.
       </p>
       <div class="wf-stack" hidden={!fields}>

@@ -1,17 +1,11 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../../../dist/node/tools.js';
-import { buildWorkerExtension, bundleScript } from '../../../scripts/lib/bundle.mjs';
-import { useWorkbench } from '../../support/workbench.js';
+import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
+import { addWorkbenchPage, useWorkbench } from '../../support/workbench.js';
 
 const folder = temporaryFolder();
 await buildWorkerExtension(folder, 'test/fixtures/mounting-worker.js');
-await bundleScript('test/fixtures/mounting-page.js', { outfile: join(folder, 'page.js') });
-writeFileSync(
-  join(folder, 'workbench.html'),
-  '<!doctype html><meta charset="utf-8"><link rel="stylesheet" href="page.css"><main></main><script src="page.js"></script>',
-);
+await addWorkbenchPage(folder);
 const { client, page, button, textbox, click, write, shows, alerts, hasStatus, choose, node } =
   await useWorkbench(folder);
 

@@ -12,11 +12,7 @@ import { serverError } from '../errors.js';
 import type { Answer, Question } from '../types.js';
 import type { Host } from './host.js';
 import { readQuestion } from './questions.js';
-
-export type Request =
-  | { tool: string; args: Record<string, unknown> }
-  | { prompt: string; args: Record<string, unknown> }
-  | { resource: string };
+import { type Request, sendRequest } from './request.js';
 
 /** What a server of 2026 is called again with. */
 export interface Continuation {
@@ -24,10 +20,13 @@ export interface Continuation {
   requestState?: string;
 }
 
-/** A question without `continues` is from a server of 2025, which holds the request open for the answer. */
-export type Reply =
-  | { result: Record<string, unknown> }
-  | { questions: Record<string, Question>; continues?: Pick<Continuation, 'requestState'> };
+/** Without `continues` it is from a server of 2025, which holds the request open for the answer. */
+export interface Asking {
+  questions: Record<string, Question>;
+  continues?: Pick<Continuation, 'requestState'>;
+}
+
+type Reply = { result: Record<string, unknown> } | Asking;
 
 /** How long a request is held open for an answer. Chrome ends an idle worker sooner. */
 const HOLD_MS = 240_000;
@@ -36,30 +35,13 @@ const NO_TIMEOUT = 2 ** 31 - 1;
 
 const LEVELS = { debug: 'debug', info: 'info', notice: 'info', warning: 'warn' } as const;
 
-function send(
-  client: Client,
-  request: Request,
-  more: object,
-  options: RequestOptions,
-  toolDefinition?: Tool,
-): Promise<Record<string, unknown>> {
-  if ('tool' in request)
-    return client.callTool(
-      { name: request.tool, arguments: request.args, ...more },
-      { ...options, toolDefinition },
-    );
-  if ('prompt' in request)
-    return client.getPrompt(
-      { name: request.prompt, arguments: request.args as Record<string, string>, ...more },
-      options,
-    );
-  return client.readResource({ uri: request.resource, ...more }, { ...options, cacheMode: 'bypass' });
-}
+/** By `$run.key`. A run that waits leaves memory, and finds its request here when it is entered again. */
+const held = new Map<string, Exchange>();
 
 /** One request on the wire, from which one reply after another can be taken. */
 export class Exchange {
   /** The entry into the step that listens now. */
-  host: Host;
+  private host: Host;
   private readonly server: Server;
   private readonly ender = new AbortController();
   private readonly asking: { question: Question; answer(answer: Answer): void }[] = [];
@@ -71,6 +53,13 @@ export class Exchange {
   constructor(server: Server, host: Host) {
     this.server = server;
     this.host = host;
+  }
+
+  /** The request that an earlier entry into the step has left open. */
+  static heldFor(host: Host): Exchange | undefined {
+    const exchange = held.get(host.key ?? '');
+    if (exchange) exchange.host = host;
+    return exchange;
   }
 
   get ended(): AbortSignal {
@@ -125,7 +114,7 @@ export class Exchange {
     this.limitTo(this.server.settings.timeout);
     try {
       return await connection.request(listener, (options) =>
-        send(client, request, more, { ...options, ...this.optionsWith(signal) }, tool),
+        sendRequest(client, request, more, { ...options, ...this.optionsWith(signal), toolDefinition: tool }),
       );
     } catch (error) {
       // The client package reports every abort as a timeout.
@@ -149,8 +138,16 @@ export class Exchange {
     });
     const reply = await Promise.race([this.ending, asked]);
     if (reply) return reply;
-    this.limitTo(HOLD_MS);
+    this.hold();
     return { questions: { held: this.asking[0]?.question as Question } };
+  }
+
+  private hold(): void {
+    const { key } = this.host;
+    this.limitTo(HOLD_MS);
+    if (key === undefined) return;
+    held.set(key, this);
+    this.ended.addEventListener('abort', () => held.get(key) === this && held.delete(key));
   }
 
   private ask(question: Question): Promise<Answer> {

@@ -1,6 +1,6 @@
-import { PAUSE } from '../../../workflow/code-marks.js';
+import { FRESH_NAME, PAUSE } from '../../../workflow/code-marks.js';
 import type { RunError, RunInfo, SignalRequest } from '../../../workflow/types.js';
-import { McpError } from '../errors.js';
+import { type Failure, McpError, needsStep } from '../errors.js';
 import type { RequestContext } from '../types.js';
 
 /** What a call needs of the step that makes it. A call from other code has one that stores nothing, and cannot wait. */
@@ -10,11 +10,10 @@ export interface Host extends Pick<RunInfo, 'once' | 'progress' | 'attempt'> {
   context: RequestContext;
   canWait: boolean;
   log(level: 'debug' | 'info' | 'warn' | 'error', message: string): void;
-  /** `refusal` is thrown where nobody can be waited for. */
+  /** Only where it `canWait`. */
   ask(
     kind: string,
     request: Pick<SignalRequest, 'prompt' | 'schema' | 'actions'>,
-    refusal: string,
   ): Promise<Record<string, unknown>>;
   pause(error: RunError): Promise<void>;
 }
@@ -28,8 +27,7 @@ const OUTSIDE_STEPS: Host = {
   once: async (_name, work) => work(),
   progress() {},
   log() {},
-  ask: (_kind, _request, message) =>
-    Promise.reject(new McpError({ message, code: 'MCP_NEEDS_STEP', status: 400, retryable: false })),
+  ask: (kind) => Promise.reject(needsStep(`Only a step can wait for the ${kind}`)),
   pause: (error) => Promise.reject(error),
 };
 
@@ -55,8 +53,13 @@ export function hostOf(bindings: object | undefined, roles: string[] = []): Host
     async ask(kind, request) {
       // Nobody can know the name before the question is asked, so no answer can come first.
       const signal = await once(kind, () => `${kind}-${crypto.randomUUID()}`);
-      return run.waitFor(signal, { ...request, roles });
+      return run.waitFor(signal, { ...request, roles, ...{ [FRESH_NAME]: true } });
     },
     pause: (error) => run[PAUSE](error),
   };
+}
+
+/** Throws, unless it was an earlier attempt that failed at this point of the call. */
+export async function failAttempt(host: Host, failure: Failure): Promise<void> {
+  if ((await host.once('failed', () => host.attempt)) === host.attempt) throw new McpError(failure);
 }

@@ -1,11 +1,12 @@
 import { type Dictionary, isRecord } from '../../../values/dictionary.js';
-import { serverError } from '../errors.js';
+import { needsStep, serverError } from '../errors.js';
 import { cut, isTooLarge, LIMITS } from '../limits.js';
 import type { Answer, Question } from '../types.js';
 import type { Host } from './host.js';
 
 /** The keywords that MCP allows in a form. A `pattern` could hang the worker. */
-const KEYWORDS = `type title description default enum const minLength maxLength minimum maximum minItems
+const KEYWORDS =
+  `type title description default enum enumNames const minLength maxLength minimum maximum minItems
   maxItems`.split(/\s+/);
 const FORMATS: unknown[] = ['email', 'uri', 'date', 'date-time'];
 
@@ -98,10 +99,11 @@ export async function answerTo(
         `An elicitation handler must give { action, content }, with one of ${ACTIONS.join(', ')}`,
       );
     });
+  if (!host.canWait)
+    throw needsStep(
+      `${asker} asks a question. Outside a step, only a handler given to elicitation.onRequest can answer.`,
+    );
   const prompt = `${asker} asks:\n${question.message}${question.mode === 'url' ? `\n${question.url}` : ''}`;
-  const refusal = `${asker} asks a question. Outside a step, only a handler given to elicitation.onRequest can answer.`;
-  return toAnswer(
-    question,
-    await host.ask('elicitation', { prompt, schema: schemaOfAnswer(question), actions: ACTIONS }, refusal),
-  );
+  const request = { prompt, schema: schemaOfAnswer(question), actions: ACTIONS };
+  return toAnswer(question, await host.ask('elicitation', request));
 }

@@ -3,6 +3,9 @@ import type { Server, Use } from '../connection/server.js';
 import { serverError } from '../errors.js';
 import { cut, isTooLarge, LIMITS } from '../limits.js';
 
+/** With these a server could keep the check of its own result going for ever, so such a result is not checked. */
+const COSTLY_KEYWORD = /"(pattern|format|\$\w*[rR]ef)":"|"(patternProperties|uniqueItems)":/;
+
 function excessOf({ name, inputSchema, outputSchema }: Tool): string | undefined {
   if (name.length > LIMITS.name) return `its name has more than ${LIMITS.name} characters`;
   return [inputSchema, outputSchema].some(isTooLarge)
@@ -38,8 +41,13 @@ export async function findTool(server: Server, name: string, use: Use): Promise<
     );
   const excess = excessOf(tool);
   if (excess) throw fail(`the tool "${name}" cannot be used: ${excess}`, 'MCP_TOO_LARGE', 502);
-  return tool;
+  return COSTLY_KEYWORD.test(JSON.stringify(tool.outputSchema ?? null))
+    ? { ...tool, outputSchema: undefined }
+    : tool;
 }
+
+export const isSafeToRepeat = ({ annotations }: Tool) =>
+  annotations?.readOnlyHint === true || annotations?.idempotentHint === true;
 
 /** What a tool's result means for its caller. */
 export function outputOf(

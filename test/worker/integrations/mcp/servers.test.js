@@ -109,7 +109,7 @@ describe.each([
     for (const [index, { id }] of runs.entries()) {
       await call('result', id);
       expect((await call('events', id)).filter(({ type }) => type === 'step.log')).toMatchObject([
-        { payload: { level: 'warn', msg: `${name}: ${['one', 'two'][index]}` } },
+        { payload: { message: `${name}: ${['one', 'two'][index]}`, record: { level: 40 } } },
       ]);
     }
     expect(await call('heard', 'progress.onUpdate')).toMatchObject(Array(2).fill({ progress: 1, total: 4 }));
