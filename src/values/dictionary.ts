@@ -24,6 +24,10 @@ export function toArray<T>(value: T | T[]): T[] {
   return Array.isArray(value) ? value : [value];
 }
 
+/** A replacer for `JSON.stringify`, with which the order of keys makes no difference. */
+export const withSortedKeys = (_key: string, value: unknown) =>
+  isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+
 /** The message of anything that was thrown. */
 export function messageOf(thrown: unknown): string {
   if (!isRecord(thrown)) return String(thrown);

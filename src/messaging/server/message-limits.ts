@@ -72,7 +72,7 @@ export class MessageLimiter {
   }
 
   /** Stops at the limit, so that a value which holds itself, or one part many times, costs no more than a large one. */
-  private measure(message: unknown): void {
+  measure(message: unknown): void {
     const { size, nesting } = this.limits;
     let total = 0;
     const visit = (value: unknown, depth: number) => {

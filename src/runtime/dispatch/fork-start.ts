@@ -2,7 +2,7 @@ import { readRun, type StoredRun } from '../../store/queries.js';
 import type { RunHead, StoredDefinition } from '../../store/schema.js';
 import { storableCopy } from '../../values/copy.js';
 import { expect, expectKeys } from '../arguments.js';
-import { forkEvents } from '../history/fork.js';
+import { type ForkCut, forkEvents } from '../history/fork.js';
 import { newRun } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';
 import { notFound } from '../history/watch.js';
@@ -29,12 +29,13 @@ export async function toForkStart(
   dependencies: Dependencies,
   id: string,
   options: ForkOptions,
-  key: RunHead['key'],
+  owner: Pick<RunHead, 'key' | 'caller'>,
+  cut: ForkCut | undefined,
 ): Promise<Start> {
   expectKeys(options, 'options', ['fromStep', 'input']);
   expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
   const { database, definitions } = dependencies;
-  const head = { id: newRunId(), key };
+  const head = { id: newRunId(), ...owner };
   const given = { ...options, input: storableCopy(options.input, 'The input') };
   const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
   if (!original) throw notFound(id);
@@ -42,7 +43,7 @@ export async function toForkStart(
   const stored = await definitionForFork(dependencies, original);
   const redact = dependencies.redact ?? original.redact;
   const compiled = await definitions.compile(stored).catch(() => undefined);
-  const events = forkEvents(original, given, compiled, redact);
+  const events = forkEvents(original, given, compiled, redact, cut);
   // Tags tell of the input, so they do not go with another.
   const kept = given.input === undefined ? tags : undefined;
   const run = newRun({ ...head, workflow, priority, tags: kept, definition: stored.hash, redact }, events);

@@ -5,7 +5,7 @@ import { type StoredRun, withEvents } from '../../store/queries.js';
 import { Refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { isSameValue } from '../../values/compare.js';
-import { isRecord } from '../../values/dictionary.js';
+import { withSortedKeys } from '../../values/dictionary.js';
 import { toJson } from '../../values/json-codec.js';
 import { mayHaveBeen } from '../../values/redaction/censor.js';
 import { isShort } from '../../values/redaction/secrets.js';
@@ -39,9 +39,6 @@ export async function keyWithoutSecrets(
 }
 
 const inputOf = (run: NewRun) => toRun({ ...run, redact: undefined, events: run.events.slice(0, 1) }).input;
-
-export const withSortedKeys = (_key: string, value: unknown) =>
-  isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
 
 /** Stands for a start's input where that is not kept. It is made of what readers see, so it gives no secret away. */
 export async function digestOf(run: NewRun): Promise<string> {

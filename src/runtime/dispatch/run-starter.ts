@@ -5,6 +5,7 @@ import { POOL } from '../../store/queries-by-caller.js';
 import { isFinished } from '../../store/status.js';
 import { readStartOptions } from '../arguments.js';
 import type { ChildRequest } from '../execution/children.js';
+import type { ForkCut } from '../history/fork.js';
 import { newRun, packStart, toCommit } from '../history/new-run.js';
 import { toRun } from '../history/run.js';
 import { newRunId } from '../history/run-id.js';
@@ -30,6 +31,12 @@ interface Origin {
   mostRuns?: number;
   requestId?: string;
   signal?: AbortSignal;
+}
+
+interface Accepted {
+  run: Run;
+  /** The key was that of an earlier start. */
+  isRepeat: boolean;
 }
 
 /** Showing all that a run has gathered would make each start cost more than the one before. */
@@ -58,6 +65,15 @@ export class RunStarter {
     options: StartOptions | undefined,
     origin: Origin = {},
   ): Promise<Run> {
+    return (await this.accept(path, input, options, origin)).run;
+  }
+
+  async accept(
+    path: string,
+    input: unknown,
+    options: StartOptions | undefined,
+    origin: Origin,
+  ): Promise<Accepted> {
     return this.enqueue((await this.prepare(path, input, options, origin)).start);
   }
 
@@ -71,7 +87,7 @@ export class RunStarter {
     const { run } = start;
     const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal, true);
     if (run.key || run.lane || start.refusal || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
-      const started = await this.enqueue(start);
+      const { run: started } = await this.enqueue(start);
       this.dependencies.host.version?.claim(started.id);
       return isFinished(started.status) ? started : resultOfRun(started.id);
     }
@@ -93,13 +109,27 @@ export class RunStarter {
       key: keyFor(undefined, origin),
       redact,
     };
-    return this.enqueue(
-      await toStart(newRun(head, [packStart({ workflow, input, isDraft: true }, redact)]), definition),
+    const start = await toStart(
+      newRun(head, [packStart({ workflow, input, isDraft: true }, redact)]),
+      definition,
     );
+    return (await this.enqueue(start)).run;
   }
 
   async fork(id: string, options: ForkOptions, origin: Origin = {}): Promise<Run> {
-    return this.enqueue(await toForkStart(this.dependencies, id, options, keyFor(undefined, origin)));
+    return (await this.acceptFork(id, options, origin, {})).run;
+  }
+
+  /** The fork belongs to the origin's caller. A `cut` stands in place of the one before `fromStep`. */
+  async acceptFork(
+    id: string,
+    options: ForkOptions,
+    origin: Origin,
+    { cut, idempotencyKey }: { cut?: ForkCut; idempotencyKey?: string },
+  ): Promise<Accepted> {
+    const owner = { key: keyFor(idempotencyKey, origin), caller: origin.caller };
+    const start = await toForkStart(this.dependencies, id, options, owner, cut);
+    return this.enqueue(await this.withQuota(start, origin.mostRuns));
   }
 
   /** The link is written with the start, so a step that finds none has started nothing. Resolves to the child's id. */
@@ -176,14 +206,14 @@ export class RunStarter {
   }
 
   /** A caller that is at its limit can still ask again for a run that it has. */
-  private async enqueue(start: Start): Promise<Run> {
+  private async enqueue(start: Start): Promise<Accepted> {
     const { run, receipt, refusal } = start;
     const key = receipt?.key ?? run.key;
     for (;;) {
       const submission = await this.settle(start, this.write(start));
-      if (submission) return toAnswer(submission);
+      if (submission) return { run: toAnswer(submission), isRepeat: false };
       const earlier = key && (await findByKey(this.dependencies.database, key, run));
-      if (earlier) return earlier;
+      if (earlier) return { run: earlier, isRepeat: true };
       if (refusal) throw refusal;
     }
   }

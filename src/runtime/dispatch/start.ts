@@ -2,13 +2,13 @@ import type { RunRules } from '../../steps/compile-runs.js';
 import { openLast } from '../../store/events/open-last.js';
 import { Refusal } from '../../store/refusal.js';
 import type { StoredDefinition, StoredEvent } from '../../store/schema.js';
-import { messageOf } from '../../values/dictionary.js';
+import { messageOf, withSortedKeys } from '../../values/dictionary.js';
 import { Secrets } from '../../values/redaction/secrets.js';
 import { sha256 } from '../../workflow/built-in-bindings.js';
 import { LONGEST_TAG } from '../arguments.js';
 import type { NewRun } from '../history/new-run.js';
 import type { Definition } from './definitions.js';
-import { digestOf, withSortedKeys } from './idempotency.js';
+import { digestOf } from './idempotency.js';
 
 /** A request for a run, with all that has to be worked out before the transaction that decides on it. */
 export interface Start {

@@ -107,7 +107,7 @@ export class ReplayIndex {
     else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
     else if (type === 'run.cancelling') this.isCancelled = true;
     else if (type === 'run.compensating') this.isCompensating = true;
-    else if (isRevival(entry)) this.revive(payload.hasNewInput === true);
+    else if (isRevival(entry)) this.revive(payload);
     else if (type === 'outputs.changed')
       this.outputChanges.set(payload.step as string, [
         ...(this.outputChanges.get(payload.step as string) ?? []),
@@ -189,12 +189,13 @@ export class ReplayIndex {
     for (const [call, { payload }] of settled ?? []) if ('cause' in payload) settled?.delete(call);
   }
 
-  /** Forgets the failures that ended the run, and the deadlines of the steps that they cut short. */
-  private revive(hasNewInput: boolean): void {
+  /** Forgets the failures that ended the run, unless it is a replay, and the deadlines of the steps that they cut short. */
+  private revive({ hasNewInput, isReplay }: Entry['payload']): void {
     [this.isCompensating, this.fruitlessStops] = [false, 0];
     if (hasNewInput) this.entered.clear();
-    for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
+    if (!isReplay) for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
     for (const [path, step] of this.steps) {
+      if (isReplay && (step.outcome || step.isCancelled)) continue;
       if (path.startsWith('!')) this.steps.delete(path);
       if (path.startsWith('!') || hasNewInput) this.calls.delete(path);
       const ending = step.outcome;

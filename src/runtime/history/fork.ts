@@ -17,12 +17,19 @@ function isReused({ type, payload }: StoredEvent): boolean {
   return type === 'run.forked' || !(type.startsWith('run.') || type === 'signal.received');
 }
 
-/** The sequence number of the first event of a step. `fromStep` is a path or a name. */
-function findCut({ id, events }: StoredRun, fromStep: string): number {
+/** What a fork takes over from the original. */
+export interface ForkCut {
+  keeps(sequence: number): boolean;
+  /** A step that failed then stays failed, and is not tried again. */
+  isReplay?: boolean;
+}
+
+/** All before the first event of a step. `fromStep` is a path or a name. */
+function cutBefore({ id, events }: StoredRun, fromStep: string): ForkCut {
   const firstWith = (key: string) =>
     events.findIndex(({ type, payload }) => type.startsWith('step.') && payload[key] === fromStep);
   const cut = firstWith('path') >= 0 ? firstWith('path') : firstWith('name');
-  if (cut >= 0) return cut;
+  if (cut >= 0) return { keeps: (sequence) => sequence < cut };
   const paths = new Set(
     events.flatMap(({ payload }) => (typeof payload.path === 'string' ? payload.path : [])),
   );
@@ -40,16 +47,18 @@ export function forkEvents(
   { fromStep, input }: ForkOptions,
   compiled: CompiledWorkflow | undefined,
   redact: string[] | undefined,
+  cut?: ForkCut,
 ): StoredEvent[] {
   const { id, workflow, isRedacted } = original;
   if (original.isDamaged) throw recordDamaged('run', id);
-  const cut = findCut(original, fromStep);
-  const past = (isRedacted ? shownEvents(original) : original.events).slice(0, cut);
+  const { keeps, isReplay } = cut ?? cutBefore(original, fromStep);
+  const past = isRedacted ? shownEvents(original) : original.events;
   const inputAt = past.indexOf(findGiven(past, 'input') as StoredEvent);
-  const events = past.slice(inputAt + 1);
+  const kept = new Set(past.filter((_event, sequence) => keeps(sequence)));
+  const events = past.slice(inputAt + 1, past.findLastIndex((event) => kept.has(event)) + 1);
   const ended = new Set(
     events
-      .filter(({ type }) => /^step\.(completed|failed|skipped)$/.test(type))
+      .filter((event) => kept.has(event) && /^step\.(completed|failed|skipped)$/.test(event.type))
       .map(({ payload }) => payload.path),
   );
   const inputStep = compiled?.steps.find(({ definition }) => definition.standsForInput)?.definition.name;
@@ -77,6 +86,10 @@ export function forkEvents(
   );
   for (const event of events) {
     const { type, payload } = event;
+    if (!kept.has(event)) {
+      rewriter.read(event);
+      continue;
+    }
     if (isChange(event)) {
       if (!hasNewInput || payload.of !== inputAt) requireWhole(payload.patches);
       rewriter.copy(event);
@@ -93,7 +106,7 @@ export function forkEvents(
     requireWhole([payload.output, payload.outputs, payload.payload]);
     rewriter.add(live);
   }
-  const payload = { from: id, fromStep, ...(hasNewInput && { hasNewInput }) };
+  const payload = { from: id, fromStep, ...(hasNewInput && { hasNewInput }), ...(isReplay && { isReplay }) };
   rewriter.add({ type: 'run.forked', timestamp: Date.now(), payload });
   return rewriter.events;
 }

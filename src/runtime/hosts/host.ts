@@ -7,6 +7,8 @@ export interface Host {
   keepAlive(isWanted: boolean): void;
   /** The application is handling an event, and may remove the wake-up as it does. */
   recheckWakeUp?(): void;
+  /** Has the `fetch` events that pass the test keep the worker alive while runs work, where that takes an event. */
+  holdFetches?(isOurs: (request: Request) => boolean): void;
   /** Where several versions of the worker share the database. */
   version?: WorkerVersion;
 }

@@ -13,9 +13,8 @@ export function webWorkerHost(
   const holds = new EventHolds();
   const sync = new BackgroundSync(scope, database, closed, holds, onWake);
   const version = webWorkerVersion(scope, database, closed, onWake);
-  scope.addEventListener('message', (event) => holds.hold(event, Boolean(scope.registration.waiting)), {
-    signal: closed,
-  });
+  const hold = (event: ExtendableEvent) => holds.hold(event, Boolean(scope.registration.waiting));
+  scope.addEventListener('message', hold, { signal: closed });
   // A sync goes to the active version, so only that one asks for it.
   return {
     version,
@@ -27,5 +26,8 @@ export function webWorkerHost(
       return false;
     },
     keepAlive: (isWanted) => holds.setWorking(isWanted),
+    // Only on request, since a worker with such a listener is started for every request of its pages.
+    holdFetches: (isOurs) =>
+      scope.addEventListener('fetch', (event) => isOurs(event.request) && hold(event), { signal: closed }),
   };
 }
