@@ -1,9 +1,11 @@
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { parse } from 'yaml';
 import { launchExtension } from '../dist/node/testing.js';
 import { readJson, readText, temporaryFolder } from '../dist/node/tools.js';
 import { buildPluginWorker, compareThroughPlugin } from './conformance/through-plugin.mjs';
+import { checkWop } from './conformance/wop.mjs';
 import { buildWorkerExtension } from './lib/bundle.mjs';
 import { send } from './lib/send.mjs';
 
@@ -52,7 +54,8 @@ function reportCompiledShare(outcomes) {
 
 async function main(folder) {
   if (!folder) throw new Error('Usage: npm run conformance -- DIR');
-  const suites = readSuites(resolve(process.env.INIT_CWD ?? '', folder));
+  const root = resolve(process.env.INIT_CWD ?? '', folder);
+  const suites = readSuites(root);
   const built = temporaryFolder();
   await buildWorkerExtension(built, 'scripts/conformance/worker.js');
   const extension = await launchExtension(built);
@@ -83,6 +86,8 @@ async function main(folder) {
   } finally {
     await Promise.all([extension.close(), pluginExtension.close()]);
   }
+  const wop = join(root, '../wop');
+  if (existsSync(wop)) failures += await checkWop(wop);
   return failures === 0 ? 0 : 1;
 }
 

@@ -21,6 +21,7 @@ const ENTRY_POINTS = [
   'src/index.ts',
   'src/service-worker.ts',
   { in: 'src/builder/index.ts', out: 'builder' },
+  { in: 'src/integrations/wop/index.ts', out: 'wop' },
 ];
 
 /** A bundler can drop a whole file more surely than a part of one. Naming these makes esbuild split there. */

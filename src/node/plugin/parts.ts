@@ -63,6 +63,7 @@ function partsInCode(code: string): AnyPart[] {
   const parts: AnyPart[] = usesEngine && hasOwnWorkflows ? [...FOR_ANY_WORKFLOW] : [];
   if (has(/^import\s+(?!type\b)[^;]*['"]wakeflow\/builder['"]/m))
     parts.push(...FOR_ANY_WORKFLOW.filter((name) => name !== 'yaml'));
+  if (has(/^import\s+(?!type\b)[^;]*['"]wakeflow\/wop['"]/m)) parts.push('jsontemplate', 'checks', 'schema');
   if (has(/\bschedules\b/, /\bcron\b/) && !isPage) parts.push('cron');
   if (has(/\bwaitFor\b/, /\bschema\b/) || has(/['"]wakeflow\/mcp['"]/)) parts.push('schema');
   return parts;

@@ -1,0 +1,3 @@
+export const nodeTypes = {
+  'conformance.requiresMissing': Object.assign(() => ({}), { requires: ['conformance.never-provided'] }),
+};

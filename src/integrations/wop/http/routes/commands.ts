@@ -1,0 +1,130 @@
+import { isFinished } from '../../../../store/status.js';
+import { isSameValue } from '../../../../values/compare.js';
+import { type Dictionary, isRecord } from '../../../../values/dictionary.js';
+import { mayHaveBeen } from '../../../../values/redaction/censor.js';
+import { sha256 } from '../../../../workflow/built-in-bindings.js';
+import { placeOf } from '../../definition/names.js';
+import { ANY, closed, NAME, objectOf, TEXT } from '../../schema-parts.js';
+import { HttpError, json, keyConflict, notFound, repeatHeader } from '../answers.js';
+import { findHead, findRun } from '../find-run.js';
+import { type Call, IDEMPOTENCY_KEY, idempotencyKeyOf, type Route } from '../route.js';
+
+/** The run stores it with the command's event, which is how a repeat is known after a stop. */
+function commandId(kind: string, call: Call): string {
+  const key = idempotencyKeyOf(call);
+  return key === undefined ? crypto.randomUUID() : `wop ${kind} ${sha256(key)}`;
+}
+
+async function cancel(call: Call<{ reason?: string }>): Promise<Response> {
+  const { parts, params, body } = call;
+  const { log } = await findRun(call);
+  const id = commandId('cancel', call);
+  const isRepeat = log.some(({ payload }) => payload.command === id);
+  await parts.cache.sendIfUnfinished(params.runId as string, { kind: 'cancel', id, reason: body.reason });
+  const { id: runId, status } = await findHead(call);
+  // WOP has no status for a cancellation that came too late.
+  const outcome = !isFinished(status)
+    ? { status: 'cancelling' }
+    : status === 'cancelled'
+      ? { status }
+      : { endedAs: status };
+  return json({ runId, ...outcome }, 200, repeatHeader(isRepeat));
+}
+
+/** WOP's prose has the answers to a clarification as a list. */
+function withAnswersById(value: unknown): unknown {
+  if (!isRecord(value) || !Array.isArray(value.answers)) return value;
+  const entries = value.answers.map((one) => [one?.id ?? one?.questionId, one?.answer ?? one?.value]);
+  return { ...value, answers: Object.fromEntries(entries) };
+}
+
+async function resolve(call: Call, resumeValue: unknown, statusIfCancelled: number): Promise<Response> {
+  const { parts, holder, params } = call;
+  const { runId, nodeId } = params as { runId: string; nodeId: string };
+  const { log, projection } = await findRun(call);
+  const id = commandId('resolve', call);
+  const resolved = (isRepeat: boolean) =>
+    json({ runId, nodeId, status: 'resolved' }, 200, repeatHeader(isRepeat));
+
+  const earlier = log.find(({ type, payload }) => type === 'signal.received' && payload.id === id)?.payload;
+  if (earlier) {
+    const forms = [resumeValue, withAnswersById(resumeValue)];
+    const fits = await Promise.all(forms.map((form) => isSameValue(earlier.payload, form, mayHaveBeen)));
+    if (placeOf(earlier.to)?.nodeId === nodeId && fits.includes(true)) return resolved(true);
+    throw keyConflict();
+  }
+
+  const node = projection.nodes.get(nodeId);
+  const [wait] = node?.waits.values() ?? [];
+  const cancelled = new HttpError(
+    statusIfCancelled,
+    'run_cancelled',
+    'The run was cancelled while the node waited',
+  );
+  if (!wait)
+    throw node?.status === 'cancelled' && projection.status === 'cancelled'
+      ? cancelled
+      : notFound('interrupt');
+  const payload = wait.kind === 'clarification' ? withAnswersById(resumeValue) : resumeValue;
+  // With `to`, a signal is refused unless that very wait is open. Otherwise it would be kept for a later one.
+  await parts.cache.signal(runId, wait.signal, payload, {
+    id,
+    to: wait.path,
+    by: holder.name,
+    roles: holder.roles,
+  });
+  return resolved(false);
+}
+
+export const cancelRun: Route = {
+  method: 'POST',
+  path: '/v1/runs/{runId}/cancel',
+  operationId: 'cancelRun',
+  summary: 'Cancels a run. One that has ended stays as it is.',
+  scope: 'runs:cancel',
+  parameters: [IDEMPOTENCY_KEY],
+  body: objectOf({}, { reason: TEXT }),
+  success: {
+    status: 200,
+    schema: closed(
+      objectOf(
+        { runId: NAME },
+        { status: { enum: ['cancelling', 'cancelled'] }, endedAs: { enum: ['completed', 'failed'] } },
+      ),
+    ),
+  },
+  answer: cancel,
+};
+
+const RESOLVING = {
+  method: 'POST',
+  scope: 'approvals:respond',
+  parameters: [IDEMPOTENCY_KEY],
+  success: {
+    status: 200,
+    schema: closed(objectOf({ runId: NAME, nodeId: NAME, status: { const: 'resolved' } })),
+  },
+} satisfies Partial<Route>;
+
+const TOO_LATE =
+  'Another answer or the end of the run came first, or the Idempotency-Key was used for another request.';
+
+export const resolveInterrupt: Route = {
+  ...RESOLVING,
+  path: '/v1/runs/{runId}/interrupts/{nodeId}',
+  operationId: 'resolveInterruptByRun',
+  summary: 'Answers the node that waits.',
+  body: closed(objectOf({ resumeValue: ANY })),
+  failures: { 409: TOO_LATE, 422: 'The run was cancelled while the node waited.' },
+  answer: (call: Call<Dictionary>) => resolve(call, call.body.resumeValue, 422),
+};
+
+export const resolveApproval: Route = {
+  ...RESOLVING,
+  path: '/v1/runs/{runId}/approvals/{nodeId}',
+  operationId: 'resolveApproval',
+  summary: 'The same, with the answer as the whole body.',
+  body: objectOf({ action: NAME }),
+  failures: { 409: TOO_LATE },
+  answer: (call: Call<Dictionary>) => resolve(call, call.body, 409),
+};

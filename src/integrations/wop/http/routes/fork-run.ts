@@ -1,0 +1,119 @@
+import type { ForkCut } from '../../../../runtime/history/fork.js';
+import { readRun } from '../../../../store/queries.js';
+import { Refusal } from '../../../../store/refusal.js';
+import { holdsCensor } from '../../../../values/redaction/censor.js';
+import { placeOf } from '../../definition/names.js';
+import type { RunRequest } from '../../definition/types.js';
+import { Follower } from '../../events/follower.js';
+import { closed, NAME, objectOf, wholeFrom } from '../../schema-parts.js';
+import { HttpError, invalid, json, keyConflict, notFound, repeatHeader } from '../answers.js';
+import { findHead, isListed } from '../find-run.js';
+import { type Call, IDEMPOTENCY_KEY, idempotencyKeyOf, type Route } from '../route.js';
+import { ACCEPTED, RUN_OPTIONS } from '../shapes.js';
+import { acceptance, checkOptions } from './create-run.js';
+
+interface ForkRequest {
+  fromSeq: number;
+  mode: 'branch' | 'replay';
+  runOptionsOverlay?: Partial<RunRequest>;
+}
+
+const RESULTS = ['step.completed', 'step.failed', 'step.settled'];
+
+/** Which events of the source's log a fork begins with. */
+function keptEvents(
+  { log, projection }: Follower,
+  { fromSeq, mode }: ForkRequest,
+  isUnchanged: boolean,
+): ForkCut['keeps'] {
+  const cut = (projection.sources[fromSeq - 1] ?? 0) + 1;
+  const places = log.map(({ payload: { path } }) => (typeof path === 'string' ? placeOf(path) : undefined));
+  const isBody = (sequence: number) => places[sequence]?.isTranslated && places[sequence].part === 'body';
+  if (mode === 'branch') {
+    const past = projection.events.slice(0, fromSeq);
+    const ended = new Set(
+      past.filter(({ type }) => /^node\.(completed|failed)$/.test(type)).map(({ nodeId }) => nodeId),
+    );
+    // A node beside the cut may have done its work, though no event has told of that yet.
+    const isUntold = (sequence: number) =>
+      isBody(sequence) &&
+      RESULTS.includes(log[sequence]?.type as string) &&
+      !ended.has(places[sequence]?.nodeId);
+    return (sequence) => sequence < cut && !isUntold(sequence);
+  }
+  // A cancellation came from outside, so a replay goes on where that stopped the source.
+  const end = log.find(({ type }) => type === 'run.cancelling')?.sequence ?? log.length;
+  // The same nodes, with the same effects, lead to the same results. Taking those keeps even the order of a race.
+  if (isUnchanged || !projection.variables.isState) return (sequence) => sequence < end;
+  return (sequence) =>
+    sequence < end &&
+    (sequence < cut || (isBody(sequence) === true && log[sequence]?.type !== 'step.cancelled'));
+}
+
+function overlaid({ projection: { request } }: Follower, overlay: Partial<RunRequest>): RunRequest {
+  if (!request) throw invalid("A runOptionsOverlay is only for workflows in WOP's JSON");
+  checkOptions(overlay, true);
+  if (holdsCensor(request))
+    throw new Refusal('RUN_REDACTED', 'A run with redacted inputs takes no runOptionsOverlay');
+  const merged = (key: 'configurable' | 'metadata') =>
+    overlay[key] && { [key]: { ...request[key], ...overlay[key] } };
+  return { ...request, ...overlay, ...merged('configurable'), ...merged('metadata') };
+}
+
+async function answer(call: Call<ForkRequest>): Promise<Response> {
+  const { parts, base, holder, mostRuns, body } = call;
+  const { fromSeq, mode, runOptionsOverlay: overlay = {} } = body;
+  const hasOverlay = Object.keys(overlay).length > 0;
+  if (mode === 'replay' && hasOverlay) throw invalid('A replay takes no runOptionsOverlay');
+  const head = await findHead(call);
+  // A fork of a child is a run of its own.
+  if (!(await isListed(call, head.workflow))) throw notFound('workflow');
+  const source = await new Follower(parts, head).catchUp();
+  const { events } = source.projection;
+  if (fromSeq >= events.length)
+    throw new HttpError(
+      422,
+      'invalid_from_seq',
+      `The run's last event has the sequence ${events.length - 1}`,
+    );
+
+  const current = await parts.definitions.current(head.workflow).catch(() => undefined);
+  const keeps = keptEvents(source, body, (current?.stored.hash ?? head.definition) === head.definition);
+  const fromStep = `${mode} from event ${fromSeq}`;
+  const key = idempotencyKeyOf(call);
+  const { run, isRepeat } = await parts.starter.acceptFork(
+    head.id,
+    { fromStep, input: hasOverlay ? overlaid(source, overlay) : undefined },
+    { caller: holder.name, mostRuns },
+    { cut: { keeps, isReplay: mode === 'replay' }, idempotencyKey: key && `fork ${head.id} ${key}` },
+  );
+  if (isRepeat) {
+    const stored = await parts.database.transact('readonly', (transaction) => readRun(transaction, run.id));
+    const forked = stored?.events.findLast(({ type }) => type === 'run.forked');
+    if (forked?.payload.fromStep !== fromStep) throw keyConflict();
+  }
+  return json(
+    { ...acceptance(base, run.id), sourceRunId: head.id, fromSeq, mode },
+    201,
+    repeatHeader(isRepeat),
+  );
+}
+
+const WHERE_AND_HOW = { fromSeq: wholeFrom(0), mode: { enum: ['branch', 'replay'] } };
+
+export const forkRun: Route = {
+  method: 'POST',
+  path: '/v1/runs/{runId}:fork',
+  operationId: 'forkRun',
+  summary:
+    'Starts a run with the events before fromSeq. A branch does the rest anew, and a replay repeats no effect.',
+  scope: 'runs:create',
+  parameters: [IDEMPOTENCY_KEY],
+  body: closed(objectOf(WHERE_AND_HOW, { runOptionsOverlay: closed(objectOf({}, RUN_OPTIONS)) })),
+  success: { status: 201, schema: closed(objectOf({ ...ACCEPTED, ...WHERE_AND_HOW, sourceRunId: NAME })) },
+  failures: {
+    409: 'The Idempotency-Key was used for another request, or the fork needs values that were redacted.',
+    422: 'The run has no event with that sequence.',
+  },
+  answer,
+};

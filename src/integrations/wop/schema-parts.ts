@@ -1,0 +1,30 @@
+// Short forms for the JSON Schemas of definitions, requests and answers.
+import { required } from '../../templates/parts.js';
+import { schemaPart } from '../../workflow/schemas/schema.part.js';
+
+export const TEXT = { type: 'string' };
+export const NAME = { type: 'string', minLength: 1 };
+export const FLAG = { type: 'boolean' };
+export const OBJECT = { type: 'object' };
+export const ANY = {};
+
+export const wholeFrom = (minimum: number) => ({ type: 'integer', minimum });
+export const listOf = (items: object) => ({ type: 'array', items });
+export const mapOf = (values: object) => ({ type: 'object', additionalProperties: values });
+
+export const objectOf = (needed: Record<string, object>, optional: Record<string, object> = {}) => ({
+  type: 'object',
+  required: Object.keys(needed),
+  properties: { ...needed, ...optional },
+});
+
+export const closed = (schema: object) => ({ ...schema, additionalProperties: false });
+
+const checks = new WeakMap<object, (value: unknown) => string | undefined>();
+
+/** Says how the value differs from the schema, or nothing if it fits. */
+export function mismatchOf(schema: object, value: unknown): string | undefined {
+  const check = checks.get(schema) ?? required(schemaPart, 'schema')(schema);
+  checks.set(schema, check);
+  return check(value);
+}
