@@ -5,7 +5,7 @@ import { buildWorkerExtension } from '../../scripts/lib/bundle.mjs';
 import { caller, send } from '../../scripts/lib/send.mjs';
 
 /** An extension with that fixture as its worker, open for the tests of one file or suite. */
-export function useExtension(fixture, options) {
+export function useExtension(fixture, options, launchOptions) {
   const folder = temporaryFolder();
   const extension = {
     build: (changes) => buildWorkerExtension(folder, `test/fixtures/${fixture}`, { ...options, ...changes }),
@@ -26,7 +26,7 @@ export function useExtension(fixture, options) {
   };
   beforeAll(async () => {
     await extension.build();
-    Object.setPrototypeOf(extension, await launchExtension(folder));
+    Object.setPrototypeOf(extension, await launchExtension(folder, launchOptions));
   });
   afterAll(() => extension.close());
   return extension;

@@ -1,5 +1,5 @@
 import type { Tool } from '@modelcontextprotocol/client';
-import type { Server, Use } from '../connection/server.js';
+import type { Server, SignIns, Use } from '../connection/server.js';
 import { type Failure, McpError, serverError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Answer } from '../types.js';
@@ -43,6 +43,7 @@ export class Call {
   private next: { continuation?: Continuation; answer?: Answer } = {};
   private answers = new Answers();
   private maySignIn: boolean;
+  private readonly signIns: SignIns = { done: 0 };
 
   constructor(server: Server, request: Request, host: Host, repeatable?: boolean) {
     this.server = server;
@@ -84,12 +85,18 @@ export class Call {
   /** The first record is stored before the request leaves. An entry that finds it without the second was cut off. */
   private async sendOnce(): Promise<{ outcome: Outcome; isSafe: boolean }> {
     const { host, server, request } = this;
-    const use = { context: host.context, signal: host.signal, waitsIfLapsed: !this.maySignIn };
+    const use = {
+      context: host.context,
+      signal: host.signal,
+      waitsIfLapsed: !this.maySignIn,
+      signIns: this.signIns,
+    };
     let send: (() => Promise<Outcome>) | undefined;
     const sending = await host.once('sending', () =>
       catching(async () => {
         const tool = 'tool' in request ? await findTool(server, request.tool, use) : undefined;
-        send = () => this.send(tool, use);
+        // A sign-in is left to the next `findTool`: a stop during it must not look like a call that was cut off.
+        send = () => this.send(tool, { ...use, putsOffSignIn: tool !== undefined });
         return { isSafe: this.repeatable ?? (!tool || isSafeToRepeat(tool)) };
       }),
     );
@@ -132,6 +139,7 @@ export class Call {
     const hasExpired =
       failure.rpcCode === INVALID_PARAMS && this.next.continuation?.requestState !== undefined;
     if (hasExpired && !this.answers.isRetracing) return this.startOver();
+    if (failure.code === 'MCP_SIGN_IN_DUE') return;
     if (failure.code === 'MCP_SIGN_IN_NEEDED' && host.canWait) {
       const { name, url } = this.server.settings;
       const prompt = `Sign in to the MCP server "${name}"?\n${url.origin}`;

@@ -11,6 +11,7 @@ import { serverError } from '../errors.js';
 import type { ServerSettings } from '../options.js';
 import type { Answer, Handlers, Question } from '../types.js';
 import { causeOf, httpStatusOf, timedOut } from './explain.js';
+import type { Secrets } from './secrets.js';
 import { type Caller, StreamEnded, sseTransport, streamableTransport, type Wiring } from './transports.js';
 
 export type LogParams = LoggingMessageNotification['params'];
@@ -24,6 +25,7 @@ export interface Listener extends Caller {
 export interface ConnectionHost {
   settings: ServerSettings;
   handlers: Handlers;
+  secrets: Secrets;
   /** `onFault` hears of what `fetch` threw. */
   fetchFor(caller: Pick<Caller, 'context'> | undefined, onFault: (error: unknown) => void): FetchLike;
   options: Wiring<Listener>['options'];
@@ -61,7 +63,11 @@ export class Connection {
           caller?.fail(error);
         }),
       callerOf: (tag) => this.listeners.get(tag),
-      onMessage: (message, caller) => this.hear(message, caller),
+      onMessage: (message, caller) => {
+        // In place, since the client package is given this very object next.
+        Object.assign(message, host.secrets.hideWithin(message));
+        this.hear(message, caller);
+      },
     };
     try {
       await this.connect(streamableTransport(wiring), 'auto');

@@ -1,5 +1,6 @@
 import type { Client, FetchLike, McpSubscription, RequestOptions } from '@modelcontextprotocol/client';
 import { messageOf } from '../../../values/dictionary.js';
+import { serverError } from '../errors.js';
 import { cut, LIMITS } from '../limits.js';
 import { Authorizer, SignInNeeded } from '../oauth/authorizer.js';
 import { settingsOf } from '../oauth/provider.js';
@@ -8,14 +9,25 @@ import type { Handlers, RequestContext } from '../types.js';
 import { Connection, type ConnectionHost, type Listener, type LogParams } from './connection.js';
 import { explain, httpStatusOf, Unreachable } from './explain.js';
 import { limited, plainFetch } from './fetching.js';
+import { Secrets } from './secrets.js';
 
 /** A server that refuses each new token is not asked for ever. */
 const MOST_SIGN_INS = 2;
+
+/** Of one call. */
+export interface SignIns {
+  done: number;
+  /** It was put off, and comes before the next request. */
+  due?: SignInNeeded;
+}
 
 export interface Use {
   context?: RequestContext;
   /** A step waits for a person, where a call from code opens the window at once. */
   waitsIfLapsed?: boolean;
+  signIns?: SignIns;
+  /** Fails with `MCP_SIGN_IN_DUE` in place of a sign-in, so that the caller can first record that it was refused. */
+  putsOffSignIn?: boolean;
   signal?: AbortSignal;
 }
 
@@ -26,7 +38,7 @@ export class Server implements ConnectionHost {
   readonly options: ConnectionHost['options'];
   /** The resources that are subscribed to. */
   readonly uris = new Set<string>();
-  private readonly secrets = new Set<string>();
+  readonly secrets = new Secrets();
   private readonly authorizer: Authorizer | undefined;
   private connecting: Promise<Connection> | undefined;
   private subscription: McpSubscription | undefined;
@@ -35,27 +47,31 @@ export class Server implements ConnectionHost {
     this.settings = settings;
     const { authProvider, requestInit, url, timeout } = settings;
     const oauth = settingsOf(authProvider);
-    const noteSecret = (secret: string | undefined) => this.noteSecret(secret);
+    const noteSecret = this.secrets.note;
     this.authorizer = oauth && new Authorizer({ ...oauth, noteSecret }, url, plainFetch(timeout));
     this.options = { requestInit, authProvider: oauth ? undefined : (authProvider as never) };
     for (const [name, value] of new Headers(requestInit?.headers))
-      if (/key|token|secret/.test(name)) this.noteSecret(value);
+      if (/key|token|secret/.test(name)) noteSecret(value);
   }
 
   /** Does `work` on the connection. A request that was refused unread, for its token or its session, is made again. */
   async use<Result>(work: (connection: Connection) => Promise<Result>, use: Use = {}): Promise<Result> {
-    let [signIns, mayReconnect] = [0, true];
-    const recover = async (error: unknown, connection: Connection | undefined) => {
+    const { signIns = { done: 0 } } = use;
+    let mayReconnect = true;
+    const recover = (error: unknown, connection: Connection | undefined) => {
       const status = httpStatusOf(error);
       const hasLostSession = connection?.client.transport?.sessionId && (status === 404 || status === 400);
       if (hasLostSession || error instanceof Unreachable) connection?.retire();
       if (hasLostSession && mayReconnect) mayReconnect = false;
       else if (!(error instanceof SignInNeeded) || (error.hasLapsed && use.waitsIfLapsed)) throw error;
-      else if (signIns++ < MOST_SIGN_INS) await this.authorizer?.signIn(error);
+      else if (signIns.done < MOST_SIGN_INS) signIns.due = error;
       else throw new Error('it refuses the token even after a sign-in');
     };
     try {
       for (;;) {
+        if (signIns.due && use.putsOffSignIn)
+          throw serverError(this.settings.name, signIns.due.message, 'MCP_SIGN_IN_DUE');
+        await this.signInIfDue(signIns);
         let connection: Connection | undefined;
         try {
           connection = await this.connect(use.context);
@@ -63,7 +79,7 @@ export class Server implements ConnectionHost {
           return await work(connection);
         } catch (error) {
           use.signal?.throwIfAborted();
-          await recover(error, connection);
+          recover(error, connection);
         }
       }
     } catch (error) {
@@ -107,7 +123,7 @@ export class Server implements ConnectionHost {
     const send = async (url: string | URL, init: RequestInit | undefined, token?: string) => {
       const headers = new Headers(init?.headers);
       if (token) headers.set('authorization', `Bearer ${token}`);
-      this.noteSecret(headers.get('authorization')?.replace(/^\w+ /, ''));
+      this.secrets.note(headers.get('authorization')?.replace(/^\w+ /, ''));
       const credentials = this.settings.requestInit?.credentials ?? 'omit';
       const whole = { ...init, credentials, headers };
       const response = await Promise.resolve(
@@ -144,12 +160,15 @@ export class Server implements ConnectionHost {
   }
 
   hideSecrets(text: string): string {
-    return [...this.secrets].reduce((hidden, secret) => hidden.replaceAll(secret, '[redacted]'), text);
+    return this.secrets.hide(text);
   }
 
-  /** Hiding a very short one would garble other text. */
-  private noteSecret(secret: string | undefined): void {
-    if (secret && secret.length >= 6) this.secrets.add(secret);
+  private async signInIfDue(signIns: SignIns): Promise<void> {
+    const { due } = signIns;
+    if (!due) return;
+    signIns.due = undefined;
+    await this.authorizer?.signIn(due);
+    signIns.done++;
   }
 
   private async connect(context: RequestContext): Promise<Connection> {

@@ -51,6 +51,7 @@ export async function finishSignIn(
   await forgetPending(settings, pending.server);
   const authorizationCode = answer.get('code');
   if (!authorizationCode) throw new SignInUnfinished(`the authorization server said ${answer.get('error')}`);
+  for (const secret of [authorizationCode, pending.verifier]) settings.noteSecret(secret);
   const iss = answer.get('iss') ?? undefined;
   await auth(credentialsFor(settings, pending), {
     serverUrl: pending.server,
@@ -71,6 +72,7 @@ export class Authorizer {
   private readonly settings: OAuthSettings;
   private readonly server: string;
   private readonly fetchFn: FetchLike;
+  private signingIn: Promise<void> | undefined;
 
   /** `fetchFn` goes to the authorization server, so it must add nothing that is meant for the MCP server. */
   constructor(settings: OAuthSettings, server: URL, fetchFn: FetchLike) {
@@ -95,7 +97,15 @@ export class Authorizer {
     }
   }
 
-  async signIn({ challenge, refusedToken }: SignInNeeded): Promise<void> {
+  /** Calls share a sign-in, or else closing its window would open the next call's. */
+  signIn(need: SignInNeeded): Promise<void> {
+    this.signingIn ??= this.askForConsent(need).finally(() => {
+      this.signingIn = undefined;
+    });
+    return this.signingIn;
+  }
+
+  private async askForConsent({ challenge, refusedToken }: SignInNeeded): Promise<void> {
     const { settings, server, fetchFn } = this;
     await this.replace(refusedToken, async () => {
       const granted = challenge.error === 'insufficient_scope' ? (await this.grant())?.scope : undefined;

@@ -73,6 +73,7 @@ export function credentialsFor(settings: OAuthSettings, pending: Pending): OAuth
         : undefined;
     },
     async saveTokens({ access_token, refresh_token, scope }: OAuthTokens) {
+      for (const token of [access_token, refresh_token]) noteSecret(token);
       const asked = pending.authorizationUrl && new URL(pending.authorizationUrl).searchParams.get('scope');
       const before = await lasting.get<Grant>('grant', server);
       await lasting.put(refresh_token, 'refresh', issuer(), server);

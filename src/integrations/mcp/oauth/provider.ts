@@ -1,6 +1,8 @@
 import type { AuthProvider } from '@modelcontextprotocol/client';
+import { messageOf } from '../../../values/dictionary.js';
 import { plainFetch } from '../connection/fetching.js';
-import { invalid, refuseOtherKeys } from '../errors.js';
+import { Secrets } from '../connection/secrets.js';
+import { invalid, McpError, refuseOtherKeys } from '../errors.js';
 import { finishSignIn } from './authorizer.js';
 import type { OAuthSettings } from './credentials.js';
 import { shelvesOn } from './storage.js';
@@ -28,11 +30,12 @@ export class MCPOAuthClientProvider {
 
   /** Ends a sign-in that `onRedirectToAuthorization` has only begun. `address` is where the browser was sent back to. */
   finishAuthorization(address: string | URL): Promise<void> {
-    return finishSignIn(
-      { ...(settingsOf(this) as OAuthSettings), noteSecret() {} },
-      address,
-      plainFetch(60_000),
-    );
+    const secrets = new Secrets();
+    const settings = { ...(settingsOf(this) as OAuthSettings), noteSecret: secrets.note };
+    return finishSignIn(settings, address, plainFetch(60_000)).catch((error) => {
+      const message = `The sign-in failed: ${secrets.hide(messageOf(error))}`;
+      throw new McpError({ message, code: 'MCP_SIGN_IN_NEEDED', status: 401, retryable: false });
+    });
   }
 }
 
