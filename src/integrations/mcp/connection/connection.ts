@@ -66,6 +66,9 @@ export class Connection {
       onMessage: (message, caller) => {
         // In place, since the client package is given this very object next.
         Object.assign(message, host.secrets.hideWithin(message));
+        // A result that names no type is complete, but the client package would refuse it.
+        if ('result' in message && this.client.getProtocolEra() === 'modern')
+          message.result.resultType ??= 'complete';
         this.hear(message, caller);
       },
     };
