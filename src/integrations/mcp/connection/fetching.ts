@@ -36,5 +36,12 @@ export function limited(response: Response, onExcess?: (error: TooLarge) => void
 /** For an authorization server. With a host permission the browser would send the host's cookies. */
 export const plainFetch =
   (timeout: number): FetchLike =>
-  async (url, init) =>
-    limited(await fetch(url, { credentials: 'omit', signal: AbortSignal.timeout(timeout), ...init }));
+  (url, init) =>
+    fetch(url, { credentials: 'omit', signal: AbortSignal.timeout(timeout), ...init }).then(
+      limited,
+      ({ message }) => {
+        throw new TypeError(
+          `${new URL(url).origin} cannot be reached for the sign-in (${message}). It may be down, or need a host permission or CORS.`,
+        );
+      },
+    );

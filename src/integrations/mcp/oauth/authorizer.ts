@@ -84,7 +84,7 @@ export class Authorizer {
   /** Sends a request with the token, and again with a refreshed one if that is refused. */
   async send(request: (token: string | undefined) => Promise<Response>): Promise<Response> {
     for (let mayRefresh = true; ; mayRefresh = false) {
-      const token = await this.token();
+      const token = (await this.token()) ?? (mayRefresh ? await this.restoredToken() : undefined);
       const response = await request(token);
       const challenge = extractWWWAuthenticateParams(response);
       const needsScope = response.status === 403 && challenge.error === 'insufficient_scope';
@@ -123,6 +123,15 @@ export class Authorizer {
 
   private token(): Promise<string | undefined> {
     return this.settings.shelves.access.get('access', this.server);
+  }
+
+  /** A restart loses the access token. A server that also serves strangers would never ask for another. */
+  private async restoredToken(): Promise<string | undefined> {
+    const grant = await this.grant();
+    if (!grant) return undefined;
+    const resourceMetadataUrl = grant.resourceMetadataUrl ? new URL(grant.resourceMetadataUrl) : undefined;
+    await this.replace(undefined, () => this.refresh({ resourceMetadataUrl }));
+    return this.token();
   }
 
   private grant(): Promise<Grant | undefined> {

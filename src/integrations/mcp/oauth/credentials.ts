@@ -15,6 +15,7 @@ export interface Pending {
 export interface Grant {
   issuer: string;
   scope?: string;
+  resourceMetadataUrl?: string;
 }
 
 export interface OAuthSettings extends MCPOAuthOptions {
@@ -77,7 +78,13 @@ export function credentialsFor(settings: OAuthSettings, pending: Pending): OAuth
       const asked = pending.authorizationUrl && new URL(pending.authorizationUrl).searchParams.get('scope');
       const before = await lasting.get<Grant>('grant', server);
       await lasting.put(refresh_token, 'refresh', issuer(), server);
-      await lasting.put({ issuer: issuer(), scope: scope ?? (asked || before?.scope) }, 'grant', server);
+      const { resourceMetadataUrl } = pending.discovery ?? {};
+      const grant: Grant = {
+        issuer: issuer(),
+        scope: scope ?? (asked || before?.scope),
+        resourceMetadataUrl,
+      };
+      await lasting.put(grant, 'grant', server);
       await access.put(access_token, 'access', server);
     },
     async invalidateCredentials(what) {

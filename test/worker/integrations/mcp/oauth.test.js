@@ -159,22 +159,21 @@ test('each credential is kept in its place', async () => {
     ),
   });
   expect([during.local, local]).toEqual([{}, {}]);
-});
-
-test("one server is not sent another's token", async () => {
-  await signIn('modern');
-  const token = only(issuer.accessTokens);
   await signIn('old');
-  expect(JSON.stringify(old.requests)).not.toContain(token);
+  expect(JSON.stringify(old.requests)).not.toContain([...issuer.accessTokens.keys()][0]);
 });
 
 test('a stop needs no refresh, and a restart of the browser no consent', async () => {
   await signIn();
+  const before = modern.requests.length;
   await extension.stopWorker();
   await completes(await start());
   expect(refreshes()).toEqual([]);
   await extension.restartBrowser();
   await completes(await start());
+  expect(
+    modern.requests.slice(before).filter(({ method, headers }) => method && !headers.authorization),
+  ).toEqual([]);
   expect([refreshes().length, issuer.consents.length, issuer.registrations.length]).toEqual([1, 1, 1]);
 });
 
@@ -238,15 +237,11 @@ test.each([
   expect(issuer.consents).toHaveLength(1);
 });
 
-describe.each([
-  ['the first request', (request) => issuer.guard(request)],
-  [
-    'only the call',
-    (request, message) => (message && message.method !== 'tools/call' ? undefined : issuer.guard(request)),
-  ],
-])('when %s is refused', (_which, intercept) => {
-  test('a stop during consent neither pauses the run nor loses it', async () => {
-    modern.intercept = intercept;
+test.each(['tools/list', 'tools/call'])(
+  'a stop during consent for %s neither pauses nor loses the run',
+  async (method) => {
+    modern.intercept = (request, message) =>
+      message && message.method !== method ? undefined : issuer.guard(request);
     const id = await start();
     const abandoned = await consentPage();
     await extension.stopWorker();
@@ -257,8 +252,8 @@ describe.each([
     await completes(id);
     expect((await call('events', id)).map(({ type }) => type)).not.toContain('run.paused');
     expect(modern.calls).toHaveLength(1);
-  });
-});
+  },
+);
 
 test('a call that needs a wider scope asks for it along with the old one', async () => {
   await signIn();
