@@ -19,12 +19,12 @@ export interface Call<Body = Dictionary> {
   holdOpen(): () => void;
 }
 
-interface Parameter {
+type Parameter = {
   name: string;
   in: 'query' | 'header';
   description: string;
   schema: { type: string };
-}
+};
 
 /** The checks of a request, and the OpenAPI document, are both made from this. */
 export interface Route {
