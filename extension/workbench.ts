@@ -12,7 +12,7 @@ const onEach = find<HTMLInputElement>('#on-each');
 const notice = find<HTMLElement>('#notice');
 
 const client = connectExtension();
-const workbench = mountWorkbench(find('main'), client);
+const workbench = mountWorkbench(find('main'), client, { address: true });
 
 const reporting = (work: () => Promise<void>) => () => {
   notice.hidden = true;

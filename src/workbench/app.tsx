@@ -4,25 +4,25 @@ import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { ConnectionContext, useConnection, useLiveConnection, useLoaded } from './connection.js';
 import { useKeptFocus } from './focus.js';
 import { RunsView } from './history/runs-view.js';
-import { useRemembered } from './hooks.js';
 import { catalogOf } from './model/catalog.js';
 import type { Edit } from './model/edit.js';
+import { NavigationContext, useKeptPlace, useNavigation } from './navigation.js';
 import { Alert, Empty, Guard } from './parts.js';
-import { SchedulesView } from './schedules-view.js';
+import { TABS } from './place.js';
+import { SchedulesView } from './schedules/schedules-view.js';
 import { WriteView } from './write/write-view.js';
-
-const TABS = ['Write', 'Runs', 'Schedules'];
 
 interface AppProps {
   client: Client;
   /** A run that the host wants shown. */
   wanted: { id: string } | undefined;
+  hasAddress: boolean;
 }
 
 function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string | undefined }) {
   const { ask } = useConnection();
-  const [tab = 'Write', setTab] = useRemembered('tab');
-  const [runId, setRunId] = useRemembered('run');
+  const { place, go } = useNavigation();
+  const { tab } = place;
   const [edit, setEdit] = useState<Edit>();
   const { data: sources, error } = useLoaded<ReturnType<WorkbenchApi['files']>>(
     'files',
@@ -31,15 +31,11 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
   const catalog = useMemo(() => sources && catalogOf(sources), [sources]);
   const workflows = catalog?.workflows ?? [];
   const root = useKeptFocus<HTMLDivElement>();
-  const showRun = (id: string) => {
-    setTab('Runs');
-    setRunId(id);
-  };
   const takeUp = (run: Edit) => {
-    setTab('Write');
+    go({ tab: 'Write' });
     setEdit(run);
   };
-  useEffect(() => wanted && showRun(wanted.id), [wanted]);
+  useEffect(() => wanted && go({ tab: 'Runs', runId: wanted.id }), [wanted]);
   return (
     <div class="wf" ref={root}>
       <div class="wf-bar wf-head">
@@ -50,7 +46,7 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
               key={name}
               type="button"
               aria-current={name === tab ? 'page' : undefined}
-              onClick={() => setTab(name)}
+              onClick={() => go({ tab: name })}
             >
               {name}
             </button>
@@ -65,10 +61,8 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
             <WriteView sources={sources} catalog={catalog} isShown={tab === 'Write'} edit={edit} />
           </div>
           <Guard key={tab}>
-            {tab === 'Runs' && (
-              <RunsView workflows={workflows} runId={runId} onOpen={setRunId} onEdit={takeUp} />
-            )}
-            {tab === 'Schedules' && <SchedulesView workflows={workflows} onOpen={showRun} />}
+            {tab === 'Runs' && <RunsView workflows={workflows} onEdit={takeUp} />}
+            {tab === 'Schedules' && <SchedulesView workflows={workflows} />}
           </Guard>
         </>
       )}
@@ -76,11 +70,14 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
   );
 }
 
-export function App({ client, wanted }: AppProps) {
+export function App({ client, wanted, hasAddress }: AppProps) {
+  const navigation = useKeptPlace(hasAddress);
   const connection = useLiveConnection(client);
   return (
     <ConnectionContext.Provider value={connection}>
-      <Tabs wanted={wanted} problem={connection.problem} />
+      <NavigationContext.Provider value={navigation}>
+        <Tabs wanted={wanted} problem={connection.problem} />
+      </NavigationContext.Provider>
     </ConnectionContext.Provider>
   );
 }

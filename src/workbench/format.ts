@@ -7,6 +7,18 @@ const UNITS: [number, string][] = [
 
 export const timeText = (time: number | undefined) => (time ? new Date(time).toLocaleString() : '–');
 
+/** Today's times need no date. */
+export function shortTimeText(time: number): string {
+  const date = new Date(time);
+  return date.toDateString() === new Date().toDateString() ? date.toLocaleTimeString() : timeText(time);
+}
+
+/** In the largest unit that needs no rounding, and as a workflow would write it. */
+export function exactDurationText(milliseconds: number): string {
+  const [size, unit] = UNITS.find(([length]) => milliseconds % length === 0) ?? [1, 'ms'];
+  return `${milliseconds / size}${unit === 'min' ? 'm' : unit}`;
+}
+
 export function durationText(milliseconds: number): string {
   const [size, unit] = UNITS.find(([length]) => milliseconds >= length) ?? [1, 'ms'];
   return `${Number((milliseconds / size).toFixed(1))} ${unit}`;

@@ -14,8 +14,9 @@ const KIND_NAMES: Partial<Record<Body['kind'], string>> = {
   sleepUntil: 'sleep',
 };
 
+const nameOf = (body: StepDefinition['body']) => (body ? (KIND_NAMES[body.kind] ?? body.kind) : 'invalid');
+
 function kindOf({ body, condition, loopOverInput, retry, defaults, onComplete }: StepDefinition): string {
-  const kind = body ? (KIND_NAMES[body.kind] ?? body.kind) : 'invalid';
   const marks = [
     condition && 'if',
     loopOverInput && 'loop',
@@ -23,7 +24,7 @@ function kindOf({ body, condition, loopOverInput, retry, defaults, onComplete }:
     (retry ?? defaults.retry) && 'retry',
     onComplete === 'return' && 'return',
   ];
-  return [kind, ...marks.filter(Boolean)].join(' · ');
+  return [nameOf(body), ...marks.filter(Boolean)].join(' · ');
 }
 
 /** What the workflow says of all its runs and steps. */
@@ -62,7 +63,9 @@ function Head({ box: { node }, progress, steps, selected, active, onSelect }: Bo
   const definition = node.step as StepDefinition;
   const { step, count = 0 } = progress.of(node) ?? {};
   const state = step?.status ?? (progress.isUnrecorded(node) ? 'not recorded' : undefined);
-  const caption = state && state !== 'completed' ? state : kindOf(definition);
+  // There is room for two words, of which a role takes one.
+  const stateAndKind = step && !node.role ? `${state} · ${nameOf(definition.body)}` : state;
+  const caption = state && state !== 'completed' ? stateAndKind : kindOf(definition);
   return (
     <button
       type="button"

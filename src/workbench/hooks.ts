@@ -1,12 +1,12 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 
 /** The time, which moves on while `isLive`. */
-export function useNow(isLive: boolean): number {
+export function useNow(isLive: boolean, milliseconds = 250): number {
   const [, redraw] = useState({});
   useEffect(() => {
-    const timer = isLive ? setInterval(() => redraw({}), 250) : undefined;
+    const timer = isLive ? setInterval(() => redraw({}), milliseconds) : undefined;
     return () => clearInterval(timer);
-  }, [isLive]);
+  }, [isLive, milliseconds]);
   return Date.now();
 }
 
@@ -18,18 +18,6 @@ export function useSettled<Value>(value: Value, milliseconds: number): Value {
     return () => clearTimeout(timer);
   }, [value, milliseconds]);
   return settled;
-}
-
-/** State that outlives a reload of the page. */
-export function useRemembered(name: string): [string | undefined, (value: string | undefined) => void] {
-  const key = `wakeflow/${name}`;
-  const [value, setValue] = useState(() => sessionStorage.getItem(key) ?? undefined);
-  const remember = (next: string | undefined) => {
-    if (next === undefined) sessionStorage.removeItem(key);
-    else sessionStorage.setItem(key, next);
-    setValue(next);
-  };
-  return [value, remember];
 }
 
 /** A ref whose element is scrolled to when `key` changes, if it is out of sight. */

@@ -7,9 +7,12 @@ export interface Workbench {
   unmount(): void;
 }
 
-/** Puts the workbench into an element of one of the extension's own pages, which also needs `wakeflow/workbench.css`. */
-export function mountWorkbench(element: Element, client: Client): Workbench {
-  const show = (wanted?: { id: string }) => render(h(App, { client, wanted }), element);
+/**
+ * Puts the workbench into an element of one of the extension's own pages, which also needs `wakeflow/workbench.css`.
+ * With `address: true` it keeps the tab, the run and the filters after the `#` of the page's address.
+ */
+export function mountWorkbench(element: Element, client: Client, { address = false } = {}): Workbench {
+  const show = (wanted?: { id: string }) => render(h(App, { client, wanted, hasAddress: address }), element);
   show();
   return { showRun: (id) => show({ id }), unmount: () => render(null, element) };
 }

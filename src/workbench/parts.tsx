@@ -22,6 +22,23 @@ export function Guard({ children }: { children: ComponentChildren }) {
   return error ? <Alert text={`This cannot be shown: ${messageOf(error)}`} /> : children;
 }
 
+export type Action = [label: string, isShown: boolean, work: () => unknown];
+
+export function Actions({ actions, act }: { actions: Action[]; act(work: () => unknown): void }) {
+  return (
+    <div class="wf-bar">
+      {actions.map(
+        ([label, isShown, work]) =>
+          isShown && (
+            <button key={label} type="button" onClick={() => act(work)}>
+              {label}
+            </button>
+          ),
+      )}
+    </div>
+  );
+}
+
 interface ChoiceProps {
   label: string;
   value: string;

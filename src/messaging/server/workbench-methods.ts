@@ -2,7 +2,6 @@ import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import type { Changes } from '../../runtime/history/changes.js';
 import type { Runtime } from '../../runtime/types.js';
-import { readWorkflows } from '../../store/queries.js';
 import { Refusal } from '../../store/refusal.js';
 import { exportPortion } from '../../store/transfer/export.js';
 import type { Dictionary } from '../../values/dictionary.js';
@@ -13,15 +12,10 @@ import { unpacked } from '../../workflow/files/packed.js';
 import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
 import type { ReadingOptions } from '../../workflow/load/load-root.js';
 import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
-import type { Drafted, FileText, Sources, WorkbenchApi } from '../workbench-protocol.js';
-import { type Call, type Method, ownPagesOnly } from './methods.js';
-
-type Methods = {
-  [Name in keyof WorkbenchApi]: (
-    params: Parameters<WorkbenchApi[Name]>[0],
-    call: Call,
-  ) => Promise<ReturnType<WorkbenchApi[Name]>>;
-};
+import type { Drafted, FileText, Sources, WorkbenchMethods } from '../workbench-protocol.js';
+import { type Method, ownPagesOnly } from './methods.js';
+import { findingMethods } from './workbench-finding.js';
+import { scheduleMethods } from './workbench-schedules.js';
 
 function toText({ path, content: registered }: RegisteredFile): FileText {
   const content = unpacked(registered);
@@ -36,7 +30,7 @@ const toSources = (files: RegisteredFile[], { templateType, rootPath }: ReadingO
 });
 
 /** Each worker has revisions of its own, so the first answer after a stop is always news. */
-function revisionsOf(changes: Changes): Methods['revision'] {
+function revisionsOf(changes: Changes): WorkbenchMethods['revision'] {
   let current: { revision: string; outdated: Promise<unknown> } | undefined;
   const latest = () => {
     current ??= {
@@ -82,7 +76,9 @@ export function workbenchMethods(
       options,
     );
   };
-  const methods: Methods = {
+  const methods: WorkbenchMethods = {
+    ...findingMethods(parts),
+    ...scheduleMethods(runtime, parts),
     files: async () => ({ ...toSources([...registry.files.values()], definitions.options), allowsDrafts }),
     async constants() {
       if (!allowsDrafts) return { modules: [], options: {} };
@@ -97,7 +93,6 @@ export function workbenchMethods(
       };
     },
     revision: revisionsOf(changes),
-    workflows: () => database.transact('readonly', readWorkflows),
     run: ({ id, after }) =>
       database.transact('readonly', async (transaction) => {
         const first = readAfterOption({ after }) + 1;

@@ -1,34 +1,53 @@
-import type { ListOptions } from '../../runtime/types.js';
+import { useId } from 'preact/hooks';
 import { RUN_STATUSES } from '../../store/status.js';
+import { useConnection, useLoaded } from '../connection.js';
+import { useNavigation } from '../navigation.js';
 import { Choice } from '../parts.js';
+import { AGES, type Filter } from '../place.js';
 
-const AGES = [
+const TIMES = [
   ['', 'Any time'],
-  ['3600000', 'Last hour'],
-  ['86400000', 'Last day'],
-  ['604800000', 'Last week'],
+  ...Object.keys(AGES).map((age) => [age, `Last ${age}`] as const),
   ['between', 'Between…'],
 ] as const;
-const MINUTE = 60_000;
 
-export const NO_FILTER = { workflow: '', status: '', age: '', from: '', to: '' };
-type Filter = typeof NO_FILTER;
-
-export function toQuery({ workflow, status, age, from, to }: Filter): ListOptions {
-  const kind = { workflow: workflow || undefined, status: (status || undefined) as ListOptions['status'] };
-  if (age !== 'between') return { ...kind, since: age ? Date.now() - Number(age) : undefined };
-  // The last minute counts in full.
-  return { ...kind, since: Date.parse(from) || undefined, until: Date.parse(to) + MINUTE || undefined };
+/** A tag is found only as a whole, so those that begin with the text are offered. */
+function Search({ text, onChange }: { text: string; onChange(text: string): void }) {
+  const { ask } = useConnection();
+  const list = useId();
+  const { data: tags } = useLoaded(text, () => ask('tags', { prefix: text.trim() }));
+  return (
+    <>
+      <input
+        type="search"
+        class="wf-search"
+        aria-label="Tag or id"
+        placeholder="Search by tag or id"
+        autocomplete="off"
+        list={list}
+        value={text}
+        onInput={({ currentTarget }) => onChange(currentTarget.value)}
+      />
+      <datalist id={list}>
+        {tags?.map((tag) => (
+          <option key={tag} value={tag} />
+        ))}
+      </datalist>
+    </>
+  );
 }
 
-interface FilterProps {
-  filter: Filter;
-  workflows: string[];
-  onChange(filter: Filter): void;
-}
-
-export function Filters({ filter, workflows, onChange }: FilterProps) {
-  const set = (key: keyof Filter) => (value: string) => onChange({ ...filter, [key]: value });
+export function Filters({ workflows }: { workflows: string[] }) {
+  const { ask } = useConnection();
+  const { place, go } = useNavigation();
+  const { filter } = place;
+  const { data: used = [] } = useLoaded('workflows', () => ask('workflows', {}));
+  const names = [...new Set([...workflows, ...used, filter.workflow])].filter(Boolean);
+  const set = (key: keyof Filter) => (value: string) => {
+    // Back undoes what was typed as a whole, and not each key.
+    const replaces = ['search', 'from', 'to'].includes(key) && filter[key] !== '' && value !== '';
+    go({ filter: { ...filter, [key]: value }, cursors: [] }, { replaces });
+  };
   const bound = (label: string, key: 'from' | 'to') => (
     <label>
       {label}
@@ -41,10 +60,11 @@ export function Filters({ filter, workflows, onChange }: FilterProps) {
   );
   return (
     <>
+      <Search text={filter.search} onChange={set('search')} />
       <Choice
         label="Workflow"
         value={filter.workflow}
-        options={[['', 'All'], ...workflows]}
+        options={[['', 'All'], ...names]}
         onChange={set('workflow')}
       />
       <Choice
@@ -53,7 +73,7 @@ export function Filters({ filter, workflows, onChange }: FilterProps) {
         options={[['', 'All'], ...RUN_STATUSES]}
         onChange={set('status')}
       />
-      <Choice label="Time" value={filter.age} options={AGES} onChange={set('age')} />
+      <Choice label="Time" value={filter.age} options={TIMES} onChange={set('age')} />
       {filter.age === 'between' && [bound('From', 'from'), bound('To', 'to')]}
     </>
   );

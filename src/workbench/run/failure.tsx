@@ -3,6 +3,7 @@ import type { Position } from '../../workflow/files/source.js';
 import { codeFrame } from '../../workflow/problems/code-frame.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
+import { ErrorDetails } from './error-details.js';
 
 /** The editor that stands beside a run. */
 export interface Beside {
@@ -29,7 +30,7 @@ export function Failure({ loaded: { run, sources, outline }, failure, editor }: 
   const file = sources.files.find((one) => one.path === at?.file && !one.holdsCode);
   const place = `${at?.file}:${at?.line}:${at?.column}`;
   return (
-    <section class="wf-alert" aria-label="Error">
+    <section class="wf-alert wf-titled" aria-label="Error">
       <p>
         <b>{run.error?.code}</b> {path && `in ${path}${index === undefined ? '' : `[${index}]`}: `}
         {run.error?.message.slice(0, 5000)}
@@ -47,6 +48,7 @@ export function Failure({ loaded: { run, sources, outline }, failure, editor }: 
           {inTemplate && <pre tabIndex={0}>{codeFrame(file.text, at)}</pre>}
         </>
       )}
+      {run.error && <ErrorDetails error={run.error} owner="run" />}
     </section>
   );
 }

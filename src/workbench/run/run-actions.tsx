@@ -1,9 +1,11 @@
 import { jsonText } from '../../log/json-text.js';
+import { WORKBENCH_TAG } from '../../messaging/workbench-protocol.js';
 import { isFinished } from '../../store/status.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import { useConnection } from '../connection.js';
 import type { Edit } from '../model/edit.js';
 import type { LoadedRun } from '../model/load-run.js';
+import { type Action, Actions } from '../parts.js';
 
 interface ActionProps {
   loaded: LoadedRun;
@@ -26,12 +28,13 @@ export function RunActions({ loaded: { run, events, sources }, act, onOpen, onEd
       throw new Error(
         'The input of this run was redacted, so it cannot run again as it was. Enter it under Write.',
       );
-    onOpen(
-      (await (draft ? ask('start', { path: workflow, drafts, input }) : client.start(workflow, input))).id,
-    );
+    const starting = draft
+      ? ask('start', { path: workflow, drafts, input })
+      : client.start(workflow, input, { tags: [WORKBENCH_TAG] });
+    onOpen((await starting).id);
   };
   const remove = () => confirm('Delete this run?') && client.delete(id).then(() => onOpen(undefined));
-  const actions: [label: string, isShown: boolean, work: () => unknown][] = [
+  const actions: Action[] = [
     ['Pause', isGoing && status !== 'paused', () => client.pause(id)],
     ['Resume', status === 'paused' || (status === 'failed' && !wasUndone), () => client.resume(id)],
     ['Cancel', isGoing, () => client.cancel(id)],
@@ -45,16 +48,5 @@ export function RunActions({ loaded: { run, events, sources }, act, onOpen, onEd
     ['Delete', hasEnded, remove],
     ['Close', onEdit === undefined, () => onOpen(undefined)],
   ];
-  return (
-    <div class="wf-bar">
-      {actions.map(
-        ([label, isShown, work]) =>
-          isShown && (
-            <button key={label} type="button" onClick={() => act(work)}>
-              {label}
-            </button>
-          ),
-      )}
-    </div>
-  );
+  return <Actions actions={actions} act={act} />;
 }

@@ -1,12 +1,14 @@
 import { useMemo, useState } from 'preact/hooks';
 import { useAction, useConnection, useLoaded } from '../connection.js';
-import { countText, durationText, timeText } from '../format.js';
+import { countText } from '../format.js';
 import { Graph } from '../graph.js';
 import { useRevealed } from '../hooks.js';
 import type { Edit } from '../model/edit.js';
 import { findFailure, type LoadedRun, loadRun } from '../model/load-run.js';
 import { Alert, Empty, Guard, Status } from '../parts.js';
 import { ValueView } from '../value-view.js';
+import { ChildRuns } from './child-runs.js';
+import { Facts } from './facts.js';
 import { type Beside, Failure } from './failure.js';
 import { RunActions } from './run-actions.js';
 import { StepView } from './step-view.js';
@@ -22,29 +24,6 @@ interface RunProps {
   onEdit?(edit: Edit): void;
 }
 
-function Facts({ loaded: { run, events }, onOpen }: Pick<RunProps, 'onOpen'> & { loaded: LoadedRun }) {
-  const { isDraft, schedule, forkOf, startAt } = events[0]?.payload ?? {};
-  const facts = [
-    timeText(run.createdAt),
-    run.endedAt !== undefined && `took ${durationText(run.endedAt - run.createdAt)}`,
-    run.status === 'pending' && startAt && `starts at ${timeText(startAt)}`,
-    isDraft && 'a draft',
-    schedule && `scheduled by ${schedule}`,
-    run.caller && `called by ${run.caller}`,
-    run.id,
-  ];
-  return (
-    <p class="wf-faint wf-small">
-      {facts.filter(Boolean).join(' · ')}{' '}
-      {forkOf && (
-        <button type="button" class="wf-link" onClick={() => onOpen(forkOf)}>
-          Show the run that it was forked from
-        </button>
-      )}
-    </p>
-  );
-}
-
 function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: LoadedRun }) {
   const { client } = useConnection();
   const { error, act } = useAction();
@@ -58,7 +37,7 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
     ({ path, text }) => path === editor?.path && text !== editor.text,
   );
   const active = selected ?? run.steps.findLast(({ endedAt }) => endedAt === undefined)?.path;
-  const waits = run.steps.filter(({ waitingFor }) => waitingFor);
+  const waits = run.steps.filter(({ waitingFor }) => waitingFor && !waitingFor.child);
   const fork = () => act(async () => onOpen((await client.fork(id, { fromStep: selected })).id));
   return (
     <>
@@ -70,7 +49,7 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
           </span>
           <RunActions loaded={loaded} act={act} onOpen={onOpen} onEdit={onEdit} />
         </div>
-        <Facts loaded={loaded} onOpen={onOpen} />
+        <Facts loaded={loaded} />
       </div>
       {isOutdated && (
         <p class="wf-wait">
@@ -86,6 +65,7 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
       {waits.length > MOST_WAITS && (
         <p class="wf-faint">{countText(waits.length, 'step')} are waiting in all.</p>
       )}
+      <ChildRuns loaded={loaded} />
       {(run.status === 'completed' || !editor) && (
         <div class="wf-pair">
           {!editor && <ValueView title="Input" label="Input of the run" value={run.input} />}
@@ -106,7 +86,12 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
       </div>
       <div ref={stepView}>
         {step ? (
-          <StepView step={step} loaded={loaded} onFork={fork} />
+          <StepView
+            step={step}
+            loaded={loaded}
+            isCulprit={selected === failure?.payload.path}
+            onFork={fork}
+          />
         ) : (
           <Empty>Choose a step to see its data, and to try expressions on it.</Empty>
         )}
@@ -129,7 +114,13 @@ export function RunView(props: RunProps) {
           <Details {...props} loaded={data} />
         </Guard>
       ) : (
-        !error && <Empty>{data === null ? 'This run has been deleted.' : 'Loading…'}</Empty>
+        !error && (
+          <Empty>
+            {data === null
+              ? `There is no run ${props.id}. It has been deleted, or was never in this history.`
+              : 'Loading…'}
+          </Empty>
+        )
       )}
     </section>
   );

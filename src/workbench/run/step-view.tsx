@@ -1,20 +1,26 @@
 import { useMemo } from 'preact/hooks';
 import type { RunStep } from '../../runtime/types.js';
+import type { RunError } from '../../workflow/types.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 import { stateAt } from '../model/step-state.js';
-import { Alert, Status } from '../parts.js';
+import { Status } from '../parts.js';
 import { ValueView } from '../value-view.js';
+import { ChildRuns } from './child-runs.js';
+import { ErrorDetails } from './error-details.js';
 import { Scratchpad } from './scratchpad.js';
 import { StepLog } from './step-log.js';
 
 interface StepProps {
   step: RunStep;
   loaded: LoadedRun;
+  /** Whether the run's error, which is shown in full above, is this step's. */
+  isCulprit: boolean;
   onFork(): void;
 }
 
-export function StepView({ step, loaded: { events, outline }, onFork }: StepProps) {
+export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
+  const { events, outline } = loaded;
   const { path, status, attempts, progress, error, output, signalledBy } = step;
   // Later events change nothing of what an attempt saw.
   const seen = useMemo(() => stateAt(path, events, outline), [path, attempts, outline]);
@@ -28,6 +34,12 @@ export function StepView({ step, loaded: { events, outline }, onFork }: StepProp
     () => (isElement ? { ...seen, input: culprit.input } : seen),
     [seen, culprit, isElement],
   );
+  // A step that its `catch` has completed has no error any more.
+  const caught: RunError | undefined =
+    status === 'completed'
+      ? events.findLast(({ type, payload }) => type === 'step.caught' && payload.path === path)?.payload.error
+      : undefined;
+  const failure = caught ?? (status === 'running' ? undefined : error);
   const node = outline.nodes.get(nodeIdOf(path));
   return (
     <section class="wf-step" aria-label="Step">
@@ -44,7 +56,16 @@ export function StepView({ step, loaded: { events, outline }, onFork }: StepProp
           </button>
         )}
       </div>
-      {status !== 'running' && <Alert text={error?.message} />}
+      {failure && (
+        <div class="wf-alert wf-titled">
+          <p role="alert">
+            {caught && <b>Caught: </b>}
+            {failure.message.slice(0, 5000)}
+          </p>
+          {!isCulprit && <ErrorDetails error={failure} owner="step" />}
+        </div>
+      )}
+      <ChildRuns loaded={loaded} path={path} />
       <div class="wf-pair" key={path}>
         <ValueView
           title={isElement ? `Element ${culprit.index}` : 'Input'}

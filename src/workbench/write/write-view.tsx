@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { WORKBENCH_TAG } from '../../messaging/workbench-protocol.js';
 import { parseJson } from '../../workflow/files/parse-json.js';
 import { folderOf, normalizePath } from '../../workflow/files/paths.js';
 import { useAction, useConnection } from '../connection.js';
@@ -76,7 +77,9 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
     const { files } = outlineOf(main, withDrafts(sources, changed));
     const used = changed.filter((draft) => files.includes(draft.path));
     const starting =
-      used.length > 0 ? ask('start', { path: main, drafts: used, input }) : client.start(main, input);
+      used.length > 0
+        ? ask('start', { path: main, drafts: used, input })
+        : client.start(main, input, { tags: [WORKBENCH_TAG] });
     setRunId((await starting).id);
   };
   const run = () => path !== undefined && act(() => start(workspace.mainOf(path)));

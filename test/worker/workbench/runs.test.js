@@ -118,7 +118,7 @@ test('a history of many portions is imported whole or not at all, and is paged a
   await choose('Time', 'Between…');
   await page().getByLabel('From').fill('2026-01-01T01:00');
   await page().getByLabel('To', { exact: true }).fill('2026-01-01T01:24');
-  await shows('Runs', /^old.yaml[^a-z]*1:24:00/);
+  await shows('Runs', /^old.yamlcompleted[^a-z]*1:24:00/);
   await hasRows(20);
   await click('Older');
   await hasRows(5);
@@ -134,7 +134,7 @@ test('a schedule is added, fires, is paused and removed', async () => {
   await alerts('every must be');
   await textbox('When').fill('1s');
   await click('Add');
-  await shows('Schedules', /<b>often.*every 1 s.*Next: \d.*Last: \d/s);
+  await shows('Schedules', /<b>often.*every 1s.*Next: \d.*Last: \d/s);
   await expectSound('schedules');
   await click('Pause');
   await shows('Schedules', 'Next: –');

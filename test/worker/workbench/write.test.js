@@ -240,7 +240,7 @@ steps:
   await shows('Log', markup);
   expect(await page().locator('main img').count()).toBe(0);
   await click('Fork from here');
-  await button('Show the run that it was forked from').waitFor();
+  await page().getByRole('link', { name: 'forking another run' }).waitFor();
 });
 
 test('the graph follows a run as it goes, through its included file', async () => {
