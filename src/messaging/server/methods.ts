@@ -18,7 +18,7 @@ import type { Caller } from './access.js';
 import { AllEvents, type Position } from './all-events.js';
 import { eventForOutside, runForOutside } from './outside-view.js';
 
-export interface Call {
+interface Call {
   /** Missing for the application's own pages. */
   caller: Caller | undefined;
   requestId: string | undefined;

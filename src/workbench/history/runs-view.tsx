@@ -46,7 +46,7 @@ export function RunsView({ workflows, onEdit }: RunsProps) {
   };
   return (
     <div class="wf-stack">
-      <div class="wf-bar">
+      <div class="wf-bar wf-filters">
         <Filters workflows={workflows} />
         <span class="wf-grow" role="status">
           {notice}

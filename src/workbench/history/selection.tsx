@@ -42,7 +42,7 @@ interface SelectionProps {
 
 /** Cancels or deletes the selected runs. Those that could not be stay selected. */
 export function SelectionBar({ runs, selection: { selected, has, set } }: SelectionProps) {
-  const { client } = useConnection();
+  const { client, ask } = useConnection();
   const { place, go } = useNavigation();
   const { act, isBusy } = useAction();
   const [outcome, setOutcome] = useState<Outcome>();
@@ -62,7 +62,7 @@ export function SelectionBar({ runs, selection: { selected, has, set } }: Select
   const cancel = (id: string) =>
     client.cancel(id).catch(async (error) => {
       // Its parent may just have taken it along.
-      if ((await client.get(id))?.status !== 'cancelled') throw error;
+      if ((await ask('heads', { ids: [id] }))[0]?.status !== 'cancelled') throw error;
     });
   const remove = async (id: string) => {
     await client.delete(id);
@@ -88,14 +88,14 @@ export function SelectionBar({ runs, selection: { selected, has, set } }: Select
           {elsewhere > 0 && `, ${elsewhere} not on this page`}
         </label>
         {selected.length > 0 && (
-          <>
+          <div class="wf-bar">
             <button type="button" disabled={isBusy} onClick={() => forEach('Cancelled', cancel)}>
               Cancel selected
             </button>
             <button type="button" disabled={isBusy} onClick={askAndRemove}>
               Delete selected
             </button>
-          </>
+          </div>
         )}
       </div>
       <div role="status" class="wf-titled">

@@ -41,7 +41,7 @@ function Details({ id, loaded, editor, onOpen, onEdit }: RunProps & { loaded: Lo
   const fork = () => act(async () => onOpen((await client.fork(id, { fromStep: selected })).id));
   return (
     <>
-      <div>
+      <div class="wf-titled">
         <div class="wf-bar">
           <h2>{run.workflow}</h2>
           <span role="status" class="wf-grow">
