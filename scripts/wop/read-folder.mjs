@@ -19,6 +19,13 @@ export function readFolder(folder) {
     });
   const ours = documents.filter(([, { steps }]) => steps).map(([path]) => path);
   const collection = collectWorkflows(folder, [...files, ...ours]);
+  const isKnown = ([path, { nodes }]) =>
+    nodes ||
+    collection.files.has(path) ||
+    collection.modules.has(path) ||
+    /(\.input|package.*|config)\.json$/.test(path);
+  for (const [path] of documents.filter((document) => !isKnown(document)))
+    problems.push(`${path}: it is no object with "nodes" or "steps"`);
   return {
     definitions: documents
       .filter(([, { nodes }]) => nodes)

@@ -35,7 +35,7 @@ type Payloads = {
     forkOf?: string;
     isDraft?: boolean;
   };
-  'run.forked': { from: string; fromStep: string; hasNewInput?: boolean; isReplay?: boolean };
+  'run.forked': { from: string; fromStep: string; hasNewInput?: boolean; keepsFailures?: boolean };
   'run.admitted': Commanded & { input?: any; context?: Record<string, any>; isGathered?: boolean };
   'run.waiting': { until?: number };
   'run.paused': Commanded & { error?: RunError };

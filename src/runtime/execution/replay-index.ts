@@ -189,13 +189,13 @@ export class ReplayIndex {
     for (const [call, { payload }] of settled ?? []) if ('cause' in payload) settled?.delete(call);
   }
 
-  /** Forgets the failures that ended the run, unless it is a replay, and the deadlines of the steps that they cut short. */
-  private revive({ hasNewInput, isReplay }: Entry['payload']): void {
+  /** Forgets the failures that ended the run, unless a fork keeps them, and the deadlines of the steps that they cut short. */
+  private revive({ hasNewInput, keepsFailures }: Entry['payload']): void {
     [this.isCompensating, this.fruitlessStops] = [false, 0];
     if (hasNewInput) this.entered.clear();
-    if (!isReplay) for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
+    if (!keepsFailures) for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
     for (const [path, step] of this.steps) {
-      if (isReplay && (step.outcome || step.isCancelled)) continue;
+      if (keepsFailures && (step.outcome || step.isCancelled)) continue;
       if (path.startsWith('!')) this.steps.delete(path);
       if (path.startsWith('!') || hasNewInput) this.calls.delete(path);
       const ending = step.outcome;

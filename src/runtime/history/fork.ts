@@ -21,7 +21,7 @@ function isReused({ type, payload }: StoredEvent): boolean {
 export interface ForkCut {
   keeps(sequence: number): boolean;
   /** A step that failed then stays failed, and is not tried again. */
-  isReplay?: boolean;
+  keepsFailures?: boolean;
 }
 
 /** All before the first event of a step. `fromStep` is a path or a name. */
@@ -51,7 +51,7 @@ export function forkEvents(
 ): StoredEvent[] {
   const { id, workflow, isRedacted } = original;
   if (original.isDamaged) throw recordDamaged('run', id);
-  const { keeps, isReplay } = cut ?? cutBefore(original, fromStep);
+  const { keeps, keepsFailures } = cut ?? cutBefore(original, fromStep);
   const past = isRedacted ? shownEvents(original) : original.events;
   const inputAt = past.indexOf(findGiven(past, 'input') as StoredEvent);
   const kept = new Set(past.filter((_event, sequence) => keeps(sequence)));
@@ -106,7 +106,12 @@ export function forkEvents(
     requireWhole([payload.output, payload.outputs, payload.payload]);
     rewriter.add(live);
   }
-  const payload = { from: id, fromStep, ...(hasNewInput && { hasNewInput }), ...(isReplay && { isReplay }) };
+  const payload = {
+    from: id,
+    fromStep,
+    ...(hasNewInput && { hasNewInput }),
+    ...(keepsFailures && { keepsFailures }),
+  };
   rewriter.add({ type: 'run.forked', timestamp: Date.now(), payload });
   return rewriter.events;
 }

@@ -47,6 +47,12 @@ describe('what is not translated is refused by name', () => {
     [{ channels: { c: { reducer: 'append', access: 'private' } } }, '"access" is not translated'],
     [{ triggers: [{ type: 'schedule' }] }, 'the trigger "schedule"'],
     [{ variables: [{ name: 'n', type: 'number', defaultValue: '1' }] }, '"n" must be of the type number'],
+    [
+      { nodes: [node('a', 'approvalGate', { timeout: 5 }), two[1]] },
+      'unknown key "timeout". Did you mean "timeoutMs"?',
+    ],
+    [{ nodes: [node('a', 'delay'), two[1]] }, 'it needs config.ms'],
+    [{ variables: Array(2).fill({ name: 'n', type: 'number' }) }, 'declared twice'],
     [{ edge: [] }, 'At edge: It is not allowed'],
   ])('%j', (change, words) =>
     expect(() => registerWopWorkflow({ ...definition('wrong', two), ...change })).toThrow(words),

@@ -42,6 +42,12 @@ function* faultsOfNode(node: Node & { disabled?: boolean }, plan: Plan, ownTypes
     yield `the node type "${typeId}" is unknown.${didYouMean(meant) || ' Give it as one of the nodeTypes.'}`;
     return;
   }
+  // Other keys may be for people, or for other hosts.
+  const known = Object.keys(Object(type.config).properties ?? {});
+  for (const key of Object.keys(config).filter((one) => !known.includes(one))) {
+    const meant = likelyMeant(key, known);
+    if (meant) yield `config: unknown key "${key}".${didYouMean(meant)}`;
+  }
   const mismatch = type.config && mismatchOf(type.config, config);
   const fault = mismatch ? `config: ${mismatch}` : type.faultOf?.(node, plan);
   if (fault) yield fault;
@@ -82,6 +88,8 @@ export function* faultsOf(
   for (const variable of plan.variables) {
     const fault = faultOfVariable({ ...variable, required: false }, variable.defaultValue);
     if (fault) yield `defaultValue: ${fault}`;
+    if (plan.variables.find(({ name }) => name === variable.name) !== variable)
+      yield `the variable "${variable.name}" is declared twice`;
   }
   for (const { type, enabled } of triggers)
     if (type !== 'manual' && enabled !== false) yield untranslated(`the trigger "${type}"`, ['manual']);

@@ -91,4 +91,6 @@ export interface RunRequest {
   configurable?: Data;
   metadata?: Data;
   tags?: string[];
+  /** From a parent: the inputs that were sensitive there. */
+  sensitive?: string[];
 }

@@ -102,6 +102,7 @@ export class NodeStory {
   }
 
   private complete({ outputs, sensitive, changed, write }: Completion): Draft[] {
+    if (typeof outputs.childRunId === 'string') this.childRunId ??= outputs.childRunId;
     const changes = write
       ? Object.entries(masked(write.written, this.variables.sensitive)).map(([channel, value]) =>
           this.draft('channel.written', { channel, value, reducer: write.reducer }),

@@ -39,6 +39,9 @@ export const repeatHeader = (isRepeat: boolean): Record<string, string> =>
 export const keyConflict = () =>
   new HttpError(409, 'idempotency_key_conflict', 'The Idempotency-Key was used for another request');
 
+export const redacted = () =>
+  new HttpError(409, 'run_redacted', 'The fork would need values that were redacted');
+
 /** WOP's own names. Any other refusal goes by its code in lower case. */
 const CODES: Partial<Record<RefusalCode, string>> = {
   INVALID_ARGUMENT: 'validation_error',
@@ -54,6 +57,7 @@ function toHttpError(thrown: unknown): HttpError {
   if (code === 'RUN_NOT_FOUND') return notFound('run');
   if (code === 'WORKFLOW_NOT_FOUND') return notFound('workflow');
   if (code === 'IDEMPOTENCY_CONFLICT') return keyConflict();
+  if (code === 'RUN_REDACTED') return redacted();
   if (thrown instanceof Refusal)
     return new HttpError(thrown.status, CODES[thrown.code] ?? thrown.code.toLowerCase(), thrown.message);
   // Its message may quote a workflow.

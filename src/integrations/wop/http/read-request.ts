@@ -9,8 +9,8 @@ export function readParameters({ parameters = [] }: Route, { url, headers }: Req
   const query = new URL(url).searchParams;
   const entries = parameters.flatMap(({ name, in: place, schema }) => {
     const text = (place === 'query' ? query : headers).get(name);
-    if (text === null) return [];
-    const value = schema.type === 'integer' && /^-?\d+$/.test(text) ? Number(text) : text;
+    if (text === null || (text === '' && place === 'header')) return [];
+    const value = schema.type !== 'string' && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
     const mismatch = mismatchOf(schema, value);
     if (mismatch) throw invalid(`${name} is invalid. ${mismatch}`);
     return [[name, value]];

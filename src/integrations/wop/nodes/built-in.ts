@@ -1,7 +1,8 @@
 import { codedError } from '../../../workflow/errors.js';
+import { edgesInto } from '../definition/graph.js';
 import { CHANNEL_RULES } from '../definition/shape.js';
 import type { Channel, Node, Plan } from '../definition/types.js';
-import { NAME, objectOf, TEXT } from '../schema-parts.js';
+import { ANY, NAME, objectOf, TEXT } from '../schema-parts.js';
 import { afterWrite, REDUCERS } from './channels.js';
 import { approvalGate, clarificationGate } from './gates.js';
 import type { NodeType, Turn } from './node-type.js';
@@ -17,7 +18,18 @@ function valueFor({ node, inputs }: Turn): unknown {
   return structuredClone(value);
 }
 
+const secretIfFed = ({ sensitive }: Turn, name: string) =>
+  sensitive.includes('value') || sensitive.includes('input') ? [name] : [];
+
 const delay: NodeType = {
+  config: objectOf({}, { ms: ANY, delayMs: ANY }),
+  faultOf: ({ id, config, inputs }, plan) =>
+    (config.ms ??
+      config.delayMs ??
+      inputs.delayMs ??
+      edgesInto(plan, id).find(({ targetInput }) => targetInput === 'delayMs')) === undefined
+      ? 'it needs config.ms, or the port delayMs'
+      : undefined,
   prepare({ node: { id, config }, inputs }) {
     const milliseconds = inputs.delayMs ?? config.ms ?? config.delayMs;
     if (Number.isFinite(milliseconds) && milliseconds >= 0) return { until: Date.now() + milliseconds };
@@ -37,14 +49,17 @@ const fail: NodeType = {
   },
 };
 
-const NAMES_VARIABLE = objectOf({}, { variableName: NAME, name: NAME });
+const NAMES_VARIABLE = objectOf({}, { variableName: NAME, name: NAME, value: ANY });
 const variableOf = ({ config }: Node): string => config.variableName ?? config.name;
 const needsVariable = (node: Node) => (variableOf(node) ? undefined : 'its config needs a variableName');
 
 const setVariable: NodeType = {
   config: NAMES_VARIABLE,
   faultOf: needsVariable,
-  finish: (turn) => ({ variables: { [variableOf(turn.node)]: valueFor(turn) } }),
+  finish: (turn) => ({
+    variables: { [variableOf(turn.node)]: valueFor(turn) },
+    secrets: secretIfFed(turn, variableOf(turn.node)),
+  }),
 };
 
 const getVariable: NodeType = {
@@ -65,7 +80,10 @@ function rulesOf(
 }
 
 const channelWrite: NodeType = {
-  config: objectOf({ channelName: NAME }, { ...CHANNEL_RULES, reducer: { enum: Object.keys(REDUCERS) } }),
+  config: objectOf(
+    { channelName: NAME },
+    { ...CHANNEL_RULES, value: ANY, reducer: { enum: Object.keys(REDUCERS) } },
+  ),
   faultOf(node, plan) {
     const rules = rulesOf(node, plan);
     const key = Object.keys(CHANNEL_RULES).find(
@@ -80,6 +98,7 @@ const channelWrite: NodeType = {
     const [rules, value] = [rulesOf(node, plan), valueFor(turn)];
     return {
       variables: { [name]: afterWrite(name, rules, own(state.variables, name), value, now as number) },
+      secrets: secretIfFed(turn, name),
       write: { reducer: rules.reducer, written: { [name]: structuredClone(value) } },
     };
   },

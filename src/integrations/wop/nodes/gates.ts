@@ -1,6 +1,5 @@
 import { codedError } from '../../../workflow/errors.js';
-import { stepNameOf } from '../definition/names.js';
-import type { Node } from '../definition/types.js';
+import type { Edge, Node } from '../definition/types.js';
 import { ANY, closed, listOf, NAME, OBJECT, objectOf, TEXT, wholeFrom } from '../schema-parts.js';
 import type { NodeType } from './node-type.js';
 
@@ -9,8 +8,10 @@ const ACTIONS = ['accept', 'reject', 'refine', 'edit-accept'];
 const actionsOf = ({ config }: Node): string[] => config.actions ?? ['accept', 'reject'];
 const titleOf = ({ id, config }: Node): string => config.title ?? id;
 
+const looksAtAnswer = ({ condition }: Edge) => /^(outputs?\.)?(action|approved)$/.test(condition?.left ?? '');
+
 const waitAt = ({ id, config }: Node, request: object) => ({
-  waitFor: { signal: stepNameOf(id), ...request, ...(config.timeoutMs && { timeout: config.timeoutMs }) },
+  waitFor: { signal: id, ...request, ...(config.timeoutMs && { timeout: config.timeoutMs }) },
 });
 
 export const approvalGate: NodeType = {
@@ -37,7 +38,7 @@ export const approvalGate: NodeType = {
     const approved = answer.action === 'accept' || answer.action === 'edit-accept';
     const onward = plan.edges.filter(({ sourceNodeId }) => sourceNodeId === node.id);
     // A node that does not look at the answer must not run without an approval.
-    if (approved || (onward.length > 0 && onward.every(({ condition }) => condition)))
+    if (approved || (onward.length > 0 && onward.every(looksAtAnswer)))
       return { outputs: { ...answer, approved } };
     throw codedError(
       `The approval at "${node.id}" was answered with ${answer.action}`,

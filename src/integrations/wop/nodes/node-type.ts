@@ -46,9 +46,10 @@ export interface Turn extends Pick<Admission, 'inputs' | 'sensitive'> {
   configurable: Dictionary;
 }
 
-/** What a node leads to. `variables` are those that it sets. */
+/** What a node leads to. `variables` are those that it sets, and `secrets` those of them that got a sensitive value. */
 type Result = Partial<Pick<Completion, 'outputs' | 'sensitive' | 'write'>> & {
   variables?: Dictionary;
+  secrets?: string[];
 };
 
 /** All that waits, or differs from one run to the next, is in the `body`, whose result a replay takes over. */

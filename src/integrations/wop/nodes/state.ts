@@ -34,7 +34,11 @@ export function faultOfVariable({ name, type, required }: Variable, value: unkno
 }
 
 /** Only the inputs that are declared become variables. */
-export function firstState({ variables, channels }: Plan, inputs: unknown = {}): State {
+export function firstState(
+  { variables, channels }: Plan,
+  inputs: unknown = {},
+  inherited: string[] = [],
+): State {
   const refuse = (message: string) => codedError(message, 'validation_error', 400);
   if (!isRecord(inputs)) throw refuse('The inputs must be an object');
   const given = variables.map((variable) => {
@@ -53,7 +57,7 @@ export function firstState({ variables, channels }: Plan, inputs: unknown = {}):
       Object.fromEntries([...defaults, ...given].filter(([, value]) => value !== undefined)),
     ),
     channels: Object.keys(channels),
-    sensitive: declared.filter(({ sensitive }) => sensitive).map(({ name }) => name),
+    sensitive: [...inherited, ...declared.filter(({ sensitive }) => sensitive).map(({ name }) => name)],
     executions: 0,
   };
 }

@@ -66,9 +66,11 @@ function finish(given: Dictionary, bindings: Bindings, { index }: { index: numbe
     outputs = {},
     sensitive = [],
     variables = {},
+    secrets = [],
     write,
   } = type.finish?.({ ...around, ...admission }, given) ?? {};
   for (const [name, value] of Object.entries(variables)) setField(state.variables, name, value);
+  state.sensitive = [...new Set([...state.sensitive, ...secrets])];
   const declared = Object.entries(node.outputSensitivity ?? {}).flatMap(([name, isHidden]) =>
     isHidden ? name : [],
   );
@@ -82,7 +84,7 @@ function finish(given: Dictionary, bindings: Bindings, { index }: { index: numbe
 
 export const STEP_CODE = {
   wopBegin: (request: Bindings['originalInput'], { wopPlan, context }: Bindings) =>
-    void Object.assign(context, firstState(wopPlan, request?.inputs)),
+    void Object.assign(context, firstState(wopPlan, request?.inputs, request?.sensitive)),
   wopIsDue(bindings: Bindings, index: number) {
     const around = surroundingsOf(bindings, index);
     return isDue(around.node, around);
@@ -93,6 +95,7 @@ export const STEP_CODE = {
   wopEnd: (_request: unknown, { run, context }: Bindings) => ({
     runId: run.id,
     variables: structuredClone(context.variables),
+    sensitive: [...context.sensitive],
   }),
 };
 

@@ -13,6 +13,9 @@ const mapped = (mapping: Record<string, string> = {}, variables: unknown): Dicti
       .filter(([, value]) => value !== undefined),
   );
 
+const setFrom = (mapping: Record<string, string> = {}, sources: unknown = []) =>
+  Object.keys(mapping).filter((name) => (sources as unknown[]).includes(mapping[name]));
+
 /** A failure of the step that is not the child's, such as its timeout, is not absorbed. */
 const ABSORB = {
   condition: '$.run.error.details.child',
@@ -34,7 +37,7 @@ export const subWorkflow: NodeType = {
     config.waitForCompletion === false && config.outputMapping
       ? 'an outputMapping needs waitForCompletion'
       : undefined,
-  prepare({ node: { config }, inputs, state, configurable }) {
+  prepare({ node: { config }, inputs, sensitive: ports, state, configurable }) {
     const { workflowId } = config;
     if (!findTranslated(workflowId))
       throw codedError(
@@ -43,7 +46,8 @@ export const subWorkflow: NodeType = {
         404,
       );
     const given = { ...inputs, ...mapped(config.inputMapping, state.variables) };
-    return { request: structuredClone({ workflowId, inputs: given, configurable }) };
+    const sensitive = [...ports, ...setFrom(config.inputMapping, state.sensitive)];
+    return { request: structuredClone({ workflowId, inputs: given, configurable, sensitive }) };
   },
   body: ({ config }) => ({
     inputTemplate: '.request',
@@ -51,8 +55,9 @@ export const subWorkflow: NodeType = {
     ...(config.onChildFailure === 'absorb' && { catch: ABSORB }),
   }),
   // A child that is not waited for gives only its `id`.
-  finish: ({ node }, { id, runId = id, status = id ? 'pending' : 'completed', variables }) => ({
+  finish: ({ node }, { id, runId = id, status = id ? 'pending' : 'completed', variables, sensitive }) => ({
     outputs: { childRunId: runId, childStatus: status },
     variables: mapped(node.config.outputMapping, variables),
+    secrets: setFrom(node.config.outputMapping, sensitive),
   }),
 };

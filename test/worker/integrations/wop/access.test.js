@@ -10,6 +10,19 @@ const wop = await useWop(
   [
     definition('gated', [node('gate', 'approvalGate')]),
     definition('parent', [node('call', 'subWorkflow', { workflowId: 'quick' })]),
+    definition(
+      'copying',
+      [
+        node('set', 'setVariable', { variableName: 'copy' }, { value: variable('pin') }),
+        node('call', 'subWorkflow', {
+          workflowId: 'taking',
+          inputMapping: { given: 'copy' },
+          outputMapping: { back: 'given' },
+        }),
+      ],
+      { variables: [{ name: 'pin', type: 'string', sensitive: true }] },
+    ),
+    definition('taking', [node('rest')], { variables: [{ name: 'given', type: 'string' }] }),
     definition('quick', [node('rest')]),
     definition(
       'secret',
@@ -111,6 +124,17 @@ test('what is sensitive or redacted is in no answer', async () => {
   expect(JSON.stringify(answers)).not.toMatch('HIDDEN');
   expect(answers[3].at(-2).data.payload.outputs).toEqual({ token: '[REDACTED]' });
   expect((await client.post(`/v1/runs/${runId}:fork`, BODIES.forkRun)).body.error).toBe('run_redacted');
+});
+
+test('a sensitive value stays so where the built-in nodes copy it', async () => {
+  const { variables, nodeStates } = await wop.run('copying', { pin: 'HIDDEN' });
+  const child = await wop.snapshot(nodeStates.call.childRunId);
+  expect({ ...variables, ...child.variables }).toEqual({
+    pin: '[REDACTED]',
+    copy: '[REDACTED]',
+    given: '[REDACTED]',
+    back: '[REDACTED]',
+  });
 });
 
 test('neither a key nor its hash is stored', async () => {

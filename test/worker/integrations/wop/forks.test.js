@@ -20,6 +20,7 @@ const wop = await useWop(
       { edges: [] },
     ),
     definition('gated', [node('gate', 'approvalGate'), draw('after')]),
+    definition('stuck', [node('call', 'subWorkflow', { workflowId: 'gated' })]),
     definition('unlucky', [draw('beside', { ms: 5000 }), draw('trip', { ms: 50, fails: true })], {
       edges: [],
     }),
@@ -96,10 +97,15 @@ test('a branch asks again unless the answer is before its start, and a replay ne
   expect(facts((await fork(runId, 0, 'replay')).events)).toEqual(facts(events));
 });
 
-test('a replay fails as its source did, and a branch tries again', async () => {
+test('a replay fails as its source did, and a branch tries again from before the failure', async () => {
   const source = await run('unlucky', {}, 'failed');
   expect(facts((await fork(source.runId, 0, 'replay', 'failed')).events)).toEqual(facts(source.events));
-  const { error } = await fork(source.runId, source.events.length - 1, 'branch', 'failed');
+  const failedAt = source.events.findIndex(({ type }) => type === 'node.failed');
+  for (let fromSeq = failedAt + 1; fromSeq < source.events.length; fromSeq++)
+    expect(facts((await fork(source.runId, fromSeq, 'branch', 'failed')).events)).toEqual(
+      facts(source.events),
+    );
+  const { error } = await fork(source.runId, failedAt, 'branch', 'failed');
   expect([error.code, error.message === source.error.message]).toEqual(['unlucky', false]);
 });
 
@@ -128,4 +134,15 @@ test('an overlay holds from the start of the branch', async () => {
   expect(branch.variables.tokens).toEqual([source.variables.tokens[0], expect.any(String)]);
   const breached = await fork(source.runId, source.events.length - 1, 'replay', 'failed');
   expect(told(breached.events)).toEqual(told(source.events));
+});
+
+test('a run whose child did not finish is not replayed', async () => {
+  const id = await wop.start('stuck');
+  await expect.poll(async () => (await wop.snapshot(id)).nodeStates.call?.childRunId).toBeDefined();
+  const replay = async () =>
+    (await wop.post(`/v1/runs/${id}:fork`, { fromSeq: 0, mode: 'replay' })).body.error;
+  expect(await replay()).toBe('child_unfinished');
+  await wop.post(`/v1/runs/${id}/cancel`);
+  await wop.until(id, 'cancelled');
+  expect(await replay()).toBe('child_unfinished');
 });

@@ -84,6 +84,9 @@ const wop = await useWop(
         edge('gate', 'drop', when('equals', 'action', 'reject')),
       ],
     }),
+    definition('careless', [node('gate', 'approvalGate'), node('ship')], {
+      edges: [edge('gate', 'ship', when('notEquals', 'variables.env', 'test'))],
+    }),
     definition('asking', [node('ask', 'test.ask')]),
     calling('mapping', { workflowId: 'ports', inputMapping: { n: 'n' }, outputMapping: { result: 'twice' } }),
     calling('failing', { workflowId: 'misfit' }),
@@ -182,7 +185,8 @@ test('a rejection fails the run, unless the edges look at the answer', async () 
     await resolve(runId, 'gate', { action: 'reject' });
     return wop.until(runId, status);
   };
-  expect((await rejected('strict', 'failed')).error.code).toBe('approval_rejected');
+  for (const workflow of ['strict', 'careless'])
+    expect((await rejected(workflow, 'failed')).error.code).toBe('approval_rejected');
   expect((await rejected('lenient', 'completed')).nodeStates).toMatchObject({
     ship: { status: 'skipped' },
     drop: { status: 'completed' },

@@ -42,7 +42,7 @@ test('a request that is repeated after a stop takes effect once, and says so', a
   await twice(`/v1/runs/${runId}/interrupts/first`, ACCEPT, { resumeValue: { action: 'reject' } });
   await waitAt(runId, 'second');
   await twice(`/v1/runs/${runId}:fork`, { fromSeq: 0, mode: 'branch' }, { fromSeq: 1 });
-  await twice(`/v1/runs/${runId}/cancel`, {});
+  await twice(`/v1/runs/${runId}/cancel`, {}, { reason: 'another' });
   expect(outcomeOf(await accept(runId, 'second'))[0]).toBe(422);
 });
 

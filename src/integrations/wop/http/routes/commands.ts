@@ -19,7 +19,9 @@ async function cancel(call: Call<{ reason?: string }>): Promise<Response> {
   const { parts, params, body } = call;
   const { log } = await findRun(call);
   const id = commandId('cancel', call);
-  const isRepeat = log.some(({ payload }) => payload.command === id);
+  const earlier = log.find(({ payload }) => payload.command === id)?.payload;
+  if (earlier && !(await isSameValue(earlier.message ?? '', body.reason ?? '', mayHaveBeen)))
+    throw keyConflict();
   await parts.cache.sendIfUnfinished(params.runId as string, { kind: 'cancel', id, reason: body.reason });
   const { id: runId, status } = await findHead(call);
   // WOP has no status for a cancellation that came too late.
@@ -28,7 +30,7 @@ async function cancel(call: Call<{ reason?: string }>): Promise<Response> {
     : status === 'cancelled'
       ? { status }
       : { endedAs: status };
-  return json({ runId, ...outcome }, 200, repeatHeader(isRepeat));
+  return json({ runId, ...outcome }, 200, repeatHeader(earlier !== undefined));
 }
 
 /** WOP's prose has the answers to a clarification as a list. */
@@ -93,6 +95,7 @@ export const cancelRun: Route = {
       ),
     ),
   },
+  failures: { 409: 'The Idempotency-Key was used for another request.' },
   answer: cancel,
 };
 

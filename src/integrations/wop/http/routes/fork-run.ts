@@ -1,12 +1,11 @@
 import type { ForkCut } from '../../../../runtime/history/fork.js';
 import { readRun } from '../../../../store/queries.js';
-import { Refusal } from '../../../../store/refusal.js';
 import { holdsCensor } from '../../../../values/redaction/censor.js';
 import { placeOf } from '../../definition/names.js';
 import type { RunRequest } from '../../definition/types.js';
 import { Follower } from '../../events/follower.js';
 import { closed, NAME, objectOf, wholeFrom } from '../../schema-parts.js';
-import { HttpError, invalid, json, keyConflict, notFound, repeatHeader } from '../answers.js';
+import { HttpError, invalid, json, keyConflict, notFound, redacted, repeatHeader } from '../answers.js';
 import { findHead, isListed } from '../find-run.js';
 import { type Call, IDEMPOTENCY_KEY, idempotencyKeyOf, type Route } from '../route.js';
 import { ACCEPTED, RUN_OPTIONS } from '../shapes.js';
@@ -50,11 +49,25 @@ function keptEvents(
     (sequence < cut || (isBody(sequence) === true && log[sequence]?.type !== 'step.cancelled'));
 }
 
+/** A fork cannot take over a child that is under way, and a new one would repeat its effects. */
+function refuseOpenChild({ log }: Follower, keeps: ForkCut['keeps']): void {
+  const open = new Set<string>();
+  for (const { type, payload, sequence } of log) {
+    if (type === 'step.waiting' && payload.child) open.add(payload.path);
+    else if (/^step\.(completed|failed|cancelled)$/.test(type) && keeps(sequence)) open.delete(payload.path);
+  }
+  if (open.size > 0)
+    throw new HttpError(
+      409,
+      'child_unfinished',
+      'The run has a child that did not finish, so it cannot be replayed',
+    );
+}
+
 function overlaid({ projection: { request } }: Follower, overlay: Partial<RunRequest>): RunRequest {
   if (!request) throw invalid("A runOptionsOverlay is only for workflows in WOP's JSON");
   checkOptions(overlay, true);
-  if (holdsCensor(request))
-    throw new Refusal('RUN_REDACTED', 'A run with redacted inputs takes no runOptionsOverlay');
+  if (holdsCensor(request)) throw redacted();
   const merged = (key: 'configurable' | 'metadata') =>
     overlay[key] && { [key]: { ...request[key], ...overlay[key] } };
   return { ...request, ...overlay, ...merged('configurable'), ...merged('metadata') };
@@ -79,13 +92,14 @@ async function answer(call: Call<ForkRequest>): Promise<Response> {
 
   const current = await parts.definitions.current(head.workflow).catch(() => undefined);
   const keeps = keptEvents(source, body, (current?.stored.hash ?? head.definition) === head.definition);
+  if (mode === 'replay') refuseOpenChild(source, keeps);
   const fromStep = `${mode} from event ${fromSeq}`;
   const key = idempotencyKeyOf(call);
   const { run, isRepeat } = await parts.starter.acceptFork(
     head.id,
     { fromStep, input: hasOverlay ? overlaid(source, overlay) : undefined },
     { caller: holder.name, mostRuns },
-    { cut: { keeps, isReplay: mode === 'replay' }, idempotencyKey: key && `fork ${head.id} ${key}` },
+    { cut: { keeps, keepsFailures: true }, idempotencyKey: key && `fork ${head.id} ${key}` },
   );
   if (isRepeat) {
     const stored = await parts.database.transact('readonly', (transaction) => readRun(transaction, run.id));
@@ -112,7 +126,7 @@ export const forkRun: Route = {
   body: closed(objectOf(WHERE_AND_HOW, { runOptionsOverlay: closed(objectOf({}, RUN_OPTIONS)) })),
   success: { status: 201, schema: closed(objectOf({ ...ACCEPTED, ...WHERE_AND_HOW, sourceRunId: NAME })) },
   failures: {
-    409: 'The Idempotency-Key was used for another request, or the fork needs values that were redacted.',
+    409: 'The Idempotency-Key was used for another request, the fork needs values that were redacted, or a replay would repeat a child.',
     422: 'The run has no event with that sequence.',
   },
   answer,

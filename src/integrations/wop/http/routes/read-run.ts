@@ -51,7 +51,7 @@ export const pollEvents: Route = {
       name: 'timeout',
       in: 'query',
       description: `Seconds to wait for one: 30 by default, and no more than ${LONGEST_POLL_SECONDS}.`,
-      schema: wholeFrom(0),
+      schema: { ...wholeFrom(0), type: 'number' },
     },
   ],
   success: { status: 200, schema: closed(objectOf({ events: EVENTS, isComplete: FLAG })) },
