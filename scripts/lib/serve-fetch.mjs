@@ -24,3 +24,10 @@ export async function serveFetch(handle, port = 0) {
   const origin = `http://127.0.0.1:${server.address().port}`;
   return { origin, close: () => void server.close().closeAllConnections() };
 }
+
+/** A port on which nothing listens. */
+export async function freePort() {
+  const { origin, close } = await serveFetch(() => new Response());
+  close();
+  return new URL(origin).port;
+}

@@ -11,7 +11,7 @@ import {
 import { afterAll, beforeEach } from 'vitest';
 import { z } from 'zod';
 import { inRoot } from '../../scripts/lib/root.mjs';
-import { serveFetch } from '../../scripts/lib/serve-fetch.mjs';
+import { freePort, serveFetch } from '../../scripts/lib/serve-fetch.mjs';
 
 const text = (words) => ({ content: [{ type: 'text', text: words }] });
 const COLOUR = z.object({ colour: z.enum(['red', 'blue']), note: z.string().optional() });
@@ -114,13 +114,6 @@ export async function useTracker(era) {
       return release;
     },
   });
-}
-
-/** A port on which nothing listens. */
-export async function freePort() {
-  const { origin, close } = await serveFetch(() => new Response());
-  close();
-  return new URL(origin).port;
 }
 
 /** The reference server, over `streamableHttp` or `sse`. Gives its url. */

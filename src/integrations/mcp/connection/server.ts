@@ -1,5 +1,6 @@
 import type { Client, FetchLike, McpSubscription, RequestOptions } from '@modelcontextprotocol/client';
 import { messageOf } from '../../../values/dictionary.js';
+import { retryAfterIn } from '../../http/retry-after.js';
 import { serverError } from '../errors.js';
 import { cut, LIMITS } from '../limits.js';
 import { Authorizer, SignInNeeded } from '../oauth/authorizer.js';
@@ -41,6 +42,9 @@ export class Server implements ConnectionHost {
   readonly secrets = new Secrets();
   private readonly authorizer: Authorizer | undefined;
   private connecting: Promise<Connection> | undefined;
+  private connection: Connection | undefined;
+  /** When the server has asked to be left alone until. */
+  private busyUntil = 0;
   private subscription: McpSubscription | undefined;
 
   constructor(settings: ServerSettings) {
@@ -84,7 +88,9 @@ export class Server implements ConnectionHost {
       }
     } catch (error) {
       use.signal?.throwIfAborted();
-      throw await explain(error, this.settings, (text) => this.hideSecrets(text));
+      const explained = await explain(error, this.settings, (text) => this.hideSecrets(text));
+      const retryAfter = this.busyUntil - Date.now();
+      throw retryAfter > 0 ? Object.assign(explained, { retryAfter }) : explained;
     }
   }
 
@@ -113,9 +119,11 @@ export class Server implements ConnectionHost {
   }
 
   async disconnect(): Promise<void> {
-    const connection = await this.connecting?.catch(() => undefined);
+    const { connecting, connection } = this;
     this.connecting = undefined;
     this.uris.clear();
+    // One that is still being opened may take long, and is closed when it has got that far.
+    void connecting?.then((opened) => opened.close()).catch(() => {});
     await connection?.close();
   }
 
@@ -131,6 +139,8 @@ export class Server implements ConnectionHost {
       ).catch((error) => {
         throw error instanceof TypeError ? new Unreachable(error.message) : error;
       });
+      // The client package's errors have no headers.
+      if (!response.ok) this.busyUntil = Date.now() + (retryAfterIn(response.headers) ?? 0);
       return limited(response, onFault);
     };
     return (url, init) =>
@@ -188,6 +198,7 @@ export class Server implements ConnectionHost {
 
   private async open(context: RequestContext): Promise<Connection> {
     const connection = await new Connection(this).open(context);
+    this.connection = connection;
     const { client } = connection;
     // An earlier connection may have been lost with subscriptions in it.
     const renewals =

@@ -1,7 +1,8 @@
 import { localhostAllowedOrigins, originValidationResponse } from '@modelcontextprotocol/server';
 import { describe, expect, test } from 'vitest';
+import { freePort } from '../../../../scripts/lib/serve-fetch.mjs';
 import { useExtension } from '../../../support/extension.js';
-import { calling, freePort, useTracker } from '../../../support/mcp-servers.js';
+import { calling, useTracker } from '../../../support/mcp-servers.js';
 
 const [modern, other] = await Promise.all([useTracker(2026), useTracker(2025)]);
 const down = `http://127.0.0.1:${await freePort()}/mcp`;
@@ -93,6 +94,11 @@ describe('a failure says which server, and why', () => {
       status,
       details: { retryable },
     });
+  });
+
+  test('Retry-After', async () => {
+    refuseCalls({ status: 429, headers: { 'retry-after': '600' } });
+    expect((await errorOf('modern.yaml')).details.retryAfter).toBeCloseTo(600_000, -5);
   });
 
   test('a page that is no MCP server', async () => {
