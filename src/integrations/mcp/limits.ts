@@ -1,4 +1,4 @@
-/** All that a server sends is untrusted. docs/mcp.md states these limits. */
+/** All that a server sends is untrusted. docs/guides/mcp.md states these limits. */
 export const LIMITS = {
   /** Bytes in one message. */
   message: 10_000_000,

@@ -33,7 +33,7 @@ async function realEvents() {
 
 test('RunEvent has the types that the docs list, with the payloads of real runs', async () => {
   const events = await realEvents();
-  const firstCells = readFileSync(inRoot('docs/runs.md'), 'utf8').match(/^\| `\w+\.\w+`[^|]*/gm);
+  const firstCells = readFileSync(inRoot('docs/reference/history.md'), 'utf8').match(/^\| `\w+\.\w+`[^|]*/gm);
   const documented = firstCells.join().match(/\b(run|step|signal|outputs|context|value)\.\w+/g);
   expect(new Set([...events.map(({ type }) => type), ...NOT_SEEN])).toEqual(new Set(documented));
 
