@@ -93,6 +93,7 @@ export async function buildLibrary(outdir) {
     ...COMMON,
     entryPoints: [
       { in: 'src/workbench/index.ts', out: 'workbench' },
+      { in: 'src/workbench/evaluation/worker.ts', out: 'workbench-worker' },
       { in: 'src/workbench/workbench.css', out: 'workbench' },
     ],
     outdir,

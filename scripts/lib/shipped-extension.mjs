@@ -27,6 +27,10 @@ export async function buildExtension(outdir, workflows, options = {}) {
     minify: true,
     define: { WORKFLOWS: JSON.stringify(workflows.map((file) => basename(file))) },
   });
+  await bundleScript('wakeflow/workbench-worker', {
+    outfile: join(outdir, 'workbench-worker.js'),
+    minify: true,
+  });
   for (const file of ['extension/workbench.html', 'dist/lib/workbench.css', 'dist/lib/NOTICES.txt']) {
     copyFileSync(inRoot(file), join(outdir, basename(file)));
   }

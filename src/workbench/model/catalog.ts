@@ -1,5 +1,6 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
-import { type OutlineNode, outlineOf } from './outline.js';
+import { type Outline, type OutlineNode, outlineOf } from './outline.js';
+import { sitesOf } from './template-sites.js';
 
 /** The registry also holds templates, sample inputs, and files that only make sense inside another workflow. */
 export interface Catalog {
@@ -23,8 +24,12 @@ export function catalogOf(sources: Sources): Catalog {
   const outlines = sources.files
     .filter(({ path, text }) => !path.endsWith('.input.json') && /\bsteps"?:/.test(text))
     .map(({ path }) => ({ path, ...outlineOf(path, sources) }));
-  const partsIn = ({ nodes }: (typeof outlines)[number]) =>
-    [...nodes.values()].flatMap((node) => partOf(node) ?? []);
+  const partsIn = (outline: Outline) => [
+    ...[...outline.nodes.values()].flatMap((node) => partOf(node) ?? []),
+    ...sitesOf(outline).flatMap(({ node, template: { field } }) =>
+      field.source.file === node.workflow.file ? [] : field.source.file,
+    ),
+  ];
   const parts = new Set(outlines.flatMap(partsIn));
   const whole = outlines.filter(({ path }) => !parts.has(path));
   return {

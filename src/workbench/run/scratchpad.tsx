@@ -1,9 +1,9 @@
 import { useEffect, useState } from 'preact/hooks';
+import type { Sources } from '../../messaging/workbench-protocol.js';
 import { TemplateType } from '../../templates/template.js';
 import { messageOf } from '../../values/dictionary.js';
-import { useConnection } from '../connection.js';
+import { useEvaluator } from '../evaluation/use-evaluator.js';
 import { useSettled } from '../hooks.js';
-import { bindingsAt, type Constants, evaluate } from '../model/evaluate.js';
 import type { OutlineNode } from '../model/outline.js';
 import type { StepState } from '../model/step-state.js';
 import { Alert, Choice } from '../parts.js';
@@ -15,27 +15,39 @@ const LANGUAGES = [
   [TemplateType.JSON_TEMPLATE, 'JsonTemplate'],
 ] as const;
 
-export function Scratchpad({ state, node }: { state: StepState; node: OutlineNode }) {
-  const { ask } = useConnection();
+export function Scratchpad({
+  state,
+  node,
+  sources,
+}: {
+  state: StepState;
+  node: OutlineNode;
+  sources: Sources;
+}) {
+  const evaluate = useEvaluator();
   const [language, setLanguage] = useState(node.workflow.templateType);
   const [typed, setTyped] = useState('');
   const source = useSettled(typed, TYPING_MS);
   const [outcome, setOutcome] = useState<{ value?: unknown; error?: string }>();
-  const [cache] = useState<{ constants?: Constants }>({});
   useEffect(() => {
-    let isCurrent = true;
-    const attempt = async () => {
-      if (!source.trim()) return undefined;
-      cache.constants ??= await ask('constants', {});
-      return { value: await evaluate(source, language, state, await bindingsAt(node, cache.constants)) };
+    if (!source.trim()) return setOutcome(undefined);
+    const aborter = new AbortController();
+    const expression = {
+      path: sources.files[0]?.path ?? '',
+      sources,
+      nodeId: node.id,
+      source,
+      language,
+      state,
     };
-    void attempt()
-      .catch((error) => ({ error: messageOf(error) }))
-      .then((result) => isCurrent && setOutcome(result));
-    return () => {
-      isCurrent = false;
-    };
-  }, [ask, cache, source, language, state, node]);
+    void evaluate('scratch', expression, aborter.signal)
+      .then(
+        (value) => ({ value }),
+        (error) => ({ error: messageOf(error) }),
+      )
+      .then((result) => aborter.signal.aborted || setOutcome(result));
+    return () => aborter.abort();
+  }, [evaluate, sources, source, language, state, node]);
   const own =
     node.step?.body?.kind === 'template' && !node.step.mappings ? node.step.body.template.text : undefined;
   const takeOwn = () => {

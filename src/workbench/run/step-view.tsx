@@ -20,7 +20,7 @@ interface StepProps {
 }
 
 export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
-  const { events, outline } = loaded;
+  const { events, outline, sources } = loaded;
   const { path, status, attempts, progress, error, output, signalledBy } = step;
   // Later events change nothing of what an attempt saw.
   const seen = useMemo(() => stateAt(path, events, outline), [path, attempts, outline]);
@@ -75,7 +75,7 @@ export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
         <ValueView title="Output" label="Output of the step" value={output} />
       </div>
       <StepLog path={path} events={events} />
-      {node && <Scratchpad key={node.workflow.templateType} state={state} node={node} />}
+      {node && <Scratchpad key={node.workflow.templateType} state={state} node={node} sources={sources} />}
     </section>
   );
 }

@@ -3,22 +3,7 @@ import type { Text } from '@codemirror/state';
 import type { EditorView } from '@codemirror/view';
 import { helpFor } from '../../workflow/load/key-help.js';
 import { KEYS } from '../../workflow/load/keys.js';
-
-type Kind = keyof typeof KEYS | 'cases';
-
-const STEP_HOLDERS = ['steps', 'parallel', 'else', 'compensate', 'onFailure', 'step', 'default'];
-
-/** The kind of mapping that stands under a key. Under any other key there is text or the user's own data. */
-const KIND_UNDER = new Map<string, Kind>([
-  ...STEP_HOLDERS.map((key): [string, Kind] => [key, 'step']),
-  ...(['externalWorkflow', 'retry', 'switch', 'foreach', 'repeat', 'sleep', 'waitFor', 'cases'] as const).map(
-    (key): [string, Kind] => [key, key],
-  ),
-  ['bindings', 'binding'],
-  ['batches', 'batch'],
-  ['options', 'batchOptions'],
-  ['reminders', 'reminder'],
-]);
+import { kindUnder } from './yaml-places.js';
 
 const FLAGS = [
   'chain',
@@ -42,7 +27,7 @@ const VALUES = new Map<string, string[]>([
 ]);
 
 /** The kind of mapping that a key at that line and indentation is in, by the lines above with less indentation. */
-function kindAt(text: Text, line: number, indentation: number): Kind | undefined {
+function kindAt(text: Text, line: number, indentation: number) {
   const owners: string[] = [];
   for (let number = line - 1, depth = indentation; number > 0 && depth > 0; number--) {
     const [, margin, key] = /^([\s-]*)([^\s#-][^:]*)/.exec(text.line(number).text) ?? [];
@@ -50,10 +35,7 @@ function kindAt(text: Text, line: number, indentation: number): Kind | undefined
     owners.unshift(key as string);
     depth = margin.length;
   }
-  return owners.reduce<Kind | undefined>(
-    (kind, key) => kind && (kind === 'cases' ? 'step' : KIND_UNDER.get(key)),
-    'workflow',
-  );
+  return kindUnder(owners);
 }
 
 /** Writes the key, and offers its values next. */

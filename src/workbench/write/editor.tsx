@@ -1,15 +1,12 @@
-import { acceptCompletion, autocompletion } from '@codemirror/autocomplete';
-import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
-import { json } from '@codemirror/lang-json';
-import { yaml } from '@codemirror/lang-yaml';
+import { acceptCompletion } from '@codemirror/autocomplete';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { type Diagnostic, setDiagnostics } from '@codemirror/lint';
-import { Compartment, EditorState, type Extension, type Text } from '@codemirror/state';
+import { Compartment, EditorState, type Extension, StateEffect, type Text } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import type { Position } from '../../workflow/files/source.js';
-import { completeWorkflow } from './completion.js';
 
 export type Mark = Position & Pick<Diagnostic, 'severity' | 'message'>;
 
@@ -17,6 +14,7 @@ export type Mark = Position & Pick<Diagnostic, 'severity' | 'message'>;
 const wrappingFor = (text: string) => (text.length < 200_000 ? EditorView.lineWrapping : NO_WRAPPING);
 const NO_WRAPPING: Extension = [];
 const wrapping = new Compartment();
+const languageSlot = new Compartment();
 
 function offsetAt({ line = 1, column = 1 }: Position, text: Text): number {
   const { from, to } = text.line(Math.min(line, text.lines));
@@ -29,9 +27,17 @@ function toDiagnostic(mark: Mark, text: Text): Diagnostic {
   return { from, to: from + word.length, severity: mark.severity, message: mark.message };
 }
 
+/** What an editor leaves behind, so that undo and the cursor are there when its file is shown again. */
+export interface Memory {
+  left?: { state: EditorState; text: string; scroll: StateEffect<unknown> };
+}
+
 interface EditorProps {
   label: string;
-  language: 'yaml' | 'json';
+  size: 'large' | 'small';
+  /** The editor is configured anew whenever this is a new object. */
+  language: Extension;
+  memory: Memory;
   text: string;
   isReadOnly?: boolean;
   marks: Mark[];
@@ -41,7 +47,7 @@ interface EditorProps {
 }
 
 export function Editor(props: EditorProps) {
-  const { label, language, text, isReadOnly = false, marks, cursor } = props;
+  const { label, size, language, memory, text, isReadOnly = false, marks, cursor } = props;
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView | undefined>(undefined);
   /** The text that the editor and its owner agree on. */
@@ -62,7 +68,7 @@ export function Editor(props: EditorProps) {
         ...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'),
         ...historyKeymap,
       ]),
-      language === 'yaml' ? [yaml(), autocompletion({ override: [completeWorkflow], icons: false })] : json(),
+      languageSlot.of(latest.current.language),
       EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, state, transactions }) => {
         if (!docChanged || transactions.some((change) => change.isUserEvent('external'))) return;
@@ -70,11 +76,23 @@ export function Editor(props: EditorProps) {
         latest.current.onChange(agreed.current);
       }),
     ];
-    agreed.current = latest.current.text;
-    const editor = new EditorView({ parent: parent.current as Element, doc: agreed.current, extensions });
+    const { left } = memory;
+    agreed.current = left?.text ?? latest.current.text;
+    const state = left
+      ? left.state.update({ effects: StateEffect.reconfigure.of(extensions) }).state
+      : EditorState.create({ doc: agreed.current, extensions });
+    const editor = new EditorView({ parent: parent.current as Element, state, scrollTo: left?.scroll });
     view.current = editor;
-    return () => editor.destroy();
-  }, [label, language, isReadOnly]);
+    return () => {
+      memory.left = { state: editor.state, text: agreed.current, scroll: editor.scrollSnapshot() };
+      editor.destroy();
+    };
+  }, [label, memory, isReadOnly]);
+  useLayoutEffect(() => {
+    const editor = view.current as EditorView;
+    if (languageSlot.get(editor.state) !== language)
+      editor.dispatch({ effects: languageSlot.reconfigure(language) });
+  }, [language, memory]);
   useLayoutEffect(() => {
     const editor = view.current as EditorView;
     if (wrapping.get(editor.state) !== wrappingFor(text))
@@ -83,9 +101,10 @@ export function Editor(props: EditorProps) {
       editor.dispatch({
         changes: { from: 0, to: editor.state.doc.length, insert: text },
         userEvent: 'external',
+        annotations: isolateHistory.of('full'),
       });
     agreed.current = text;
-  }, [text]);
+  }, [text, memory]);
   useEffect(() => {
     const editor = view.current as EditorView;
     editor.dispatch(
@@ -105,5 +124,5 @@ export function Editor(props: EditorProps) {
     });
     editor.focus();
   }, [cursor]);
-  return <div class={`wf-editor wf-editor-${language}`} ref={parent} />;
+  return <div class={`wf-editor wf-editor-${size}`} ref={parent} />;
 }

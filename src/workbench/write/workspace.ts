@@ -62,7 +62,7 @@ export class Workspace {
   }
 }
 
-export const withDrafts = (sources: Sources, drafts: FileText[]): Sources => ({
+export const withDrafts = <Given extends Sources>(sources: Given, drafts: FileText[]): Given => ({
   ...sources,
   files: [...sources.files, ...drafts],
 });

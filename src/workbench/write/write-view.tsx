@@ -3,12 +3,14 @@ import { WORKBENCH_TAG } from '../../messaging/workbench-protocol.js';
 import { parseJson } from '../../workflow/files/parse-json.js';
 import { folderOf, normalizePath } from '../../workflow/files/paths.js';
 import { useAction, useConnection } from '../connection.js';
+import { useEvaluator } from '../evaluation/use-evaluator.js';
 import { download, FileButton, readFile } from '../files.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Edit } from '../model/edit.js';
 import { outlineOf } from '../model/outline.js';
 import { Alert, Choice, Empty, Guard } from '../parts.js';
 import { type Draft, useDrafts } from './drafts.js';
+import type { Memory } from './editor.js';
 import { EditorPane } from './editor-pane.js';
 import { Workspace, withDrafts } from './workspace.js';
 
@@ -18,8 +20,6 @@ steps:
     template: '"Hello, " & (name ?? "world")'
 `;
 const CHOSEN = 'wakeflow/workflow';
-
-/** A run to take up in the editor. `text` is that of a draft. */
 
 interface WriteProps {
   sources: Workspace['sources'];
@@ -50,6 +50,9 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
   const drafts = useDrafts();
   const [chosen, setChosen] = useState(() => localStorage.getItem(CHOSEN));
   const [runId, setRunId] = useState<string>();
+  const evaluate = useEvaluator();
+  const [memories] = useState(() => new Map<string, Memory>());
+  const memoryOf = (name: string) => memories.get(name) ?? (memories.set(name, {}).get(name) as Memory);
   const workspace = new Workspace(sources, catalog, drafts.all ?? new Map());
   const { paths, edited } = workspace;
   const path = paths.find((one) => one === chosen) ?? paths[0];
@@ -146,6 +149,8 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
             path={path}
             workspace={workspace}
             runId={runId}
+            evaluate={evaluate}
+            memoryOf={memoryOf}
             onChange={save}
             onInputFile={(file) =>
               act(async () => save(workspace.mainOf(path), { input: await readFile(file) }))

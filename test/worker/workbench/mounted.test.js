@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { addWorkbenchPage, useWorkbench } from '../../support/workbench.js';
+import { RUNAWAY } from '../../support/writing.js';
 
 const folder = temporaryFolder();
 await buildWorkerExtension(folder, 'test/fixtures/mounting-worker.js');
@@ -26,6 +27,25 @@ test("in someone's own extension without drafts, registered workflows run and ca
   await shows('Value of the expression', 'Hello, Ann');
   await page().evaluate(() => workbench.unmount());
   expect(await page().locator('main').innerHTML()).toBe('');
+});
+
+test('without the file of its worker, it evaluates in the page, but no regular expression', async () => {
+  await write('Input as JSON', '{ "user": "Ann" }');
+  await click('Run');
+  await node('inner template').click();
+  for (const [language, expression] of [
+    ['jsonata', RUNAWAY],
+    ['jsontemplate', `"${'a'.repeat(60)}!".match("^(a+)+$")`],
+  ]) {
+    await choose('Language', language);
+    await textbox('Expression').fill('8 / 2');
+    await shows('Value of the expression', '4');
+    await textbox('Expression').fill(expression);
+    await alerts('this extension has no workbench-worker.js');
+  }
+  await choose('Workflow', 'parts/greeting.yaml');
+  await textbox('Workflow file').getByText('user').click();
+  await shows('Value of the template', 'Hello, Ann');
 });
 
 test('a built workflow shows with its steps, and without what is redacted', async () => {

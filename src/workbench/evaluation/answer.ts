@@ -1,0 +1,17 @@
+import { messageOf } from '../../values/dictionary.js';
+import { membersAt } from './members.js';
+import { previewOf } from './preview.js';
+import type { Answer, Question } from './questions.js';
+import { scratch } from './scratch.js';
+
+function resultOf([name, params]: Question, isInPage: boolean): Promise<unknown> {
+  if (name === 'preview') return previewOf(params, isInPage);
+  return name === 'members' ? membersAt(params, isInPage) : scratch(params, isInPage);
+}
+
+/** `isInPage`: nothing can end the work from outside, so it must not begin what it cannot stop itself. */
+export const answer = (question: Question, isInPage: boolean): Promise<Answer> =>
+  resultOf(question, isInPage).then(
+    (result) => ({ result }),
+    (error) => ({ failure: messageOf(error) }),
+  );

@@ -1,0 +1,203 @@
+import { compileSequence } from '../../steps/bodies/sequence.js';
+import { compileStep } from '../../steps/compile-step.js';
+import type { ChildCompilers, CompiledStep, CompiledWorkflow, Compiler } from '../../steps/compiler.js';
+import { withSchemas } from '../../steps/modifiers/schemas.js';
+import { Interruption } from '../../steps/state/cancellation.js';
+import { catching } from '../../steps/state/elements.js';
+import { childScope } from '../../steps/state/frame.js';
+import {
+  executionBindings,
+  HAS_GROUP,
+  NEEDS_FRAME,
+  type RunStep,
+  type Scope,
+  SKIPPED,
+  type StepResult,
+} from '../../steps/state/scope.js';
+import { workflowError } from '../../steps/state/step-errors.js';
+import { after } from '../../templates/eventual.js';
+import { messageOf } from '../../values/dictionary.js';
+import type { Body, SchemaCheck, Schemas, StepDefinition } from '../../workflow/definition.js';
+import { branchesOf, innerStepsOf, jumpsOf } from '../../workflow/load/step-flow.js';
+import { resolveWorkflowBindings } from '../../workflow/resolve-bindings.js';
+import { templatesOf } from '../model/template-sites.js';
+import type { Knowledge } from './knowledge.js';
+import { ANSWER_MS } from './questions.js';
+import { findUnknown, Unknown } from './unknown.js';
+
+const TRAITS = NEEDS_FRAME | HAS_GROUP;
+
+/** Why only a run can do it, if so. */
+function needOf(body: Body | undefined): string | undefined {
+  switch (body?.kind) {
+    case 'function':
+      return `calls your function "${body.function.name}"`;
+    case 'custom':
+      return `calls your ${body.role} "${body.binding.name}"`;
+    case 'batchExecutor':
+      return `calls your executor "${body.executor.name}"`;
+    case 'external':
+      return body.workflow.executor && `calls your executor "${body.workflow.executor.name}"`;
+    case 'waitFor':
+      return `waits for the signal "${body.request.signal}"`;
+    case 'child':
+      return `starts ${body.workflow} as a child`;
+    default:
+      return body ? undefined : 'is invalid';
+  }
+}
+
+/** Whether it decides which steps come after it. */
+const steers = (step: StepDefinition): boolean =>
+  step.body?.kind === 'goto' || step.onComplete === 'return' || branchesOf(step).some(steers);
+
+/** Whether a template of it, or of a step inside it, may write to `$context`. */
+export function namesContext(step: StepDefinition | undefined): boolean {
+  if (!step) return false;
+  const { body } = step;
+  const inner = [...(body && 'steps' in body ? body.steps : innerStepsOf(body)), step.else, step.catch];
+  const writes = /\bsetContext\b|\$\s*\.\s*context\b/;
+  return templatesOf(step).some(({ template }) => writes.test(template.text)) || inner.some(namesContext);
+}
+
+/** A schema can have a pattern, so in the page none is checked. */
+export function drySchemas({ inputSchema, outputSchema }: Schemas, { isInPage }: Knowledge): Schemas {
+  const ofKnown = (check: SchemaCheck | undefined): SchemaCheck | undefined =>
+    check && !isInPage ? (value) => (findUnknown(value) ? undefined : check(value)) : undefined;
+  return { inputSchema: ofKnown(inputSchema), outputSchema: ofKnown(outputSchema) };
+}
+
+/** The step without its condition, and without all that waits or only matters to a run. */
+function withoutWaits(step: StepDefinition, knowledge: Knowledge): StepDefinition {
+  const sleeps = step.body?.kind === 'sleep' || step.body?.kind === 'sleepUntil';
+  return {
+    ...step,
+    ...drySchemas(step, knowledge),
+    body: sleeps ? { kind: 'identity' } : step.body,
+    condition: undefined,
+    else: undefined,
+    onError: undefined,
+    retry: undefined,
+    timeout: undefined,
+    defaults: {},
+    compensate: undefined,
+    debug: false,
+  };
+}
+
+/** The runner's own step, behind a check that it needs nothing unknown. */
+async function compileChecked(
+  step: StepDefinition,
+  compiler: Compiler,
+  knowledge: Knowledge,
+): Promise<RunStep> {
+  const dry = withoutWaits(step, knowledge);
+  const uses = templatesOf(dry);
+  const need = needOf(dry.body);
+  const obstacle = need
+    ? new Unknown(need)
+    : uses.map((use) => knowledge.refusalOf(use, compiler)).find(Boolean);
+  if (obstacle)
+    return () => {
+      throw obstacle;
+    };
+  const checks = uses.map((use) => knowledge.compileCheck(use, compiler));
+  const { run } = await compileStep(dry, compiler);
+  const loops = dry.loopOverInput || dry.body?.kind === 'foreach' || dry.body?.kind === 'batches';
+  return (input, scope) => {
+    const unknown = loops && findUnknown(input);
+    if (unknown) throw unknown;
+    for (const check of checks) check(input, scope);
+    return run(input, scope);
+  };
+}
+
+async function compileBranches(
+  step: StepDefinition,
+  compiler: Compiler,
+  knowledge: Knowledge,
+): Promise<RunStep> {
+  const run = await compileChecked(step, compiler, knowledge);
+  if (!step.condition) return run;
+  const test = knowledge.compile({ template: step.condition, stage: 'given', isCondition: true }, compiler);
+  const other = step.else && (await compiler.children.step(step.else, compiler));
+  const otherwise: RunStep = (input, scope) =>
+    other ? other.run(input, childScope(scope, other.definition.name)) : SKIPPED;
+  const choose: RunStep = (input, scope) =>
+    after(test(input, scope), (holds) => (holds ? run : otherwise)(input, scope));
+  // The runner's `catch` is inside this condition, and so would miss these failures.
+  return (input, scope) =>
+    catching(choose, input, scope, (error) => {
+      throw step.catch && !(error instanceof Interruption)
+        ? new Unknown(`fails: ${messageOf(error)}`)
+        : error;
+    });
+}
+
+/** Compiles steps that call nothing and never wait. One that would have to gives what was recorded, or an `Unknown`. */
+export function dryCompilers(knowledge: Knowledge): ChildCompilers {
+  const deadline = performance.now() + ANSWER_MS;
+  const passes = new WeakSet<StepDefinition>();
+
+  const recall = (step: StepDefinition, scope: Scope): StepResult | undefined => {
+    const { status, output } = knowledge.recordAt(scope) ?? {};
+    // The recording does not say where such a step led.
+    const isUsable = status === 'completed' && jumpsOf(step).length === 0 && !branchesOf(step).some(steers);
+    if (!isUsable && status !== 'skipped') return undefined;
+    knowledge.recalled.add(step.name);
+    return isUsable ? { output } : SKIPPED;
+  };
+  const standIn = (step: StepDefinition, found: Unknown, scope: Scope): StepResult => {
+    const unknown = found.step === undefined ? new Unknown(found.reason, step.name, true) : found;
+    const recorded = recall(step, scope);
+    const onlyWaits = step.body?.kind === 'waitFor' || step.body?.kind === 'child';
+    if (namesContext(step)) knowledge.doubtContext(scope, recorded ? `step "${step.name}"` : unknown);
+    else if (!onlyWaits) knowledge.doubtContext(scope, `step "${step.name}"`);
+    if (!recorded && steers(step)) throw unknown;
+    return recorded ?? { output: unknown };
+  };
+
+  const children: ChildCompilers = {
+    async step(definition, compiler) {
+      const { body } = definition;
+      if (body?.kind === 'repeat') passes.add(body.step);
+      const attempt = await compileBranches(definition, compiler, knowledge);
+      const run: RunStep = (input, scope) => {
+        if (performance.now() > deadline) throw new Interruption('The steps before this one take too long');
+        const ended = catching(attempt, input, scope, (thrown) => {
+          if (thrown instanceof Unknown) return standIn(definition, thrown, scope);
+          throw thrown;
+        });
+        return after(ended, (result) => {
+          const unknown = findUnknown(result.output);
+          const recorded = unknown && recall(definition, scope);
+          // The test of a `repeat` is about to read it.
+          if (unknown && !recorded && passes.has(definition)) throw unknown;
+          return recorded ?? result;
+        });
+      };
+      return { definition, run, traits: TRAITS };
+    },
+    async steps(definitions, compiler) {
+      const steps: CompiledStep[] = [];
+      for (const definition of definitions) steps.push(await children.step(definition, compiler));
+      return steps;
+    },
+    async workflow(definition, environment) {
+      const { name, file, templateType, isChained } = definition;
+      const bindings = await resolveWorkflowBindings(definition, environment);
+      const compiler = { ...environment, children, file, templateType, bindings, groups: [] };
+      const steps = await children.steps(definition.steps, compiler);
+      const body = compileSequence(steps, isChained, compiler.limits, (error, at) =>
+        workflowError(error, name, at),
+      );
+      const runSteps = withSchemas(body, drySchemas(definition, knowledge)).run;
+      const run: CompiledWorkflow['run'] = (input, _given, frame) => {
+        const own = executionBindings(bindings, input);
+        return runSteps(input, { bindings: own, siblings: own.outputs, frame });
+      };
+      return { name, file, bindings, steps, traits: TRAITS, needs: environment.needs, runs: undefined, run };
+    },
+  };
+  return children;
+}

@@ -1,0 +1,98 @@
+import { jsonText } from '../../log/json-text.js';
+import type { Run } from '../../runtime/types.js';
+import type { Key } from '../../workflow/files/source.js';
+import type { Loop, Outcome, Preview } from '../evaluation/questions.js';
+import { timeText } from '../format.js';
+import { ValueView } from '../value-view.js';
+
+const MOST_RECALLED = 8;
+
+interface PreviewProps {
+  /** Those of the template under the cursor. */
+  keys: Key[] | undefined;
+  answered: { keys: Key[]; preview: Preview } | undefined;
+  input: string;
+  run: Run | undefined;
+  onElement(loop: string, index: number): void;
+}
+
+function hadInput(run: Run, typed: string): boolean {
+  try {
+    return jsonText(run.input) === jsonText(typed.trim() ? JSON.parse(typed) : undefined);
+  } catch {
+    return false;
+  }
+}
+
+function recalledText(recalled: string[], run: Run, input: string): string {
+  const names =
+    recalled.slice(0, MOST_RECALLED).join(', ') + (recalled.length > MOST_RECALLED ? ' and more' : '');
+  const warning = hadInput(run, input) ? '' : ' That run had another input.';
+  return `Taken from the latest run (${timeText(run.createdAt)}): ${names}.${warning}`;
+}
+
+function ElementChoice({ loop, onElement }: { loop: Loop } & Pick<PreviewProps, 'onElement'>) {
+  const { id, step, index, count } = loop;
+  const move = (by: number) => () => onElement(id, (index + by + count) % count);
+  return (
+    <span class="wf-element wf-small">
+      <button type="button" class="wf-quiet" aria-label={`Previous element of ${step}`} onClick={move(-1)}>
+        ‹
+      </button>
+      {step}: {index + 1} of {count.toLocaleString()}
+      <button type="button" class="wf-quiet" aria-label={`Next element of ${step}`} onClick={move(1)}>
+        ›
+      </button>
+    </span>
+  );
+}
+
+function Result({ outcome }: { outcome: Outcome }) {
+  if ('value' in outcome)
+    return <ValueView title="Value" label="Value of the template" value={outcome.value} missing="No match" />;
+  if ('error' in outcome) return <p class="wf-alert">{outcome.error.slice(0, 5000)}</p>;
+  return (
+    <p class="wf-wait">
+      No value can be shown. {outcome.obstacle.slice(0, 5000)}
+      {outcome.isRecordable && ' Once a run has got past that step, its output is used here.'}
+    </p>
+  );
+}
+
+/** The value of the template under the cursor, beside what it gets. */
+export function PreviewPanel({ keys, answered, input, run, onElement }: PreviewProps) {
+  if (!keys || !answered)
+    return (
+      <section class="wf-panel wf-preview" aria-label="Preview">
+        <p class="wf-faint">Put the cursor in a template to see its value as you type.</p>
+      </section>
+    );
+  const { outcome, step, given, loops = [], notes = [], recalled = [] } = answered.preview;
+  const isRecalled = run && recalled.length > 0 && !('obstacle' in outcome);
+  return (
+    <section
+      class="wf-panel wf-preview wf-previewing"
+      aria-label="Preview"
+      aria-busy={keys !== answered.keys}
+    >
+      <div class="wf-bar">
+        <h2>{step || 'Preview'}</h2>
+        <code class="wf-faint wf-grow">{answered.keys.at(-1) ?? 'template'}</code>
+        {loops.map((loop) => (
+          <ElementChoice key={loop.id} loop={loop} onElement={onElement} />
+        ))}
+      </div>
+      {[...(isRecalled ? [recalledText(recalled, run, input)] : []), ...notes].map((note) => (
+        <p key={note} class="wf-note">
+          {note}
+        </p>
+      ))}
+      <div class="wf-pair" key={answered.keys.join()}>
+        <div aria-live="polite">
+          <Result outcome={outcome} />
+        </div>
+        {given && <ValueView title="Input" label="Input of the template" value={given.input} />}
+      </div>
+    </section>
+  );
+}
