@@ -58,7 +58,7 @@ type Payloads = {
   /** `call` tells the waits of one function apart. */
   'step.waiting': OfAttempt &
     Partial<SignalRequest> & { since?: number; until?: number; child?: string; call?: string };
-  'step.deadline': OfAttempt & { until: number };
+  'step.deadline': OfAttempt & { until: number; isOutdated?: boolean };
   'step.expanded': Beginning & { verdicts?: [name: string, holds: boolean][] };
   'step.caught': OfAttempt & Thrown;
   'step.settled': OfAttempt & { call: string; payload?: any; cause?: any };

@@ -1,7 +1,8 @@
 import type {
   AuthProvider,
   ClientCapabilities,
-  ElicitRequestParams,
+  ElicitRequestFormParams,
+  ElicitRequestURLParams,
   ElicitResult,
   LoggingLevel,
   OAuthClientProvider,
@@ -58,7 +59,7 @@ export interface MCPTool extends Pick<Tool, 'description' | 'inputSchema' | 'out
   execute(args?: Record<string, unknown>, bindings?: object): Promise<unknown>;
 }
 
-export type Question = ElicitRequestParams;
+export type Question = ElicitRequestFormParams | (ElicitRequestURLParams & { requestedSchema?: undefined });
 export type Answer = ElicitResult;
 
 export interface Handlers {

@@ -16,18 +16,26 @@ export function withTimeout(step: Action, milliseconds: number, sparesWaits = fa
     const expire = () =>
       cancellation.abort(new Interruption(`The step did not end within ${milliseconds} ms`, 'timeout'));
     let timer: CancellationScope | undefined;
+    const stop = () => timer?.abort(new Interruption('The work has ended'));
     const start = ({ until }: typeof deadline) => {
+      stop();
       timer = new CancellationScope();
       if (until < Date.now()) expire();
       else frame.run.supervisor.sleepUntil(until, timer).then(expire, () => {});
     };
-    const stop = () => timer?.abort(new Interruption('The work has ended'));
     const onWaiting = sparesWaits
       ? (isWaiting: boolean) => (isWaiting ? stop() : start(fromNow()))
       : undefined;
+    // Whoever resumes a step that paused itself wants it to work, and may have taken days to decide.
+    const onPause = (isPaused: boolean) => {
+      const next = fromNow();
+      frame.journal?.note(frame, 'step.deadline', isPaused ? { ...deadline, isOutdated: true } : next);
+      if (isPaused) stop();
+      else start(next);
+    };
     start(deadline);
     try {
-      return await step.run(input, withFrame(scope, { cancellation, onWaiting }));
+      return await step.run(input, withFrame(scope, { cancellation, onWaiting, onPause }));
     } catch (error) {
       throw error instanceof Interruption && !frame.cancellation.reason ? timeoutError(error.message) : error;
     } finally {

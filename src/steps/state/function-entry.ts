@@ -104,9 +104,11 @@ export class FunctionEntry {
       run.supervisor.pause({ ...error, stepName: name });
       return true;
     };
+    this.frame.onPause?.(true);
     // A run that is resumed may enter the function again, and must get past here. Resuming another pause is no answer.
     for (let hasPaused: unknown = false; !hasPaused; await this.whilePaused())
       hasPaused = await this.once(`pause ${error.message}`, pauseIfRunning);
+    this.frame.onPause?.(false);
   }
 
   private async whilePaused(): Promise<void> {

@@ -49,6 +49,8 @@ export interface StepFrame {
   catchable?: { input?: unknown; isCaught?: boolean };
   /** For a function under `defaults.timeout`: hears when it begins and ceases to do nothing but wait. */
   onWaiting?(isWaiting: boolean): void;
+  /** For a function under any timeout: hears when it pauses the run, and when that has been resumed. */
+  onPause?(isPaused: boolean): void;
 }
 
 /** Where a step runs. */

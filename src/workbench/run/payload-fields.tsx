@@ -32,13 +32,17 @@ function choicesOf(rule: unknown): Choice[] | undefined {
     : undefined;
 }
 
+/** With those that only some answers need. */
+const requiredBy = (schema: unknown): unknown[] =>
+  isRecord(schema) ? [...toArray(schema.required), ...[schema.then, schema.else].flatMap(requiredBy)] : [];
+
 /** The fields of a JSON Schema, if all are simple enough for a form. */
 export function fieldsOf(schema: unknown): PayloadField[] | undefined {
   if (!isRecord(schema) || !isRecord(schema.properties)) return undefined;
   const fields = Object.entries(schema.properties).map(([name, written]) => {
     const rule = isRecord(written) ? written : {};
     const choices = choicesOf(rule.type === 'array' ? rule.items : rule);
-    return { name, type: rule.type, choices, isRequired: toArray(schema.required).includes(name), rule };
+    return { name, type: rule.type, choices, isRequired: requiredBy(schema).includes(name), rule };
   });
   return fields.every(({ type, choices }) => choices || SIMPLE_TYPES.includes(type)) ? fields : undefined;
 }
@@ -88,12 +92,17 @@ function Control({
 
 export function PayloadFields({ fields }: { fields: PayloadField[] }) {
   return fields.map((field, index) => (
-    // biome-ignore lint/a11y/noLabelWithoutControl: Control is one
-    <label key={field.name} title={String(field.rule.description ?? '')}>
-      <span class={field.isRequired ? 'wf-required' : undefined}>
-        {String(field.rule.title ?? field.name)}
-      </span>
-      <Control field={field} name={`field-${index}`} />
-    </label>
+    <div key={field.name}>
+      {/* biome-ignore lint/a11y/noLabelWithoutControl: Control is one */}
+      <label>
+        <span class={field.isRequired ? 'wf-required' : undefined}>
+          {String(field.rule.title ?? field.name)}
+        </span>
+        <Control field={field} name={`field-${index}`} />
+      </label>
+      {typeof field.rule.description === 'string' && (
+        <p class="wf-faint wf-small">{field.rule.description}</p>
+      )}
+    </div>
   ));
 }

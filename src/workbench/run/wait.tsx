@@ -24,7 +24,10 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
     );
 
   const [heading, ...lines] = prompt?.trim().split('\n') ?? [];
-  const possible = fieldsOf(schema)?.filter(({ name }) => !actions || name !== 'action');
+  // Under a bare choice of actions, a box for JSON would look like a way to change what is asked about.
+  const possible = fieldsOf(schema ?? (actions && { properties: {} }))?.filter(
+    ({ name }) => !actions || name !== 'action',
+  );
   const fields = wantsJson ? undefined : possible;
   const readPayload = (filled: HTMLFormElement) => {
     const json = String(new FormData(filled).get('json') ?? '');

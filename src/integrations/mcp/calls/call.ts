@@ -100,7 +100,8 @@ export class Call {
         return { isSafe: this.repeatable ?? (!tool || isSafeToRepeat(tool)) };
       }),
     );
-    if ('failure' in sending) return { outcome: sending, isSafe: true };
+    if ('failure' in sending)
+      return { outcome: { failure: { ...sending.failure, mayHaveRun: false } }, isSafe: true };
     const outcome = await host.once('outcome', async () => (send ? catching(send) : ('cut' as const)));
     return { outcome, isSafe: sending.isSafe };
   }
@@ -142,7 +143,7 @@ export class Call {
     if (failure.code === 'MCP_SIGN_IN_DUE') return;
     if (failure.code === 'MCP_SIGN_IN_NEEDED' && host.canWait) {
       const { name, url } = this.server.settings;
-      const prompt = `Sign in to the MCP server "${name}"?\n${url.origin}`;
+      const prompt = `Sign in to the MCP server "${name}"?\n${url.origin}\n${failure.message}`;
       const { action } = await host.ask('sign-in', { prompt, actions: ['signIn', 'cancel'] });
       this.maySignIn = action === 'signIn';
       if (this.maySignIn) return;
@@ -154,6 +155,7 @@ export class Call {
 
   private pause(): Promise<void> {
     const message = `The call of the ${this.subject} was cut off, and may have had its effect. Resume the run to call it again, or cancel it.`;
-    return this.host.pause({ message, code: 'MCP_CUT_OFF', status: 500 });
+    const details = { server: this.server.settings.name, mayHaveRun: true };
+    return this.host.pause({ message, code: 'MCP_CUT_OFF', status: 500, details });
   }
 }

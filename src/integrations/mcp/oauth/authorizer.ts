@@ -3,6 +3,8 @@ import {
   computeScopeUnion,
   extractWWWAuthenticateParams,
   type FetchLike,
+  type OAuthError,
+  parseErrorResponse,
 } from '@modelcontextprotocol/client';
 import { credentialsFor, type Grant, type OAuthSettings, type Pending } from './credentials.js';
 
@@ -16,7 +18,7 @@ export class SignInNeeded extends Error {
   readonly hasLapsed: boolean;
 
   constructor(challenge: Challenge, refusedToken: string | undefined, hasLapsed: boolean) {
-    super('a sign-in is needed');
+    super(hasLapsed ? 'the sign-in has run out, and could not be renewed' : 'a sign-in is needed');
     this.challenge = challenge;
     this.refusedToken = refusedToken;
     this.hasLapsed = hasLapsed;
@@ -53,11 +55,18 @@ export async function finishSignIn(
   if (!authorizationCode) throw new SignInUnfinished(`the authorization server said ${answer.get('error')}`);
   for (const secret of [authorizationCode, pending.verifier]) settings.noteSecret(secret);
   const iss = answer.get('iss') ?? undefined;
-  await auth(credentialsFor(settings, pending), {
-    serverUrl: pending.server,
-    authorizationCode,
-    iss,
-    fetchFn,
+  // After a refusal the client package tries once more, and reports only how that went.
+  let refusal: OAuthError | undefined;
+  const notingRefusal: FetchLike = async (url, init) => {
+    const response = await fetchFn(url, init);
+    if (!response.ok && init?.method === 'POST') refusal ??= await parseErrorResponse(response.clone());
+    return response;
+  };
+  const exchange = { serverUrl: pending.server, authorizationCode, iss, fetchFn: notingRefusal };
+  await auth(credentialsFor(settings, pending), exchange).catch((error) => {
+    throw refusal
+      ? new Error(`the authorization server refused the code (${refusal.code}): ${refusal.message}`)
+      : error;
   });
 }
 

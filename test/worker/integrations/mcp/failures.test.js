@@ -61,7 +61,7 @@ describe('a failure says which server, and why', () => {
         /^MCP server "down": http:\/\/127.0.0.1:\d+ cannot be reached \([^)]*\)\.$/,
       ),
       code: 'MCP_UNREACHABLE',
-      details: { server: 'down', retryable: true },
+      details: { server: 'down', retryable: true, mayHaveRun: false },
     }));
 
   test('no host permission', async () =>
@@ -131,6 +131,8 @@ describe('mistakes are refused by name', () => {
     expect((await errorOf('modern.yaml', [1])).message).toMatch('must be an object'));
 
   test.each([
+    [down, 'must be an object, as in { url }'],
+    [{ url: down, authProvider: 'token' }, 'createSimpleTokenProvider makes one'],
     [{ command: 'npx' }, 'a worker cannot start a process'],
     [{ url: 'localhost:3000' }, 'needs a url that begins with http'],
     [{ url: down, requireApproval: true }, 'has no key "requireApproval"'],

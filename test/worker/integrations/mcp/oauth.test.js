@@ -54,12 +54,12 @@ async function signIn(server) {
 }
 
 /** Waits until the step asks for a sign-in, and gives a function that answers. */
-async function question(id) {
+async function question(id, reason = '') {
   const { signal } = await eventually(async () => {
     const run = await call('get', id);
     expect(run).toMatchObject({
       status: 'waiting',
-      steps: [{ waitingFor: { actions: ['signIn', 'cancel'] } }],
+      steps: [{ waitingFor: { actions: ['signIn', 'cancel'], prompt: expect.stringContaining(reason) } }],
     });
     return run.steps[0].waitingFor;
   });
@@ -195,10 +195,19 @@ test('an authorization server that quotes the code and the verifier is not quote
   expect((await call('result', id)).error.message).toContain('"code_verifier":"[redacted]"');
 });
 
+test('a refused code fails with the reason of the authorization server', async () => {
+  const refusal = { error: 'invalid_client', error_description: 'No secret' };
+  issuer.intercept = ({ url }) =>
+    url.endsWith('/token') ? Response.json(refusal, { status: 401 }) : undefined;
+  const id = await start();
+  await allow();
+  expect((await call('result', id)).error.message).toMatch('refused the code (invalid_client): No secret');
+});
+
 test('calls share one window, and wait if it is closed', async () => {
   const ids = [await start(), await start()];
   await (await consentPage()).close();
-  for (const id of ids) await (await question(id))('cancel');
+  for (const id of ids) await (await question(id, 'did not approve'))('cancel');
   for (const id of ids)
     expect((await call('result', id)).error).toMatchObject({ code: 'MCP_SIGN_IN_NEEDED', status: 401 });
   expect(issuer.consents).toHaveLength(1);
@@ -209,7 +218,7 @@ test('after a refused refresh the step waits for a sign-in, also across a stop',
   issuer.accessTokens.clear();
   issuer.refreshTokens.clear();
   const id = await start();
-  const answer = await question(id);
+  const answer = await question(id, 'could not be renewed');
   await extension.stopWorker();
   expect(issuer.consents).toHaveLength(1);
   await answer('signIn');

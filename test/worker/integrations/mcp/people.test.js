@@ -36,10 +36,12 @@ test('the workbench shows an approval and a question as text, and answers them',
   const form = await show('paint.yaml', { title: '<b>door</b>' });
   await form.getByRole('heading', { name: 'Call the tool "paint" of the MCP server "tracker"?' }).waitFor();
   expect(await form.locator('pre').textContent()).toBe('{\n  "title": "<b>door</b>"\n}');
+  expect(await form.getByRole('textbox').count()).toBe(0);
   await expectSound('mcp-approval');
   await extension.stopWorker();
   await click('approve');
   await form.getByText('<img src=x> Which colour?').waitFor();
+  expect(await form.locator('.wf-required').allTextContents()).toEqual(['colour']);
   await click('accept');
   await alerts('colour');
   await form.getByLabel('colour').selectOption('blue');
@@ -54,6 +56,7 @@ test('every kind of field that MCP allows is in the form', async () => {
   await form.getByLabel(/^Titled Single/).selectOption({ label: 'Wonder Woman' });
   await form.getByLabel(/^Titled Multiple/).selectOption([{ label: 'Salmon' }, { label: 'Trout' }]);
   await form.getByLabel(/^Legacy/).selectOption({ label: 'Dogs' });
+  await form.getByText('Your full, legal name').waitFor();
   await expectSound('mcp-form');
   await click('accept');
   await hasStatus('completed');

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { useExtension } from '../../../support/extension.js';
 import { calling, useTracker } from '../../../support/mcp-servers.js';
@@ -23,6 +24,8 @@ const workflows = {
   'distrusted.yaml': calling({ tool: 'modern_set', repeatable: false }),
   'retried.yaml': calling(create, { retry }),
   'hasty.yaml': calling(create, { retry, timeout: '1s' }),
+  'timed.yaml': calling(create, { timeout: '4s' }),
+  'timed-by-default.yaml': { ...calling(create), defaults: { timeout: '4s' } },
   'two.yaml': { steps: [{ name: 'call', functionName: 'twoCalls' }] },
 };
 const extension = useExtension('mcp-worker.js', {
@@ -206,7 +209,7 @@ describe('a call that is cut off', () => {
     release();
     return id;
   }
-  const PAUSED = { status: 'paused', error: { code: 'MCP_CUT_OFF' } };
+  const PAUSED = { status: 'paused', error: { code: 'MCP_CUT_OFF', details: { mayHaveRun: true } } };
 
   test.each([
     ['create.yaml', modern],
@@ -233,6 +236,28 @@ describe('a call that is cut off', () => {
     modern.hold('slow');
     await until((await call('start', 'hasty.yaml', { title: 'slow' })).id, PAUSED);
     expect(modern.calls).toHaveLength(1);
+  });
+
+  test.each([
+    ['timed.yaml', false],
+    ['timed.yaml', true],
+    ['timed-by-default.yaml', true],
+  ])('its pause may outlast the timeout of %s, with a stop: %s', async (workflow, stops) => {
+    const id = await cutOff(workflow);
+    await until(id, PAUSED);
+    await sleep(4000);
+    if (stops) await extension.stopWorker();
+    await call('resume', id);
+    expect((await call('result', id)).output).toEqual({ title: 'slow' });
+  });
+
+  test('after that pause the timeout holds again', async () => {
+    const id = await cutOff('timed.yaml');
+    await until(id, PAUSED);
+    modern.hold('slow');
+    await call('resume', id);
+    expect((await call('result', id)).error.code).toBe('TIMEOUT');
+    expect(modern.calls).toHaveLength(2);
   });
 
   test('each of two needs a resume of its own', async () => {
