@@ -15,8 +15,20 @@ writeFiles(source, {
   'total.jsonata': '$sum(items.price)',
 });
 await buildExtension(folder, [join(source, 'main.yaml')]);
-const { page, editor, textbox, click, write, writeAt, putCursorOn, shows, choose, downloaded, expectSound } =
-  await useWriting(folder);
+const {
+  page,
+  editor,
+  node,
+  textbox,
+  click,
+  write,
+  writeAt,
+  putCursorOn,
+  shows,
+  choose,
+  downloaded,
+  expectSound,
+} = await useWriting(folder);
 
 const marked = (style) => editor().locator(`.wf-code-${style}`).allTextContents();
 const offered = () => page().getByRole('listbox').locator('.cm-completionLabel').allTextContents();
@@ -96,7 +108,7 @@ test('JsonTemplate completes them too', async () => {
   await expectOffers(at('‸'), '.', ['items', 'user']);
   await expectOffers(at('.items{‸}'), '.', ['price', 'sku']);
   await expectOffers(at('.items{‸}'), '^.', ['items', 'user']);
-  await expectOffers(at('‸'), '$.doT', ['doThrow']);
+  await expectOffers(at('‸'), '$.doTh', ['doThrow']);
   await page().getByRole('option', { name: '(message, status?)' }).waitFor();
 });
 
