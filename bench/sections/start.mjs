@@ -39,26 +39,35 @@ export async function start() {
 }
 
 export async function size() {
-  const row = async (label, names, from) => {
-    const stdin = {
-      contents: `import { ${names} } from '${from}'; globalThis.used = [${names}];`,
-      resolveDir: inRoot(),
-    };
+  const row = async (label, imports) => {
+    const contents = Object.entries(imports)
+      .map(([from, names]) => `import { ${names} } from '${from}'; globalThis['${from}'] = [${names}];`)
+      .join('');
     const { outputFiles } = await bundleScript(undefined, {
       ...withPeer,
       entryPoints: undefined,
-      stdin,
+      stdin: { contents, resolveDir: inRoot() },
       write: false,
     });
     return [label, (gzipSync(outputFiles[0].contents).length / 1000).toFixed(1)];
   };
+  const runtime = { wakeflow: 'ServiceWorkerWorkflowEngine, createRuntime' };
   printTable(
     'Minified and gzipped',
     ['a worker that imports', 'kB'],
     [
-      await row('the engine', 'ServiceWorkerWorkflowEngine', 'wakeflow'),
-      await row('the engine and the runtime', 'ServiceWorkerWorkflowEngine, createRuntime', 'wakeflow'),
-      await row('the peer', 'WorkflowEngineFactory', '@rudderstack/workflow-engine'),
+      await row('the engine', { wakeflow: 'ServiceWorkerWorkflowEngine' }),
+      await row('the engine and the runtime', runtime),
+      await row('both, and `wakeflow/http`', { ...runtime, 'wakeflow/http': 'createHttp' }),
+      await row('both, and `wakeflow/wop`', {
+        ...runtime,
+        'wakeflow/wop': 'createWopHandler, registerWopWorkflow',
+      }),
+      await row('both, and `wakeflow/mcp`', {
+        ...runtime,
+        'wakeflow/mcp': 'MCPClient, MCPOAuthClientProvider',
+      }),
+      await row('the peer', { '@rudderstack/workflow-engine': 'WorkflowEngineFactory' }),
     ],
   );
 }
