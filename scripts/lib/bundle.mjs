@@ -99,6 +99,8 @@ export async function buildLibrary(outdir) {
     outdir,
     jsx: 'automatic',
     jsxImportSource: 'preact',
+    // The worker neither imports nor exports, so tools would take it for the CommonJS that is bundled in it.
+    footer: { js: 'export {};' },
     plugins: [withoutGenerator],
     metafile: true,
   });
