@@ -53,6 +53,7 @@ describe('what is not translated is refused by name', () => {
     ],
     [{ nodes: [node('a', 'delay'), two[1]] }, 'it needs config.ms'],
     [{ variables: Array(2).fill({ name: 'n', type: 'number' }) }, 'declared twice'],
+    [{ id: 'Release' }, 'its id has to begin with a small letter'],
     [{ edge: [] }, 'At edge: It is not allowed'],
   ])('%j', (change, words) =>
     expect(() => registerWopWorkflow({ ...definition('wrong', two), ...change })).toThrow(words),

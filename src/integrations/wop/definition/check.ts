@@ -77,9 +77,11 @@ function* faultsOfChannel({ reducer, schema, access = 'public' }: Channel & { ac
 /** All that is wrong with a definition of the right shape, or that a run would not do as it says. */
 export function* faultsOf(
   plan: Plan,
-  triggers: { type: string; enabled?: boolean }[],
+  { id, triggers = [] }: { id: string; triggers?: { type: string; enabled?: boolean }[] },
   ownTypes: string[],
 ): Faults {
+  if (!/^[a-z][a-z0-9_-]*$/.test(id))
+    yield 'its id has to begin with a small letter, and may go on with those, digits, "-" and "_"';
   for (const node of plan.nodes) yield* within(`node "${node.id}"`, faultsOfNode(node, plan, ownTypes));
   for (const edge of plan.edges)
     yield* within(`the edge from "${edge.sourceNodeId}" to "${edge.targetNodeId}"`, faultsOfEdge(edge, plan));

@@ -54,7 +54,7 @@ export function registerWopWorkflow(given: WopDefinition, options: WopWorkflowOp
   const mismatch = mismatchOf(DEFINITION, definition);
   if (mismatch) throw refuse([mismatch]);
   const plan = toPlan(definition, options);
-  const faults = [...faultsOf(plan, definition.triggers ?? [], Object.keys(nodeTypes))];
+  const faults = [...faultsOf(plan, definition, Object.keys(nodeTypes))];
   if (faults.length > 0) throw refuse(faults);
 
   const workflow = translate(plan, nodeTypes);

@@ -62,7 +62,7 @@ export const PORTS: Record<string, object> = {
 export const DEFINITION = closed(
   objectOf(
     {
-      id: { type: 'string', pattern: '^[a-z][a-z0-9_-]*$', maxLength: 128 },
+      id: { type: 'string', maxLength: 128 },
       nodes: { ...listOf(closed(NODE)), minItems: 1 },
     },
     {
