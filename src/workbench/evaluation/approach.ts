@@ -187,7 +187,9 @@ class Approach {
     const id = `${kind} ${node.id}`;
     const index = Math.min(this.elements[id] ?? 0, list.length - 1);
     loops.push({ id, step: step.name, index, count: list.length });
-    if (index > 0 && namesContext(step)) knowledge.doubtContext(scope, 'the elements before this one');
+    const isInTurn = kind === 'foreach' && step.body?.kind === 'foreach' && step.body.concurrency === 1;
+    const others = isInTurn ? index : list.length - 1;
+    if (others > 0 && namesContext(step)) knowledge.doubtContext(scope, 'the other elements');
     return { index, element: list[index] };
   }
 
