@@ -73,8 +73,11 @@ function partsInCode(code: string): AnyPart[] {
 export const isOwnModule = (id: string) =>
   !/[/\\]node_modules[/\\]|virtual[:-]wakeflow/.test(id) && !id.replaceAll('\\', '/').startsWith(LIBRARY);
 
-/** The module, with imports of the parts that it needs. They come last, so that its lines stay where they are. */
-export function withParts(code: string): string | undefined {
-  const parts = partsInCode(code);
+/**
+ * The module, with imports of the parts that it needs. They come last, so that its lines stay where they are.
+ * `isRelease` says that Vite will make `import.meta.env.DEV` false.
+ */
+export function withParts(code: string, isRelease = false): string | undefined {
+  const parts = partsInCode(isRelease ? code.replaceAll('import.meta.env.DEV', 'false') : code);
   return parts.length > 0 ? `${code}\n;${importsOf(parts)}\n` : undefined;
 }

@@ -20,6 +20,7 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
   const dirIn = (base = '') => resolve(base, options.dir ?? 'workflows');
   let root = dirIn(meta.framework === 'webpack' ? meta.webpack.compiler.context : undefined);
   let isServing = false;
+  let isRelease = false;
   // A bundler looks for packages from the importer's folder, so the module seems to be in `dir`. Vite needs its own mark.
   const moduleId = () =>
     meta.framework === 'vite' ? '\0virtual:wakeflow' : join(root, 'virtual-wakeflow.js');
@@ -53,7 +54,7 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
       transform: {
         filter: { id: { include: SCRIPT, exclude: /node_modules/ } },
         handler(source, id) {
-          const code = !isServing && isOwnModule(id) ? withParts(source) : undefined;
+          const code = !isServing && isOwnModule(id) ? withParts(source, isRelease) : undefined;
           return code === undefined ? undefined : { code, map: null };
         },
       },
@@ -84,6 +85,7 @@ export const createPlugin: UnpluginFactory<PluginOptions | undefined, false> = (
       configResolved(config) {
         root = dirIn(config.root);
         isServing = config.command === 'serve';
+        isRelease = config.isProduction;
       },
       configureServer(server) {
         server.watcher.add(root).on('all', (event, path) => {

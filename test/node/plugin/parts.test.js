@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { buildWith, bundlers } from '../../support/bundlers.js';
 import { partsIn, projectWith } from '../../support/project.js';
 
@@ -57,6 +57,16 @@ test.each([
   ["import * as used from 'wakeflow/builder';", ['jsonata', 'jsontemplate', 'checks', 'schema']],
 ])('%s needs %j', async (code, parts) => {
   expect(await build({ code })).toEqual(parts);
+});
+
+test.each([
+  ['production', []],
+  ['development', [...ANY_WORKFLOW, 'cron', 'names']],
+])('drafts that are only for development make a %s build of Vite keep %j', async (mode, parts) => {
+  vi.stubEnv('NODE_ENV', mode);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const code = 'serveExtension(runtime, { drafts: import.meta.env.DEV })';
+  expect(await build({ bundler: 'vite', code })).toEqual(parts);
 });
 
 test.each(Object.keys(bundlers))(
