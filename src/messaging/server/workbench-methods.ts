@@ -12,7 +12,13 @@ import { unpacked } from '../../workflow/files/packed.js';
 import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
 import type { ReadingOptions } from '../../workflow/load/load-root.js';
 import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
-import type { Drafted, FileText, Sources, WorkbenchMethods } from '../workbench-protocol.js';
+import {
+  type Drafted,
+  type FileText,
+  type Sources,
+  WORKBENCH_TAG,
+  type WorkbenchMethods,
+} from '../workbench-protocol.js';
 import { type Method, ownPagesOnly } from './methods.js';
 import { findingMethods } from './workbench-finding.js';
 import { scheduleMethods } from './workbench-schedules.js';
@@ -135,7 +141,7 @@ export function workbenchMethods(
       }
     },
     start: async (draft, { requestId }) =>
-      parts.starter.startDraft(await compileDraft(draft), draft.input, { requestId }),
+      parts.starter.startDraft(await compileDraft(draft), draft.input, [WORKBENCH_TAG], { requestId }),
   };
   return Object.fromEntries(
     Object.entries(methods).map(([name, method]) => [

@@ -99,7 +99,7 @@ export class RunStarter {
     return !refusal && isFinished(log.head.status) ? log.toRun() : resultOfRun(run.id);
   }
 
-  async startDraft(definition: Definition, input: unknown, origin: Origin): Promise<Run> {
+  async startDraft(definition: Definition, input: unknown, tags: string[], origin: Origin): Promise<Run> {
     const { redact } = this.dependencies;
     const workflow = definition.workflow.file;
     const head = {
@@ -107,6 +107,7 @@ export class RunStarter {
       workflow,
       definition: definition.stored.hash,
       key: keyFor(undefined, origin),
+      tags,
       redact,
     };
     const start = await toStart(

@@ -12,7 +12,7 @@ import type { RunError } from '../../workflow/types.js';
 import type { OutlineNode } from '../model/outline.js';
 import type { TemplateSite, TemplateUse } from '../model/template-sites.js';
 import { bindingSourcesOf, bindingsAt } from './bindings.js';
-import { dryCompilers, drySchemas, namesContext } from './dry-steps.js';
+import { dryCompilers, drySchemas, namesContext, runsSideBySide } from './dry-steps.js';
 import { Knowledge } from './knowledge.js';
 import type { Trial } from './questions.js';
 import { type Scene, unknownFrom } from './scene.js';
@@ -36,7 +36,9 @@ class Approach {
 
   async reach({ node, stage, template }: TemplateSite): Promise<void> {
     const { scene } = this;
-    for (const inner of lineTo(node).slice(1)) await this.enter(inner, inner.parent as OutlineNode);
+    const [root, ...line] = lineTo(node);
+    if (node.step && root?.workflow.runs?.gather) this.gather();
+    for (const inner of line) await this.enter(inner, inner.parent as OutlineNode);
     const { step } = node;
     if (!step) return this.openWorkflow(node);
     if (template === step.condition) return;
@@ -50,6 +52,12 @@ class Approach {
     if (stage !== 'pass' || step.body?.kind !== 'repeat') return;
     this.beginRepeat(step);
     scene.input = await outputOf(step.body.step, scene, step.body.step.name);
+  }
+
+  private gather(): void {
+    const { scene } = this;
+    if (!(scene.input instanceof Unknown)) scene.input = [scene.input];
+    scene.knowledge.notes.add('This is a run that has gathered only this input.');
   }
 
   /** From what `owner` is given to what `inner` is. */
@@ -187,8 +195,7 @@ class Approach {
     const id = `${kind} ${node.id}`;
     const index = Math.min(this.elements[id] ?? 0, list.length - 1);
     loops.push({ id, step: step.name, index, count: list.length });
-    const isInTurn = kind === 'foreach' && step.body?.kind === 'foreach' && step.body.concurrency === 1;
-    const others = isInTurn ? index : list.length - 1;
+    const others = kind === 'item' || runsSideBySide(step) ? list.length - 1 : index;
     if (others > 0 && namesContext(step)) knowledge.doubtContext(scope, 'the other elements');
     return { index, element: list[index] };
   }

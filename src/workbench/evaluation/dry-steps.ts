@@ -12,17 +12,17 @@ import {
   type RunStep,
   type Scope,
   SKIPPED,
-  type StepResult,
 } from '../../steps/state/scope.js';
 import { workflowError } from '../../steps/state/step-errors.js';
 import { after } from '../../templates/eventual.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { Body, SchemaCheck, Schemas, StepDefinition } from '../../workflow/definition.js';
-import { branchesOf, innerStepsOf, jumpsOf } from '../../workflow/load/step-flow.js';
+import { innerStepsOf } from '../../workflow/load/step-flow.js';
 import { resolveWorkflowBindings } from '../../workflow/resolve-bindings.js';
 import { templatesOf } from '../model/template-sites.js';
 import type { Knowledge } from './knowledge.js';
 import { ANSWER_MS } from './questions.js';
+import { failAgain, isRecallable, recallResult, steers } from './recall.js';
 import { findUnknown, Unknown } from './unknown.js';
 
 const TRAITS = NEEDS_FRAME | HAS_GROUP;
@@ -47,17 +47,31 @@ function needOf(body: Body | undefined): string | undefined {
   }
 }
 
-/** Whether it decides which steps come after it. */
-const steers = (step: StepDefinition): boolean =>
-  step.body?.kind === 'goto' || step.onComplete === 'return' || branchesOf(step).some(steers);
-
-/** Whether a template of it, or of a step inside it, may write to `$context`. */
-export function namesContext(step: StepDefinition | undefined): boolean {
-  if (!step) return false;
+/** The step, and all inside it. */
+function stepsIn(step: StepDefinition | undefined): StepDefinition[] {
+  if (!step) return [];
   const { body } = step;
   const inner = [...(body && 'steps' in body ? body.steps : innerStepsOf(body)), step.else, step.catch];
-  const writes = /\bsetContext\b|\$\s*\.\s*context\b/;
-  return templatesOf(step).some(({ template }) => writes.test(template.text)) || inner.some(namesContext);
+  return [step, ...inner.flatMap(stepsIn)];
+}
+
+const MAY_WRITE_CONTEXT = /\bsetContext\b|\$\s*\.\s*context\b/;
+
+/** Whether a template of it, or of a step inside it, may write to `$context`. */
+export const namesContext = (step: StepDefinition): boolean =>
+  stepsIn(step)
+    .flatMap(templatesOf)
+    .some(({ template }) => MAY_WRITE_CONTEXT.test(template.text));
+
+const sleeps = ({ body }: StepDefinition) => body?.kind === 'sleep' || body?.kind === 'sleepUntil';
+
+export const runsSideBySide = ({ body, loopOverInput }: StepDefinition): boolean =>
+  loopOverInput || body?.kind === 'parallel' || (body?.kind === 'foreach' && body.concurrency > 1);
+
+/** Nothing waits here, so a timeout is never reached, and steps that run side by side end in another order. */
+function dependsOnTime(step: StepDefinition): boolean {
+  const isTimed = step.timeout !== undefined || (runsSideBySide(step) && namesContext(step));
+  return isTimed && stepsIn(step).some(sleeps);
 }
 
 /** A schema can have a pattern, so in the page none is checked. */
@@ -69,15 +83,14 @@ export function drySchemas({ inputSchema, outputSchema }: Schemas, { isInPage }:
 
 /** The step without its condition, and without all that waits or only matters to a run. */
 function withoutWaits(step: StepDefinition, knowledge: Knowledge): StepDefinition {
-  const sleeps = step.body?.kind === 'sleep' || step.body?.kind === 'sleepUntil';
   return {
     ...step,
     ...drySchemas(step, knowledge),
-    body: sleeps ? { kind: 'identity' } : step.body,
+    body: sleeps(step) ? { kind: 'identity' } : step.body,
     condition: undefined,
     else: undefined,
     onError: undefined,
-    retry: undefined,
+    retry: step.retry && { ...step.retry, delay: 0, maxDelay: 0 },
     timeout: undefined,
     defaults: {},
     compensate: undefined,
@@ -93,7 +106,7 @@ async function compileChecked(
 ): Promise<RunStep> {
   const dry = withoutWaits(step, knowledge);
   const uses = templatesOf(dry);
-  const need = needOf(dry.body);
+  const need = needOf(dry.body) ?? (dependsOnTime(step) && 'depends on how long it waits');
   const obstacle = need
     ? new Unknown(need)
     : uses.map((use) => knowledge.refusalOf(use, compiler)).find(Boolean);
@@ -139,20 +152,22 @@ export function dryCompilers(knowledge: Knowledge): ChildCompilers {
   const deadline = performance.now() + ANSWER_MS;
   const passes = new WeakSet<StepDefinition>();
 
-  const recall = (step: StepDefinition, scope: Scope): StepResult | undefined => {
-    const { status, output } = knowledge.recordAt(scope) ?? {};
-    // The recording does not say where such a step led.
-    const isUsable = status === 'completed' && jumpsOf(step).length === 0 && !branchesOf(step).some(steers);
-    if (!isUsable && status !== 'skipped') return undefined;
-    knowledge.recalled.add(step.name);
-    return isUsable ? { output } : SKIPPED;
-  };
-  const standIn = (step: StepDefinition, found: Unknown, scope: Scope): StepResult => {
-    const unknown = found.step === undefined ? new Unknown(found.reason, step.name, true) : found;
-    const recorded = recall(step, scope);
+  const standIn = (
+    step: StepDefinition,
+    found: Unknown,
+    input: unknown,
+    scope: Scope,
+    compiler: Compiler,
+  ) => {
+    const unknown = found.inStep(step.name, isRecallable(step));
+    const { status, error } = knowledge.recordAt(scope) ?? {};
+    const failure = status === 'failed' ? error : undefined;
+    const recorded = recallResult(step, scope, knowledge);
     const onlyWaits = step.body?.kind === 'waitFor' || step.body?.kind === 'child';
-    if (namesContext(step)) knowledge.doubtContext(scope, recorded ? `step "${step.name}"` : unknown);
+    if (namesContext(step))
+      knowledge.doubtContext(scope, recorded || failure ? `step "${step.name}"` : unknown);
     else if (!onlyWaits) knowledge.doubtContext(scope, `step "${step.name}"`);
+    if (failure) return failAgain(step, failure, { input, scope, compiler, knowledge });
     if (!recorded && steers(step)) throw unknown;
     return recorded ?? { output: unknown };
   };
@@ -165,12 +180,12 @@ export function dryCompilers(knowledge: Knowledge): ChildCompilers {
       const run: RunStep = (input, scope) => {
         if (performance.now() > deadline) throw new Interruption('The steps before this one take too long');
         const ended = catching(attempt, input, scope, (thrown) => {
-          if (thrown instanceof Unknown) return standIn(definition, thrown, scope);
+          if (thrown instanceof Unknown) return standIn(definition, thrown, input, scope, compiler);
           throw thrown;
         });
         return after(ended, (result) => {
           const unknown = findUnknown(result.output);
-          const recorded = unknown && recall(definition, scope);
+          const recorded = unknown && recallResult(definition, scope, knowledge);
           // The test of a `repeat` is about to read it.
           if (unknown && !recorded && passes.has(definition)) throw unknown;
           return recorded ?? result;

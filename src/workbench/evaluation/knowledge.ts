@@ -7,8 +7,9 @@ import { TemplateType } from '../../templates/template.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import type { TemplateUse } from '../model/template-sites.js';
 import { mayRunPattern, NEEDS_WORKER } from './patterns.js';
-import type { Recording, Trial } from './questions.js';
+import type { Trial } from './questions.js';
 import { readsOf } from './reads.js';
+import { type Recording, withoutAttempts } from './recording.js';
 import { findUnknown, findUnknownAt, Unknown } from './unknown.js';
 
 /** `$run`, as far as it is the same in every run. */
@@ -52,7 +53,7 @@ export class Knowledge {
   }
 
   recordAt(scope: Scope) {
-    return this.recording?.steps.get(frameOf(scope).path);
+    return this.recording?.steps.get(withoutAttempts(frameOf(scope).path));
   }
 
   /** Why the template may not even be compiled. */

@@ -1,9 +1,8 @@
 import type { Sources, WorkbenchApi } from '../../messaging/workbench-protocol.js';
-import type { RunStep } from '../../runtime/types.js';
 import type { TemplateType } from '../../templates/template.js';
-import type { RunError } from '../../workflow/types.js';
 import type { StepState } from '../model/step-state.js';
 import type { TemplateAddress } from '../model/template-sites.js';
+import type { Recording } from './recording.js';
 
 export type Constants = ReturnType<WorkbenchApi['constants']>;
 
@@ -15,12 +14,6 @@ interface Program {
   path: string;
   sources: Sources & { allowsDrafts?: boolean };
   constants: Constants;
-}
-
-/** What a run has recorded. Its steps go by their paths without attempts. */
-export interface Recording {
-  steps: Map<string, Pick<RunStep, 'status' | 'output' | 'error'>>;
-  error: RunError | undefined;
 }
 
 /** A template of a workflow, and what to try it on. */

@@ -19,7 +19,7 @@ export interface Scene {
 
 /** What stands for the value of a step that threw. */
 export function unknownFrom(thrown: unknown, step: string, { notes }: Knowledge): Unknown {
-  if (thrown instanceof Unknown) return thrown.step === undefined ? new Unknown(thrown.reason, step) : thrown;
+  if (thrown instanceof Unknown) return thrown.inStep(step);
   if (thrown instanceof Interruption) throw thrown;
   notes.add(`With this input, step "${step}" fails first.`);
   return new Unknown(`fails: ${messageOf(thrown).replace(/\.$/, '')}`, step);

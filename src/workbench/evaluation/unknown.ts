@@ -19,6 +19,11 @@ export class Unknown extends Interruption {
     this.step = step;
     this.isRecordable = isRecordable;
   }
+
+  /** Names that step as its source, unless it has one. */
+  inStep(step: string, isRecordable = false): Unknown {
+    return this.step === undefined ? new Unknown(this.reason, step, isRecordable) : this;
+  }
 }
 
 /** Unlike `$outputs`, a list does not come to hold an unknown later. */

@@ -7,7 +7,13 @@ import { Actions, Alert, Empty, Status } from '../parts.js';
 import { type Edited, loadEdited, ScheduleForm } from './schedule-form.js';
 import { timingText } from './timing.js';
 
-function ScheduleCard({ schedule, onEdit }: { schedule: ListedSchedule; onEdit(edited: Edited): void }) {
+interface CardProps {
+  schedule: ListedSchedule;
+  onEdit(edited: Edited): void;
+  onRemoved(): void;
+}
+
+function ScheduleCard({ schedule, onEdit, onRemoved }: CardProps) {
   const { client, ask } = useConnection();
   const { go } = useNavigation();
   const { error, act } = useAction();
@@ -24,7 +30,11 @@ function ScheduleCard({ schedule, onEdit }: { schedule: ListedSchedule; onEdit(e
             ['Run now', isIntact, async () => go({ tab: 'Runs', runId: await ask('runSchedule', { id }) })],
             ['Edit', isIntact, async () => onEdit(await loadEdited(ask, schedule))],
             [active ? 'Pause' : 'Resume', isIntact, () => ask('changeSchedule', { id, active: !active })],
-            ['Remove', true, () => confirm(`Remove the schedule ${id}?`) && client.schedules.delete(id)],
+            [
+              'Remove',
+              true,
+              () => confirm(`Remove the schedule ${id}?`) && client.schedules.delete(id).then(onRemoved),
+            ],
           ]}
         />
       </div>
@@ -48,7 +58,12 @@ export function SchedulesView({ workflows }: { workflows: string[] }) {
         <Alert text={error} />
         {!data?.length && !error && <Empty>{data ? 'Nothing is scheduled.' : 'Loading…'}</Empty>}
         {data?.map((schedule) => (
-          <ScheduleCard key={schedule.id} schedule={schedule} onEdit={setEdited} />
+          <ScheduleCard
+            key={schedule.id}
+            schedule={schedule}
+            onEdit={setEdited}
+            onRemoved={() => edited?.schedule.id === schedule.id && setEdited(undefined)}
+          />
         ))}
       </section>
       <ScheduleForm key={edited} workflows={workflows} edited={edited} onDone={() => setEdited(undefined)} />

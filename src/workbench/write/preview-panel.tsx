@@ -1,8 +1,8 @@
 import { jsonText } from '../../log/json-text.js';
-import type { Run } from '../../runtime/types.js';
 import type { Key } from '../../workflow/files/source.js';
 import type { Loop, Outcome, Preview } from '../evaluation/questions.js';
 import { timeText } from '../format.js';
+import type { LoadedRun } from '../model/load-run.js';
 import { ValueView } from '../value-view.js';
 
 const MOST_RECALLED = 8;
@@ -12,23 +12,24 @@ interface PreviewProps {
   keys: Key[] | undefined;
   answered: { keys: Key[]; preview: Preview } | undefined;
   input: string;
-  run: Run | undefined;
+  latest: LoadedRun | undefined;
   onElement(loop: string, index: number): void;
 }
 
-function hadInput(run: Run, typed: string): boolean {
+function hadInput({ run, outline }: LoadedRun, typed: string): boolean {
   try {
-    return jsonText(run.input) === jsonText(typed.trim() ? JSON.parse(typed) : undefined);
+    const input = typed.trim() ? JSON.parse(typed) : undefined;
+    return jsonText(run.input) === jsonText(outline.root?.workflow.runs?.gather ? [input] : input);
   } catch {
     return false;
   }
 }
 
-function recalledText(recalled: string[], run: Run, input: string): string {
+function recalledText(recalled: string[], latest: LoadedRun, input: string): string {
   const names =
     recalled.slice(0, MOST_RECALLED).join(', ') + (recalled.length > MOST_RECALLED ? ' and more' : '');
-  const warning = hadInput(run, input) ? '' : ' That run had another input.';
-  return `Taken from the latest run (${timeText(run.createdAt)}): ${names}.${warning}`;
+  const warning = hadInput(latest, input) ? '' : ' That run had another input.';
+  return `Taken from the latest run (${timeText(latest.run.createdAt)}): ${names}.${warning}`;
 }
 
 function ElementChoice({ loop, onElement }: { loop: Loop } & Pick<PreviewProps, 'onElement'>) {
@@ -60,7 +61,7 @@ function Result({ outcome }: { outcome: Outcome }) {
 }
 
 /** The value of the template under the cursor, beside what it gets. */
-export function PreviewPanel({ keys, answered, input, run, onElement }: PreviewProps) {
+export function PreviewPanel({ keys, answered, input, latest, onElement }: PreviewProps) {
   if (!keys || !answered)
     return (
       <section class="wf-panel wf-preview" aria-label="Preview">
@@ -68,7 +69,7 @@ export function PreviewPanel({ keys, answered, input, run, onElement }: PreviewP
       </section>
     );
   const { outcome, step, given, loops = [], notes = [], recalled = [] } = answered.preview;
-  const isRecalled = run && recalled.length > 0 && !('obstacle' in outcome);
+  const isRecalled = latest && recalled.length > 0 && !('obstacle' in outcome);
   return (
     <section
       class="wf-panel wf-preview wf-previewing"
@@ -82,7 +83,7 @@ export function PreviewPanel({ keys, answered, input, run, onElement }: PreviewP
           <ElementChoice key={loop.id} loop={loop} onElement={onElement} />
         ))}
       </div>
-      {[...(isRecalled ? [recalledText(recalled, run, input)] : []), ...notes].map((note) => (
+      {[...(isRecalled ? [recalledText(recalled, latest, input)] : []), ...notes].map((note) => (
         <p key={note} class="wf-note">
           {note}
         </p>

@@ -15,6 +15,9 @@ import { completeTemplate, type FindMembers } from './template-completion.js';
 import { type Templates, templateAt, templateHighlighting, templates } from './templates.js';
 import { type Workspace, withDrafts } from './workspace.js';
 
+/** Beside the list, a function's help would cover the preview, or leave a narrow window. */
+const HELP_BELOW = { style: 'top: 100%; left: -1px; right: -1px; width: auto; max-width: none' };
+
 const TYPING_MS = 120;
 
 function templatesOfFile(path: string, outline: Outline, { sources }: Workspace): Templates {
@@ -36,7 +39,11 @@ function editorLanguage(
     kind.isWholeFile ? [] : yaml(),
     templates.of(kind),
     templateHighlighting,
-    autocompletion({ override: kind.isWholeFile ? [complete] : [completeWorkflow, complete], icons: false }),
+    autocompletion({
+      override: kind.isWholeFile ? [complete] : [completeWorkflow, complete],
+      icons: false,
+      positionInfo: () => HELP_BELOW,
+    }),
     EditorView.updateListener.of(({ view, state, selectionSet, docChanged, focusChanged }) => {
       if (selectionSet || docChanged || (focusChanged && view.hasFocus))
         onCursor(templateAt(state, state.selection.main.head)?.keys);
@@ -95,5 +102,5 @@ export function useWritingHelp(path: string, workspace: Workspace, outline: Outl
   }, [evaluate, keys, typed, input, elements, recorded]);
 
   const onElement = (loop: string, index: number) => setElements({ ...elements, [loop]: index });
-  return { language, keys, answered, input, run: latest?.run, onElement };
+  return { language, keys, answered, input, latest, onElement };
 }

@@ -1,16 +1,26 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { previewOf } from '../../../src/workbench/evaluation/preview.ts';
-import { outputOf } from '../../support/engine.js';
+import { recordingOf } from '../../../src/workbench/evaluation/recording.ts';
 import { seeded } from '../../support/property.js';
+import { newRuntime, register } from '../../support/runtime.js';
 
-const VIEW = '$string([{ "input": $ }, $outputs, $context, { "at": [$run.index, $run.iteration] }])';
+/** A function may write to `$context`, so the view that reads it has a warning after each call. */
+const VIEWS = ['', ', $context'].map(
+  (more) => `$string([{ "input": $, "at": [$run.index, $run.iteration] }, $outputs${more}])`,
+);
 const INPUT = { n: 1 };
-const MAY_RETURN = { template: '1', condition: '$context.n = 2', onComplete: 'return' };
+const MAY_RETURN = [
+  { template: '1', condition: '$context.n = 2', onComplete: 'return' },
+  ...['call', 'broken'].map((functionName) => ({
+    functionName,
+    catch: { template: '0', onComplete: 'return' },
+  })),
+];
 
 const named = (steps) => steps.map((step, index) => ({ name: `s${index}`, ...step }));
 const some = (step) => fc.array(step, { minLength: 1, maxLength: 3 }).map(named);
-const list = (step) => some(fc.oneof({ arbitrary: step, weight: 5 }, fc.constant(MAY_RETURN)));
+const list = (step) => some(fc.oneof({ arbitrary: step, weight: 5 }, fc.constantFrom(...MAY_RETURN)));
 
 /** `isShared` says that steps run beside these, in no fixed order, so that they leave `$context` alone. */
 function steps(depth, isShared) {
@@ -22,7 +32,11 @@ function steps(depth, isShared) {
     { template: '$error("no")', onError: 'continue' },
     { template: '$error("no")', catch: { template: '$run.error.message' } },
     { functionName: 'call' },
+    { functionName: 'broken', onError: 'continue' },
+    { functionName: 'broken', catch: { template: '[$, $run.error.status, $run.error.details]' } },
+    { template: '$run.attempt < 2 ? $error("no") : 2', retry: { delay: 1 }, catch: { template: '0' } },
     { sleep: 1 },
+    { steps: named([{ sleep: '1h', timeout: 1, catch: { template: '"late"' } }]) },
   );
   const inner = depth > 0 && steps(depth - 1, isShared);
   const shared = depth > 0 && steps(depth - 1, true);
@@ -59,36 +73,73 @@ function withTemplate(workflow, keys, template) {
   return JSON.stringify({ templateType: 'jsonata', ...copy });
 }
 
-test('a preview that gives a value without a warning gives what a run sees there first', async () => {
-  const counts = { cases: 0, compared: 0 };
+const FUNCTIONS = {
+  call: () => ({ output: 'called' }),
+  broken() {
+    throw Object.assign(new Error('no'), { status: 503, why: 'down' });
+  },
+};
+
+function preview(text, keys, recording) {
+  const trial = {
+    path: 'main.yaml',
+    sources: { files: [{ path: 'main.yaml', text }], options: {}, allowsDrafts: true },
+    constants: { modules: [], options: {} },
+    address: { file: 'main.yaml', keys },
+    input: JSON.stringify(INPUT),
+    elements: {},
+    recording,
+  };
+  return previewOf(trial, false);
+}
+
+test('a preview that gives a value without a warning gives what a run sees there', async () => {
+  const runtime = newRuntime();
+  const counts = { cases: 0, compared: 0, recalled: 0 };
   const workflows = fc.record({ chain: fc.boolean(), steps: list(steps(2, false)) });
-  const compare = async (workflow, pick) => {
+  const compare = async (workflow, pick, view) => {
     const places = templatesIn(workflow);
     fc.pre(places.length > 0);
     const keys = places[pick % places.length];
     const seen = [];
-    const bindings = { call: () => ({ output: 'called' }), see: (view) => seen.push(view) };
-    await outputOf(withTemplate(workflow, keys, `$see(${VIEW})`), INPUT, bindings).catch((error) =>
-      expect(error.message).toBe('no'),
+    const see = (value) => seen.push(value);
+    const run = await runtime.run(
+      register(withTemplate(workflow, keys, `$see(${view})`), { ...FUNCTIONS, see }),
+      INPUT,
     );
+    const recording = recordingOf(run, await runtime.events(run.id));
 
-    const files = [{ path: 'main.yaml', text: withTemplate(workflow, keys, VIEW) }];
-    const { outcome, notes = [] } = await previewOf(
-      {
-        path: 'main.yaml',
-        sources: { files, options: {}, allowsDrafts: true },
-        constants: { modules: [], options: {} },
-        address: { file: 'main.yaml', keys },
-        input: JSON.stringify(INPUT),
-        elements: {},
-      },
-      false,
-    );
+    const {
+      outcome,
+      notes = [],
+      recalled,
+    } = await preview(withTemplate(workflow, keys, view), keys, recording);
     counts.cases++;
     if ('obstacle' in outcome || notes.some((note) => !note.startsWith('This is the first'))) return;
+    // A handler has a preview though nothing fails, and so has a step that the failure of one beside it cancels.
+    const isCancelled = run.status === 'failed' && keys.includes('parallel');
+    if (seen.length === 0 && (keys.includes('catch') || isCancelled)) return;
     counts.compared++;
-    expect(outcome).toEqual({ value: seen[0] });
+    if (recalled.length > 0) counts.recalled++;
+    expect(seen).toContain(outcome.value ?? outcome.error);
   };
-  await fc.assert(fc.asyncProperty(workflows, fc.nat(), compare), seeded(300));
+  await fc.assert(fc.asyncProperty(workflows, fc.nat(), fc.constantFrom(...VIEWS), compare), seeded(300));
   expect(counts.compared).toBeGreaterThan(counts.cases / 4);
+  expect(counts.recalled).toBeGreaterThan(0);
+});
+
+test.each([
+  [{ functionName: 'call', catch: { template: '0', onComplete: 'return' } }, 'called'],
+  [{ functionName: 'broken', onError: 'continue' }, undefined],
+  [{ functionName: 'broken', inputTemplate: 'n + 1', catch: { template: '$ + $run.error.status' } }, 505],
+  [{ sleep: '1h', timeout: 1, catch: { template: '"late"' } }, 'late'],
+])('after a run, the output of %j is known', async (step, value) => {
+  const runtime = newRuntime();
+  const keys = ['steps', 1, 'template'];
+  const text = withTemplate({ steps: named([step, {}]) }, keys, '$outputs.s0');
+  expect((await preview(text, keys)).outcome).toMatchObject({ isRecordable: true });
+  const run = await runtime.run(register(text, FUNCTIONS), INPUT);
+  expect((await preview(text, keys, recordingOf(run, await runtime.events(run.id)))).outcome).toEqual({
+    value,
+  });
 });

@@ -43,6 +43,8 @@ test('a row tells the duration, the tags, the error and what started the run', a
   );
   await rows().last().getByRole('button').click();
   await expectSound('list');
+  await search('wakeflow:workbench');
+  await hasRows(/as a draft/, /by the workbench[\d.]+ m?s$/);
 });
 
 test("an outside caller's run names the caller", async () => {

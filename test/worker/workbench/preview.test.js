@@ -157,6 +157,34 @@ test("the latest run stands in for the user's functions, and the preview says so
   await expectSound('preview-recalled');
 });
 
+test('a recorded failure goes through the catch that is written now', async () => {
+  const caught = (handler, after) =>
+    `${JSONATA}steps:
+  - { name: a, functionName: chargeCard, catch: { template: ${handler} } }
+  - { name: b, template: ${after} }`;
+  await begin();
+  await writeAt(caught('$run.error.status‸', '$outputs.a'));
+  await shows('Preview', 'nothing is known to have failed');
+  await click('Run');
+  await hasStatus('completed');
+  await shows(VALUE, '503');
+  await writeAt(caught('n + 40', '$outputs.a‸'));
+  await shows(VALUE, '42');
+  await shows('Preview', /latest run.*the error of a/);
+});
+
+test('a workflow that gathers its starts gets a list', () =>
+  expectPreviews('Preview', [
+    [
+      'runs: { gather: { within: 1s } }\nsteps: [{ name: a, template: $type($)‸ }]',
+      /only this input.*"array"/,
+    ],
+    [
+      'runs: { key: $type($)‸, gather: { within: 1s } }\nsteps: [{ name: a, template: n }]',
+      /Value.*"object"/,
+    ],
+  ]));
+
 test('a runaway regular expression is ended, in the preview and in the scratchpad', async () => {
   await click('New');
   await click('Run');

@@ -138,6 +138,7 @@ test('a schedule is added, fires, is paused and removed', async () => {
   await expectSound('schedules');
   await click('Pause');
   await shows('Schedules', 'Next: –');
+  await click('Edit');
   await click('Remove');
   await shows('Schedules', 'Nothing is scheduled');
 

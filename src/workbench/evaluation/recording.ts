@@ -1,0 +1,22 @@
+import type { Run, RunEvent, RunStep } from '../../runtime/types.js';
+import type { RunError } from '../../workflow/types.js';
+
+/** What a run has recorded. Its steps go by their paths without attempts, and one that was caught counts as failed. */
+export interface Recording {
+  steps: Map<string, Pick<RunStep, 'status' | 'output' | 'error'>>;
+  error: RunError | undefined;
+}
+
+export const withoutAttempts = (path: string) => path.replace(/#\d+/g, '');
+
+export function recordingOf({ steps, error }: Run, events: RunEvent[]): Recording {
+  const caught = new Map(
+    events.filter(({ type }) => type === 'step.caught').map(({ payload }) => [payload.path, payload]),
+  );
+  const recordOf = (step: RunStep) => {
+    const { attempt = 1, error } = caught.get(step.path) ?? {};
+    // After a `resume`, a later attempt may have done without the `catch`.
+    return error && attempt === step.attempts ? { status: 'failed' as const, error } : step;
+  };
+  return { steps: new Map(steps.map((step) => [withoutAttempts(step.path), recordOf(step)])), error };
+}
