@@ -24,6 +24,8 @@ answer({
   async loadSteps(templateType, steps, orderCount) {
     const engine = await Engine.createFromYaml(JSON.stringify({ templateType, steps }), {
       creationTimeBindings: bindings,
+      // On a slow machine this work would run into the usual limit.
+      limits: { templateTime: 60_000 },
     });
     const input = shop(orderCount);
     loaded = () => engine.execute(input);
