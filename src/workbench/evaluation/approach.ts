@@ -12,10 +12,11 @@ import type { RunError } from '../../workflow/types.js';
 import type { OutlineNode } from '../model/outline.js';
 import type { TemplateSite, TemplateUse } from '../model/template-sites.js';
 import { bindingSourcesOf, bindingsAt } from './bindings.js';
-import { dryCompilers, drySchemas, namesContext, runsSideBySide } from './dry-steps.js';
+import { dryCompilers, drySchemas } from './dry-steps.js';
 import { Knowledge } from './knowledge.js';
 import type { Trial } from './questions.js';
 import { type Scene, unknownFrom } from './scene.js';
+import { namesContext, runsSideBySide } from './step-facts.js';
 import { outputOf, runPrerequisites, runUpTo } from './steps-before.js';
 import { Unknown } from './unknown.js';
 

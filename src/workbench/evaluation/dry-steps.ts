@@ -5,74 +5,20 @@ import { withSchemas } from '../../steps/modifiers/schemas.js';
 import { Interruption } from '../../steps/state/cancellation.js';
 import { catching } from '../../steps/state/elements.js';
 import { childScope } from '../../steps/state/frame.js';
-import {
-  executionBindings,
-  HAS_GROUP,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  SKIPPED,
-} from '../../steps/state/scope.js';
+import { executionBindings, HAS_GROUP, NEEDS_FRAME, type RunStep, SKIPPED } from '../../steps/state/scope.js';
 import { workflowError } from '../../steps/state/step-errors.js';
 import { after } from '../../templates/eventual.js';
 import { messageOf } from '../../values/dictionary.js';
-import type { Body, SchemaCheck, Schemas, StepDefinition } from '../../workflow/definition.js';
-import { innerStepsOf } from '../../workflow/load/step-flow.js';
+import type { SchemaCheck, Schemas, StepDefinition } from '../../workflow/definition.js';
 import { resolveWorkflowBindings } from '../../workflow/resolve-bindings.js';
 import { templatesOf } from '../model/template-sites.js';
 import type { Knowledge } from './knowledge.js';
 import { ANSWER_MS } from './questions.js';
-import { failAgain, isRecallable, recallResult, steers } from './recall.js';
+import { recallResult, standIn } from './recall.js';
+import { needOf, sleeps } from './step-facts.js';
 import { findUnknown, Unknown } from './unknown.js';
 
 const TRAITS = NEEDS_FRAME | HAS_GROUP;
-
-/** Why only a run can do it, if so. */
-function needOf(body: Body | undefined): string | undefined {
-  switch (body?.kind) {
-    case 'function':
-      return `calls your function "${body.function.name}"`;
-    case 'custom':
-      return `calls your ${body.role} "${body.binding.name}"`;
-    case 'batchExecutor':
-      return `calls your executor "${body.executor.name}"`;
-    case 'external':
-      return body.workflow.executor && `calls your executor "${body.workflow.executor.name}"`;
-    case 'waitFor':
-      return `waits for the signal "${body.request.signal}"`;
-    case 'child':
-      return `starts ${body.workflow} as a child`;
-    default:
-      return body ? undefined : 'is invalid';
-  }
-}
-
-/** The step, and all inside it. */
-function stepsIn(step: StepDefinition | undefined): StepDefinition[] {
-  if (!step) return [];
-  const { body } = step;
-  const inner = [...(body && 'steps' in body ? body.steps : innerStepsOf(body)), step.else, step.catch];
-  return [step, ...inner.flatMap(stepsIn)];
-}
-
-const MAY_WRITE_CONTEXT = /\bsetContext\b|\$\s*\.\s*context\b/;
-
-/** Whether a template of it, or of a step inside it, may write to `$context`. */
-export const namesContext = (step: StepDefinition): boolean =>
-  stepsIn(step)
-    .flatMap(templatesOf)
-    .some(({ template }) => MAY_WRITE_CONTEXT.test(template.text));
-
-const sleeps = ({ body }: StepDefinition) => body?.kind === 'sleep' || body?.kind === 'sleepUntil';
-
-export const runsSideBySide = ({ body, loopOverInput }: StepDefinition): boolean =>
-  loopOverInput || body?.kind === 'parallel' || (body?.kind === 'foreach' && body.concurrency > 1);
-
-/** Nothing waits here, so a timeout is never reached, and steps that run side by side end in another order. */
-function dependsOnTime(step: StepDefinition): boolean {
-  const isTimed = step.timeout !== undefined || (runsSideBySide(step) && namesContext(step));
-  return isTimed && stepsIn(step).some(sleeps);
-}
 
 /** A schema can have a pattern, so in the page none is checked. */
 export function drySchemas({ inputSchema, outputSchema }: Schemas, { isInPage }: Knowledge): Schemas {
@@ -106,7 +52,7 @@ async function compileChecked(
 ): Promise<RunStep> {
   const dry = withoutWaits(step, knowledge);
   const uses = templatesOf(dry);
-  const need = needOf(dry.body) ?? (dependsOnTime(step) && 'depends on how long it waits');
+  const need = needOf(step);
   const obstacle = need
     ? new Unknown(need)
     : uses.map((use) => knowledge.refusalOf(use, compiler)).find(Boolean);
@@ -152,26 +98,6 @@ export function dryCompilers(knowledge: Knowledge): ChildCompilers {
   const deadline = performance.now() + ANSWER_MS;
   const passes = new WeakSet<StepDefinition>();
 
-  const standIn = (
-    step: StepDefinition,
-    found: Unknown,
-    input: unknown,
-    scope: Scope,
-    compiler: Compiler,
-  ) => {
-    const unknown = found.inStep(step.name, isRecallable(step));
-    const { status, error } = knowledge.recordAt(scope) ?? {};
-    const failure = status === 'failed' ? error : undefined;
-    const recorded = recallResult(step, scope, knowledge);
-    const onlyWaits = step.body?.kind === 'waitFor' || step.body?.kind === 'child';
-    if (namesContext(step))
-      knowledge.doubtContext(scope, recorded || failure ? `step "${step.name}"` : unknown);
-    else if (!onlyWaits) knowledge.doubtContext(scope, `step "${step.name}"`);
-    if (failure) return failAgain(step, failure, { input, scope, compiler, knowledge });
-    if (!recorded && steers(step)) throw unknown;
-    return recorded ?? { output: unknown };
-  };
-
   const children: ChildCompilers = {
     async step(definition, compiler) {
       const { body } = definition;
@@ -180,7 +106,8 @@ export function dryCompilers(knowledge: Knowledge): ChildCompilers {
       const run: RunStep = (input, scope) => {
         if (performance.now() > deadline) throw new Interruption('The steps before this one take too long');
         const ended = catching(attempt, input, scope, (thrown) => {
-          if (thrown instanceof Unknown) return standIn(definition, thrown, input, scope, compiler);
+          if (thrown instanceof Unknown)
+            return standIn(definition, thrown, { input, scope, compiler, knowledge });
           throw thrown;
         });
         return after(ended, (result) => {

@@ -1,21 +1,15 @@
-import type { Compiler } from '../../steps/compiler.js';
 import { compileCatch } from '../../steps/modifiers/catch.js';
 import { type Scope, SKIPPED, type StepResult } from '../../steps/state/scope.js';
 import { describedAs } from '../../steps/state/step-errors.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import { StepExecutionError } from '../../workflow/errors.js';
-import { branchesOf } from '../../workflow/load/step-flow.js';
 import type { RunError } from '../../workflow/types.js';
 import type { Knowledge } from './knowledge.js';
+import type { Scene } from './scene.js';
+import { isRecallable, namesContext, steers } from './step-facts.js';
 import { Unknown } from './unknown.js';
 
-/** Whether it decides which steps come after it. */
-export const steers = (step: StepDefinition): boolean =>
-  step.body?.kind === 'goto' || step.onComplete === 'return' || branchesOf(step).some(steers);
-
-/** The recording does not say which branch a step took, and so where that led. It does say whether it was caught. */
-export const isRecallable = (step: StepDefinition): boolean =>
-  !steers({ ...step, onComplete: undefined, catch: undefined });
+type Setting = Pick<Scene, 'input' | 'scope' | 'compiler' | 'knowledge'>;
 
 /** What the step gave in the recorded run, unless it failed there. */
 export function recallResult(
@@ -31,15 +25,10 @@ export function recallResult(
 }
 
 /** Fails as the step did in the recorded run. Its `catch` is the one that is written now. */
-export async function failAgain(
+async function failAgain(
   step: StepDefinition,
   recorded: RunError,
-  {
-    input,
-    scope,
-    compiler,
-    knowledge,
-  }: { input: unknown; scope: Scope; compiler: Compiler; knowledge: Knowledge },
+  { input, scope, compiler, knowledge }: Setting,
 ): Promise<StepResult> {
   const { name: stepName, inputTemplate: template, mappings: mayBeMappings } = step;
   const { message, status, childStepName } = recorded;
@@ -56,4 +45,20 @@ export async function failAgain(
     if (thrown instanceof Unknown) given = thrown.inStep(stepName);
   }
   return (await compileCatch(step.catch, stepName, compiler)).handle(failure, given, scope);
+}
+
+/** For a step that the preview cannot run: ends as it did in the recorded run, or else gives an `Unknown`. */
+export function standIn(step: StepDefinition, found: Unknown, setting: Setting) {
+  const { scope, knowledge } = setting;
+  const unknown = found.inStep(step.name, isRecallable(step));
+  const { status, error } = knowledge.recordAt(scope) ?? {};
+  const failure = status === 'failed' ? error : undefined;
+  const recorded = recallResult(step, scope, knowledge);
+  const onlyWaits = step.body?.kind === 'waitFor' || step.body?.kind === 'child';
+  if (namesContext(step))
+    knowledge.doubtContext(scope, recorded || failure ? `step "${step.name}"` : unknown);
+  else if (!onlyWaits) knowledge.doubtContext(scope, `step "${step.name}"`);
+  if (failure) return failAgain(step, failure, setting);
+  if (!recorded && steers(step)) throw unknown;
+  return recorded ?? { output: unknown };
 }
