@@ -39,13 +39,19 @@ export const namesContext = (step: StepDefinition): boolean =>
 
 export const sleeps = ({ body }: StepDefinition) => body?.kind === 'sleep' || body?.kind === 'sleepUntil';
 
+const holdsSleep = (step: StepDefinition): boolean =>
+  stepsIn(step).some(
+    (inner) =>
+      sleeps(inner) || (inner.body?.kind === 'external' && inner.body.workflow.steps.some(holdsSleep)),
+  );
+
 export const runsSideBySide = ({ body, loopOverInput }: StepDefinition): boolean =>
   loopOverInput || body?.kind === 'parallel' || (body?.kind === 'foreach' && body.concurrency > 1);
 
 /** Nothing waits here, so a timeout is never reached, and steps that run side by side end in another order. */
 function dependsOnTime(step: StepDefinition): boolean {
   const isTimed = step.timeout !== undefined || (runsSideBySide(step) && namesContext(step));
-  return isTimed && stepsIn(step).some(sleeps);
+  return isTimed && holdsSleep(step);
 }
 
 /** Why only a run can do it, if so. */

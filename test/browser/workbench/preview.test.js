@@ -80,10 +80,10 @@ const FUNCTIONS = {
   },
 };
 
-function preview(text, keys, recording) {
+function preview(text, keys, recording, included = []) {
   const trial = {
     path: 'main.yaml',
-    sources: { files: [{ path: 'main.yaml', text }], options: {}, allowsDrafts: true },
+    sources: { files: [{ path: 'main.yaml', text }, ...included], options: {}, allowsDrafts: true },
     constants: { modules: [], options: {} },
     address: { file: 'main.yaml', keys },
     input: JSON.stringify(INPUT),
@@ -142,4 +142,12 @@ test.each([
   expect((await preview(text, keys, recordingOf(run, await runtime.events(run.id)))).outcome).toEqual({
     value,
   });
+});
+
+test('a sleep in an included workflow may run into the timeout around it', async () => {
+  const keys = ['steps', 1, 'template'];
+  const step = { externalWorkflow: { path: 'nap.yaml' }, timeout: 1, catch: { template: '"late"' } };
+  const nap = { path: 'nap.yaml', text: 'steps: [{ name: nap, sleep: 1h }]' };
+  const text = withTemplate({ steps: named([step, {}]) }, keys, '$outputs.s0');
+  expect((await preview(text, keys, undefined, [nap])).outcome.obstacle).toContain('how long it waits');
 });
