@@ -18,7 +18,7 @@ import { runFailureHandler, undoAll } from './modifiers/compensate.js';
 import { withSchemas } from './modifiers/schemas.js';
 import { Interruption } from './state/cancellation.js';
 import { catching } from './state/elements.js';
-import { frameInMemory, frameOf, prefixOf } from './state/frame.js';
+import { attemptPath, frameInMemory, frameOf } from './state/frame.js';
 import {
   type Action,
   COMPENSATES,
@@ -51,9 +51,9 @@ async function unwind(
   inParallel: boolean,
 ): Promise<never> {
   const { run, path, cancellation } = frameOf(scope);
-  const isRoot = path === '';
+  const { isRoot } = path;
   const error = describeFailure(thrown);
-  const compensations = isRoot && run.mayCompensate() ? run.saga.take() : [];
+  const compensations = isRoot && run.mayCompensate() ? run.saga.take(path) : [];
   const handler = thrown instanceof Interruption ? undefined : onFailure;
   if (isRoot && (handler || compensations.length > 0)) run.supervisor.compensating(describeFailure(thrown));
   await undoAll(compensations, error, inParallel);
@@ -89,7 +89,7 @@ export async function compileWorkflow(
   const runSteps = withSchemas(body, definition).run;
   const runBody: RunStep = (input, scope) => {
     const result = runSteps(input, scope);
-    return scope.frame?.journal && scope.frame.path === ''
+    return scope.frame?.journal && scope.frame.path.isRoot
       ? after(result, (settled) => conclude(settled, frameOf(scope)))
       : result;
   };
@@ -108,7 +108,7 @@ export async function compileWorkflow(
   const blank = Object.fromEntries(Object.entries(executionBindings(bindings, undefined)));
   const run: CompiledWorkflow['run'] = (input, given, outer) => {
     const frame = outer ?? (traits & NEEDS_FRAME ? frameInMemory(file) : undefined);
-    const own = executionBindings(blank, input, given, frame?.journal?.openContext(prefixOf(frame)));
+    const own = executionBindings(blank, input, given, frame?.journal?.openContext(attemptPath(frame)));
     const scope = { bindings: own, siblings: own.outputs, frame };
     if (!frame && isSequenceAlone) return runSteps(input, scope);
     return catching(runBody, input, scope, (thrown) => fail(thrown, scope));

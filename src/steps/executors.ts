@@ -4,7 +4,7 @@ import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
 import type { CompiledStep, CompiledWorkflow } from './compiler.js';
-import { childScope, frameInMemory, frameOf, prefixOf } from './state/frame.js';
+import { attemptPath, childScope, frameInMemory, frameOf } from './state/frame.js';
 import {
   type Action,
   executionBindings,
@@ -37,7 +37,7 @@ export function engineOf(
           : executionBindings(workflow.bindings, input, given);
         // The executor makes the context itself, so the journal meets it only here.
         if (frame?.journal && given?.context && !contexts.has(given.context)) {
-          contexts.add(frame.journal.openContext(prefixOf(frame), given.context));
+          contexts.add(frame.journal.openContext(attemptPath(frame), given.context));
         }
         const scope = {
           bindings,
@@ -45,7 +45,7 @@ export function engineOf(
           frame: frame ?? (traits & NEEDS_FRAME ? frameInMemory(workflow.file) : undefined),
         };
         // A custom executor may run a step more than once, and each execution needs a path of its own.
-        return run(input, childScope(scope, name, ++visits === 1 ? name : `${name}~${visits}`));
+        return run(input, childScope(scope, name, ++visits));
       },
     };
   };

@@ -11,7 +11,7 @@ import type { SignalRequest } from '../../workflow/types.js';
 import type { ReplayIndex } from './replay-index.js';
 import type { RunLog } from './run-log.js';
 
-export function address({ name, path, attempt }: StepFrame): Dictionary {
+export function address({ name, path: { text: path }, attempt }: StepFrame): Dictionary {
   return attempt > 1 ? { name, path, attempt } : { name, path };
 }
 
@@ -53,7 +53,7 @@ export class CallRecorder implements CallJournal {
   }
 
   recall({ path, attempt }: StepFrame, call: string): SettledCall | undefined {
-    const entry = this.replay.calls.get(path)?.settled.get(call);
+    const entry = this.replay.calls.get(path.text)?.settled.get(call);
     const isOver = entry && 'cause' in entry.payload && (entry.payload.attempt ?? 1) !== attempt;
     return entry && !isOver ? this.toSettled(entry) : undefined;
   }
@@ -70,7 +70,7 @@ export class CallRecorder implements CallJournal {
     request: SignalRequest,
     timeout: number | undefined,
   ): number | undefined {
-    const begun = this.replay.calls.get(frame.path)?.waits.get(frame.attempt)?.get(call);
+    const begun = this.replay.calls.get(frame.path.text)?.waits.get(frame.attempt)?.get(call);
     if (begun) return begun.payload.until as number | undefined;
     const since = Date.now();
     const until = timeout === undefined ? undefined : since + timeout;
@@ -79,7 +79,7 @@ export class CallRecorder implements CallJournal {
   }
 
   hasWaited({ path, attempt }: StepFrame): boolean {
-    return this.replay.calls.get(path)?.waits.has(attempt) === true;
+    return this.replay.calls.get(path.text)?.waits.has(attempt) === true;
   }
 
   /** The function gets a copy, so that what it does to it is not there already in its next entry. */

@@ -60,7 +60,7 @@ export class Children {
     const { cancellation } = frame;
     if (cancellation.reason?.kind === 'replay') throw cancellation.reason;
     const id = await this.work(() => this.findOrStart(body, input, frame));
-    this.linkedPaths.add(frame.path);
+    this.linkedPaths.add(frame.path.text);
     if (!body.waits) return { id };
     if (!cancellation.reason) decideOnce(frame, 'step.waiting', () => ({ child: id }));
     const ending = await this.awaitEnding(frame, id, cancellation).catch((error) =>
@@ -103,7 +103,7 @@ export class Children {
     const { id } = this.parent.log.head;
     return this.host.database.transact(
       'readonly',
-      async (transaction) => (await readAttached(transaction, id, 'child', path, attempt))[0],
+      async (transaction) => (await readAttached(transaction, id, 'child', path.text, attempt))[0],
     );
   }
 
@@ -119,7 +119,15 @@ export class Children {
     log.head.hasChildren = true;
     await journal?.beforeWork(frame, true);
     cancellation.throwIfAborted();
-    return this.host.start({ workflow, waits, input: copy, secrets, parent: log.head, path, attempt });
+    return this.host.start({
+      workflow,
+      waits,
+      input: copy,
+      secrets,
+      parent: log.head,
+      path: path.text,
+      attempt,
+    });
   }
 
   private async awaitEnding(
@@ -139,7 +147,7 @@ export class Children {
     try {
       for (;;) {
         hasNews = false;
-        const link = [log.head.id, 'child', frame.path, frame.attempt, id] as const;
+        const link = [log.head.id, 'child', frame.path.text, frame.attempt, id] as const;
         const ending = await this.work(() => readChildEnding(this.host.database, [...link]));
         if (ending) return ending;
         if (hasNews) continue;

@@ -1,8 +1,9 @@
+import { StepPath } from '../../steps/state/step-path.js';
 import type { EventWriter } from '../../store/events/event-writer.js';
 import { type Entry, VALUE_MEMBERS } from '../../store/events/format.js';
 import type { Snapshot } from '../../store/schema.js';
 import { Heap } from '../../values/graph/heap.js';
-import { enclosingPaths, isNeededForReplay, MOST_STOPS } from './replay-index.js';
+import { isNeededForReplay, MOST_STOPS } from './replay-index.js';
 
 /** Fewer events are read about as fast as a snapshot. */
 const FEWEST_EVENTS = 100;
@@ -97,7 +98,7 @@ export class Compaction {
   }
 
   private hasEnded(path: string): boolean {
-    return this.ended.has(path) || enclosingPaths(path).some((outer) => this.ended.has(outer));
+    return StepPath.parse(path).chain.some(({ text }) => this.ended.has(text));
   }
 
   private neededEntries(): Entry[] {

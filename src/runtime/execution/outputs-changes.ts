@@ -19,7 +19,7 @@ function findOwner(object: object, innermost: RecordingWatcher) {
   let owner: { step: string; level: string } | undefined;
   for (let watcher: RecordingWatcher | undefined = innermost; watcher; watcher = watcher.parent) {
     const level = Object.entries(levelsOf(watcher.scope)).find(([, one]) => one === object)?.[0];
-    if (level) owner = { step: frameOf(watcher.scope).path, level };
+    if (level) owner = { step: frameOf(watcher.scope).path.text, level };
   }
   return owner;
 }

@@ -1,9 +1,10 @@
 import type { LogSettings, RunLogger } from '../../log/structured.js';
 import { catching } from '../../steps/state/elements.js';
-import { frameOf, prefixOf, withFrame } from '../../steps/state/frame.js';
+import { attemptPath, frameOf, withFrame } from '../../steps/state/frame.js';
 import type { Journal, NoteType, Outcome, StepWatcher } from '../../steps/state/journal.js';
 import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../steps/state/scope.js';
 import { culprits, describedAs, describeFailure, failedAt, origins } from '../../steps/state/step-errors.js';
+import type { StepPath } from '../../steps/state/step-path.js';
 import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import { storableCopy } from '../../values/copy.js';
@@ -56,38 +57,38 @@ export class Recorder implements Journal {
     this.calls = new CallRecorder(log, replay);
   }
 
-  knows(path: string): boolean {
-    return this.replay.steps.has(path);
+  knows(path: StepPath): boolean {
+    return this.replay.steps.has(path.text);
   }
 
   wasInFlight({ path, attempt }: StepFrame): boolean {
     return (
-      !this.replay.steps.get(path)?.isCancelled &&
-      this.replay.noteAt(path, attempt, 'step.started') !== undefined
+      !this.replay.steps.get(path.text)?.isCancelled &&
+      this.replay.noteAt(path.text, attempt, 'step.started') !== undefined
     );
   }
 
   hadProgressed(frame: StepFrame): boolean {
     const { replay } = this;
     return (
-      replay.hasEntered(prefixOf(frame)) ||
-      replay.noteAt(frame.path, frame.attempt, 'step.waiting') !== undefined
+      replay.hasEntered(attemptPath(frame)) ||
+      replay.noteAt(frame.path.text, frame.attempt, 'step.waiting') !== undefined
     );
   }
 
   revivalsOf({ path }: StepFrame): number {
-    return this.replay.steps.get(path)?.revivals ?? 0;
+    return this.replay.steps.get(path.text)?.revivals ?? 0;
   }
 
   enter(scope: Scope): StepWatcher {
     this.values.outputs.add(scope.siblings).add(scope.bindings.outputs);
-    for (const entry of this.replay.outputChanges.get(frameOf(scope).path) ?? [])
+    for (const entry of this.replay.outputChanges.get(frameOf(scope).path.text) ?? [])
       replayOutputsChange(entry, scope, this.log);
     return new RecordingWatcher(scope, this.values);
   }
 
   outcomeOf({ path }: StepFrame): Outcome | undefined {
-    const entry = this.replay.steps.get(path)?.outcome;
+    const entry = this.replay.steps.get(path.text)?.outcome;
     if (!entry) return undefined;
     const { name: _name, path: _path, ...payload } = this.revive(entry);
     if (entry.type === 'step.failed') return { error: toStepError(payload) };
@@ -95,7 +96,7 @@ export class Recorder implements Journal {
   }
 
   recall(frame: StepFrame, type: NoteType | 'loop.passed'): Dictionary | undefined {
-    const entry = this.replay.noteAt(frame.path, frame.attempt, type);
+    const entry = this.replay.noteAt(frame.path.text, frame.attempt, type);
     if (!entry) return undefined;
     if (entry.payload.isOutdated) return { isOutdated: true, isElse: entry.payload.isElse };
     const note = this.revive(entry);
@@ -108,7 +109,7 @@ export class Recorder implements Journal {
   note(frame: StepFrame, type: NoteType, payload: Dictionary): void {
     this.storeChanges(frame, this.occasionAt(frame), type === 'step.retrying');
     const stored = { ...address(frame), ...payload };
-    if (type === 'step.started' && frame.undoes !== undefined) stored.undoes = frame.undoes;
+    if (type === 'step.started' && frame.undoes !== undefined) stored.undoes = frame.undoes.text;
     this.log.add(type, stored, { similar: watcherOf(frame)?.parent?.input });
     if (type === 'step.started') this.noteInput(frame, payload.input);
   }
@@ -128,16 +129,17 @@ export class Recorder implements Journal {
   restoreLost(frame: StepFrame, value: unknown, fresh: unknown): unknown {
     let hasState = false;
     const restored = this.log.writer.heap.restoreLost(value, fresh, (part) => (hasState ||= isObject(part)));
-    if (hasState && this.replay.hasEntered(prefixOf(frame))) this.loggerFor(frame).warn(REMADE_WARNING);
+    if (hasState && this.replay.hasEntered(attemptPath(frame))) this.loggerFor(frame).warn(REMADE_WARNING);
     return restored;
   }
 
-  passEnded({ path, attempt }: StepFrame, pass: string, state: object): void {
-    this.log.compaction.passEnded(path, attempt, pass, state);
+  passEnded({ path, attempt }: StepFrame, pass: StepPath, state: object): void {
+    this.log.compaction.passEnded(path.text, attempt, pass.text, state);
   }
 
   finished(frame: StepFrame, live: StepResult): Outcome {
-    const { name, path } = frame;
+    const { name } = frame;
+    const path = frame.path.text;
     const occasion = this.occasionAt(frame);
     const result = { ...live };
     for (const member of ['output', 'outputs'] as const)
@@ -158,9 +160,9 @@ export class Recorder implements Journal {
     const payload = {
       ...this.storeFailure(frame, error),
       name: frame.name,
-      path: frame.path,
+      path: frame.path.text,
       isHandled,
-      ...(frame.undoes !== undefined && { undoes: frame.undoes }),
+      ...(frame.undoes !== undefined && { undoes: frame.undoes.text }),
     };
     this.end(frame);
     this.log.add('step.failed', payload);
@@ -174,7 +176,7 @@ export class Recorder implements Journal {
   }
 
   recallCaught({ path, attempt }: StepFrame): StepExecutionError | undefined {
-    const entry = this.replay.noteAt(path, attempt, 'step.caught');
+    const entry = this.replay.noteAt(path.text, attempt, 'step.caught');
     return entry && toStepError(this.revive(entry));
   }
 
@@ -182,8 +184,8 @@ export class Recorder implements Journal {
     const { name, path, cancellation } = frame;
     this.storeChanges(frame, this.occasionAt(frame), true);
     this.end(frame);
-    if (cancellation.reason?.kind !== 'replay' && !this.replay.steps.get(path)?.isCancelled)
-      this.log.add('step.cancelled', { name, path });
+    if (cancellation.reason?.kind !== 'replay' && !this.replay.steps.get(path.text)?.isCancelled)
+      this.log.add('step.cancelled', { name, path: path.text });
   }
 
   report(frame: StepFrame, type: 'step.progress', payload: Dictionary): void {
@@ -194,7 +196,7 @@ export class Recorder implements Journal {
     return stepLogger(this.logging, this.log, frame);
   }
 
-  openContext(path: string, given?: Dictionary): Dictionary {
+  openContext({ text: path, isRoot }: StepPath, given?: Dictionary): Dictionary {
     const { writer, compaction } = this.log;
     const former = writer.revive(compaction.contexts.get(path), ['context']) as Dictionary | undefined;
     const context = given ?? former ?? {};
@@ -202,7 +204,7 @@ export class Recorder implements Journal {
       Object.defineProperties(given, Object.getOwnPropertyDescriptors(former));
     writer.heap.openContext(path, context, former);
     compaction.contexts.set(path, context);
-    if (path === '' && !former) this.fillFirstContext(context);
+    if (isRoot && !former) this.fillFirstContext(context);
     if (given) this.values.finder.checkLater([given]);
     return context;
   }
@@ -210,7 +212,7 @@ export class Recorder implements Journal {
   beforeWork(frame: StepFrame, callsHost: boolean): Promise<void> | undefined {
     const { replay } = this;
     if (replay.stops > 0) this.refuseCulprit(frame);
-    if (replay.overlapped.delete(frame.path)) this.loggerFor(frame).warn(OVERLAP_WARNING);
+    if (replay.overlapped.delete(frame.path.text)) this.loggerFor(frame).warn(OVERLAP_WARNING);
     // A run that was abandoned unwinds in memory, where its compensations must not reach the host.
     if (callsHost && !this.log.takesEvents) return NEVER;
     // The execution deals with a commit that fails. Its steps just never go on.
@@ -280,7 +282,7 @@ export class Recorder implements Journal {
   private end(frame: StepFrame): void {
     const watcher = watcherOf(frame);
     if (watcher) watcher.hasEnded = true;
-    this.replay.calls.delete(frame.path);
+    this.replay.calls.delete(frame.path.text);
   }
 
   private occasionAt(frame: StepFrame): Occasion {
@@ -304,7 +306,7 @@ export class Recorder implements Journal {
 
   private refuseCulprit(frame: StepFrame): void {
     const { replay } = this;
-    const step = replay.steps.get(frame.path);
+    const step = replay.steps.get(frame.path.text);
     const isResumed = step && this.wasInFlight(frame);
     if (Math.max(replay.fruitlessStops, isResumed ? replay.stops - step.stopsBefore : 0) < MOST_STOPS) return;
     replay.fruitlessStops = SUSPICIOUS_STOPS;

@@ -1,3 +1,4 @@
+import { StepPath } from '../../steps/state/step-path.js';
 import type { Entry } from '../../store/events/format.js';
 
 /** A step that was in flight at this many stops in a row is taken for their cause. */
@@ -53,9 +54,7 @@ const isRevival = ({ type, payload }: Entry) =>
 export const isNeededForReplay = (entry: Entry) =>
   isRevival(entry) || [OUTCOMES, NOTES, LOOP_NOTES, OTHERS].some((types) => types.includes(entry.type));
 
-/** Of the steps, attempts and passes around the one at that path, outermost first. */
-export const enclosingPaths = (path: string) =>
-  Array.from(path.matchAll(/[/[#!]/g), ({ index }) => path.slice(0, index));
+const isInOnFailure = (path: string) => StepPath.parse(path).segments[0]?.kind === 'handler';
 
 const noteKey = (path: string, attempt: number, type: string) => `${path} ${attempt} ${type}`;
 
@@ -74,7 +73,7 @@ export class ReplayIndex {
   isCancelled = false;
   isCompensating = false;
   /** The paths of the steps whose compensation has begun. */
-  private readonly undone: string[] = [];
+  private readonly undone: StepPath[] = [];
   private readonly notes = new Map<string, Entry>();
   /** The steps and attempts in which something has happened. The whole run is the empty path. */
   private readonly entered = new Set<string>();
@@ -88,15 +87,16 @@ export class ReplayIndex {
     return this.notes.size > 0 ? this.notes.get(noteKey(path, attempt, type)) : undefined;
   }
 
-  hasEntered(prefix: string): boolean {
-    return this.entered.has(prefix);
+  hasEntered({ text }: StepPath): boolean {
+    return this.entered.has(text);
   }
 
   /** Whether going on from the failed step would build on a step that has been undone. */
   get isCompensated(): boolean {
-    const prefixesOf = (path: string) => [...path.matchAll(/[/[]/g)].map(({ index }) => path.slice(0, index));
+    const isInLeftBehind = ({ parent, last }: StepPath) =>
+      (last?.kind === 'step' || last?.kind === 'pass') && this.isLeftBehind(parent as StepPath);
     // A `parallel` undoes its steps even where the run goes on, or tries again.
-    return this.undone.some((path) => !prefixesOf(path).some((prefix) => this.isLeftBehind(prefix)));
+    return this.undone.some((path) => !path.chain.some(isInLeftBehind));
   }
 
   /** Takes in one more event. */
@@ -127,7 +127,8 @@ export class ReplayIndex {
   private readNote(entry: Entry): void {
     const { path, attempt = 1 } = entry.payload as { path: string; attempt?: number };
     this.notes.set(noteKey(path, attempt, entry.type), entry);
-    this.noteProgress(entry.type === 'loop.passed' ? `${path}${attempt > 1 ? `#${attempt}` : ''}[` : path);
+    const own = StepPath.parse(path);
+    this.noteProgressIn(entry.type === 'loop.passed' ? own.attempt(attempt) : own.parent);
   }
 
   private readCall(entry: Entry): void {
@@ -137,15 +138,14 @@ export class ReplayIndex {
     if (entry.type === 'step.settled') records.settled.set(call, entry);
     if (entry.type === 'step.waiting')
       records.waits.set(attempt, (records.waits.get(attempt) ?? new Map()).set(call, entry));
-    this.noteProgress(`${path}${attempt > 1 ? `#${attempt}` : ''}/`);
+    this.noteProgressIn(StepPath.parse(path).attempt(attempt));
   }
 
-  private noteProgress(path: string): void {
+  private noteProgressIn(path: StepPath | undefined): void {
     this.fruitlessStops = 0;
-    this.entered.add('');
-    for (const outer of enclosingPaths(path)) {
-      this.entered.add(outer);
-      const step = this.steps.get(outer);
+    for (let outer = path; outer; outer = outer.parent) {
+      this.entered.add(outer.text);
+      const step = this.steps.get(outer.text);
       if (step) step.stopsBefore = this.stops;
     }
   }
@@ -164,20 +164,20 @@ export class ReplayIndex {
     step.isCancelled = type === 'step.cancelled';
     if (OUTCOMES.includes(type)) step.outcome = entry;
     else this.notes.set(noteKey(path, attempt, type), entry);
-    this.noteProgress(path);
+    this.noteProgressIn(StepPath.parse(path).parent);
     if (type !== 'step.started') return;
     step.stopsBefore = this.stops;
-    if (payload.undoes) this.undone.push(payload.undoes as string);
+    if (payload.undoes) this.undone.push(StepPath.parse(payload.undoes as string));
   }
 
   /** Whether this step, or this attempt of it, has failed and the run went on. */
-  private isLeftBehind(prefix: string): boolean {
-    const [path = '', attempt = 1] = prefix.split(/#(\d+)$/);
+  private isLeftBehind({ last, parent, text }: StepPath): boolean {
+    const [path, attempt] = last?.kind === 'attempt' ? [(parent as StepPath).text, last.number] : [text, 1];
     const outcome = this.steps.get(path)?.outcome;
     return (
       outcome?.payload.isHandled === true ||
-      this.noteAt(path, Number(attempt), 'step.retrying') !== undefined ||
-      (this.noteAt(path, Number(attempt), 'step.caught') !== undefined && outcome?.type !== 'step.failed')
+      this.noteAt(path, attempt, 'step.retrying') !== undefined ||
+      (this.noteAt(path, attempt, 'step.caught') !== undefined && outcome?.type !== 'step.failed')
     );
   }
 
@@ -193,11 +193,13 @@ export class ReplayIndex {
   private revive({ hasNewInput, keepsFailures }: Entry['payload']): void {
     [this.isCompensating, this.fruitlessStops] = [false, 0];
     if (hasNewInput) this.entered.clear();
-    if (!keepsFailures) for (const key of this.notes.keys()) if (key.startsWith('!')) this.notes.delete(key);
+    if (!keepsFailures)
+      for (const [key, { payload }] of this.notes)
+        if (isInOnFailure(payload.path as string)) this.notes.delete(key);
     for (const [path, step] of this.steps) {
       if (keepsFailures && (step.outcome || step.isCancelled)) continue;
-      if (path.startsWith('!')) this.steps.delete(path);
-      if (path.startsWith('!') || hasNewInput) this.calls.delete(path);
+      if (isInOnFailure(path)) this.steps.delete(path);
+      if (isInOnFailure(path) || hasNewInput) this.calls.delete(path);
       const ending = step.outcome;
       if (ending && (ending.type !== 'step.failed' || ending.payload.isHandled)) continue;
       Object.assign(step, { outcome: undefined, isCancelled: false, stopsBefore: this.stops });

@@ -42,7 +42,7 @@ export class RunValues implements Watching {
   }
 
   noteDoubt({ name, path }: StepFrame): void {
-    this.log.add('step.overlapped', { name, path });
+    this.log.add('step.overlapped', { name, path: path.text });
   }
 
   occasion(roots: Dictionary = {}, isStrict = false): Occasion {

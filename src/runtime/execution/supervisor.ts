@@ -43,7 +43,7 @@ export class RunSupervisor implements Supervisor {
     cancellation: CancellationScope,
     call?: string,
   ): Promise<unknown> {
-    const key = waitKey({ path, call });
+    const key = waitKey({ path: path.text, call });
     const arrived = this.mailbox.collect(key, attempt);
     return arrived
       ? arrived.payload

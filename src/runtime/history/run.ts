@@ -1,3 +1,4 @@
+import { StepPath } from '../../steps/state/step-path.js';
 import { findGiven, type ShownEvent } from '../../store/events/format.js';
 import { type ShownRun, shownRun } from '../../store/events/forms.js';
 import { defineLazily } from '../../store/events/shown-events.js';
@@ -82,8 +83,11 @@ const STEP_EVENTS: Record<string, Apply> = {
   'step.cancelled': (step, _payload, timestamp) => end(step, 'cancelled', timestamp),
 };
 
-const isInside = (inner: string, outer: string) =>
-  inner.startsWith(outer) && '/[#'.includes(inner.charAt(outer.length));
+/** Whether `inner` is that step or a part of its work, which its compensation is not. */
+function isInside(inner: string, outer: string): boolean {
+  const next = StepPath.parse(inner).after(StepPath.parse(outer));
+  return inner === outer || (next !== undefined && next.kind !== 'handler');
+}
 
 const isOpen = ({ status }: RunStep) => status === 'running' || status === 'waiting';
 

@@ -1,3 +1,4 @@
+import { StepPath } from '../../steps/state/step-path.js';
 import type { EventWriter } from '../../store/events/event-writer.js';
 import type { ShownEvent } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
@@ -9,9 +10,6 @@ import type { RunSummary } from '../types.js';
 const LONGEST_MESSAGE = 1000;
 const ENDINGS = ['run.completed', 'run.failed', 'run.cancelled'];
 
-/** Format 1 says only at its start that a step is a compensation, so a failed one is also known by its path. */
-const COMPENSATION_PATH = /.![^/[#]+$/;
-
 /** A `parallel` undoes its steps even if the run then goes on, which makes that a thing of the past. */
 function compensationAfter(
   { compensation }: Summary,
@@ -20,9 +18,10 @@ function compensationAfter(
   if (payload.undoes) return type === 'step.failed' ? 'failed' : (compensation ?? 'completed');
   if (!compensation) return undefined;
   if (type === 'run.cancelling' && payload.compensate === false) return 'failed';
-  const path = String(payload.path);
-  if (path.includes('!'))
-    return type === 'step.failed' && COMPENSATION_PATH.test(path) ? 'failed' : compensation;
+  const path = StepPath.parse(String(payload.path));
+  // Format 1 says only at its start that a step is a compensation, so a failed one is also known by its path.
+  const isCompensation = path.last?.kind === 'handler' && !path.parent?.isRoot;
+  if (path.has('handler')) return type === 'step.failed' && isCompensation ? 'failed' : compensation;
   return type === 'step.completed' || type === 'step.retrying' || payload.isHandled
     ? undefined
     : compensation;

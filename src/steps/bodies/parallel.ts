@@ -7,7 +7,7 @@ import { undoAll } from '../modifiers/compensate.js';
 import { withTestsFirst } from '../modifiers/tests-first.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
-import { childPath, frameOf } from '../state/frame.js';
+import { attemptPath, frameOf } from '../state/frame.js';
 import { type Action, isolate, NEEDS_FRAME, type RunStep, type Scope, traitsOf } from '../state/scope.js';
 import { describeFailure } from '../state/step-errors.js';
 import { TaskGroup } from '../state/task-group.js';
@@ -26,9 +26,9 @@ function undoAndRethrow(error: unknown, scope: Scope, inParallel: boolean): Prom
   // Whoever has stopped this step undoes the rest, so its failure counts as that stop.
   if (error instanceof Interruption) throw error;
   if (reason && reason.kind !== 'replay') throw reason;
-  const prefix = childPath(frame, '');
-  const markUndone = frame.run.saga.expectUndoing(prefix);
-  const compensations = frame.run.saga.take(prefix);
+  const attempt = attemptPath(frame);
+  const markUndone = frame.run.saga.expectUndoing(attempt);
+  const compensations = frame.run.saga.take(attempt);
   // In a replay they have run already.
   return undoAll(reason ? [] : compensations, describeFailure(error), inParallel).then(() => {
     markUndone();

@@ -10,6 +10,7 @@ import type { CompiledStep } from '../compiler.js';
 import { Interruption } from '../state/cancellation.js';
 import { childScope, withFrame } from '../state/frame.js';
 import { type Action, COMPENSATES, type Scope, type StepResult, traitsOf } from '../state/scope.js';
+import type { StepPath } from '../state/step-path.js';
 import { yieldTurn } from '../state/work.js';
 
 /** Makes the error that a list of steps ends with when one of them fails. */
@@ -49,7 +50,7 @@ class Pass {
   /** How often each step has been reached. */
   private visits: number[] | undefined = undefined;
   /** The path of the latest visit, until the journal has been told that it ended. */
-  private visited: string | undefined = undefined;
+  private visited: StepPath | undefined = undefined;
 
   constructor(plan: Plan, input: unknown, scope: Scope) {
     this.plan = plan;
@@ -108,7 +109,7 @@ class Pass {
     this.visits ??= this.plan.steps.map(() => 0);
     const iteration = (this.visits[this.next - 1] as number) + 1;
     this.visits[this.next - 1] = iteration;
-    const scope = withFrame(childScope(this.scope, name, iteration > 1 ? `${name}~${iteration}` : name), {
+    const scope = withFrame(childScope(this.scope, name, iteration), {
       iteration,
     });
     if (scope.frame?.journal && this.plan.isForgettable(this.next - 1)) this.visited = scope.frame.path;

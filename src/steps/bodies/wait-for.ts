@@ -29,26 +29,18 @@ export async function compileWaitFor(
 ): Promise<Action> {
   compiler.needs.signals.push({ request, isRepeated: compiler.isRepeated });
   const makePrompt = promptTemplate && compileValue(promptTemplate, compiler, toPrompt);
-  const steps: (CompiledStep & { after: number; label: string })[] = [];
-  for (const { after, step } of reminders) {
-    const label = `${step.name}[${steps.length}]`;
-    steps.push({ ...(await compiler.children.step(step, compiler, true)), after, label });
-  }
+  const steps: (CompiledStep & { after: number })[] = [];
+  for (const { after, step } of reminders)
+    steps.push({ ...(await compiler.children.step(step, compiler, true)), after });
 
   /** A reminder is aborted when the wait ends. One that fails does not end the wait. */
   const remind = (input: unknown, scope: Scope, since: number, waiting: CancellationScope) =>
-    steps.map(async ({ after, label, definition, run }) => {
+    steps.map(async ({ after, definition: { name }, run }, index) => {
       const frame = frameOf(scope);
-      if (!frame.journal?.knows(childPath(frame, label)))
-        await frame.run.supervisor.sleepUntil(since + after, waiting);
-      await run(
-        input,
-        childScope(
-          isolate(withFrame(scope, { cancellation: waiting, isConcurrent: true }), compiler.groups),
-          definition.name,
-          label,
-        ),
-      );
+      const path = childPath(frame, name).pass(index);
+      if (!frame.journal?.knows(path)) await frame.run.supervisor.sleepUntil(since + after, waiting);
+      const own = isolate(childScope(scope, name), compiler.groups);
+      await run(input, withFrame(own, { path, cancellation: waiting, isConcurrent: true }));
     });
 
   const run: RunStep = async (input, scope) => {

@@ -76,7 +76,7 @@ export function withAttempts(
     const revivals = frame.journal?.revivalsOf(frame) ?? 0;
     const isLeft = retry && failures <= (retry.attempts - 1) * (1 + revivals);
     // An `else` has defaults of its own.
-    const mayHelp = error.details?.retryable !== false && (ownRetry || error.path === frame.path);
+    const mayHelp = error.details?.retryable !== false && (ownRetry || error.path === frame.path.text);
     if (
       isLeft &&
       mayHelp &&

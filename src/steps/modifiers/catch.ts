@@ -50,7 +50,7 @@ export async function compileCatch(
     const own = withFrame(isolate(scope, compiler.groups), { error: describeFailure(error) });
     let result = SKIPPED;
     try {
-      result = await handler.run(input, childScope(own, name, revivals ? `${name}~${revivals + 1}` : name));
+      result = await handler.run(input, childScope(own, name, revivals + 1));
     } catch (thrown) {
       if (thrown instanceof Interruption || onError !== StepExitAction.Continue)
         throw parentError(thrown, owner, name);

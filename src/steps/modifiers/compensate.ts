@@ -27,7 +27,7 @@ export async function runFailureHandler(
   cancellation = new CancellationScope(),
 ) {
   const { name } = step.definition;
-  const path = `${frameOf(scope).path}!${name}`;
+  const path = frameOf(scope).path.handler(name);
   try {
     await step.run(
       input,
@@ -36,7 +36,7 @@ export async function runFailureHandler(
   } catch (failure) {
     // A recorded run has the failure in its history, where it is redacted.
     if (!(failure instanceof Interruption || scope.frame?.journal))
-      logger.warn(`The step "${path}" failed:`, failure);
+      logger.warn(`The step "${path.text}" failed:`, failure);
   }
 }
 

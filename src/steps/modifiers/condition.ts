@@ -20,7 +20,7 @@ export function withCondition(
     const start = startOf(scope);
     const verdict = start
       ? !start.isElse
-      : (scope.frame?.verdicts?.get(scope.frame.path) ?? test(input, scope));
+      : (scope.frame?.verdicts?.get(scope.frame.path.text) ?? test(input, scope));
     if (verdict === true) return whenTrue(input, scope);
     return verdict === false ? whenFalse(input, scope) : branchLater(verdict, input, scope);
   };

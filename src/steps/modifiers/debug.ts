@@ -35,7 +35,7 @@ export function traced(run: RunStep, name: string, input: unknown, scope: Scope)
   const { frame } = scope;
   const isRecorded = frame?.run.journal !== undefined;
   const print = (what: string) =>
-    logger.debug(`step "${frame?.path ?? name}" ${what}${isRecorded ? ` (run ${frame.run.id})` : ''}`);
+    logger.debug(`step "${frame?.path.text ?? name}" ${what}${isRecorded ? ` (run ${frame.run.id})` : ''}`);
   print('started');
   const result = catching(run, input, scope, (error) => {
     const { code, message } = toRunError(error);

@@ -32,7 +32,7 @@ export function withTestsFirst(
     const known = frame.journal?.recall(frame, 'step.expanded')?.verdicts as [string, boolean][] | undefined;
     const verdicts = known ?? (await testAll(input, scope));
     decideOnce(frame, 'step.expanded', () => ({ verdicts }));
-    const byPath = new Map(verdicts.map(([name, holds]) => [childPath(frame, name), holds]));
+    const byPath = new Map(verdicts.map(([name, holds]) => [childPath(frame, name).text, holds]));
     return parallel.run(input, withFrame(scope, { verdicts: byPath }));
   };
   return { run, traits: parallel.traits };

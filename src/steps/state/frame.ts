@@ -2,6 +2,7 @@ import { CancellationScope } from './cancellation.js';
 import { IN_MEMORY, needsRuntime } from './in-memory.js';
 import { Saga } from './saga.js';
 import type { RunState, Scope, StepFrame } from './scope.js';
+import { StepPath } from './step-path.js';
 
 /** The place of a whole run. */
 export function rootFrame(run: Omit<RunState, 'saga'>, cancellation: CancellationScope): StepFrame {
@@ -12,7 +13,7 @@ export function rootFrame(run: Omit<RunState, 'saga'>, cancellation: Cancellatio
     isConcurrent: false,
     cancellation,
     name: '',
-    path: '',
+    path: StepPath.root,
     attempt: 1,
     index: undefined,
     iteration: undefined,
@@ -47,22 +48,18 @@ export function withFrame({ bindings, siblings, frame }: Scope, changes: Partial
 }
 
 /** What the paths inside start with. Each attempt has steps of its own. */
-export function prefixOf({ path, attempt }: StepFrame): string {
-  return attempt > 1 ? `${path}#${attempt}` : path;
-}
+export const attemptPath = ({ path, attempt }: StepFrame) => path.attempt(attempt);
 
-export function childPath(frame: StepFrame, label: string): string {
-  return frame.path ? `${prefixOf(frame)}/${label}` : label;
-}
+export const childPath = (frame: StepFrame, name: string, visit = 1) => attemptPath(frame).step(name, visit);
 
 /** The scope of a step inside the one that `scope` belongs to. */
-export function childScope(scope: Scope, name: string, label = name): Scope {
+export function childScope(scope: Scope, name: string, visit = 1): Scope {
   const { bindings, siblings, frame } = scope;
   return frame
     ? {
         bindings,
         siblings,
-        frame: { ...frame, name, path: childPath(frame, label), attempt: 1, undoes: undefined },
+        frame: { ...frame, name, path: childPath(frame, name, visit), attempt: 1, undoes: undefined },
       }
     : scope;
 }
@@ -70,6 +67,6 @@ export function childScope(scope: Scope, name: string, label = name): Scope {
 /** The scope of an element or of an iteration. */
 export function passScope(scope: Scope, number: number, counter: 'index' | 'iteration'): Scope {
   return scope.frame
-    ? withFrame(scope, { path: `${prefixOf(scope.frame)}[${number}]`, attempt: 1, [counter]: number })
+    ? withFrame(scope, { path: attemptPath(scope.frame).pass(number), attempt: 1, [counter]: number })
     : scope;
 }

@@ -77,7 +77,7 @@ export class FunctionEntry {
       throw new TypeError('run.once takes a name and a function');
     const { frame } = this;
     const call = this.claim(`once:${name}`);
-    if (!frame.journal) return this.onceInMemory(`${frame.path} ${call}`, work as () => unknown);
+    if (!frame.journal) return this.onceInMemory(`${frame.path.text} ${call}`, work as () => unknown);
     return this.record(frame.journal, call, `The result of once("${name}")`, async (journal) => {
       // If the run counts as waiting, a stop during the work would leave nothing to wake it.
       if (this.waiting) await frame.run.supervisor.wake();

@@ -6,6 +6,7 @@ import type { StepExecutionError } from '../../workflow/errors.js';
 import type { RunError, SignalRequest } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { Scope, StepFrame, StepResult } from './scope.js';
+import type { StepPath } from './step-path.js';
 
 /** How a step ended. `order` says which of two ended later. */
 export type Outcome = { result: StepResult; order: number } | { error: StepExecutionError };
@@ -63,7 +64,7 @@ export interface CallJournal {
 export interface Journal {
   readonly calls: CallJournal;
   /** Whether the step at this path had begun before the run was resumed. */
-  knows(path: string): boolean;
+  knows(path: StepPath): boolean;
   /** Whether it was still under way then. */
   wasInFlight(frame: StepFrame): boolean;
   /** Whether it had got beyond its beginning then: to a step inside it, or to a wait. */
@@ -84,7 +85,7 @@ export interface Journal {
    * The pass at the path `pass` has ended, and `state` is all that the loop needs to go on without it. A later replay
    * may find that as the `input` of a `loop.passed`, and nothing of the pass.
    */
-  passEnded(loop: StepFrame, pass: string, state: object): void;
+  passEnded(loop: StepFrame, pass: StepPath, state: object): void;
   /** The run goes on with the result that this returns, which is the one that is stored. */
   finished(frame: StepFrame, result: StepResult): Outcome;
   /** `isHandled` says that the run goes on after the failure. */
@@ -96,7 +97,7 @@ export interface Journal {
   report(frame: StepFrame, type: 'step.progress', payload: Dictionary): void;
   loggerFor(frame: StepFrame): RunLogger;
   /** The `$context` of the workflow at this path. `given` is an object that has to serve as it. */
-  openContext(path: string, given?: Dictionary): Dictionary;
+  openContext(path: StepPath, given?: Dictionary): Dictionary;
   /** Stores all that has happened, if this work calls the host. Throws if the work keeps stopping the worker. */
   beforeWork(frame: StepFrame, callsHost: boolean): Eventual<void>;
 }

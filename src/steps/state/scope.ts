@@ -5,6 +5,7 @@ import type { ExecutionBindings, RunError, StepOutput } from '../../workflow/typ
 import type { CancellationScope } from './cancellation.js';
 import type { Journal, StepWatcher, Supervisor } from './journal.js';
 import type { Saga } from './saga.js';
+import type { StepPath } from './step-path.js';
 
 /** What all steps of a run share. */
 export interface RunState {
@@ -33,16 +34,16 @@ export interface StepFrame {
   isConcurrent: boolean;
   cancellation: CancellationScope;
   name: string;
-  /** Unique in the run: `group#2/loop[3]/step~2!undo` has an attempt, an element, a second visit and a compensation. */
-  path: string;
+  /** Unique in the run. */
+  path: StepPath;
   attempt: number;
   index: number | undefined;
   iteration: number | undefined;
   error: RunError | undefined;
-  /** By path: the conditions that were tested before their steps began. */
+  /** By the text of their steps' paths: the conditions that were tested before their steps began. */
   verdicts?: Map<string, boolean>;
   /** For a compensation itself: the path of the step that it undoes. */
-  undoes?: string;
+  undoes?: StepPath;
   /** Inside a step with `compensate`: where its input is kept. */
   undo: { input?: unknown } | undefined;
   /** Inside a step with `catch`: how its latest attempt has gone. */

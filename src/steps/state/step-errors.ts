@@ -33,7 +33,7 @@ export function namedError(thrown: unknown, stepName: string) {
 /** `namedError`, for a step that knows its place. */
 export function errorAt(thrown: unknown, { name, path }: StepFrame) {
   const error = namedError(thrown, name);
-  if (!failedAt.has(error)) failedAt.set(error, path);
+  if (!failedAt.has(error)) failedAt.set(error, path.text);
   return error;
 }
 

@@ -53,7 +53,7 @@ export class Knowledge {
   }
 
   recordAt(scope: Scope) {
-    return this.recording?.steps.get(withoutAttempts(frameOf(scope).path));
+    return this.recording?.steps.get(withoutAttempts(frameOf(scope).path.text));
   }
 
   /** Why the template may not even be compiled. */
