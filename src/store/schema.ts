@@ -1,5 +1,5 @@
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
-import type { Labels, StoredChange } from '../values/graph/packed.js';
+import type { SnapshotLabels, StoredChange } from '../values/graph/packed.js';
 import type { Secret } from '../values/redaction/secrets.js';
 import type { Attachment, Collecting, Lane, Term } from './attachments/records.js';
 import type { Schedule } from './schedule.js';
@@ -87,7 +87,7 @@ export interface Snapshot {
   last: number;
   /** The number of the next object. */
   nextId: number;
-  labels: Labels;
+  labels: SnapshotLabels;
   contexts: unknown[];
   entries: (StoredEvent & { sequence: number })[];
   secrets: Secret[];

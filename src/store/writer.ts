@@ -1,5 +1,5 @@
 import { unwrap } from 'idb';
-import { weigh } from '../values/portions.js';
+import { estimateSize } from '../values/portions.js';
 import { labelsOf } from './attachments/access.js';
 import type { Attachment } from './attachments/records.js';
 import type { Database } from './database.js';
@@ -38,7 +38,7 @@ export function wholeRun({
   ...head
 }: StoredRun): Pick<Commit, 'chunk' | 'labels'> & { head: RunHead } {
   const labels = labelsOf(head);
-  if (isFinished(head.status) && weigh(events, MOST_IN_HEAD) <= MOST_IN_HEAD)
+  if (isFinished(head.status) && estimateSize(events, MOST_IN_HEAD) <= MOST_IN_HEAD)
     return { head: { ...head, events }, labels };
   return { head, labels, chunk: { runId: head.id, last: events.length - 1, events } };
 }

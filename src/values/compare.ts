@@ -1,6 +1,6 @@
+import { contentOf, isObject, kindOf } from './content.js';
 import { type Dictionary, isPlainObject } from './dictionary.js';
 import { isSameContent } from './edits.js';
-import { contentOf, isObject, kindOf } from './shapes.js';
 
 async function isSameBlob(a: Blob, b: Blob): Promise<boolean> {
   if (a.size !== b.size || a.type !== b.type || (a as File).name !== (b as File).name) return false;

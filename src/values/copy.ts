@@ -1,4 +1,3 @@
-import { type Dictionary, setField } from './dictionary.js';
 import {
   type Content,
   contentOf,
@@ -9,7 +8,8 @@ import {
   MARKS,
   membersOf,
   withoutLock,
-} from './shapes.js';
+} from './content.js';
+import { type Dictionary, setField } from './dictionary.js';
 import { Converter } from './storable.js';
 
 export const UNSERIALIZABLE = '[Unserializable]';

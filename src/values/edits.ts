@@ -1,4 +1,4 @@
-import type { Content } from './shapes.js';
+import type { Content } from './content.js';
 
 type Sequence = Exclude<Content, Blob>;
 

@@ -2,7 +2,7 @@
 const PORTION = 8_000_000;
 
 /** About how many characters of JSON a value takes. It stops counting soon after `enough`. */
-export function weigh(value: unknown, enough = Infinity): number {
+export function estimateSize(value: unknown, enough = Infinity): number {
   if (typeof value === 'string') return value.length + 3;
   if (typeof value !== 'object' || value === null) return 12;
   if (value instanceof Blob) return value.size;
@@ -11,7 +11,8 @@ export function weigh(value: unknown, enough = Infinity): number {
   let weight = 2;
   for (const member of isList ? value : Object.keys(value)) {
     weight +=
-      weigh(member, enough - weight) + (isList ? 0 : weigh(Reflect.get(value, member), enough - weight));
+      estimateSize(member, enough - weight) +
+      (isList ? 0 : estimateSize(Reflect.get(value, member), enough - weight));
     if (weight > enough) break;
   }
   return weight;
@@ -21,7 +22,7 @@ export function weigh(value: unknown, enough = Infinity): number {
 export function firstPortion<Item>(items: Item[]): Item[] {
   let weight = 0;
   const excess = items.findIndex((item) => {
-    weight += weigh(item);
+    weight += estimateSize(item);
     return weight > PORTION;
   });
   return excess < 0 ? items : items.slice(0, Math.max(excess, 1));

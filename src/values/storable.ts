@@ -8,7 +8,7 @@ import {
   keyAt,
   kindOf,
   membersOf,
-} from './shapes.js';
+} from './content.js';
 
 /** Deeper values overflow the stack of the browser's own cloning. */
 export const DEEPEST = 500;

@@ -2,7 +2,7 @@ import { StepPath } from '../../steps/state/step-path.js';
 import type { EventWriter } from '../../store/events/event-writer.js';
 import { type Entry, VALUE_MEMBERS } from '../../store/events/format.js';
 import type { Snapshot } from '../../store/schema.js';
-import { Heap } from '../../values/graph/heap.js';
+import { ValueTable } from '../../values/graph/value-table.js';
 import { isNeededForReplay, MOST_STOPS } from './replay-index.js';
 
 /** Fewer events are read about as fast as a snapshot. */
@@ -54,8 +54,9 @@ export class Compaction {
 
   /** A snapshot, if one is worth its cost. Half of the share is kept for when the run waits, and so may be woken. */
   takeSnapshot(runId: string, isWaiting: boolean): Snapshot | undefined {
-    const { heap, sequence, secrets } = this.writer;
-    const credit = (heap.weight + (sequence - this.firstSequence) * EVENT_WEIGHT) * SHARE - this.spent;
+    const { valueTable, sequence, secrets } = this.writer;
+    const credit =
+      (valueTable.packedBytes + (sequence - this.firstSequence) * EVENT_WEIGHT) * SHARE - this.spent;
     const isAffordable = () => this.lastWeight * (isWaiting ? 1 : 2) <= credit;
     if (this.ended.size === 0 || sequence - this.lastSequence < FEWEST_EVENTS || !isAffordable())
       return undefined;
@@ -63,7 +64,7 @@ export class Compaction {
     const kept = this.neededEntries();
     const loops = [...this.loops].filter(([, { payload }]) => !this.hasEnded(payload.path as string));
     const openContexts = [...this.contexts].filter(([path]) => !this.hasEnded(path));
-    const packer = new Heap(heap);
+    const packer = new ValueTable(valueTable);
     const pack = (slot: unknown) => packer.pack(this.writer.revive(slot), 0);
     const contexts = openContexts.map(([, context]) => pack(context));
     const entries = [...kept, ...loops.map(([, entry]) => entry)].map((entry) => {
@@ -74,17 +75,17 @@ export class Compaction {
     const commands = [...this.commands].slice(-MOST_COMMANDS);
     const labels = packer.labels();
     const count = entries.length + secrets.all.length + commands.length;
-    this.lastWeight = packer.weight + labels.ids.length * 8 + count * EVENT_WEIGHT;
+    this.lastWeight = packer.packedBytes + labels.ids.length * 8 + count * EVENT_WEIGHT;
     if (!isAffordable()) return undefined;
 
-    heap.keepOnly(packer);
+    valueTable.keepOnly(packer);
     this.entries = kept;
     this.loops = new Map(loops);
     for (const path of this.contexts.keys()) if (this.hasEnded(path)) this.contexts.delete(path);
     this.ended.clear();
     this.spent += this.lastWeight;
     this.lastSequence = sequence;
-    const { nextId } = heap;
+    const { nextId } = valueTable;
     return {
       runId,
       last: sequence - 1,

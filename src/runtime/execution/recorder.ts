@@ -7,9 +7,9 @@ import { culprits, describedAs, describeFailure, failedAt, origins } from '../..
 import type { StepPath } from '../../steps/state/step-path.js';
 import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
+import { contentOf, isObject } from '../../values/content.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { contentOf, isObject } from '../../values/shapes.js';
 import { codedError, StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
 import { address, CallRecorder, storableError } from './call-recorder.js';
@@ -17,7 +17,7 @@ import { stepLogger } from './logging.js';
 import { recordOutputsChanges, replayOutputsChange } from './outputs-changes.js';
 import { MOST_STOPS, type ReplayIndex } from './replay-index.js';
 import type { RunLog } from './run-log.js';
-import { type Occasion, RunValues } from './run-values.js';
+import { RunValues, type WriteBatch } from './run-values.js';
 import { RecordingWatcher } from './step-watcher.js';
 
 /** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
@@ -102,12 +102,12 @@ export class Recorder implements Journal {
     const note = this.revive(entry);
     if (type === 'step.started') this.noteInput(frame, note.input);
     const isPartial =
-      typeof note.input === 'function' || this.log.writer.heap.find(note.input)?.height === Infinity;
+      typeof note.input === 'function' || this.log.writer.valueTable.find(note.input)?.height === Infinity;
     return isPartial ? { ...note, isPartial } : note;
   }
 
   note(frame: StepFrame, type: NoteType, payload: Dictionary): void {
-    this.storeChanges(frame, this.occasionAt(frame), type === 'step.retrying');
+    this.storeChanges(frame, this.batchAt(frame), type === 'step.retrying');
     const stored = { ...address(frame), ...payload };
     if (type === 'step.started' && frame.undoes !== undefined) stored.undoes = frame.undoes.text;
     this.log.add(type, stored, { similar: watcherOf(frame)?.parent?.input });
@@ -128,7 +128,11 @@ export class Recorder implements Journal {
 
   restoreLost(frame: StepFrame, value: unknown, fresh: unknown): unknown {
     let hasState = false;
-    const restored = this.log.writer.heap.restoreLost(value, fresh, (part) => (hasState ||= isObject(part)));
+    const restored = this.log.writer.valueTable.restoreLost(
+      value,
+      fresh,
+      (part) => (hasState ||= isObject(part)),
+    );
     if (hasState && this.replay.hasEntered(attemptPath(frame))) this.loggerFor(frame).warn(REMADE_WARNING);
     return restored;
   }
@@ -140,12 +144,12 @@ export class Recorder implements Journal {
   finished(frame: StepFrame, live: StepResult): Outcome {
     const { name } = frame;
     const path = frame.path.text;
-    const occasion = this.occasionAt(frame);
+    const batch = this.batchAt(frame);
     const result = { ...live };
     for (const member of ['output', 'outputs'] as const)
       if (member in result)
-        result[member] = occasion.converter.convert(live[member], `The output of step "${name}"`) as never;
-    this.storeChanges(frame, occasion);
+        result[member] = batch.converter.convert(live[member], `The output of step "${name}"`) as never;
+    this.storeChanges(frame, batch);
     this.end(frame);
     if (live.skipped) return { result: live, order: this.log.add('step.skipped', { name, path }).sequence };
     const { sequence } = this.log.add(
@@ -182,7 +186,7 @@ export class Recorder implements Journal {
 
   cancelled(frame: StepFrame): void {
     const { name, path, cancellation } = frame;
-    this.storeChanges(frame, this.occasionAt(frame), true);
+    this.storeChanges(frame, this.batchAt(frame), true);
     this.end(frame);
     if (cancellation.reason?.kind !== 'replay' && !this.replay.steps.get(path.text)?.isCancelled)
       this.log.add('step.cancelled', { name, path: path.text });
@@ -202,7 +206,7 @@ export class Recorder implements Journal {
     const context = given ?? former ?? {};
     if (former && given && former !== given)
       Object.defineProperties(given, Object.getOwnPropertyDescriptors(former));
-    writer.heap.openContext(path, context, former);
+    writer.valueTable.openContext(path, context, former);
     compaction.contexts.set(path, context);
     if (isRoot && !former) this.fillFirstContext(context);
     if (given) this.values.finder.checkLater([given]);
@@ -223,9 +227,9 @@ export class Recorder implements Journal {
 
   /** The run's output as it is stored. */
   keepOutput(output: unknown): unknown {
-    const occasion = this.values.occasion();
-    const kept = occasion.converter.convert(output, 'The output');
-    this.values.store(occasion);
+    const batch = this.values.newBatch();
+    const kept = batch.converter.convert(output, 'The output');
+    this.values.store(batch);
     return kept;
   }
 
@@ -235,7 +239,7 @@ export class Recorder implements Journal {
     this.values.finder.checkOpen();
     const { entries, contexts } = this.log.compaction;
     const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
-    const live = [...held, ...contexts.values()].map((slot) => this.log.writer.heap.ifRevived(slot));
+    const live = [...held, ...contexts.values()].map((slot) => this.log.writer.valueTable.ifRevived(slot));
     this.values.finder.checkLater(live.filter(isObject));
     this.values.completeCheckpoint(false);
   }
@@ -243,8 +247,8 @@ export class Recorder implements Journal {
   /** Stores what the step has changed, and gives what its event has to say of the error. */
   private storeFailure(frame: StepFrame, error: StepExecutionError): Dictionary {
     const { originalError } = error;
-    const occasion = this.occasionAt(frame);
-    const keep = (thrown: unknown) => storableError(thrown, occasion.converter);
+    const batch = this.batchAt(frame);
+    const keep = (thrown: unknown) => storableError(thrown, batch.converter);
     const culprit = culprits.get(originalError as Error);
     culprits.delete(originalError as Error);
     const payload = {
@@ -254,7 +258,7 @@ export class Recorder implements Journal {
       ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
       at: origins.get(originalError as Error)?.(),
     };
-    this.storeChanges(frame, occasion, true);
+    this.storeChanges(frame, batch, true);
     return payload;
   }
 
@@ -285,23 +289,23 @@ export class Recorder implements Journal {
     this.replay.calls.delete(frame.path.text);
   }
 
-  private occasionAt(frame: StepFrame): Occasion {
+  private batchAt(frame: StepFrame): WriteBatch {
     const { context, outputs, originalInput } = watcherOf(frame)?.scope.bindings ?? ({} as Dictionary);
     const isInLoop = frame.index !== undefined || frame.iteration !== undefined;
-    return this.values.occasion(
+    return this.values.newBatch(
       { $context: context, $outputs: outputs, $originalInput: originalInput },
       !isInLoop,
     );
   }
 
   /** A replay will skip the work so far of this step and of those around it, so their changes are stored. */
-  private storeChanges(frame: StepFrame, occasion: Occasion, isFailing = false): void {
+  private storeChanges(frame: StepFrame, batch: WriteBatch, isFailing = false): void {
     for (let watcher = watcherOf(frame); watcher; watcher = watcher.parent) {
       watcher.close(isFailing);
       recordOutputsChanges(watcher, this.log);
     }
-    if (isFailing) this.values.storeOrWarn(occasion);
-    else this.values.store(occasion);
+    if (isFailing) this.values.storeOrWarn(batch);
+    else this.values.store(batch);
   }
 
   private refuseCulprit(frame: StepFrame): void {

@@ -6,8 +6,8 @@ import { withoutSecrets } from '../../store/events/forms.js';
 import type { RunHead, Snapshot, StoredDefinition, StoredEvent, Summary } from '../../store/schema.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
 import { type Commit, type Work, wholeRun } from '../../store/writer.js';
+import type { Content } from '../../values/content.js';
 import type { Home } from '../../values/graph/packed.js';
-import type { Content } from '../../values/shapes.js';
 import type { Change } from '../history/changes.js';
 import { toRun } from '../history/run.js';
 import { nextSummary, summaryOf } from '../history/summary.js';
@@ -77,7 +77,7 @@ export class RunLog {
     this.firstInMemory = reader.sequence - events.length;
     this.loaded = reader.entries;
     this.writer = EventWriter.after(reader, head.redact);
-    this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.archive.contexts), snapshot);
+    this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.graph.contexts), snapshot);
     this.store = store;
     this.definition = definition;
     this.storedCount = state === 'new' ? 0 : reader.sequence;

@@ -1,13 +1,13 @@
 import { logger } from '../../log/logger.js';
 import type { StepFrame } from '../../steps/state/scope.js';
 import { ChangeFinder } from '../../values/changes/change-finder.js';
-import { ChangeLedger } from '../../values/changes/change-ledger.js';
+import { PendingChanges } from '../../values/changes/pending-changes.js';
+import { type Content, eachMember, isMark, isObject, keyAt, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { findEdits, isSameContent } from '../../values/edits.js';
-import type { Heap, Known } from '../../values/graph/heap.js';
+import { findPath } from '../../values/find-path.js';
 import type { Home } from '../../values/graph/packed.js';
-import { findPath } from '../../values/search.js';
-import { type Content, eachMember, isMark, isObject, keyAt, refill } from '../../values/shapes.js';
+import type { StoredValue, ValueTable } from '../../values/graph/value-table.js';
 import { Converter, Unstorable } from '../../values/storable.js';
 import type { RunLog } from './run-log.js';
 import type { Watching } from './step-watcher.js';
@@ -16,7 +16,7 @@ import type { Watching } from './step-watcher.js';
 const PATIENCE_MS = 1000;
 
 /** How one batch of changes is stored. */
-export interface Occasion {
+export interface WriteBatch {
   converter: Converter;
   /** The objects that the converter found in the history, and that may have changed since. */
   reused: object[];
@@ -31,25 +31,25 @@ export class RunValues implements Watching {
   readonly finder: ChangeFinder;
   readonly outputs = new WeakSet<object>();
   private readonly log: RunLog;
-  private readonly heap: Heap;
-  private readonly ledger: ChangeLedger;
+  private readonly valueTable: ValueTable;
+  private readonly pending: PendingChanges;
 
   constructor(log: RunLog) {
     this.log = log;
-    this.heap = log.writer.heap;
-    this.ledger = new ChangeLedger(this.heap);
-    this.finder = new ChangeFinder(this.ledger);
+    this.valueTable = log.writer.valueTable;
+    this.pending = new PendingChanges(this.valueTable);
+    this.finder = new ChangeFinder(this.pending);
   }
 
-  noteDoubt({ name, path }: StepFrame): void {
+  noteOverlap({ name, path }: StepFrame): void {
     this.log.add('step.overlapped', { name, path: path.text });
   }
 
-  occasion(roots: Dictionary = {}, isStrict = false): Occasion {
+  newBatch(roots: Dictionary = {}, isStrict = false): WriteBatch {
     const reused: object[] = [];
     const converter = new Converter({
       heightOf: (object) => {
-        const height = this.heap.find(object)?.height ?? Infinity;
+        const height = this.valueTable.find(object)?.height ?? Infinity;
         return height < Infinity && reused.push(object) ? height : undefined;
       },
       isTransient: (object) => this.outputs.has(object),
@@ -58,19 +58,19 @@ export class RunValues implements Watching {
   }
 
   /** Stores the changes that are due. Throws, once all are stored, if something had to be removed for that. */
-  store(occasion: Occasion): void {
+  store(batch: WriteBatch): void {
     const refusals: unknown[] = [];
     do {
-      this.finder.check(occasion.reused.splice(0));
-      this.write(this.ledger.takeDue(), occasion, refusals);
-    } while (occasion.reused.length > 0);
+      this.finder.check(batch.reused.splice(0));
+      this.write(this.pending.takeDirty(), batch, refusals);
+    } while (batch.reused.length > 0);
     if (refusals.length > 0) throw refusals[0];
   }
 
   /** For where no step is to blame. */
-  storeOrWarn(occasion = this.occasion()): void {
+  storeOrWarn(batch = this.newBatch()): void {
     try {
-      this.store(occasion);
+      this.store(batch);
     } catch (refusal) {
       logger.warn(refusal);
     }
@@ -78,15 +78,18 @@ export class RunValues implements Watching {
 
   /** Makes what is stored a true checkpoint, and says so. If it `mayWait`, it first gives steps in flight time to end. */
   completeCheckpoint(mayWait: boolean): boolean {
-    const { finder, ledger } = this;
-    finder.checkWhatIsLeft();
+    const { finder, pending } = this;
+    finder.checkDeferred();
     this.storeOrWarn();
-    if (mayWait && [...ledger.entangled].some(({ since }) => performance.now() - since < PATIENCE_MS))
+    if (
+      mayWait &&
+      [...pending.overlapping].some(({ startedAt }) => performance.now() - startedAt < PATIENCE_MS)
+    )
       return false;
     let hasOverlap = false;
-    const corrections = ledger.takeWithoutOpen(() => (hasOverlap = true));
-    for (const author of ledger.entangled) if (hasOverlap || author.isSuspected) author.onDoubt();
-    ledger.entangled.clear();
+    const corrections = pending.takeCheckpointCorrections(() => (hasOverlap = true));
+    for (const work of pending.overlapping) if (hasOverlap || work.hasAmbiguousChange) work.reportOverlap();
+    pending.overlapping.clear();
     for (const [home, changed] of this.byHome(corrections)) this.log.addChanges(home, changed);
     return true;
   }
@@ -94,7 +97,7 @@ export class RunValues implements Watching {
   private byHome(changed: [object, Content][]): Map<Home, [object, Content][]> {
     const groups = new Map<Home, [object, Content][]>();
     for (const [object, content] of changed) {
-      const known = this.heap.find(object);
+      const known = this.valueTable.find(object);
       if (!known || isSameContent(known.stored, content)) continue;
       if (!groups.has(known.home)) groups.set(known.home, []);
       groups.get(known.home)?.push([object, content]);
@@ -102,11 +105,11 @@ export class RunValues implements Watching {
     return groups;
   }
 
-  private write(due: [object, Content][], occasion: Occasion, refusals: unknown[]): void {
-    for (const [home, changed] of this.byHome(due)) {
+  private write(dirty: [object, Content][], batch: WriteBatch, refusals: unknown[]): void {
+    for (const [home, changed] of this.byHome(dirty)) {
       const storable = changed.map(([object, content]): [object, Content] => [
         object,
-        Array.isArray(content) ? this.makeStorable(object, content, occasion, refusals) : content,
+        Array.isArray(content) ? this.makeStorable(object, content, batch, refusals) : content,
       ]);
       this.log.addChanges(home, storable);
     }
@@ -116,10 +119,10 @@ export class RunValues implements Watching {
   private makeStorable(
     object: object,
     content: unknown[],
-    occasion: Occasion,
+    batch: WriteBatch,
     refusals: unknown[],
   ): unknown[] {
-    const known = this.heap.find(object) as Known;
+    const known = this.valueTable.find(object) as StoredValue;
     const added = new Set(
       findEdits(known.stored, content).flatMap(([, , inserted]) => inserted as unknown[]),
     );
@@ -128,13 +131,13 @@ export class RunValues implements Watching {
     for (const [index, member] of content.entries()) {
       const needsLook = isObject(member) || typeof member === 'function' || typeof member === 'symbol';
       if (!needsLook || isMark(member) || !added.has(member)) continue;
-      const subject = () => describePlace(object, keyAt(known.kind, content, index), occasion.roots);
+      const subject = () => describePlace(object, keyAt(known.kind, content, index), batch.roots);
       try {
         if (findPath(member, (inner) => inner === object))
           throw new Unstorable(`${subject()} cannot be stored: it holds a reference to itself`);
-        slots[index] = occasion.converter.convert(member, subject);
+        slots[index] = batch.converter.convert(member, subject);
       } catch (refusal) {
-        const isRefused = typeof known.home === 'string' || (occasion.isStrict && known.height < Infinity);
+        const isRefused = typeof known.home === 'string' || (batch.isStrict && known.height < Infinity);
         if (!isRefused && !findPath(member, (inner) => inner === object)) continue;
         // It would otherwise fail every later step too, compensations included.
         unwanted.add(index);
@@ -144,13 +147,13 @@ export class RunValues implements Watching {
     if (unwanted.size === 0 && isSameContent(slots, content)) return content;
     const corrected = withoutMembers(known, slots, unwanted);
     refill(object, known.kind, corrected);
-    this.ledger.correct(object, corrected);
+    this.pending.correct(object, corrected);
     return corrected;
   }
 }
 
 /** A key and its value go together. */
-function withoutMembers({ kind }: Known, slots: unknown[], unwanted: Set<number>): unknown[] {
+function withoutMembers({ kind }: StoredValue, slots: unknown[], unwanted: Set<number>): unknown[] {
   eachMember(kind, slots, (index, key) => {
     const hasKey = key !== index || kind === 'map';
     if (hasKey && (unwanted.has(index) || unwanted.has(index - 1))) unwanted.add(index).add(index - 1);

@@ -2,10 +2,10 @@ import { frameOf } from '../../steps/state/frame.js';
 import type { StepWatcher } from '../../steps/state/journal.js';
 import type { Scope, StepFrame } from '../../steps/state/scope.js';
 import { trust } from '../../templates/watcher.js';
-import { Author } from '../../values/changes/author.js';
 import type { ChangeFinder } from '../../values/changes/change-finder.js';
+import { UnitOfWork } from '../../values/changes/unit-of-work.js';
+import { contentOf, isObject, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { contentOf, isObject, refill } from '../../values/shapes.js';
 
 /** The bindings through which the host reaches a run's values. */
 const REACHING = ['outputs', 'context', 'originalInput'];
@@ -15,7 +15,7 @@ export interface Watching {
   finder: ChangeFinder;
   /** `$outputs` and the groups in it. The runner builds them anew in a replay, so they are not in the history. */
   outputs: WeakSet<object>;
-  noteDoubt(frame: StepFrame): void;
+  noteOverlap(frame: StepFrame): void;
 }
 
 const guarded = new WeakSet<object>();
@@ -30,8 +30,8 @@ export class RecordingWatcher implements StepWatcher {
   /** Each part of `$outputs` that the work could change, with a copy from before. */
   readonly outputsBefore = new Map<object, Dictionary>();
   private readonly watching: Watching;
-  private current: Author | undefined;
-  private isInDoubt = false;
+  private current: UnitOfWork | undefined;
+  private hasNotedOverlap = false;
   /** What work that is still running has been handed. */
   private outstanding: object[] = [];
 
@@ -43,11 +43,11 @@ export class RecordingWatcher implements StepWatcher {
 
   willChange(object: object): void {
     this.noticeOutputs(object);
-    this.watching.finder.willChange(this.author, object);
+    this.watching.finder.willChange(this.work, object);
   }
 
   willHand(value: unknown): void {
-    if (isObject(value)) this.watching.finder.willHand(this.author, value, this.looksInside);
+    if (isObject(value)) this.watching.finder.willHand(this.work, value, this.looksInside);
   }
 
   guard<Bindings extends Dictionary>(bindings: Bindings): Bindings {
@@ -86,7 +86,7 @@ export class RecordingWatcher implements StepWatcher {
   /** What the work has changed so far is to be stored. `isAbandoned` says that it may go on all the same. */
   close(isAbandoned = false): void {
     if (!this.current) return;
-    if (isAbandoned) this.outstanding = [...this.outstanding, ...this.current.handed];
+    if (isAbandoned) this.outstanding = [...this.outstanding, ...this.current.handedOut];
     this.watching.finder.close(this.current);
     this.current = undefined;
   }
@@ -97,12 +97,12 @@ export class RecordingWatcher implements StepWatcher {
     this.current = undefined;
   }
 
-  private get author(): Author {
+  private get work(): UnitOfWork {
     if (!this.current) {
       const frame = frameOf(this.scope);
-      this.current = new Author(frame.isConcurrent, () => {
-        if (!this.isInDoubt) this.watching.noteDoubt(frame);
-        this.isInDoubt = true;
+      this.current = new UnitOfWork(frame.isConcurrent, () => {
+        if (!this.hasNotedOverlap) this.watching.noteOverlap(frame);
+        this.hasNotedOverlap = true;
       });
       // No event of the step will follow, and nothing will run its work again.
       if (this.hasEnded) queueMicrotask(() => this.close(true));

@@ -1,11 +1,11 @@
-import { Archive, Node, type Reading } from '../../values/graph/archive.js';
+import { type UnpackOptions, ValueGraph, ValueNode } from '../../values/graph/value-graph.js';
 import { Secrets } from '../../values/redaction/secrets.js';
 import type { Snapshot, StoredEvent } from '../schema.js';
 import { type Entry, isOrigin, rootMember, VALUE_MEMBERS } from './format.js';
 
 /** Reads the stored events of one run, in order, from the first or from a snapshot on. */
 export class EventReader {
-  readonly archive = new Archive();
+  readonly graph = new ValueGraph();
   readonly secrets = new Secrets();
   readonly entries: Entry[] = [];
   /** That of the next event. */
@@ -14,29 +14,29 @@ export class EventReader {
   constructor(snapshot?: Snapshot) {
     if (!snapshot) return;
     const { last, labels, contexts, entries, secrets, nextId } = snapshot;
-    const reading = this.archive.readingSnapshot(last, labels);
-    for (const context of contexts) this.archive.unpack(context, last, reading);
-    for (const entry of entries) this.entries.push(this.unpack(entry, entry.sequence, reading));
+    const options = this.graph.optionsForSnapshot(last, labels);
+    for (const context of contexts) this.graph.unpack(context, last, options);
+    for (const entry of entries) this.entries.push(this.unpack(entry, entry.sequence, options));
     for (const secret of secrets) this.secrets.add(secret);
-    this.archive.nextId = nextId;
+    this.graph.nextId = nextId;
     this.sequence = last + 1;
   }
 
   /** Gives the nodes that the event changed. */
-  read(event: StoredEvent): Node[] {
-    const { archive } = this;
+  read(event: StoredEvent): ValueNode[] {
+    const { graph } = this;
     const sequence = this.sequence++;
-    const reading = archive.reading(sequence, event.isPacked === true);
-    const entry = this.unpack(event, sequence, reading);
+    const options = graph.optionsForEvent(sequence, event.isPacked === true);
+    const entry = this.unpack(event, sequence, options);
     const { payload } = entry;
     const root = payload[rootMember(event) ?? ''];
-    if (root !== undefined) archive.roots.set(sequence, root);
-    if (root instanceof Node && isOrigin(event)) root.origin ??= sequence;
-    if ('inputFrom' in payload) payload.input = archive.roots.get(payload.inputFrom as number);
+    if (root !== undefined) graph.roots.set(sequence, root);
+    if (root instanceof ValueNode && isOrigin(event)) root.origin ??= sequence;
+    if ('inputFrom' in payload) payload.input = graph.roots.get(payload.inputFrom as number);
     delete payload.inputFrom;
     this.entries.push(entry);
     for (const secret of event.secrets ?? []) this.secrets.add(secret);
-    return event.changes?.map((change) => archive.change(change, reading)) ?? [];
+    return event.changes?.map((change) => graph.change(change, options)) ?? [];
   }
 
   readAll(events: StoredEvent[]): this {
@@ -47,11 +47,11 @@ export class EventReader {
   private unpack(
     { type, timestamp, payload: packed }: StoredEvent,
     sequence: number,
-    reading: Reading,
+    options: UnpackOptions,
   ): Entry {
     const payload = { ...packed };
     for (const member of VALUE_MEMBERS)
-      if (member in payload) payload[member] = this.archive.unpack(payload[member], sequence, reading);
+      if (member in payload) payload[member] = this.graph.unpack(payload[member], sequence, options);
     return { sequence, type, timestamp, payload };
   }
 }

@@ -1,12 +1,12 @@
+import { type Content, isObject, MARKS } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { Node } from '../../values/graph/archive.js';
-import { Heap } from '../../values/graph/heap.js';
 import type { Home } from '../../values/graph/packed.js';
+import { ValueNode } from '../../values/graph/value-graph.js';
+import { ValueTable } from '../../values/graph/value-table.js';
 import { Censor } from '../../values/redaction/censor.js';
 import { RedactionPaths } from '../../values/redaction/paths.js';
 import { SecretFinder } from '../../values/redaction/secret-finder.js';
 import { isShort, type Secret, Secrets } from '../../values/redaction/secrets.js';
-import { type Content, isObject, MARKS } from '../../values/shapes.js';
 import { lostValue } from '../../values/storable.js';
 import type { StoredEvent } from '../schema.js';
 import type { EventReader } from './event-reader.js';
@@ -16,7 +16,7 @@ const TAKES_INPUT_FROM = ['step.started', 'step.expanded'];
 
 /** Turns what happens in a run, with its live values, into the events that are stored. */
 export class EventWriter {
-  readonly heap = new Heap();
+  readonly valueTable = new ValueTable();
   readonly secrets: Secrets;
   /** That of the next event. */
   sequence = 0;
@@ -35,7 +35,7 @@ export class EventWriter {
   static after(reader: EventReader, redact: string[] | undefined): EventWriter {
     const writer = new EventWriter(redact, reader.secrets);
     writer.sequence = reader.sequence;
-    writer.heap.nextId = reader.archive.nextId;
+    writer.valueTable.nextId = reader.graph.nextId;
     return writer;
   }
 
@@ -46,8 +46,8 @@ export class EventWriter {
 
   /** The live value of a member of an entry. `names` are those by which a path of `redact` may reach it. */
   revive(slot: unknown, names: string[] = []): unknown {
-    if (!(slot instanceof Node)) return slot === MARKS.lost ? lostValue() : slot;
-    const value = this.heap.revive(slot);
+    if (!(slot instanceof ValueNode)) return slot === MARKS.lost ? lostValue() : slot;
+    const value = this.valueTable.revive(slot);
     this.findSecrets(value, names);
     return value;
   }
@@ -72,41 +72,41 @@ export class EventWriter {
 
   /** `similar` is a value that the output may be much like. */
   write({ type, timestamp, payload: live }: ShownEvent, similar?: unknown): StoredEvent {
-    const { heap, sequence } = this;
-    const { tags } = heap;
+    const { valueTable, sequence } = this;
+    const { tags } = valueTable;
     const event: StoredEvent = { type, timestamp, payload: { ...live } };
-    const inputFrom = TAKES_INPUT_FROM.includes(type) ? heap.find(live.input)?.origin : undefined;
+    const inputFrom = TAKES_INPUT_FROM.includes(type) ? valueTable.find(live.input)?.origin : undefined;
     if (inputFrom !== undefined) {
       delete event.payload.input;
       event.payload.inputFrom = inputFrom;
     }
     for (const member of VALUE_MEMBERS) {
       if (!(member in event.payload)) continue;
-      const value = live[member] instanceof Node ? this.revive(live[member]) : live[member];
-      event.payload[member] = heap.pack(value, sequence, this.likeOf(live, member, value) ?? similar);
+      const value = live[member] instanceof ValueNode ? this.revive(live[member]) : live[member];
+      event.payload[member] = valueTable.pack(value, sequence, this.likeOf(live, member, value) ?? similar);
       this.findSecrets(value, namesOf(event, member));
     }
     if (live.isGathered && Array.isArray(live.input))
       for (const input of live.input) this.findSecrets(input, ['input']);
-    const root = isOrigin(event) ? heap.find(live[rootMember(event) ?? '']) : undefined;
+    const root = isOrigin(event) ? valueTable.find(live[rootMember(event) ?? '']) : undefined;
     if (root) root.origin ??= sequence;
     return this.finish(event, tags);
   }
 
   /** One event for the objects of one home, which get these contents. */
   writeChanges(home: Home, changed: [object, Content][], timestamp: number): StoredEvent {
-    const { heap } = this;
-    const { tags } = heap;
+    const { valueTable } = this;
+    const { tags } = valueTable;
     const changes = changed.flatMap(([object, content]) => {
-      const known = heap.find(object);
-      const change = known && heap.change(known, content);
+      const known = valueTable.find(object);
+      const change = known && valueTable.change(known, content);
       this.finder?.searchChanged(object);
       return change ? [change] : [];
     });
     return this.finish({ type: changeType(home), timestamp, payload: { of: home }, changes }, tags);
   }
 
-  private readonly idOf = (object: object) => this.heap.find(object)?.id;
+  private readonly idOf = (object: object) => this.valueTable.find(object)?.id;
 
   private likeOf(payload: Dictionary, member: string, value: unknown): unknown {
     if (member === 'items') return payload.input;
@@ -114,13 +114,13 @@ export class EventWriter {
     const key = `${member} ${payload.name}`;
     const before = this.latest.get(key);
     this.latest.set(key, value);
-    return this.heap.find(before) && before;
+    return this.valueTable.find(before) && before;
   }
 
   private finish(event: StoredEvent, tagsBefore: number): StoredEvent {
-    if (this.heap.tags > tagsBefore) event.isPacked = true;
-    const news = this.finder?.takeNews();
-    if (news?.length) event.secrets = news;
+    if (this.valueTable.tags > tagsBefore) event.isPacked = true;
+    const secrets = this.finder?.takeNewSecrets();
+    if (secrets?.length) event.secrets = secrets;
     this.sequence++;
     return event;
   }

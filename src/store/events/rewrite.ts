@@ -1,11 +1,11 @@
 import { ChangeFinder } from '../../values/changes/change-finder.js';
-import { ChangeLedger } from '../../values/changes/change-ledger.js';
+import { PendingChanges } from '../../values/changes/pending-changes.js';
+import { isObject, MARKS, refill } from '../../values/content.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
-import type { Node } from '../../values/graph/archive.js';
-import { Heap } from '../../values/graph/heap.js';
 import type { Home } from '../../values/graph/packed.js';
+import type { ValueNode } from '../../values/graph/value-graph.js';
+import { ValueTable } from '../../values/graph/value-table.js';
 import { applyPatches, type Patch } from '../../values/patches.js';
-import { isObject, MARKS, refill } from '../../values/shapes.js';
 import { lostValue } from '../../values/storable.js';
 import type { StoredEvent } from '../schema.js';
 import { EventReader } from './event-reader.js';
@@ -25,15 +25,15 @@ function asThrown(cause: unknown): unknown {
 export class Rewriter {
   readonly events: StoredEvent[] = [];
   private readonly reader = new EventReader();
-  private readonly source = new Heap();
+  private readonly source = new ValueTable();
   private readonly writer: EventWriter;
-  private readonly ledger: ChangeLedger;
+  private readonly pending: PendingChanges;
   private readonly finder: ChangeFinder;
 
   constructor(redact: string[] | undefined) {
     this.writer = new EventWriter(redact);
-    this.ledger = new ChangeLedger(this.writer.heap);
-    this.finder = new ChangeFinder(this.ledger);
+    this.pending = new PendingChanges(this.writer.valueTable);
+    this.finder = new ChangeFinder(this.pending);
   }
 
   add(event: ShownEvent): void {
@@ -61,23 +61,23 @@ export class Rewriter {
   }
 
   private live(slot: unknown): unknown {
-    return isObject(slot) ? this.source.revive(slot as Node) : slot === MARKS.lost ? lostValue() : slot;
+    return isObject(slot) ? this.source.revive(slot as ValueNode) : slot === MARKS.lost ? lostValue() : slot;
   }
 
   private openContexts(): void {
-    for (const [path, node] of this.reader.archive.contexts) {
+    for (const [path, node] of this.reader.graph.contexts) {
       const context = this.source.revive(node) as object;
-      if (this.writer.heap.find(context)) continue;
-      this.writer.heap.openContext(path, context);
+      if (this.writer.valueTable.find(context)) continue;
+      this.writer.valueTable.openContext(path, context);
       this.writer.findSecrets(context, ['context']);
     }
   }
 
   private copyChange(event: StoredEvent): void {
-    const { archive } = this.reader;
+    const { graph } = this.reader;
     const { of, patches } = event.payload as { of: Home; patches?: Patch[] };
     const nodes = this.reader.read({ ...event, payload: { of } });
-    const root = patches && this.live(typeof of === 'string' ? archive.node(of) : archive.roots.get(of));
+    const root = patches && this.live(typeof of === 'string' ? graph.node(of) : graph.roots.get(of));
     this.openContexts();
     const changed = nodes.map((node) => {
       const object = this.source.revive(node) as object;
@@ -90,9 +90,9 @@ export class Rewriter {
     });
     if (patches && isObject(root)) changed.push(applyPatches(root, patches) as object);
     this.finder.check(changed);
-    const due = this.ledger.takeDue();
+    const dirty = this.pending.takeDirty();
     // It is written even if nothing is left of it, so that the events after it keep their numbers.
-    const home = typeof of === 'string' ? of : (this.writer.heap.find(changed.at(-1))?.home ?? 0);
-    this.events.push(this.writer.writeChanges(home, due, event.timestamp));
+    const home = typeof of === 'string' ? of : (this.writer.valueTable.find(changed.at(-1))?.home ?? 0);
+    this.events.push(this.writer.writeChanges(home, dirty, event.timestamp));
   }
 }

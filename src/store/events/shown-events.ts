@@ -1,5 +1,5 @@
 import type { Dictionary } from '../../values/dictionary.js';
-import { Viewer } from '../../values/graph/viewer.js';
+import { GraphViewer } from '../../values/graph/graph-viewer.js';
 import { findPatches } from '../../values/patches.js';
 import { Censor } from '../../values/redaction/censor.js';
 import { RedactionPaths } from '../../values/redaction/paths.js';
@@ -32,10 +32,10 @@ export const isShownAsStored = ({ isPacked, changes, payload }: StoredEvent) =>
 export class EventViewer {
   readonly censor: Censor | undefined;
   private readonly reader: EventReader;
-  private readonly viewer: Viewer;
+  private readonly viewer: GraphViewer;
 
   constructor(reader: EventReader, { redact }: Pick<RunHead, 'redact'>) {
-    const viewer = new Viewer(reader.archive);
+    const viewer = new GraphViewer(reader.graph);
     this.reader = reader;
     this.viewer = viewer;
     const hasSecrets = redact && reader.secrets.all.length > 0;
@@ -60,8 +60,8 @@ export class EventViewer {
 
   /** The run's own `$context` after its last event, if anything was ever put into it. */
   context(): unknown {
-    const { archive, sequence } = this.reader;
-    const context = this.viewer.valueAt(archive.contexts.get(''), sequence);
+    const { graph, sequence } = this.reader;
+    const context = this.viewer.valueAt(graph.contexts.get(''), sequence);
     return this.censor ? this.censor.hide(context, ['context'], 'data') : context;
   }
 
@@ -81,10 +81,10 @@ export class EventViewer {
 
   /** They are found between what is shown before and after, so that no part of a secret can slip into one. */
   private patchesOf({ sequence, payload: { of } }: Entry): unknown {
-    const { archive, entries } = this.reader;
+    const { graph, entries } = this.reader;
     const home = typeof of === 'string' ? undefined : entries[of as number];
     const member = (home && rootMember(home)) ?? '';
-    const root = typeof of === 'string' ? archive.node(of) : home?.payload[member];
+    const root = typeof of === 'string' ? graph.node(of) : home?.payload[member];
     const [before, after] = [sequence - 1, sequence].map((at) => {
       const value = this.viewer.valueAt(root, at);
       return this.censor

@@ -1,5 +1,5 @@
+import { isObject } from '../../values/content.js';
 import { isRecord } from '../../values/dictionary.js';
-import { isObject } from '../../values/shapes.js';
 import type { Budget } from '../budget.js';
 import { writer } from '../sites.js';
 import { throwUnbound } from '../unbound.js';

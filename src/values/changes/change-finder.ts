@@ -1,7 +1,7 @@
+import { type Content, contentOf, detached, isObject, kindOf, membersOf, refill } from '../content.js';
 import { isSameContent } from '../edits.js';
-import { type Content, contentOf, detached, isObject, kindOf, membersOf, refill } from '../shapes.js';
-import type { Author } from './author.js';
-import type { ChangeLedger } from './change-ledger.js';
+import type { PendingChanges } from './pending-changes.js';
+import type { UnitOfWork } from './unit-of-work.js';
 
 /** Slots that work which runs side by side may compare between two checkpoints, to learn whose change is whose. */
 const SHARED_EFFORT = 20_000;
@@ -14,38 +14,38 @@ const effortOf = (content: Content) =>
  * that only those objects are compared with the history.
  */
 export class ChangeFinder {
-  private readonly ledger: ChangeLedger;
-  private readonly open = new Set<Author>();
+  private readonly pending: PendingChanges;
+  private readonly open = new Set<UnitOfWork>();
   /** Whose turn it is: changes to what it has touched are its own. */
-  private current: Author | undefined;
+  private current: UnitOfWork | undefined;
   /** What closed work had handed over, and is left to the next checkpoint. */
   private readonly unchecked = new Set<object>();
 
-  constructor(ledger: ChangeLedger) {
-    this.ledger = ledger;
+  constructor(pending: PendingChanges) {
+    this.pending = pending;
   }
 
-  willChange(author: Author, target: object): void {
+  willChange(work: UnitOfWork, target: object): void {
     const object = ArrayBuffer.isView(target) ? target.buffer : target;
-    this.beginTurn(author);
-    author.searched.delete(object);
-    if (author.touched.has(object) || !this.ledger.kindOf(object)) return;
+    this.beginTurn(work);
+    work.searched.delete(object);
+    if (work.touched.has(object) || !this.pending.kindOf(object)) return;
     if (this.open.size > 1) this.compare(object, () => this.soleHolderOf(object));
-    author.touched.add(object);
+    work.touched.add(object);
   }
 
   /** `onUnknown` hears of the objects on the way that the history does not hold, and says whether to look inside. */
-  willHand(author: Author, value: unknown, onUnknown: (object: object) => boolean): void {
-    this.beginTurn(author);
+  willHand(work: UnitOfWork, value: unknown, onUnknown: (object: object) => boolean): void {
+    this.beginTurn(work);
     const left = [value];
     for (let next = left.pop(); next !== undefined || left.length > 0; next = left.pop()) {
-      if (!isObject(next) || author.searched.has(next)) continue;
-      if (this.ledger.kindOf(next)) {
-        author.handed.add(next);
-        author.hasNewlyHanded = true;
+      if (!isObject(next) || work.searched.has(next)) continue;
+      if (this.pending.kindOf(next)) {
+        work.handedOut.add(next);
+        work.hasNewlyHanded = true;
         continue;
       }
-      author.searched.add(next);
+      work.searched.add(next);
       const kind = onUnknown(next) ? kindOf(next) : undefined;
       if (kind)
         for (const member of membersOf(contentOf(next, kind))) if (isObject(member)) left.push(member);
@@ -54,49 +54,49 @@ export class ChangeFinder {
 
   /** The work whose turn it was has to wait, and other work may run. */
   endTurn(): void {
-    const author = this.current;
-    if (!author) return;
+    const work = this.current;
+    if (!work) return;
     this.current = undefined;
-    this.compareTouched(author);
-    if (!author.isConcurrent) return;
-    if (author.hasNewlyHanded) author.reached = this.walk(author.handed, () => author, this.sharedEffort);
-    author.hasNewlyHanded = false;
-    this.ledger.followNew(author);
+    this.compareTouched(work);
+    if (!work.isConcurrent) return;
+    if (work.hasNewlyHanded) work.reached = this.walk(work.handedOut, () => work, this.sharedEffort);
+    work.hasNewlyHanded = false;
+    this.pending.followNew(work);
   }
 
   /** The work has been recorded, so its changes are to be stored. */
-  close(author: Author): void {
-    this.findAll(author, this.open.size > 1 ? this.sharedEffort : Infinity);
-    this.open.delete(author);
-    this.ledger.close(author);
+  close(work: UnitOfWork): void {
+    this.findAll(work, this.open.size > 1 ? this.sharedEffort : Infinity);
+    this.open.delete(work);
+    this.pending.close(work);
   }
 
   /** Closes work that was done for a second time, and undoes its changes. */
-  discard(author: Author): void {
-    this.findAll(author, Infinity);
-    for (const object of author.changed) {
-      const kind = this.ledger.kindOf(object);
+  discard(work: UnitOfWork): void {
+    this.findAll(work, Infinity);
+    for (const object of work.changed) {
+      const kind = this.pending.kindOf(object);
       if (kind)
         refill(
           object,
           kind,
-          this.ledger.without(object, ({ by }) => by === author),
+          this.pending.without(object, ({ by }) => by === work),
         );
-      this.compare(object, () => author);
+      this.compare(object, () => work);
     }
-    this.close(author);
+    this.close(work);
   }
 
   /** Compares all that is in these objects, whoever may have changed it. */
   check(roots: Iterable<object>): void {
     this.endTurn();
     const all = this.walk(roots, (object) => this.soleHolderOf(object), Infinity);
-    for (const object of all ?? []) this.ledger.expose(object);
+    for (const object of all ?? []) this.pending.expose(object);
   }
 
   /** Finds what open work has changed without notice, so that no later check takes that for good. */
   checkOpen(): void {
-    for (const author of this.open) this.findAll(author, Infinity);
+    for (const work of this.open) this.findAll(work, Infinity);
   }
 
   /** Leaves it to the next checkpoint to compare these objects. */
@@ -104,7 +104,7 @@ export class ChangeFinder {
     for (const root of roots) this.unchecked.add(root);
   }
 
-  checkWhatIsLeft(): void {
+  checkDeferred(): void {
     this.endTurn();
     this.walk(this.unchecked, (object) => this.suspect(object, undefined), Infinity);
     this.unchecked.clear();
@@ -114,63 +114,70 @@ export class ChangeFinder {
     return SHARED_EFFORT / this.open.size;
   }
 
-  private beginTurn(author: Author): void {
-    if (this.current === author) return;
+  private beginTurn(work: UnitOfWork): void {
+    if (this.current === work) return;
     this.endTurn();
-    this.current = author;
-    if (author.isOpen) this.open.add(author);
+    this.current = work;
+    if (work.isOpen) this.open.add(work);
     // Whatever runs after this stretch of code may be the host's, which gives no notice.
-    if (author.isConcurrent) queueMicrotask(() => this.current === author && this.endTurn());
+    if (work.isConcurrent) queueMicrotask(() => this.current === work && this.endTurn());
   }
 
-  private findAll(author: Author, effort: number): void {
-    if (this.current !== author) this.endTurn();
+  private findAll(work: UnitOfWork, effort: number): void {
+    if (this.current !== work) this.endTurn();
     this.current = undefined;
-    this.compareTouched(author);
-    if (!this.walk(author.handed, (object) => this.suspect(object, author), effort))
-      this.checkLater(author.handed);
+    this.compareTouched(work);
+    if (!this.walk(work.handedOut, (object) => this.suspect(object, work), effort))
+      this.checkLater(work.handedOut);
   }
 
-  private compareTouched(author: Author): void {
-    for (const object of author.touched) this.compare(object, () => author);
-    author.touched.clear();
+  private compareTouched(work: UnitOfWork): void {
+    for (const object of work.touched) this.compare(object, () => work);
+    work.touched.clear();
   }
 
-  /** A change that came without notice is taken for that author's, but the others that hold the object are in doubt. */
-  private suspect(object: object, author: Author | undefined): Author | undefined {
+  /** A change that came without notice is taken for that work's, but the others that hold the object are in doubt. */
+  private suspect(object: object, work: UnitOfWork | undefined): UnitOfWork | undefined {
     for (const other of this.open) {
-      if (other === author || !other.mayChange(object)) continue;
-      other.isSuspected = true;
-      this.ledger.entangled.add(other);
+      if (other === work || !other.mayChange(object)) continue;
+      other.hasAmbiguousChange = true;
+      this.pending.overlapping.add(other);
     }
-    return author;
+    return work;
   }
 
-  private soleHolderOf(object: object): Author | undefined {
-    const holders = [...this.open].filter((author) => author.mayChange(object));
+  private soleHolderOf(object: object): UnitOfWork | undefined {
+    const holders = [...this.open].filter((work) => work.mayChange(object));
     return holders.length === 1 && holders[0]?.reached ? holders[0] : this.suspect(object, undefined);
   }
 
-  private compare(object: object, findAuthor: (object: object) => Author | undefined): Content | undefined {
-    const kind = this.ledger.kindOf(object);
+  private compare(
+    object: object,
+    attribute: (object: object) => UnitOfWork | undefined,
+  ): Content | undefined {
+    const kind = this.pending.kindOf(object);
     if (!kind) return undefined;
     const content = contentOf(object, kind);
-    if (!isSameContent(this.ledger.lastSeen(object), content))
-      this.ledger.record(object, detached(content), findAuthor(object));
+    if (!isSameContent(this.pending.lastSeen(object), content))
+      this.pending.record(object, detached(content), attribute(object));
     return content;
   }
 
   /** Compares the objects and all in them, the outer ones first. Gives them, unless that takes more than `effort`. */
-  private walk(roots: Iterable<object>, findAuthor: (object: object) => Author | undefined, effort: number) {
+  private walk(
+    roots: Iterable<object>,
+    attribute: (object: object) => UnitOfWork | undefined,
+    effort: number,
+  ) {
     const reached = new Set(roots);
     let left = effort;
     for (const object of reached) {
-      if (!this.ledger.kindOf(object)) continue;
-      left -= effortOf(this.ledger.lastSeen(object));
+      if (!this.pending.kindOf(object)) continue;
+      left -= effortOf(this.pending.lastSeen(object));
       if (left < 0) return undefined;
       for (const content of [
-        this.compare(object, findAuthor) as Content,
-        ...this.ledger.formerContents(object),
+        this.compare(object, attribute) as Content,
+        ...this.pending.formerContents(object),
       ])
         for (const member of membersOf(content)) if (isObject(member)) reached.add(member);
     }

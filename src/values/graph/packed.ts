@@ -1,5 +1,5 @@
+import type { Content, Kind, MARKS } from '../content.js';
 import type { Edit } from '../edits.js';
-import type { Content, Kind, MARKS } from '../shapes.js';
 
 /*
  * The form in which values are stored. Each object and each long text in it has a number, counted in the order of
@@ -31,7 +31,7 @@ export const LONG_TEXT = 200;
 export const isLongText = (value: unknown) => typeof value === 'string' && value.length > LONG_TEXT;
 
 /** What a snapshot adds to its values: their numbers, which are not in order there. No event uses a negative one. */
-export interface Labels {
+export interface SnapshotLabels {
   ids: Id[];
   homes: Home[];
   /** The sequence numbers of the events whose input or output is an object, with its position in `ids`. */

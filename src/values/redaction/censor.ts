@@ -1,7 +1,7 @@
+import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.js';
 import { createForReader } from '../copy.js';
 import { isPlainObject } from '../dictionary.js';
 import { type Id, isLongText } from '../graph/packed.js';
-import { contentOf, eachMember, isObject, kindOf, membersOf } from '../shapes.js';
 import { CENSOR, hasArrived, type RedactionPaths, type Rests } from './paths.js';
 import { Secrets } from './secrets.js';
 

@@ -1,5 +1,5 @@
+import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.js';
 import type { Id } from '../graph/packed.js';
-import { contentOf, eachMember, isObject, kindOf, membersOf } from '../shapes.js';
 import { CENSOR, hasArrived, NO_RESTS, type RedactionPaths, type Rests } from './paths.js';
 import type { Secret, Secrets } from './secrets.js';
 
@@ -36,7 +36,7 @@ export class SecretFinder {
     if (this.secrets.add(secret)) this.news.push(secret);
   }
 
-  takeNews(): Secret[] {
+  takeNewSecrets(): Secret[] {
     const { news } = this;
     this.news = [];
     return news;

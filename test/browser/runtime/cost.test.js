@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../../src/index.ts';
-import { weigh } from '../../../src/values/portions.ts';
+import { estimateSize } from '../../../src/values/portions.ts';
 import { stoppedAt } from '../../support/cutting.js';
 import { newDatabase, newRuntime, rawRecords, register, spy } from '../../support/runtime.js';
 
@@ -11,7 +11,7 @@ async function written(work) {
   const writes = [spy(IDBObjectStore.prototype, 'add'), spy(IDBObjectStore.prototype, 'put')];
   for (const watcher of writes) watcher.mockClear();
   await work();
-  return weigh(writes.map(({ mock }) => mock.calls));
+  return estimateSize(writes.map(({ mock }) => mock.calls));
 }
 
 /** The weight of all that IndexedDB gives during the work. */
@@ -25,7 +25,7 @@ async function read(work) {
   });
   await work();
   spied.mockRestore();
-  return weigh(results);
+  return estimateSize(results);
 }
 
 const item = '"item number " + $.run.iteration';
@@ -91,7 +91,10 @@ test.each([
   const pure = await runtime.run(register('steps: [{ name: a, identity: true }]'), input);
   expect(await read(() => runtime.list({ summary: true }))).toBeLessThan(5000);
   const { input: _input, output, steps: _steps, context: _context, ...summary } = pure;
-  expect([(await runtime.list({ summary: true })).runs[0], weigh(output)]).toEqual([summary, weigh(input)]);
+  expect([(await runtime.list({ summary: true })).runs[0], estimateSize(output)]).toEqual([
+    summary,
+    estimateSize(input),
+  ]);
 });
 
 test.each([

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { copyTree, storableCopy } from '../../../src/values/copy.ts';
 import { applyEdits, findEdits } from '../../../src/values/edits.ts';
-import { Archive } from '../../../src/values/graph/archive.ts';
-import { Heap } from '../../../src/values/graph/heap.ts';
+import { ValueGraph } from '../../../src/values/graph/value-graph.ts';
+import { ValueTable } from '../../../src/values/graph/value-table.ts';
 import { decode, toJson, withoutRepeats } from '../../../src/values/json-codec.ts';
 import { applyPatches, findPatches } from '../../../src/values/patches.ts';
 import { seeded } from '../../support/property.js';
@@ -78,10 +78,10 @@ test('values come back from being packed, one after another and through JSON', (
   holds(100, fc.array(value, { maxLength: 4 }), async (generated) => {
     const values = [...generated, zoo()];
     values.push([...values]);
-    const [heap, archive, revived] = [new Heap(), new Archive(), new Heap()];
-    const packed = values.map((one, index) => heap.pack(one, index, values[index - 1]));
+    const [valueTable, graph, revived] = [new ValueTable(), new ValueGraph(), new ValueTable()];
+    const packed = values.map((one, index) => valueTable.pack(one, index, values[index - 1]));
     const nodes = decode(JSON.parse(JSON.stringify(await toJson(packed)))).map((one, index) =>
-      archive.unpack(one, index, archive.reading(index, true)),
+      graph.unpack(one, index, graph.optionsForEvent(index, true)),
     );
     const back = nodes.map((node) => (Object(node) === node ? revived.revive(node) : node));
     expect(await fingerprint(back)).toBe(await fingerprint(values));

@@ -1,5 +1,3 @@
-import { type Dictionary, setField } from '../dictionary.js';
-import { type Edit, findEdits, sizeOfEdits } from '../edits.js';
 import {
   type Content,
   contentOf,
@@ -14,21 +12,23 @@ import {
   MARKS,
   membersOf,
   refill,
-} from '../shapes.js';
+} from '../content.js';
+import { type Dictionary, setField } from '../dictionary.js';
+import { type Edit, findEdits, sizeOfEdits } from '../edits.js';
 import { DEEPEST, isLost, lostValue } from '../storable.js';
-import type { Node } from './archive.js';
 import {
   type Home,
   type Id,
   isLongText,
-  type Labels,
+  type SnapshotLabels,
   type StoredChange,
   TAG,
   type Tagged,
 } from './packed.js';
+import type { ValueNode } from './value-graph.js';
 
 /** An object or a long text that the history holds. */
-export interface Known {
+export interface StoredValue {
   id: Id;
   kind: Kind;
   /** As the history has it, with live members. */
@@ -59,26 +59,26 @@ function toInlineObject(slots: unknown[]): Dictionary | undefined {
 }
 
 /** Knows which of a run's live values the history holds, and packs the others. */
-export class Heap {
+export class ValueTable {
   nextId = 0;
   /** Counts the tags that were written. A value without any can be read as it stands. */
   tags = 0;
   /** About how many bytes were packed. */
-  weight = 0;
-  private objects = new WeakMap<object, Known>();
-  private texts = new Map<string, Known>();
+  packedBytes = 0;
+  private objects = new WeakMap<object, StoredValue>();
+  private texts = new Map<string, StoredValue>();
   private textLength = 0;
-  private readonly revived = new WeakMap<Node, unknown>();
-  private readonly packing = new Set<Known>();
-  /** For a snapshot: the heap that it is taken of, and what it holds, in order. */
-  private readonly source: Heap | undefined;
-  private readonly taken: [unknown, Known][] = [];
+  private readonly revived = new WeakMap<ValueNode, unknown>();
+  private readonly packing = new Set<StoredValue>();
+  /** For a snapshot: the valueTable that it is taken of, and what it holds, in order. */
+  private readonly source: ValueTable | undefined;
+  private readonly taken: [unknown, StoredValue][] = [];
 
-  constructor(source?: Heap) {
+  constructor(source?: ValueTable) {
     this.source = source;
   }
 
-  find(value: unknown): Known | undefined {
+  find(value: unknown): StoredValue | undefined {
     return isObject(value)
       ? this.objects.get(value)
       : isLongText(value)
@@ -88,13 +88,20 @@ export class Heap {
 
   /** Makes this object the `$context` of that path, which the history has as empty or as `former`. */
   openContext(path: string, context: object, former?: unknown): void {
-    const empty: Known = { id: path, kind: 'object', stored: [], home: path, origin: undefined, height: 1 };
+    const empty: StoredValue = {
+      id: path,
+      kind: 'object',
+      stored: [],
+      home: path,
+      origin: undefined,
+      height: 1,
+    };
     this.objects.set(context, this.find(former) ?? empty);
   }
 
   /** What cannot be kept exactly is marked as lost. `similar` is an earlier value that this one may be much like. */
   pack(value: unknown, home: Home, similar?: unknown): unknown {
-    this.weight += typeof value === 'string' && !isLongText(value) ? value.length + 2 : 4;
+    this.packedBytes += typeof value === 'string' && !isLongText(value) ? value.length + 2 : 4;
     if (typeof value === 'function' || typeof value === 'symbol')
       return this.tag(isMark(value) ? ({ [TAG]: value.description } as Tagged) : LOST);
     if (!isObject(value) && !isLongText(value)) return value;
@@ -121,7 +128,7 @@ export class Heap {
   }
 
   /** Takes that as the object's content from now on, and gives the change for the history. */
-  change(known: Known, content: Content): StoredChange | undefined {
+  change(known: StoredValue, content: Content): StoredChange | undefined {
     const edits = findEdits(known.stored, content);
     if (edits.length === 0) return undefined;
     const packed = this.packEdits(edits, known.stored, known.home);
@@ -131,7 +138,7 @@ export class Heap {
   }
 
   /** The live value of something that was read from the history, as its last event left it. */
-  revive(node: Node): unknown {
+  revive(node: ValueNode): unknown {
     if (this.revived.has(node)) return this.revived.get(node);
     const content = node.contentAt(Infinity, (member) => this.revive(member), lostValue);
     const { id, kind, home, origin } = node;
@@ -144,7 +151,7 @@ export class Heap {
 
   /** The live value of a member of an entry, unless nothing has needed it yet. */
   ifRevived(slot: unknown): unknown {
-    return this.revived.get(slot as Node) ?? slot;
+    return this.revived.get(slot as ValueNode) ?? slot;
   }
 
   /** Puts in the place of each lost value what stands at the same keys in `fresh`. */
@@ -167,8 +174,8 @@ export class Heap {
     return value;
   }
 
-  /** For a snapshot that was packed with this heap. */
-  labels(): Labels {
+  /** For a snapshot that was packed with this valueTable. */
+  labels(): SnapshotLabels {
     const all = this.taken.map(([, known]) => known);
     return {
       ids: all.map(({ id }) => id),
@@ -178,7 +185,7 @@ export class Heap {
   }
 
   /** Forgets all that this snapshot does not hold, since no later event may refer to it. */
-  keepOnly(snapshot: Heap): void {
+  keepOnly(snapshot: ValueTable): void {
     [this.objects, this.texts, this.textLength] = [new WeakMap(), new Map(), 0];
     for (const [value, known] of snapshot.taken)
       if (typeof known.id === 'string' || known.id >= 0) this.remember(value, known);
@@ -186,11 +193,11 @@ export class Heap {
 
   private tag(tagged: Tagged): Tagged {
     this.tags++;
-    this.weight += 16;
+    this.packedBytes += 16;
     return tagged;
   }
 
-  private remember(value: unknown, known: Known): void {
+  private remember(value: unknown, known: StoredValue): void {
     if (isObject(value)) this.objects.set(value, known);
     if (typeof value !== 'string') return;
     this.texts.set(value, known);
@@ -212,13 +219,13 @@ export class Heap {
     return height + 1;
   }
 
-  private packContent({ kind, stored, home }: Known, base: Known | undefined): unknown {
+  private packContent({ kind, stored, home }: StoredValue, base: StoredValue | undefined): unknown {
     const length = stored instanceof Blob ? 0 : stored.length;
     const edits = base && length >= FEWEST_FOR_EDITS ? findEdits(base.stored, stored) : undefined;
     if (base && edits && sizeOfEdits(edits) < length / 2)
       return this.tag({ [TAG]: 'like', id: base.id, edits: this.packEdits(edits, base.stored, home) });
     if (!Array.isArray(stored)) {
-      this.weight += stored instanceof Blob ? stored.size : length;
+      this.packedBytes += stored instanceof Blob ? stored.size : length;
       return kind === 'text' ? stored : this.tag({ [TAG]: kind, content: stored });
     }
     const earlier = base ? membersOf(base.stored) : undefined;
@@ -234,7 +241,7 @@ export class Heap {
   private packEdits(edits: Edit[], before: Content, home: Home): Edit[] {
     const earlier = membersOf(before);
     return edits.map(([start, removed, inserted]) => {
-      this.weight += 12 + (Array.isArray(inserted) ? 0 : inserted.length);
+      this.packedBytes += 12 + (Array.isArray(inserted) ? 0 : inserted.length);
       if (!Array.isArray(inserted)) return [start, removed, inserted];
       const replaced = (offset: number) => (offset < removed ? earlier[start + offset] : undefined);
       return [start, removed, inserted.map((member, offset) => this.pack(member, home, replaced(offset)))];

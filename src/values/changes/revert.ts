@@ -1,5 +1,5 @@
+import { type Content, contentOf, create, isKeyed, isMark, isObject, type Kind, kindOf } from '../content.js';
 import { applyEdits, type Edit, findEdits, isSameContent } from '../edits.js';
-import { type Content, contentOf, create, isKeyed, isMark, isObject, type Kind, kindOf } from '../shapes.js';
 
 const ABSENT = Symbol('absent');
 

@@ -1,11 +1,11 @@
+import { type Content, contentOf, isObject, KINDS, type Kind, kindOf, MARKS } from '../content.js';
 import { isPlainObject } from '../dictionary.js';
 import { applyEdits, type Edit } from '../edits.js';
-import { type Content, contentOf, isObject, KINDS, type Kind, kindOf, MARKS } from '../shapes.js';
 import {
   type Home,
   type Id,
   isLongText,
-  type Labels,
+  type SnapshotLabels,
   type StoredChange,
   TAG,
   type Tagged,
@@ -33,7 +33,7 @@ function contentOfVersion(wanted: Version): Content {
 }
 
 /** An object or a long text of a run's history, through all its changes. Its members are nodes too. */
-export class Node {
+export class ValueNode {
   readonly id: Id;
   readonly kind: Kind;
   readonly home: Home;
@@ -66,45 +66,45 @@ export class Node {
   }
 
   /** With values in the place of nodes, and of what was lost. */
-  contentAt(sequence: number, toValue: (member: Node) => unknown, toLost: () => unknown): Content {
+  contentAt(sequence: number, toValue: (member: ValueNode) => unknown, toLost: () => unknown): Content {
     const slots = this.slotsAt(sequence);
     if (!Array.isArray(slots)) return slots;
     return slots.map((slot) =>
-      slot instanceof Node ? toValue(slot) : slot === MARKS.lost ? toLost() : slot,
+      slot instanceof ValueNode ? toValue(slot) : slot === MARKS.lost ? toLost() : slot,
     );
   }
 }
 
 /** How one event is read. */
-export interface Reading {
+export interface UnpackOptions {
   sequence: number;
   /** Whether it has tags. If not, a key `$is` is the user's own. */
   isPacked: boolean;
   /** Gives the next object its number. */
-  label(kind: Kind, home: Home): Node;
+  label(kind: Kind, home: Home): ValueNode;
 }
 
 /** Reads packed values back, event by event. It throws if they are damaged. */
-export class Archive {
+export class ValueGraph {
   /** The sequence numbers of the events that changed something in place. */
   readonly changedAt: number[] = [];
   /** By sequence number: the input or output of that event. */
   readonly roots = new Map<number, unknown>();
   /** Each `$context` that has been named, by its path. */
-  readonly contexts = new Map<string, Node>();
+  readonly contexts = new Map<string, ValueNode>();
   nextId = 0;
-  private readonly nodes = new Map<Id, Node>();
+  private readonly nodes = new Map<Id, ValueNode>();
 
-  reading(sequence: number, isPacked: boolean): Reading {
-    return { sequence, isPacked, label: (kind, home) => new Node(this.nextId++, kind, home) };
+  optionsForEvent(sequence: number, isPacked: boolean): UnpackOptions {
+    return { sequence, isPacked, label: (kind, home) => new ValueNode(this.nextId++, kind, home) };
   }
 
   /** For all the values of a snapshot, in order. */
-  readingSnapshot(sequence: number, { ids, homes, origins }: Labels): Reading {
+  optionsForSnapshot(sequence: number, { ids, homes, origins }: SnapshotLabels): UnpackOptions {
     const originAt = new Map(origins.map(([origin, position]) => [position, origin]));
     let position = -1;
     const label = (kind: Kind) => {
-      const node = new Node(ids[++position] as Id, kind, homes[position] as Home);
+      const node = new ValueNode(ids[++position] as Id, kind, homes[position] as Home);
       node.origin = originAt.get(position);
       if (node.origin !== undefined) this.roots.set(node.origin, node);
       return node;
@@ -112,74 +112,74 @@ export class Archive {
     return { sequence, isPacked: true, label };
   }
 
-  node(id: Id): Node {
+  node(id: Id): ValueNode {
     const found = this.nodes.get(id);
     if (found) return found;
     if (typeof id !== 'string') throw new Error(`it refers to the value ${id}, which no earlier event holds`);
-    const context = new Node(id, 'object', id);
+    const context = new ValueNode(id, 'object', id);
     context.versions.push({ since: 0, content: [] });
     return this.add(context);
   }
 
   /** Gives a node, or a value that needs none. */
-  unpack(packed: unknown, home: Home, reading: Reading): unknown {
+  unpack(packed: unknown, home: Home, options: UnpackOptions): unknown {
     if (!isObject(packed) && !isLongText(packed)) return packed;
-    if (reading.isPacked && isPlainObject(packed) && Object.hasOwn(packed, TAG))
-      return this.unpackTagged(packed as Tagged, home, reading);
+    if (options.isPacked && isPlainObject(packed) && Object.hasOwn(packed, TAG))
+      return this.unpackTagged(packed as Tagged, home, options);
     const kind = (isObject(packed) ? kindOf(packed) : 'text') as Kind;
-    const node = this.addNode(kind, home, reading, contentOf(packed, kind));
-    if (!reading.isPacked) node.tree = packed;
+    const node = this.addNode(kind, home, options, contentOf(packed, kind));
+    if (!options.isPacked) node.tree = packed;
     return node;
   }
 
   /** Gives the node that was changed. */
-  change([id, edits]: StoredChange, reading: Reading): Node {
+  change([id, edits]: StoredChange, options: UnpackOptions): ValueNode {
     const node = this.node(id);
-    node.versions.push(this.derive(node, edits, node.home, reading));
-    if (this.changedAt.at(-1) !== reading.sequence) this.changedAt.push(reading.sequence);
+    node.versions.push(this.derive(node, edits, node.home, options));
+    if (this.changedAt.at(-1) !== options.sequence) this.changedAt.push(options.sequence);
     return node;
   }
 
-  private unpackTagged(tagged: Tagged, home: Home, reading: Reading): unknown {
+  private unpackTagged(tagged: Tagged, home: Home, options: UnpackOptions): unknown {
     if (tagged[TAG] === 'same') return this.node(tagged.id);
     if (tagged[TAG] === 'like') {
       const base = this.node(tagged.id);
-      const node = reading.label(base.kind, home);
-      node.versions.push(this.derive(base, tagged.edits, home, reading));
+      const node = options.label(base.kind, home);
+      node.versions.push(this.derive(base, tagged.edits, home, options));
       return this.add(node);
     }
     if ('content' in tagged && KINDS.includes(tagged[TAG]))
-      return this.addNode(tagged[TAG], home, reading, tagged.content);
+      return this.addNode(tagged[TAG], home, options, tagged.content);
     if (!Object.hasOwn(MARKS, tagged[TAG])) throw new Error(`"${tagged[TAG]}" is no kind of value`);
     return MARKS[tagged[TAG] as keyof typeof MARKS];
   }
 
-  private unpackContent<Slots extends Content>(content: Slots, home: Home, reading: Reading): Slots {
+  private unpackContent<Slots extends Content>(content: Slots, home: Home, options: UnpackOptions): Slots {
     return Array.isArray(content)
-      ? (content.map((slot) => this.unpack(slot, home, reading)) as Slots)
+      ? (content.map((slot) => this.unpack(slot, home, options)) as Slots)
       : content;
   }
 
-  private addNode(kind: Kind, home: Home, reading: Reading, content: Content): Node {
-    const node = reading.label(kind, home);
-    node.versions.push({ since: reading.sequence, content: this.unpackContent(content, home, reading) });
+  private addNode(kind: Kind, home: Home, options: UnpackOptions, content: Content): ValueNode {
+    const node = options.label(kind, home);
+    node.versions.push({ since: options.sequence, content: this.unpackContent(content, home, options) });
     return this.add(node);
   }
 
-  private add(node: Node): Node {
+  private add(node: ValueNode): ValueNode {
     this.nodes.set(node.id, node);
     if (typeof node.id === 'string') this.contexts.set(node.id, node);
     return node;
   }
 
-  private derive(base: Node, edits: Edit[], home: Home, reading: Reading): Version {
+  private derive(base: ValueNode, edits: Edit[], home: Home, options: UnpackOptions): Version {
     return {
-      since: reading.sequence,
+      since: options.sequence,
       base: base.versions.at(-1),
       edits: edits.map(([start, removed, inserted]) => [
         start,
         removed,
-        this.unpackContent(inserted, home, reading),
+        this.unpackContent(inserted, home, options),
       ]),
     };
   }

@@ -1,12 +1,12 @@
-import type { Heap } from '../graph/heap.js';
-import { findPath } from '../search.js';
-import { type Content, contentOf, isKeyed, isObject, type Kind, kindOf, membersOf } from '../shapes.js';
-import type { Author } from './author.js';
-import { type LaterWork, takeBack } from './take-back.js';
+import { type Content, contentOf, isKeyed, isObject, type Kind, kindOf, membersOf } from '../content.js';
+import { findPath } from '../find-path.js';
+import type { ValueTable } from '../graph/value-table.js';
+import { type LaterWork, takeBack } from './revert.js';
+import type { UnitOfWork } from './unit-of-work.js';
 
 interface Change {
   /** Without one, nothing will make the change again. */
-  by: Author | undefined;
+  by: UnitOfWork | undefined;
   before: Content;
   after: Content;
 }
@@ -25,26 +25,27 @@ const MOST_NEW = 1000;
 const isOpen = ({ by }: Change) => by?.isOpen === true;
 
 /** Keeps apart the changes of work that has been recorded from those of work that would be done again. */
-export class ChangeLedger {
+export class PendingChanges {
   /** Open work whose changes cannot surely be told from those of closed work. */
-  readonly entangled = new Set<Author>();
-  private readonly heap: Heap;
+  readonly overlapping = new Set<UnitOfWork>();
+  private readonly valueTable: ValueTable;
   private readonly accounts = new Map<object, Account>();
   /** The objects that the history has to learn of. */
   private readonly due = new Set<object>();
   /** The objects that the history now has with open changes in them. */
   private readonly ahead = new Set<object>();
 
-  constructor(heap: Heap) {
-    this.heap = heap;
+  constructor(valueTable: ValueTable) {
+    this.valueTable = valueTable;
   }
 
   kindOf(object: object): Kind | undefined {
-    return (this.accounts.get(object) ?? this.heap.find(object))?.kind;
+    return (this.accounts.get(object) ?? this.valueTable.find(object))?.kind;
   }
 
   lastSeen(object: object): Content {
-    return (this.accounts.get(object)?.changes.at(-1)?.after ?? this.heap.find(object)?.stored) as Content;
+    return (this.accounts.get(object)?.changes.at(-1)?.after ??
+      this.valueTable.find(object)?.stored) as Content;
   }
 
   /** What it held before its changes, and so what their authors may still hold. */
@@ -52,7 +53,7 @@ export class ChangeLedger {
     return this.accounts.get(object)?.changes.map(({ before }) => before) ?? [];
   }
 
-  record(object: object, after: Content, by: Author | undefined): void {
+  record(object: object, after: Content, by: UnitOfWork | undefined): void {
     const before = this.lastSeen(object);
     const account = this.accounts.get(object) ?? {
       kind: this.kindOf(object) as Kind,
@@ -66,29 +67,29 @@ export class ChangeLedger {
     else this.settle(object);
   }
 
-  /** Follows the objects that an open author has put into those that it changed. */
-  followNew(author: Author): void {
-    for (const owner of author.changed) {
+  /** Follows the objects that an open work has put into those that it changed. */
+  followNew(work: UnitOfWork): void {
+    for (const owner of work.changed) {
       for (const member of membersOf(this.lastSeen(owner))) {
         const kind = isObject(member) && !this.kindOf(member) ? kindOf(member) : undefined;
         if (!kind || !(isKeyed(kind) || kind === 'array' || kind === 'set')) continue;
-        if (author.changed.size > MOST_NEW) return;
+        if (work.changed.size > MOST_NEW) return;
         const after = contentOf(member, kind);
         const before = kind === 'object' || kind === 'bare' ? after : [];
         this.accounts.set(member as object, {
           kind,
-          changes: [{ by: author, before, after }],
+          changes: [{ by: work, before, after }],
           madeFor: owner,
         });
-        author.changed.add(member as object);
+        work.changed.add(member as object);
       }
     }
   }
 
-  close(author: Author): void {
-    author.isOpen = false;
-    this.entangled.delete(author);
-    for (const object of author.changed) this.settle(object);
+  close(work: UnitOfWork): void {
+    work.isOpen = false;
+    this.overlapping.delete(work);
+    for (const object of work.changed) this.settle(object);
   }
 
   /** The history is to have the object as it is now, because an event refers to it. */
@@ -97,7 +98,7 @@ export class ChangeLedger {
   }
 
   /** The objects to store, each with its content. Some of them may not be in the history yet. */
-  takeDue(): [object, Content][] {
+  takeDirty(): [object, Content][] {
     const taken = [...this.due].map((object): [object, Content] => [object, this.lastSeen(object)]);
     for (const object of this.due) {
       const account = this.accounts.get(object) as Account;
@@ -116,7 +117,7 @@ export class ChangeLedger {
   }
 
   /** What a checkpoint has to hold in place of the objects that were stored with open changes. */
-  takeWithoutOpen(onOverlap: () => void): [object, Content][] {
+  takeCheckpointCorrections(onOverlap: () => void): [object, Content][] {
     const needed = [...this.ahead].filter(
       (object) => !this.accounts.get(object)?.madeFor || this.isBuiltOn(object),
     );
@@ -155,9 +156,9 @@ export class ChangeLedger {
     if (!changes) return;
     this.due.add(object);
     // The history can have it only as a part of something.
-    if (madeFor && !this.heap.find(object)) this.settle(madeFor);
+    if (madeFor && !this.valueTable.find(object)) this.settle(madeFor);
     const lastClosed = changes.findLastIndex((change) => !isOpen(change));
     for (const change of changes.slice(0, lastClosed))
-      if (isOpen(change)) this.entangled.add(change.by as Author);
+      if (isOpen(change)) this.overlapping.add(change.by as UnitOfWork);
   }
 }

@@ -1,4 +1,4 @@
-import { contentOf, isObject, keyAt, kindOf, membersOf } from './shapes.js';
+import { contentOf, isObject, keyAt, kindOf, membersOf } from './content.js';
 
 /** The keys that lead from `root` to the first object in it that is wanted. */
 export function findPath(

@@ -1,7 +1,7 @@
+import { isObject, MARKS, membersOf } from '../content.js';
 import { createForReader, UNSERIALIZABLE } from '../copy.js';
-import { isObject, MARKS, membersOf } from '../shapes.js';
-import { type Archive, Node } from './archive.js';
 import type { Id } from './packed.js';
+import { type ValueGraph, ValueNode } from './value-graph.js';
 
 interface View {
   /** The last event that changed the node or anything in it, as of the event `checkedAt`. */
@@ -12,14 +12,14 @@ interface View {
   value: unknown;
 }
 
-/** Shows the values of an archive as they were at any event. What has not changed between two is the same object. */
-export class Viewer {
-  private readonly archive: Archive;
-  private readonly views = new Map<Node, View>();
+/** Shows the values of an graph as they were at any event. What has not changed between two is the same object. */
+export class GraphViewer {
+  private readonly graph: ValueGraph;
+  private readonly views = new Map<ValueNode, View>();
   private readonly ids = new WeakMap<object, Id>();
 
-  constructor(archive: Archive) {
-    this.archive = archive;
+  constructor(graph: ValueGraph) {
+    this.graph = graph;
   }
 
   idOf(value: object): Id | undefined {
@@ -27,7 +27,7 @@ export class Viewer {
   }
 
   valueAt(slot: unknown, sequence: number): unknown {
-    if (!(slot instanceof Node)) return slot === MARKS.lost ? UNSERIALIZABLE : slot;
+    if (!(slot instanceof ValueNode)) return slot === MARKS.lost ? UNSERIALIZABLE : slot;
     const view = this.check(slot, sequence);
     if (view.madeAt === view.changedAt) return view.value;
     // Between the events of one step, an object can for a moment hold itself.
@@ -43,7 +43,7 @@ export class Viewer {
     return view.value;
   }
 
-  private check(node: Node, sequence: number): View {
+  private check(node: ValueNode, sequence: number): View {
     let view = this.views.get(node);
     if (view && !this.hasChangeBetween(view.checkedAt, sequence)) return view;
     view ??= { changedAt: 0, checkedAt: 0, madeAt: undefined, value: undefined };
@@ -51,7 +51,7 @@ export class Viewer {
     view.checkedAt = sequence;
     view.changedAt = node.versionAt(sequence).since;
     for (const member of membersOf(node.slotsAt(sequence)))
-      if (member instanceof Node)
+      if (member instanceof ValueNode)
         view.changedAt = Math.max(view.changedAt, this.check(member, sequence).changedAt);
     return view;
   }
@@ -61,7 +61,7 @@ export class Viewer {
   }
 
   private changesUpTo(sequence: number): number {
-    const { changedAt } = this.archive;
+    const { changedAt } = this.graph;
     let [low, high] = [0, changedAt.length];
     while (low < high) {
       const middle = (low + high) >> 1;
