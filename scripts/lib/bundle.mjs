@@ -27,6 +27,15 @@ const ENTRY_POINTS = [
 /** A bundler can drop a whole file more surely than a part of one. Naming these makes esbuild split there. */
 const SEAMS = ['src/templates/compile-template.ts', 'src/engine/engine.ts', 'src/runtime/runtime.ts'];
 
+/** Bundles that share no chunk still share this one file, so that `instanceof WakeflowError` holds across them. */
+const oneErrorClass = (folder = '.') => ({
+  name: 'one-error-class',
+  setup(build) {
+    const shared = { path: `${folder}/wakeflow-error.js`, external: true, sideEffects: false };
+    build.onResolve({ filter: /\/wakeflow-error\.js$/ }, () => shared);
+  },
+});
+
 const readJson = (name) => JSON.parse(readFileSync(inRoot(name), 'utf8'));
 
 /** The licences of the packages that these bundles hold. */
@@ -65,7 +74,7 @@ export async function buildLibrary(outdir) {
     ],
     outdir,
     splitting: true,
-    plugins: [withoutGenerator, repeatCopies, throughPartFiles],
+    plugins: [withoutGenerator, repeatCopies, throughPartFiles, oneErrorClass()],
     metafile: true,
   });
   dropIdleImports(outdir);
@@ -74,8 +83,13 @@ export async function buildLibrary(outdir) {
   // These share no chunk with the core, so a program can hold them without it.
   await build({
     ...COMMON,
-    entryPoints: ['src/client.ts', { in: 'src/integrations/http/index.ts', out: 'http' }],
+    entryPoints: [
+      'src/client.ts',
+      { in: 'src/integrations/http/index.ts', out: 'http' },
+      { in: 'src/values/wakeflow-error.ts', out: 'wakeflow-error' },
+    ],
     outdir,
+    plugins: [oneErrorClass()],
   });
   // The setting for zod has to be made before the client package loads, so it stays a file of its own.
   const mcp = await build({
@@ -127,7 +141,7 @@ export async function buildNodeTools(outdir) {
     splitting: true,
     external: ['wakeflow', ...Object.keys(readJson('package.json').dependencies)],
     alias: { yaml: YAML_AS_MODULE },
-    plugins: [useSimulatedWorker, withoutGenerator],
+    plugins: [useSimulatedWorker, withoutGenerator, oneErrorClass('../lib')],
     metafile: true,
   });
   return [metafile];

@@ -1,4 +1,5 @@
 import type { Dictionary } from '../values/dictionary.js';
+import type { WireError } from '../values/wakeflow-error.js';
 
 /** A message to the worker. Without the client it needs only `wakeflow`, `method` and `params`. */
 export interface Request {
@@ -20,14 +21,6 @@ export interface Request {
   follows?: string;
   /** For the relays on a page: which of them is meant. */
   extensionId?: string;
-}
-
-export interface WireError {
-  code: string;
-  message: string;
-  status?: number;
-  stepName?: string;
-  problems?: unknown[];
 }
 
 export type Answer = { success: true; data?: unknown } | { success: false; error: WireError };

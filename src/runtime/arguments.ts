@@ -1,5 +1,5 @@
 import type { Filter } from '../store/find-runs.js';
-import { Refusal } from '../store/refusal.js';
+import { refusal } from '../store/refusal.js';
 import { PRIORITIES, RUN_STATUSES } from '../store/status.js';
 import { isPlainObject, isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration, parseTime, TIME_FORMS } from '../workflow/duration.js';
@@ -17,7 +17,7 @@ const LONGEST_REASON = 1000;
 
 export function expect(isValid: boolean, name: string, expected: string, value: unknown): void {
   if (!isValid)
-    throw new Refusal('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describeValue(value)}`);
+    throw refusal('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describeValue(value)}`);
 }
 
 /** A misspelt option would otherwise be a default that the caller does not expect. */
@@ -26,7 +26,7 @@ export function expectKeys(options: object, name: string, known: string[]): void
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   const advice = didYouMean(likelyMeant(unknown, known)) || ` The keys are ${known.join(', ')}.`;
-  throw new Refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
+  throw refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
 }
 
 /** Warns of options that are given, after its own arguments, to a method that has none. */

@@ -1,6 +1,6 @@
 import { readNeededChildren } from '../store/attachments/links.js';
 import { readRun } from '../store/queries.js';
-import { Refusal } from '../store/refusal.js';
+import { refusal } from '../store/refusal.js';
 import { removeRuns } from '../store/removal.js';
 import { isFinished } from '../store/status.js';
 import { exportHistory } from '../store/transfer/export.js';
@@ -77,9 +77,9 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
         const head = await transaction.objectStore('runs').get(id);
         if (!head) return [];
         if (!isFinished(head.status))
-          throw new Refusal('RUN_ACTIVE', `The run "${id}" is still ${head.status}. Cancel it first.`);
+          throw refusal('RUN_ACTIVE', `The run "${id}" is still ${head.status}. Cancel it first.`);
         if ((await readNeededChildren(transaction)).has(id))
-          throw new Refusal('RUN_ACTIVE', `The run "${id}" is still needed by its parent`);
+          throw refusal('RUN_ACTIVE', `The run "${id}" is still needed by its parent`);
         return removeRuns(transaction, [id]);
       });
       parts.changes.publishRemoved(removed);

@@ -4,7 +4,7 @@ import { isUnreadableValue } from './damage/read-errors.js';
 import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
-import { Refusal, runtimeClosed, storageRefusal } from './refusal.js';
+import { type Refusal, refusal, runtimeClosed, storageRefusal } from './refusal.js';
 import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
 
 export interface DatabaseOptions {
@@ -103,7 +103,7 @@ export class Database {
   private blocked(): Refusal {
     const { name, timeout } = this.options;
     const message = `The database "${name}" did not answer within ${timeout} ms. Does another page or worker hold it?`;
-    return new Refusal('DATABASE_BLOCKED', message);
+    return refusal('DATABASE_BLOCKED', message);
   }
 
   private async begin<Mode extends 'readonly' | 'readwrite'>(

@@ -1,4 +1,4 @@
-import { Refusal } from './refusal.js';
+import { refusal } from './refusal.js';
 
 /** Throws unless the environment has what recorded runs need. */
 export function expectPlatform(): void {
@@ -6,7 +6,7 @@ export function expectPlatform(): void {
     Boolean,
   );
   if (missing.length === 0) return;
-  throw new Refusal(
+  throw refusal(
     'NOT_SUPPORTED',
     `The runtime needs ${missing.join(' and ')}, which this environment lacks. Use it in an extension, on https or on localhost. The engine alone works anywhere.`,
   );

@@ -1,4 +1,5 @@
 import { messageOf } from '../values/dictionary.js';
+import { WakeflowError } from '../values/wakeflow-error.js';
 
 /** Each reason for a refusal, with the HTTP status that says the same. */
 const STATUSES = {
@@ -32,53 +33,57 @@ const STATUSES = {
 
 export type RefusalCode = keyof typeof STATUSES;
 
-/** Why the runtime did not do what it was asked. Programs tell the reasons apart by `code`. */
-export class Refusal extends Error {
-  override name = 'WakeflowError';
-  readonly code: RefusalCode;
-  readonly status: number;
+export type Refusal = WakeflowError & { readonly code: RefusalCode };
 
-  constructor(code: RefusalCode, message: string, cause?: unknown) {
-    super(message, cause === undefined ? undefined : { cause });
-    this.code = code;
-    this.status = STATUSES[code];
-  }
+const refusals = new WeakSet<object>();
+
+/** The error that says why the runtime did not do what it was asked. */
+export function refusal(code: RefusalCode, message: string, cause?: unknown): Refusal {
+  const options = cause === undefined ? undefined : { cause };
+  const error = new WakeflowError({ code, message, status: STATUSES[code] }, options);
+  refusals.add(error);
+  return error as Refusal;
 }
 
+/** `instanceof` cannot tell: a user's function that calls a client throws the same class, with the same codes. */
+export const isRefusal = (error: unknown): error is Refusal => refusals.has(error as object);
+
 export function runLost(id: string): Refusal {
-  return new Refusal(
+  return refusal(
     'RUN_NOT_FOUND',
     `The run "${id}" is no longer in the database. Was that deleted or cleared?`,
   );
 }
 
 export function recordDamaged(kind: 'run' | 'schedule' | 'definition of the run', id: string): Refusal {
-  return new Refusal('RECORD_DAMAGED', `The ${kind} "${id}" cannot be read: the browser has lost its data`);
+  return refusal('RECORD_DAMAGED', `The ${kind} "${id}" cannot be read: the browser has lost its data`);
 }
 
 /** Explains what IndexedDB threw. */
 export function storageRefusal(error: unknown, database: string): Refusal {
-  if (error instanceof Refusal) return error;
+  if (isRefusal(error)) return error;
   const kind = error instanceof DOMException ? error.name : undefined;
   if (kind === 'QuotaExceededError') {
     const advice = 'Delete runs, lower the retention, or ask for the "unlimitedStorage" permission.';
-    return new Refusal('QUOTA_EXCEEDED', `The browser's storage quota is used up. ${advice}`, error);
+    return refusal('QUOTA_EXCEEDED', `The browser's storage quota is used up. ${advice}`, error);
   }
   if (kind === 'VersionError') {
-    return new Refusal(
+    return refusal(
       'DATABASE_TOO_NEW',
       `The database "${database}" was written by a later version of Wakeflow`,
       error,
     );
   }
-  return new Refusal('DATABASE_FAILED', `The database "${database}" failed: ${messageOf(error)}`, error);
+  return refusal('DATABASE_FAILED', `The database "${database}" failed: ${messageOf(error)}`, error);
 }
 
 export const runtimeClosed = () =>
-  new Refusal(
+  refusal(
     'RUNTIME_CLOSED',
     'The runtime has been closed. Its unfinished runs go on in the next one on that database.',
   );
 
-export const isRuntimeClosed = (error: unknown) =>
-  error instanceof Refusal && error.code === 'RUNTIME_CLOSED';
+export const isRuntimeClosed = (error: unknown) => isRefusal(error) && error.code === 'RUNTIME_CLOSED';
+
+/** For `instanceof` in children.ts, until that calls `isRefusal`. */
+export const Refusal = { [Symbol.hasInstance]: isRefusal };

@@ -4,7 +4,7 @@ import { labelsOf } from './attachments/access.js';
 import type { Attachment } from './attachments/records.js';
 import type { Database } from './database.js';
 import { chunksOf, type StoredRun } from './queries.js';
-import { Refusal, runLost } from './refusal.js';
+import { isRefusal, runLost } from './refusal.js';
 import type { Chunk, RunHead, Snapshot, StoredDefinition, Writing } from './schema.js';
 import { isFinished } from './status.js';
 
@@ -164,8 +164,7 @@ export class Writer {
       for (const { commit, resolve } of take()) resolve(!duplicates.has(commit));
     } catch (error) {
       const isHopeless =
-        error instanceof Refusal &&
-        ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW', 'RUNTIME_CLOSED'].includes(error.code);
+        isRefusal(error) && ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW', 'RUNTIME_CLOSED'].includes(error.code);
       // One run that does not fit, or is gone, must not take the others with it, and a closed connection is worth a second try.
       for (const waiting of take()) {
         if (mayRetry && !isHopeless) await this.attempt(() => [waiting], false);

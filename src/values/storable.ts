@@ -9,6 +9,7 @@ import {
   kindOf,
   membersOf,
 } from './content.js';
+import { WakeflowError } from './wakeflow-error.js';
 
 /** Deeper values overflow the stack of the browser's own cloning. */
 export const DEEPEST = 500;
@@ -16,12 +17,8 @@ const LONGEST_PATH = 20;
 
 const IN_PROGRESS = Symbol('in progress');
 
-/** A value cannot be stored. */
-export class Unstorable extends Error {
-  override name = 'WakeflowError';
-  readonly code = 'NOT_STORABLE';
-  readonly status = 400;
-}
+export const notStorable = (message: string) =>
+  new WakeflowError({ code: 'NOT_STORABLE', message, status: 400 });
 
 /** What was in the way, while the path to it is gathered. */
 class Obstacle {
@@ -32,12 +29,10 @@ class Obstacle {
     this.what = what;
   }
 
-  toError(subject: string): Unstorable {
+  toError(subject: string): WakeflowError {
     const keys = this.path.reverse().slice(0, LONGEST_PATH);
     const path = keys.map((key) => (isObject(key) ? '(a key)' : String(key))).join('.');
-    return new Unstorable(
-      `${subject} cannot be stored: ${path ? `at ${path} it holds` : 'it is'} ${this.what}`,
-    );
+    return notStorable(`${subject} cannot be stored: ${path ? `at ${path} it holds` : 'it is'} ${this.what}`);
   }
 }
 
@@ -130,11 +125,16 @@ export const isLost = (value: unknown) => lostValues.has(value as object);
 /** Stands for a value that could not be stored. Any use of it fails, so that nothing goes on without it unnoticed. */
 export function lostValue(): unknown {
   const fail = () => {
-    throw new Unstorable(
-      'A value that cannot be stored, such as a function, was lost when the run left memory',
-    );
+    throw notStorable('A value that cannot be stored, such as a function, was lost when the run left memory');
   };
   const lost = new Proxy(fail, { get: fail, set: fail, has: fail, ownKeys: fail });
   lostValues.add(lost);
   return lost;
+}
+
+/** For run-values.ts, until that calls `notStorable`. */
+export class Unstorable extends WakeflowError {
+  constructor(message: string) {
+    super({ code: 'NOT_STORABLE', message, status: 400 });
+  }
 }

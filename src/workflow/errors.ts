@@ -1,14 +1,7 @@
 import { type Dictionary, isRecord } from '../values/dictionary.js';
+import type { Problem } from '../values/wakeflow-error.js';
 
-/** One thing that is wrong with a workflow. Line and column count from 1, and are missing for an object. */
-export interface Problem {
-  file: string;
-  line?: number;
-  column?: number;
-  /** The step, after the groups that it is in: `group/step`. */
-  step?: string;
-  message: string;
-}
+export type { Problem };
 
 interface ErrorInfo {
   stepName?: string;

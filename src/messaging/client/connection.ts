@@ -1,7 +1,7 @@
 import { decode, toJson } from '../../values/json-codec.js';
+import { WakeflowError } from '../../values/wakeflow-error.js';
 import { newRequestId, type Reply, type Request } from '../protocol.js';
 import type { Client } from './client-types.js';
-import { WakeflowError } from './wakeflow-error.js';
 
 /** One way to the worker. */
 export interface Route {

@@ -1,6 +1,6 @@
+import { WakeflowError } from '../../values/wakeflow-error.js';
 import { PORT_NAME, type Reply, type Request } from '../protocol.js';
 import type { Route } from './connection.js';
-import { WakeflowError } from './wakeflow-error.js';
 
 export interface Delivery {
   request: Request;

@@ -1,6 +1,6 @@
 import { expect, expectKeys } from '../../runtime/arguments.js';
 import { POOL } from '../../store/queries-by-caller.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import type { Caller } from './access.js';
 
 /**
@@ -60,7 +60,7 @@ export class MessageLimiter {
     account.at = now;
     if (rate < Infinity && (account.credit < 1 || account.unanswered >= burst)) {
       const scope = isPooled ? ', for all sites together' : '';
-      throw new Refusal(
+      throw refusal(
         'RATE_LIMITED',
         `Too many calls: the limit is ${rate} a second, and ${burst} at once${scope}`,
       );
@@ -78,13 +78,10 @@ export class MessageLimiter {
     const visit = (value: unknown, depth: number) => {
       const own = ownSizeOf(value);
       total += 8 + (own ?? 0);
-      if (total > size) throw new Refusal('TOO_LARGE', `The message is larger than ${size} (limits.size)`);
+      if (total > size) throw refusal('TOO_LARGE', `The message is larger than ${size} (limits.size)`);
       if (own !== undefined) return;
       if (depth > nesting)
-        throw new Refusal(
-          'TOO_LARGE',
-          `The message is nested more than ${nesting} levels deep (limits.nesting)`,
-        );
+        throw refusal('TOO_LARGE', `The message is nested more than ${nesting} levels deep (limits.nesting)`);
       for (const member of membersOf(value as object)) visit(member, depth + 1);
     };
     visit(message, 1);

@@ -10,7 +10,7 @@ import type {
   ScheduleOptions,
   StartOptions,
 } from '../../runtime/types.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import type { HistoryExport } from '../../store/transfer/export-format.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { warnOfUnknown } from '../../workflow/problems/unknown-options.js';
@@ -49,7 +49,7 @@ const FIXED_PARAMS: Record<string, string[]> = {
 
 function refuseFromOutside(what: string, { caller }: Call): void {
   if (caller)
-    throw new Refusal(
+    throw refusal(
       'FORBIDDEN',
       `${what} is not open to callers. Only the worker, and an extension's own pages, have it.`,
     );
@@ -94,7 +94,7 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
       const { caller } = call;
       expect(typeof workflow === 'string', 'workflow', 'a registered name', workflow);
       if (caller && !caller.workflows.includes(workflow as string)) {
-        throw new Refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
+        throw refusal('FORBIDDEN', `That workflow is not among those listed for ${caller.name}`);
       }
       const startOptions = optionsIn<StartOptions>(options);
       if (startOptions.context !== undefined) refuseFromOutside('context', call);

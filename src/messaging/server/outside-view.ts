@@ -1,5 +1,5 @@
 import type { Run, RunEvent, RunSummary } from '../../runtime/types.js';
-import type { WireError } from '../protocol.js';
+import type { WireError } from '../../values/wakeflow-error.js';
 
 // What a caller from outside sees. These list what may go out, so that a field which is added later stays in.
 

@@ -1,6 +1,6 @@
 import { logger } from '../../log/logger.js';
 import { expect } from '../../runtime/arguments.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js';
 import { decode, toJson, withoutRepeats } from '../../values/json-codec.js';
 import { describeValue } from '../../workflow/load/field.js';
@@ -39,7 +39,7 @@ function checkEnvelope({ wakeflow, method, params, requestId, hold }: Request): 
       !(typeof hold === 'number' && hold >= 0 && requestId) &&
       '"hold" must be milliseconds, beside a requestId',
   ].find(Boolean);
-  if (fault) throw new Refusal('INVALID_MESSAGE', `The message is malformed: ${fault}`);
+  if (fault) throw refusal('INVALID_MESSAGE', `The message is malformed: ${fault}`);
 }
 
 function paramsOf({ params = {}, encoded }: Request): Dictionary {
@@ -48,7 +48,7 @@ function paramsOf({ params = {}, encoded }: Request): Dictionary {
     expect(isRecord(decoded), 'params', 'an object', decoded);
     return decoded as Dictionary;
   } catch (error) {
-    throw new Refusal('INVALID_MESSAGE', `The message is malformed: ${messageOf(error)}`);
+    throw refusal('INVALID_MESSAGE', `The message is malformed: ${messageOf(error)}`);
   }
 }
 
@@ -77,7 +77,7 @@ export class Server {
 
   private async handle(request: Request, sender: Sender): Promise<Reply> {
     if (sender !== 'own' && 'refused' in sender)
-      throw new Refusal('FORBIDDEN', `No rule allows ${sender.refused} to call Wakeflow`);
+      throw refusal('FORBIDDEN', `No rule allows ${sender.refused} to call Wakeflow`);
     const caller = sender === 'own' ? undefined : sender;
     const keyOf = (requestId: unknown) => `${caller?.name ?? ''} ${requestId}`;
     const key = keyOf(request.requestId);
@@ -142,7 +142,7 @@ export class Server {
     const { method = '', requestId, encoded, references } = request;
     try {
       if (!Object.hasOwn(this.methods, method))
-        throw new Refusal('UNKNOWN_METHOD', `There is no method ${describeValue(method)}`);
+        throw refusal('UNKNOWN_METHOD', `There is no method ${describeValue(method)}`);
       const data = await this.methods[method]?.(paramsOf(request), {
         caller,
         requestId,

@@ -2,7 +2,7 @@ import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import type { Changes } from '../../runtime/history/changes.js';
 import type { Runtime } from '../../runtime/types.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import { exportPortion } from '../../store/transfer/export.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { firstPortion } from '../../values/portions.js';
@@ -65,10 +65,7 @@ export function workbenchMethods(
   const { database, definitions, changes, history, redact } = parts;
   const compileDraft = ({ path, drafts }: Drafted, options = definitions.options) => {
     if (!allowsDrafts)
-      throw new Refusal(
-        'FORBIDDEN',
-        'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.',
-      );
+      throw refusal('FORBIDDEN', 'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.');
     const isDraft = (draft: FileText) => typeof draft?.path === 'string' && typeof draft.text === 'string';
     expect(
       Array.isArray(drafts) && drafts.every(isDraft),

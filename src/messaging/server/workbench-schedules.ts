@@ -1,13 +1,13 @@
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import type { Runtime, ScheduleOptions } from '../../runtime/types.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import { hideInput, type Schedule } from '../../store/schedule.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import { WORKBENCH_TAG, type WorkbenchMethods } from '../workbench-protocol.js';
 
 function refuseRedacted(input: unknown): void {
   if (holdsCensor(input))
-    throw new Refusal('INVALID_ARGUMENT', 'The input has redacted values. Enter them in their place.');
+    throw refusal('INVALID_ARGUMENT', 'The input has redacted values. Enter them in their place.');
 }
 
 /** An input stays in the worker, so that no message changes it, and the page gets none of its secrets. */
@@ -19,7 +19,7 @@ export function scheduleMethods(
     const found = await database.transact('readonly', (transaction) =>
       transaction.objectStore('schedules').get(String(id)),
     );
-    if (!found) throw new Refusal('INVALID_ARGUMENT', `The schedule "${id}" has been removed`);
+    if (!found) throw refusal('INVALID_ARGUMENT', `The schedule "${id}" has been removed`);
     return found;
   };
   /** To `set`, another timing makes a new schedule, which has never fired. */

@@ -1,5 +1,5 @@
 import { idsOfCaller, POOL } from '../../store/queries-by-caller.js';
-import { Refusal } from '../../store/refusal.js';
+import { type Refusal, refusal } from '../../store/refusal.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 
@@ -20,7 +20,7 @@ export class CallerQuota {
     reading.catch(() => this.unfinished.delete(caller));
     const ids = await reading;
     if (ids.size < limit) return void this.follow(ids, id);
-    return new Refusal(
+    return refusal(
       'TOO_MANY_RUNS',
       `${caller === POOL ? 'All sites together have' : 'This caller has'} ${limit} unfinished runs, which is the limit (limits.runs). Wait for one to end, or cancel one.`,
     );

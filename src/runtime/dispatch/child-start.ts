@@ -1,4 +1,4 @@
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import { codedError } from '../../workflow/errors.js';
 import type { ChildRequest } from '../execution/children.js';
 import { newRun, packStart } from '../history/new-run.js';
@@ -10,7 +10,7 @@ import { type Start, toStart } from './start.js';
 const MOST_DEPTH = 50;
 
 export const deadlock = (workflow: string) =>
-  new Refusal(
+  refusal(
     'CHILD_DEADLOCK',
     `The child "${workflow}" could never end: the runs that wait for it use up a runs.limit that it needs`,
   );

@@ -1,4 +1,4 @@
-import { Refusal, type RefusalCode } from '../../store/refusal.js';
+import { type Refusal, type RefusalCode, refusal } from '../../store/refusal.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { Command } from '../execution/commands.js';
 
@@ -26,7 +26,7 @@ export class CommandRelay {
     closed.addEventListener('abort', () => this.channel.close());
     this.channel.onmessage = ({ data }: MessageEvent<Message>) => {
       if ('answers' in data)
-        this.asking.get(data.answers)?.(data.refusal && new Refusal(data.refusal.code, data.refusal.message));
+        this.asking.get(data.answers)?.(data.refusal && refusal(data.refusal.code, data.refusal.message));
       else if (!this.applying.has(data.command.id))
         this.answer(data.command.id, applyCommand(data.runId, data.command));
     };

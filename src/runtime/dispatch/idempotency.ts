@@ -2,7 +2,7 @@ import { byTerm } from '../../store/attachments/access.js';
 import type { Receipt } from '../../store/attachments/records.js';
 import type { Database } from '../../store/database.js';
 import { type StoredRun, withEvents } from '../../store/queries.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { isSameValue } from '../../values/compare.js';
 import { withSortedKeys } from '../../values/dictionary.js';
@@ -74,7 +74,7 @@ export async function findByKey(
   const isSameWorkflow = found.workflow === run.workflow;
   if (isSameWorkflow && (await hasSameInput(run, found, digest))) return toRun(found);
   const kind = key[0].endsWith(' request') ? 'requestId' : 'idempotencyKey';
-  throw new Refusal(
+  throw refusal(
     'IDEMPOTENCY_CONFLICT',
     `The ${kind} "${key[1]}" belongs to the run ${found.id}, which has another ${isSameWorkflow ? 'input' : 'workflow'}`,
   );

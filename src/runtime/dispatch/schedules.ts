@@ -1,7 +1,7 @@
 import { logger } from '../../log/logger.js';
 import { toRunError } from '../../steps/state/step-errors.js';
 import { withoutSecrets } from '../../store/events/forms.js';
-import { Refusal } from '../../store/refusal.js';
+import { refusal } from '../../store/refusal.js';
 import { hideInput, type Schedule } from '../../store/schedule.js';
 import { leftOut, required } from '../../templates/parts.js';
 import { storableCopy } from '../../values/copy.js';
@@ -23,8 +23,7 @@ const TIMING = ['cron', 'every', 'at', 'timezone'] as const;
 
 function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Timing {
   const count = [cron, every, at].filter((choice) => choice !== undefined).length;
-  if (count !== 1)
-    throw new Refusal('INVALID_ARGUMENT', 'A schedule needs exactly one of cron, every and at');
+  if (count !== 1) throw refusal('INVALID_ARGUMENT', 'A schedule needs exactly one of cron, every and at');
   if (every !== undefined) {
     const interval = expectDuration(every, 'every');
     expect(interval > 0 && interval < Infinity, 'every', 'longer than 0', every);
@@ -40,13 +39,13 @@ function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Ti
     'five or six fields, like "0 9 * * MON"',
     cron,
   );
-  if (!cronPart) throw new Refusal('INVALID_ARGUMENT', leftOut('cron'));
+  if (!cronPart) throw refusal('INVALID_ARGUMENT', leftOut('cron'));
   const timing = timezone === undefined ? { cron } : { cron, timezone };
   try {
     new Intl.DateTimeFormat('en', { timeZone: timezone });
     if (nextCronTime(timing, Date.now()) === undefined) throw new Error('no date ever matches it');
   } catch (error) {
-    throw new Refusal('INVALID_ARGUMENT', `The schedule "${cron}" is invalid: ${messageOf(error)}`);
+    throw refusal('INVALID_ARGUMENT', `The schedule "${cron}" is invalid: ${messageOf(error)}`);
   }
   return timing;
 }

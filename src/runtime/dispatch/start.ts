@@ -1,6 +1,6 @@
 import type { RunRules } from '../../steps/compile-runs.js';
 import { openLast } from '../../store/events/open-last.js';
-import { Refusal } from '../../store/refusal.js';
+import { type Refusal, refusal } from '../../store/refusal.js';
 import type { StoredDefinition, StoredEvent } from '../../store/schema.js';
 import { messageOf, withSortedKeys } from '../../values/dictionary.js';
 import { Secrets } from '../../values/redaction/secrets.js';
@@ -42,7 +42,7 @@ async function readKey(
     return typeof key === 'object' ? JSON.stringify(key, withSortedKeys) : String(key);
   } catch (error) {
     const reason = withoutSecrets(messageOf(error), first);
-    throw new Refusal('INVALID_ARGUMENT', `The runs.key of "${workflow}" cannot be used: ${reason}`);
+    throw refusal('INVALID_ARGUMENT', `The runs.key of "${workflow}" cannot be used: ${reason}`);
   }
 }
 

@@ -4,7 +4,7 @@ import type { Link } from '../../store/attachments/records.js';
 import type { Database } from '../../store/database.js';
 import { openLast } from '../../store/events/open-last.js';
 import { readEvents } from '../../store/queries.js';
-import { Refusal, runLost } from '../../store/refusal.js';
+import { type Refusal, refusal, runLost } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import type { Secret } from '../../values/redaction/secrets.js';
@@ -33,9 +33,7 @@ export function readChildEnding(database: Database, id: Link['id']): Promise<Chi
     if (!isFinished(head.status)) return undefined;
     const ending = openLast(await readEvents(transaction, head));
     if (!head.isRedacted || !holdsCensor(ending.output)) return { ...ending, secrets: [] };
-    return refused(
-      new Refusal('RUN_REDACTED', `The run "${child}" has lost the redacted values of its output`),
-    );
+    return refused(refusal('RUN_REDACTED', `The run "${child}" has lost the redacted values of its output`));
   });
 }
 

@@ -1,4 +1,4 @@
-import { Refusal, recordDamaged } from '../../store/refusal.js';
+import { recordDamaged, refusal } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import type { CancelOptions } from '../types.js';
 import type { Execution } from './execution.js';
@@ -15,7 +15,7 @@ export type Command = { id: string } & (
 
 function refuseIfFinished({ log: { head } }: Execution): void {
   if (isFinished(head.status))
-    throw new Refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
+    throw refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
 }
 
 /** For a run that is not executing: it is due now, or when its delay is over, unless its lane holds it. */
@@ -90,9 +90,9 @@ function resume(execution: Execution, command: string): void {
   if (status === 'failed') {
     if (log.head.isDamaged) throw recordDamaged('run', id);
     if (log.head.isRedacted)
-      throw new Refusal('RUN_REDACTED', `The run "${id}" has lost its redacted values. Run it again.`);
+      throw refusal('RUN_REDACTED', `The run "${id}" has lost its redacted values. Run it again.`);
     if (replay.isCompensated)
-      throw new Refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
+      throw refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
     replay.read(log.add('run.resumed', { from: status, command }));
     lifecycle.direction.go('resume');
     holdForTurn(log);

@@ -5,7 +5,7 @@ import { CancellationScope, Interruption } from '../../steps/state/cancellation.
 import { rootFrame } from '../../steps/state/frame.js';
 import { describeFailure, toRunError } from '../../steps/state/step-errors.js';
 import type { Entry } from '../../store/events/format.js';
-import { Refusal } from '../../store/refusal.js';
+import { isRefusal } from '../../store/refusal.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
 import type { Writer } from '../../store/writer.js';
 import type { Dictionary } from '../../values/dictionary.js';
@@ -165,7 +165,7 @@ export class Execution {
     if (!this.lifecycle.phase.go('abandon')) return;
     this.log.close();
     this.activity.close();
-    const code = refusal instanceof Refusal ? refusal.code : undefined;
+    const code = isRefusal(refusal) ? refusal.code : undefined;
     // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
     const isFull = code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
     const hasEnded =

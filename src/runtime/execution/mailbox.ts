@@ -1,6 +1,6 @@
 import type { Needs } from '../../steps/compiler.js';
 import type { Entry } from '../../store/events/format.js';
-import { Refusal } from '../../store/refusal.js';
+import { type Refusal, refusal } from '../../store/refusal.js';
 import { leftOut } from '../../templates/parts.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
 import { describeValue } from '../../workflow/load/field.js';
@@ -49,20 +49,20 @@ function objectionTo(
   { schema, actions, roles }: SignalRequest,
 ): Refusal | undefined {
   if (roles && held && !roles.some((role) => held.includes(role))) {
-    return new Refusal('FORBIDDEN', `The signal "${signal}" needs one of the roles ${roles.join(', ')}`);
+    return refusal('FORBIDDEN', `The signal "${signal}" needs one of the roles ${roles.join(', ')}`);
   }
   const action = isRecord(payload) ? payload.action : undefined;
   if (actions && !actions.includes(action as string)) {
-    return new Refusal(
+    return refusal(
       'INVALID_SIGNAL',
       `The payload's action must be one of ${actions.join(', ')}, but is ${describeValue(action)}`,
     );
   }
   if (schema === undefined) return undefined;
-  if (!schemaPart) return new Refusal('NOT_SUPPORTED', `The signal cannot be checked. ${leftOut('schema')}`);
+  if (!schemaPart) return refusal('NOT_SUPPORTED', `The signal cannot be checked. ${leftOut('schema')}`);
   const mismatch = schemaPart(schema)(payload);
   return mismatch
-    ? new Refusal('INVALID_SIGNAL', `The payload does not fit the schema of "${signal}". ${mismatch}`)
+    ? refusal('INVALID_SIGNAL', `The payload does not fit the schema of "${signal}". ${mismatch}`)
     : undefined;
 }
 
@@ -135,7 +135,7 @@ export class Mailbox {
     const begun = [...this.open.values()].filter((wait) => wait.signal === signal.signal);
     const waits = begun.filter(({ until = Infinity, path }) => until > now && path === (signal.to ?? path));
     if (signal.to !== undefined && waits.length === 0)
-      throw new Refusal('SIGNAL_NOT_WANTED', `The step "${signal.to}" waits no longer`);
+      throw refusal('SIGNAL_NOT_WANTED', `The step "${signal.to}" waits no longer`);
     const wait = waits.length > 0 ? findFit(signal, waits) : this.expectLater(signal, begun.length);
     this.log.add('signal.received', signal);
     if (!wait) return false;
@@ -226,7 +226,7 @@ export class Mailbox {
     const used = (this.spent.get(name) ?? 0) + expired + this.missed.filter((other) => other === name).length;
     const isWanted = steps.length === 0 || steps.some(({ isRepeated }) => isRepeated) || used < steps.length;
     if (!isWanted || this.racing.has(name) || this.kept.size >= MOST_KEPT) {
-      throw new Refusal(
+      throw refusal(
         'SIGNAL_NOT_WANTED',
         `The run does not wait for "${name}": another signal came first, or the time is up`,
       );
@@ -240,6 +240,6 @@ export class Mailbox {
     const mayBeComputed =
       this.askingFreely.size > 0 || this.declared.some(({ request, isRepeated }) => !request && isRepeated);
     if (meant || !mayBeComputed)
-      throw new Refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
+      throw refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
   }
 }

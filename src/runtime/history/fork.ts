@@ -4,7 +4,7 @@ import { findGiven, isChange } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
 import { Rewriter } from '../../store/events/rewrite.js';
 import type { StoredRun } from '../../store/queries.js';
-import { Refusal, recordDamaged } from '../../store/refusal.js';
+import { recordDamaged, refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
 import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
@@ -33,7 +33,7 @@ function cutBefore({ id, events }: StoredRun, fromStep: string): ForkCut {
   const paths = new Set(
     events.flatMap(({ payload }) => (typeof payload.path === 'string' ? payload.path : [])),
   );
-  throw new Refusal(
+  throw refusal(
     'STEP_NOT_FOUND',
     `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
   );
@@ -66,7 +66,7 @@ export function forkEvents(
   const hasNewInput = input !== undefined;
   const requireWhole = (value: unknown) => {
     if (!isRedacted || !holdsCensor(value)) return;
-    throw new Refusal(
+    throw refusal(
       'RUN_REDACTED',
       `The run "${id}" has lost its redacted values. Give an input, and an earlier step.`,
     );

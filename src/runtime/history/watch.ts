@@ -1,7 +1,7 @@
 import type { Database } from '../../store/database.js';
 import { findRuns } from '../../store/find-runs.js';
 import { findRecentEvents, withEvents } from '../../store/queries.js';
-import { isRuntimeClosed, Refusal, recordDamaged, runLost } from '../../store/refusal.js';
+import { isRuntimeClosed, type Refusal, recordDamaged, refusal, runLost } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Run, RunEvent } from '../types.js';
@@ -14,7 +14,7 @@ const RECHECK_MS = 5000;
 const MOST_FAILED_READS = 10;
 
 export function notFound(id: string): Refusal {
-  return new Refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
+  return refusal('RUN_NOT_FOUND', `There is no run "${id}"`);
 }
 
 interface Sources {

@@ -3,7 +3,7 @@ import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js
 import { decode } from '../../values/json-codec.js';
 import { EventReader } from '../events/event-reader.js';
 import type { StoredRun } from '../queries.js';
-import { Refusal } from '../refusal.js';
+import { refusal } from '../refusal.js';
 import type { Schedule } from '../schedule.js';
 import { FORMAT_OF_EVENTS, type StoredDefinition } from '../schema.js';
 import { RUN_STATUSES, type RunStatus } from '../status.js';
@@ -13,7 +13,7 @@ import { faultOfRelations } from './relations.js';
 export type FindFault = (item: Dictionary) => string | undefined;
 
 function refuse(reason: string): never {
-  throw new Refusal('INVALID_EXPORT', `Nothing was imported: ${reason}`);
+  throw refusal('INVALID_EXPORT', `Nothing was imported: ${reason}`);
 }
 
 function lacks(record: Dictionary, keys: string[]): string | undefined {

@@ -1,5 +1,5 @@
 import { logger } from '../../../log/logger.js';
-import { Refusal, type RefusalCode } from '../../../store/refusal.js';
+import { isRefusal, type RefusalCode } from '../../../store/refusal.js';
 import type { Dictionary } from '../../../values/dictionary.js';
 import { toJson } from '../../../values/json-codec.js';
 
@@ -58,7 +58,7 @@ function toHttpError(thrown: unknown): HttpError {
   if (code === 'WORKFLOW_NOT_FOUND') return notFound('workflow');
   if (code === 'IDEMPOTENCY_CONFLICT') return keyConflict();
   if (code === 'RUN_REDACTED') return redacted();
-  if (thrown instanceof Refusal)
+  if (isRefusal(thrown))
     return new HttpError(thrown.status, CODES[thrown.code] ?? thrown.code.toLowerCase(), thrown.message);
   // Its message may quote a workflow.
   logger.error('A WOP request failed:', thrown);

@@ -1,5 +1,5 @@
 import type { MessageLimiter } from '../../../messaging/server/message-limits.js';
-import { Refusal } from '../../../store/refusal.js';
+import { isRefusal, refusal } from '../../../store/refusal.js';
 import type { Dictionary } from '../../../values/dictionary.js';
 import { mismatchOf } from '../schema-parts.js';
 import { invalid } from './answers.js';
@@ -28,7 +28,7 @@ async function readText(request: Request, most: number): Promise<string> {
     size += value?.length ?? 0;
     if (size > most) {
       void reader.cancel().catch(() => {});
-      throw new Refusal('TOO_LARGE', `The body is larger than ${most} bytes (limits.size)`);
+      throw refusal('TOO_LARGE', `The body is larger than ${most} bytes (limits.size)`);
     }
     text += decoder.decode(value, { stream: !done });
     if (done) return text;
@@ -42,7 +42,7 @@ export async function readBody(schema: object, request: Request, limiter: Messag
     body = JSON.parse((await readText(request, limiter.limits.size)).trim() || '{}');
   } catch (error) {
     // The parser's message quotes the body.
-    throw error instanceof Refusal ? error : invalid('The body is not JSON in UTF-8');
+    throw isRefusal(error) ? error : invalid('The body is not JSON in UTF-8');
   }
   limiter.measure(body);
   const mismatch = mismatchOf(schema, body);
