@@ -84,6 +84,3 @@ export const runtimeClosed = () =>
   );
 
 export const isRuntimeClosed = (error: unknown) => isRefusal(error) && error.code === 'RUNTIME_CLOSED';
-
-/** For `instanceof` in children.ts, until that calls `isRefusal`. */
-export const Refusal = { [Symbol.hasInstance]: isRefusal };

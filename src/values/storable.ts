@@ -131,10 +131,3 @@ export function lostValue(): unknown {
   lostValues.add(lost);
   return lost;
 }
-
-/** For run-values.ts, until that calls `notStorable`. */
-export class Unstorable extends WakeflowError {
-  constructor(message: string) {
-    super({ code: 'NOT_STORABLE', message, status: 400 });
-  }
-}

@@ -5,7 +5,7 @@ import { readAttached } from '../../store/attachments/access.js';
 import { childOf, dropLinks } from '../../store/attachments/links.js';
 import type { Database } from '../../store/database.js';
 import type { Entry } from '../../store/events/format.js';
-import { Refusal } from '../../store/refusal.js';
+import { isRefusal } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Secret } from '../../values/redaction/secrets.js';
@@ -91,7 +91,7 @@ export class Children {
     try {
       return await task();
     } catch (error) {
-      if (!(error instanceof Refusal && error.status >= 500)) throw error;
+      if (!(isRefusal(error) && error.status >= 500)) throw error;
       this.parent.abandon(error);
       return await new Promise(() => {});
     } finally {

@@ -8,7 +8,7 @@ import { findEdits, isSameContent } from '../../values/edits.js';
 import { findPath } from '../../values/find-path.js';
 import type { Home } from '../../values/graph/packed.js';
 import type { StoredValue, ValueTable } from '../../values/graph/value-table.js';
-import { Converter, Unstorable } from '../../values/storable.js';
+import { Converter, notStorable } from '../../values/storable.js';
 import type { RunLog } from './run-log.js';
 import type { Watching } from './step-watcher.js';
 
@@ -134,7 +134,7 @@ export class RunValues implements Watching {
       const subject = () => describePlace(object, keyAt(known.kind, content, index), batch.roots);
       try {
         if (findPath(member, (inner) => inner === object))
-          throw new Unstorable(`${subject()} cannot be stored: it holds a reference to itself`);
+          throw notStorable(`${subject()} cannot be stored: it holds a reference to itself`);
         slots[index] = batch.converter.convert(member, subject);
       } catch (refusal) {
         const isRefused = typeof known.home === 'string' || (batch.isStrict && known.height < Infinity);
