@@ -12,17 +12,17 @@ const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView) =>
   new Uint8Array(buffer, byteOffset, byteLength);
 
 /**
- * Whether two copies hold the same, in whatever order their keys are. `standsFor` can let a text in the first pass
- * for something else in the second.
+ * Deep equality that ignores the order of an object's keys. `matchesText` can accept a string in `first` as equal to
+ * another value in `second`, as `"[Redacted]"` is to the value that it hides.
  */
 export async function isSameValue(
   first: unknown,
   second: unknown,
-  standsFor?: (text: string, value: unknown) => boolean,
+  matchesText?: (text: string, value: unknown) => boolean,
 ): Promise<boolean> {
   const blobs: [Blob, Blob][] = [];
   const isAlike = (a: unknown, b: unknown): boolean => {
-    if (Object.is(a, b) || (typeof a === 'string' && standsFor?.(a, b))) return true;
+    if (Object.is(a, b) || (typeof a === 'string' && matchesText?.(a, b))) return true;
     if (!isObject(a) || !isObject(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
     if (a instanceof Blob) return blobs.push([a, b as Blob]) > 0;
     if (ArrayBuffer.isView(a)) return isSameContent(bytesOf(a), bytesOf(b as ArrayBufferView));

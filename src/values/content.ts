@@ -1,6 +1,6 @@
 import { type Dictionary, setField } from './dictionary.js';
 
-/** The kinds of value that can be stored and are worth telling apart by identity. `bare` has no prototype. */
+/** What can be stored. `bare` has no prototype, `view` is a typed array or `DataView`, `text` a long string. */
 export const KINDS = [
   'object',
   'bare',
@@ -18,25 +18,26 @@ export const KINDS = [
 export type Kind = (typeof KINDS)[number];
 
 /**
- * All that a value holds, in one flat sequence: a list's items, an object's keys and values in turn, a buffer's
- * bytes. One copy and one diff then serve every kind, and keep the order of keys.
+ * A value's members as one flat sequence of slots: `{ a: 1, b: x }` is `['a', 1, 'b', x]`, an array is its items, and a
+ * buffer its bytes. It is shallow, so `x` is the object itself. One copy and one diff then serve every kind.
  */
 export type Content = unknown[] | Uint8Array | string | Blob;
 
-/** These stand in a content for what is no value. */
+/** Slots that are not members. Their descriptions are stored, and must not change. */
 export const MARKS = {
   hole: Symbol('hole'),
-  /** Keys and values follow, of something other than a plain object. */
+  /** What follows are the keys and values of own properties, as of an array that also has a `total`. */
   fields: Symbol('fields'),
   /** Something that was there, but could not be stored. */
   lost: Symbol('lost'),
+  /** One of these three is the last slot after `Object.freeze`, `seal` or `preventExtensions`. */
   frozen: Symbol('frozen'),
   sealed: Symbol('sealed'),
   closed: Symbol('closed'),
 };
 
 const ALL_MARKS = new Set<unknown>(Object.values(MARKS));
-const LOCKS = new Map<unknown, (value: object) => unknown>([
+const INTEGRITY_LEVELS = new Map<unknown, (value: object) => unknown>([
   [MARKS.frozen, Object.freeze],
   [MARKS.sealed, Object.seal],
   [MARKS.closed, Object.preventExtensions],
@@ -47,13 +48,13 @@ export const isObject = (value: unknown): value is object => typeof value === 'o
 export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || kind === 'map';
 
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];
-const HIDDEN_FIELDS_OF_ERRORS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
+const NON_ENUMERABLE_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
 const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 
 const errorClassOf = (error: object) => ERRORS.find((type) => error instanceof type) ?? Error;
 const viewClass = (name: unknown) => (globalThis as Dictionary)[VIEW_NAME.exec(String(name))?.[0] ?? ''];
 
-/** The kind that an object is, or becomes if it is of a class of the user's. */
+/** An instance of a user's class counts as `object`. `undefined` for what cannot be stored, such as a `Promise`. */
 export function kindOf(value: object): Kind | undefined {
   if (Array.isArray(value)) return 'array';
   const prototype = Object.getPrototypeOf(value);
@@ -79,7 +80,7 @@ function hasOnlyPlainFields(value: object): boolean {
   return true;
 }
 
-/** Whether `create` makes the like of it from its content. */
+/** Whether `create` can rebuild the value from its content without loss. A class or a getter, say, would be lost. */
 export function isExact(value: object, kind: Kind): boolean {
   const prototype = Object.getPrototypeOf(value);
   if (kind === 'object') return prototype === Object.prototype && hasOnlyPlainFields(value);
@@ -135,7 +136,7 @@ function slotsOf(value: object, kind: Kind): unknown[] {
     }
     case 'error': {
       const shown = Object.keys(value);
-      const hidden = HIDDEN_FIELDS_OF_ERRORS.filter((key) => key in value && !shown.includes(key));
+      const hidden = NON_ENUMERABLE_ERROR_FIELDS.filter((key) => key in value && !shown.includes(key));
       return withExtraFields(addFields([errorClassOf(value).name], value, hidden), value, shown);
     }
     case 'view': {
@@ -147,7 +148,7 @@ function slotsOf(value: object, kind: Kind): unknown[] {
   }
 }
 
-/** Bytes are not copied: `detached` does that. */
+/** The bytes of a buffer are not copied: see `withCopiedBytes`. */
 export function contentOf(value: unknown, kind: Kind): Content {
   if (kind === 'text' || kind === 'blob') return value as string | Blob;
   // A buffer that was transferred is empty, and refuses a view.
@@ -159,14 +160,16 @@ export function contentOf(value: unknown, kind: Kind): Content {
   return slots;
 }
 
-/** A content that later changes to its value leave alone. */
-export const detached = (content: Content) => (content instanceof Uint8Array ? content.slice() : content);
+/** For content that is kept: without the copy, later writes to the buffer would change it too. */
+export const withCopiedBytes = (content: Content) =>
+  content instanceof Uint8Array ? content.slice() : content;
 
 export const membersOf = (content: Content) => (Array.isArray(content) ? content : []);
 
-export const withoutLock = (slots: unknown[]) => (LOCKS.has(slots.at(-1)) ? slots.slice(0, -1) : slots);
+export const withoutIntegrityMark = (slots: unknown[]) =>
+  INTEGRITY_LEVELS.has(slots.at(-1)) ? slots.slice(0, -1) : slots;
 
-/** Visits the members in a content, with their positions and the keys that they stand under. */
+/** Calls `visit` with the slot index and the key of each member. The key of an item is its index. */
 export function eachMember(kind: Kind, slots: unknown[], visit: (index: number, key: unknown) => void): void {
   let isInPairs = isKeyed(kind) || kind === 'error';
   for (let index = Number(kind === 'error'); index < slots.length; index++) {
@@ -177,7 +180,7 @@ export function eachMember(kind: Kind, slots: unknown[], visit: (index: number, 
   }
 }
 
-/** The key under which the slot at that index stands. For a key itself it is that key. */
+/** The key of the member in that slot. If the slot holds a key, it is that key. */
 export function keyAt(kind: Kind, slots: unknown[], index: number): unknown {
   let found = slots[index];
   eachMember(kind, slots, (position, key) => {
@@ -191,7 +194,7 @@ function eachPair(slots: unknown[], from: number, to: number, take: (key: never,
 }
 
 function fill(value: object, kind: Kind, all: unknown[]): void {
-  const slots = withoutLock(all);
+  const slots = withoutIntegrityMark(all);
   const fields = slots.indexOf(MARKS.fields);
   const end = fields < 0 ? slots.length : fields;
   const set = (key: string, member: unknown) => setField(value as Dictionary, key, member);
@@ -212,10 +215,10 @@ function fill(value: object, kind: Kind, all: unknown[]): void {
     list.length = end;
   }
   eachPair(slots, end + 1, slots.length, set);
-  LOCKS.get(all.at(-1))?.(value);
+  INTEGRITY_LEVELS.get(all.at(-1))?.(value);
 }
 
-function blank(kind: Kind, slots: unknown[]): object {
+function createEmpty(kind: Kind, slots: unknown[]): object {
   if (kind === 'regexp') return new RegExp(slots[0] as string, slots[1] as string);
   if (kind === 'view') return Reflect.construct(viewClass(slots[0]) as typeof DataView, slots.slice(1));
   if (kind === 'error') {
@@ -228,16 +231,16 @@ function blank(kind: Kind, slots: unknown[]): object {
   return kind === 'array' ? [] : kind === 'bare' ? Object.create(null) : {};
 }
 
-/** The value that has this content. */
+/** The inverse of `contentOf`. */
 export function create(kind: Kind, content: Content): unknown {
   if (content instanceof Uint8Array) return content.slice().buffer;
   if (!Array.isArray(content)) return content;
-  const value = blank(kind, content);
+  const value = createEmpty(kind, content);
   fill(value, kind, content);
   return value;
 }
 
-/** Gives a value another content, in place. One that cannot be changed any more stays as it is. */
+/** Replaces a value's content in place. An object that is frozen, sealed or not extensible stays as it is. */
 export function refill(value: object, kind: Kind, content: Content): void {
   if (content instanceof Uint8Array) new Uint8Array(value as ArrayBuffer).set(content);
   if (!Array.isArray(content) || kind === 'view' || !Object.isExtensible(value)) return;

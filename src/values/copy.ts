@@ -7,14 +7,14 @@ import {
   kindOf,
   MARKS,
   membersOf,
-  withoutLock,
+  withoutIntegrityMark,
 } from './content.js';
 import { type Dictionary, setField } from './dictionary.js';
 import { Converter } from './storable.js';
 
 export const UNSERIALIZABLE = '[Unserializable]';
 
-/** Without its stack, which is not for everyone who may see an output. */
+/** Leaves out the stack, which not everyone who may read an output should see. */
 function errorAsFields(slots: unknown[]): Dictionary {
   const pairs = slots.slice(1).filter((slot) => slot !== MARKS.fields);
   const fields: Dictionary = {};
@@ -24,16 +24,16 @@ function errorAsFields(slots: unknown[]): Dictionary {
 }
 
 /**
- * A value as those see it who read the history, and as it survives a message: an error is a plain object with its
+ * Like `create`, but in the form that callers get and that survives a message: an error becomes a plain object with its
  * name and message, every object has a prototype, and nothing is frozen.
  */
 export function createForReader(kind: Kind, content: Content): unknown {
   if (!Array.isArray(content)) return create(kind, content);
-  const slots = withoutLock(content);
+  const slots = withoutIntegrityMark(content);
   return kind === 'error' ? errorAsFields(slots) : create(kind === 'bare' ? 'object' : kind, slots);
 }
 
-/** `copies` makes a part that stands in two places do so in the copy too. Without it, each place gets its own. */
+/** A deep copy. An object that occurs twice is copied once if `copies` is given, and twice if not. */
 export function copyTree(value: unknown, copies?: Map<object, unknown>): unknown {
   const kind = isObject(value) ? kindOf(value) : undefined;
   if (!kind) return value;
@@ -46,12 +46,12 @@ export function copyTree(value: unknown, copies?: Map<object, unknown>): unknown
   return copy;
 }
 
-/** A copy that IndexedDB and an export can hold. `subject` names the value in a refusal. */
+/** A copy that IndexedDB and an export can hold. If there is none, the error begins with `subject`: "The input". */
 export function storableCopy(value: unknown, subject: string): unknown {
   return copyTree(new Converter().convert(value, subject), new Map());
 }
 
-/** For a value that the history can do without. */
+/** For optional data, such as a field of an error: `undefined` if reading it throws or it cannot be stored. */
 export function tryToCopy(read: () => unknown): { copy: unknown } | undefined {
   try {
     return { copy: storableCopy(read(), '') };

@@ -2,14 +2,16 @@ import type { Content } from './content.js';
 
 type Sequence = Exclude<Content, Blob>;
 
-/** At `start` of the earlier sequence, that many slots give way to these. */
+/** Like the arguments of `splice`. `start` is an index in the sequence as it was before any of the edits. */
 export type Edit = [start: number, removed: number, inserted: Sequence];
 
-/** How far past a difference the two sequences are searched for a place where they agree again. */
-const REACH = 32;
-/** They have to agree on this many slots there. */
-const AGREEMENT = 4;
-const MOST_SPREAD = 1000;
+/** How far past a difference the two sequences are searched for a place where they match again. */
+const LOOKAHEAD = 32;
+/** How many equal slots in a row count as such a match. */
+const MATCH_LENGTH = 4;
+/** More or larger edits are applied by building a new array, and not with `splice`. */
+const MAX_SPLICES = 4;
+const MAX_SPLICED_SLOTS = 1000;
 
 function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
   const count = (a.byteOffset | b.byteOffset) & 3 ? 0 : a.length >> 2;
@@ -32,7 +34,7 @@ export function isSameContent(a: Content, b: Content): boolean {
   return true;
 }
 
-/** The edits, in order, that make `after` of `before`. They are few where little has changed, but not the fewest. */
+/** A quick diff: the edits, in order, that turn `earlier` into `later`. They are not always the fewest possible. */
 export function findEdits(earlier: Content, later: Content): Edit[] {
   if (isSameContent(earlier, later)) return [];
   const [before, after] = [earlier as Sequence, later as Sequence];
@@ -45,16 +47,16 @@ export function findEdits(earlier: Content, later: Content): Edit[] {
       to++;
     }
   };
-  const agreeAt = (a: number, b: number) => {
-    if (a + AGREEMENT > end || b + AGREEMENT > lastEnd) return false;
-    for (let step = 0; step < AGREEMENT; step++)
+  const matchesAt = (a: number, b: number) => {
+    if (a + MATCH_LENGTH > end || b + MATCH_LENGTH > lastEnd) return false;
+    for (let step = 0; step < MATCH_LENGTH; step++)
       if (!Object.is(before[a + step], after[b + step])) return false;
     return true;
   };
   const realign = (): [number, number] => {
-    for (let distance = 1; distance <= REACH && from < end && to < lastEnd; distance++) {
+    for (let distance = 1; distance <= LOOKAHEAD && from < end && to < lastEnd; distance++) {
       for (let removed = 0; removed <= distance; removed++)
-        if (agreeAt(from + removed, to + distance - removed)) return [removed, distance - removed];
+        if (matchesAt(from + removed, to + distance - removed)) return [removed, distance - removed];
     }
     return [end - from, lastEnd - to];
   };
@@ -90,13 +92,13 @@ function join(pieces: Sequence[]): Sequence {
   return bytes;
 }
 
-/** A list may be changed in place, so that a long chain of small edits costs no copy for each. */
+/** May change an array in place, so that a long chain of small edits does not copy it each time. */
 export function applyEdits(content: Content, edits: Edit[]): Content {
   const before = content as Sequence;
   const [first] = edits;
   if (!first) return content;
   if (typeof before === 'string' && first[0] === before.length) return before + first[2];
-  if (Array.isArray(before) && edits.length <= AGREEMENT && sizeOfEdits(edits) < MOST_SPREAD) {
+  if (Array.isArray(before) && edits.length <= MAX_SPLICES && sizeOfEdits(edits) < MAX_SPLICED_SLOTS) {
     for (const [start, removed, inserted] of edits.toReversed())
       before.splice(start, removed, ...(inserted as unknown[]));
     return before;

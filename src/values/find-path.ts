@@ -1,6 +1,6 @@
 import { contentOf, isObject, keyAt, kindOf, membersOf } from './content.js';
 
-/** The keys that lead from `root` to the first object in it that is wanted. */
+/** The keys that lead from `root` to the first object in it that `isWanted` accepts, searching depth first. */
 export function findPath(
   root: unknown,
   isWanted: (value: object) => boolean,

@@ -25,14 +25,14 @@ function fromBase64(text: unknown): ArrayBuffer {
   return bytes.buffer;
 }
 
-/** These are numbered in the order of their appearance, so that a `Same` can name an earlier one. */
-const hasNumber = (json: unknown) => isLongText(json) || (typeof json === 'object' && json !== null);
+/** Objects and long strings are numbered in order of appearance, so that a `Same` tag can refer to an earlier one. */
+const isNumbered = (json: unknown) => isLongText(json) || (typeof json === 'object' && json !== null);
 
-/** Puts a reference in the place of each part of `toJson`'s result that has appeared before. */
+/** Shrinks a result of `toJson`: an object or long string that occurs again is replaced by a reference to the first. */
 export function withoutRepeats(root: unknown): unknown {
   const numbers = new Map<unknown, number>();
   const visit = (json: unknown): unknown => {
-    if (!hasNumber(json)) return json;
+    if (!isNumbered(json)) return json;
     if (numbers.has(json)) return tagged('Same', numbers.get(json));
     numbers.set(json, numbers.size);
     if (Array.isArray(json)) return json.map(visit);
@@ -43,22 +43,22 @@ export function withoutRepeats(root: unknown): unknown {
   return visit(root);
 }
 
-/** Deeper than this, a value is taken to hold itself. */
-const DEEPEST = 520;
+/** A value that is nested deeper is assumed to be circular. */
+const MAX_DEPTH = 520;
 
 /**
  * Turns a value into JSON that `decode` turns back, or rejects with the path of what has no such form.
  * `dropsUndefined` is for readers that do not decode: a field without a value is then left out.
  */
 export async function toJson(root: unknown, { dropsUndefined = false } = {}): Promise<unknown> {
-  const reading: Promise<unknown>[] = [];
+  const blobReads: Promise<unknown>[] = [];
   const path: unknown[] = [];
   const encoded = new Map<unknown, unknown>();
   const refuse = (what: string) => {
     throw new Error(`at ${path.slice(0, 20).join('.')} it holds ${what}`);
   };
   const inner = (member: unknown, key: unknown) => {
-    if (path.push(key) > DEEPEST) refuse('a reference to itself');
+    if (path.push(key) > MAX_DEPTH) refuse('a reference to itself');
     const json = encoded.get(member) ?? encode(member);
     if (typeof member === 'object') encoded.set(member, json);
     path.pop();
@@ -69,7 +69,7 @@ export async function toJson(root: unknown, { dropsUndefined = false } = {}): Pr
       type: blob.type,
       ...(blob instanceof File && { name: blob.name, lastModified: blob.lastModified }),
     };
-    reading.push(
+    blobReads.push(
       blob.arrayBuffer().then((bytes) => Object.assign(fields, { bytes: toBase64(new Uint8Array(bytes)) })),
     );
     return tagged('Blob', fields);
@@ -103,7 +103,7 @@ export async function toJson(root: unknown, { dropsUndefined = false } = {}): Pr
     return value instanceof Blob ? encodeBlob(value) : refuse(`a ${Object(value).constructor?.name}`);
   };
   const json = encode(root);
-  await Promise.all(reading);
+  await Promise.all(blobReads);
   return json;
 }
 
@@ -123,11 +123,14 @@ const DECODERS: Record<string, (value: never) => unknown> = {
       : new Blob([fromBase64(bytes)], options),
 };
 
-/** With `hasReferences` it undoes `withoutRepeats` too. A stranger's message could make too much of little that way. */
+/**
+ * The inverse of `toJson` and, with `hasReferences`, of `withoutRepeats`. Leave that off for untrusted input: with
+ * references, a small message can describe a huge value.
+ */
 export function decode(root: unknown, hasReferences = false): unknown {
   const numbered: unknown[] = [];
   const visit = (json: unknown): unknown => {
-    if (!hasReferences || !hasNumber(json)) return convert(json);
+    if (!hasReferences || !isNumbered(json)) return convert(json);
     if ((json as Dictionary)[TAG] === 'Same') return numbered[(json as Dictionary).value as number];
     const number = numbered.push(undefined) - 1;
     numbered[number] = convert(json);

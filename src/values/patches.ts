@@ -7,8 +7,8 @@ import { LONG_TEXT } from './graph/packed.js';
 type Key = string | number;
 
 /**
- * A change as readers of the history see it. It sets the value at a path or, without one, removes the field there.
- * The third form edits a text, a list, a `Set`, the keys and values of a `Map`, or bytes.
+ * A change as a run's events show it to callers. `[path]` removes a field, `[path, value]` sets one, and the third form
+ * splices a string, an array, a `Set`, the keys and values of a `Map`, or bytes.
  */
 export type Patch = [path: Key[]] | [path: Key[], value: unknown] | [path: Key[], ...Edit];
 
@@ -22,7 +22,7 @@ function editableKindOf(value: unknown): Kind | undefined {
 function patchFields(before: Dictionary, after: Dictionary, path: Key[], patches: Patch[]): void {
   const keys = Object.keys(after);
   const kept = Object.keys(before).filter((key) => Object.hasOwn(after, key));
-  // A key that has moved is removed and set again, and so is each one after it.
+  // To keep the order of keys, one that has moved is removed and set again, and so is each one after it.
   const moved = kept.findIndex((key, index) => key !== keys[index]);
   const staying = new Set(moved < 0 ? kept : kept.slice(0, moved));
   for (const key of Object.keys(before)) if (!staying.has(key)) patches.push([[...path, key]]);
@@ -50,7 +50,7 @@ function patchItems(
   }
 }
 
-/** Says whether edits could express the change. */
+/** Adds the change as splices. Returns false if the value has to be replaced whole instead. */
 function patchContent(before: unknown, after: unknown, path: Key[], patches: Patch[]): boolean {
   const kind = editableKindOf(before);
   if (!kind || kind !== editableKindOf(after) || !EDITABLE.includes(kind)) return false;
@@ -60,7 +60,7 @@ function patchContent(before: unknown, after: unknown, path: Key[], patches: Pat
   if (typeof after === 'string' && (after.length <= LONG_TEXT || sizeOfEdits(edits) > after.length / 2))
     return false;
   if (kind === 'buffer' && (earlier as Uint8Array).length !== (later as Uint8Array).length) return false;
-  // From the last to the first, so that each finds its place unmoved.
+  // Last edit first, so that none shifts the indexes of those that follow it.
   for (const edit of edits.reverse()) {
     if (Array.isArray(before)) patchItems(before, edit, path, patches);
     else patches.push([path, ...edit]);
@@ -74,7 +74,7 @@ function patchValue(before: unknown, after: unknown, path: Key[], patches: Patch
   else if (!patchContent(before, after, path, patches)) patches.push([path, after]);
 }
 
-/** The patches that make `after` of `before`. Parts that are the same object in both are not looked into. */
+/** The patches that turn `before` into `after`. Parts that are the same object in both are skipped. */
 export function findPatches(before: unknown, after: unknown): Patch[] {
   const patches: Patch[] = [];
   patchValue(before, after, [], patches);
@@ -90,7 +90,7 @@ function edited(target: unknown, [start, removed, inserted]: Edit): unknown {
   return target;
 }
 
-/** Changes `root` in place where it can, and gives the result. No part of it may stand in two places. */
+/** Changes `root` in place where it can. No object may occur twice in it, or a patch would change both places. */
 export function applyPatches(root: unknown, patches: Patch[]): unknown {
   const enter = (owner: unknown, key: Key) =>
     Object.hasOwn(Object(owner), key) ? (owner as Dictionary)[key] : undefined;
@@ -99,7 +99,7 @@ export function applyPatches(root: unknown, patches: Patch[]): unknown {
     const keys = ['root', ...path];
     const key = keys.pop() as string;
     const owner = keys.reduce(enter, holder);
-    // What is redacted has no inside.
+    // The path may lead into an object that was replaced by "[Redacted]".
     if (!isObject(owner)) continue;
     if (change.length === 0) delete (owner as Dictionary)[key];
     else if (change.length === 1) setField(owner as Dictionary, key, copyTree(change[0]));

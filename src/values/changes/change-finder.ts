@@ -1,25 +1,29 @@
-import { type Content, contentOf, detached, isObject, kindOf, membersOf, refill } from '../content.js';
+import { type Content, contentOf, isObject, kindOf, membersOf, refill, withCopiedBytes } from '../content.js';
 import { isSameContent } from '../edits.js';
 import type { PendingChanges } from './pending-changes.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
-/** Slots that work which runs side by side may compare between two checkpoints, to learn whose change is whose. */
-const SHARED_EFFORT = 20_000;
+/** How many keys and items concurrent steps may compare, in all, just to learn which of them made a change. */
+const SHARED_BUDGET = 20_000;
 
-const effortOf = (content: Content) =>
+/** Says who made the change that was found in an object. */
+type Attribution = (object: object) => UnitOfWork | undefined;
+
+const costOf = (content: Content) =>
   Array.isArray(content) ? content.length + 1 : content instanceof Uint8Array ? content.length >> 6 : 1;
 
 /**
- * Finds what work has changed in place. Work says what it is about to write to, and what it hands to the host, so
- * that only those objects are compared with the history.
+ * Finds the objects that steps have changed in place, and which step changed each. Comparing all of a run's values
+ * after every step would be too slow, so a step announces what it writes to (`willChange`) and what it passes to code
+ * that announces nothing (`willHand`). Only those objects are compared with their last known content.
  */
 export class ChangeFinder {
   private readonly pending: PendingChanges;
   private readonly open = new Set<UnitOfWork>();
-  /** Whose turn it is: changes to what it has touched are its own. */
+  /** The work that is executing. Its turn lasts until it awaits something, or other work announces a change. */
   private current: UnitOfWork | undefined;
-  /** What closed work had handed over, and is left to the next checkpoint. */
-  private readonly unchecked = new Set<object>();
+  /** Objects that may have changed, and that `checkDeferred` compares before the run is next saved. */
+  private readonly deferred = new Set<object>();
 
   constructor(pending: PendingChanges) {
     this.pending = pending;
@@ -29,89 +33,85 @@ export class ChangeFinder {
     const object = ArrayBuffer.isView(target) ? target.buffer : target;
     this.beginTurn(work);
     work.searched.delete(object);
-    if (work.touched.has(object) || !this.pending.kindOf(object)) return;
-    if (this.open.size > 1) this.compare(object, () => this.soleHolderOf(object));
-    work.touched.add(object);
+    if (work.writeTargets.has(object) || !this.pending.kindOf(object)) return;
+    // If the object has changed already, other work may have done that.
+    if (this.open.size > 1) this.compare(object, () => this.attributeByReach(object));
+    work.writeTargets.add(object);
   }
 
-  /** `onUnknown` hears of the objects on the way that the history does not hold, and says whether to look inside. */
-  willHand(work: UnitOfWork, value: unknown, onUnknown: (object: object) => boolean): void {
+  /** Notes the stored objects in `value`. `shouldEnter` is asked before an object that is not stored is searched. */
+  willHand(work: UnitOfWork, value: unknown, shouldEnter: (object: object) => boolean): void {
     this.beginTurn(work);
     const left = [value];
     for (let next = left.pop(); next !== undefined || left.length > 0; next = left.pop()) {
       if (!isObject(next) || work.searched.has(next)) continue;
       if (this.pending.kindOf(next)) {
         work.handedOut.add(next);
-        work.hasNewlyHanded = true;
+        work.isReachableStale = true;
         continue;
       }
       work.searched.add(next);
-      const kind = onUnknown(next) ? kindOf(next) : undefined;
+      const kind = shouldEnter(next) ? kindOf(next) : undefined;
       if (kind)
         for (const member of membersOf(contentOf(next, kind))) if (isObject(member)) left.push(member);
     }
   }
 
-  /** The work whose turn it was has to wait, and other work may run. */
+  /** Attributes the changes so far to the current work, before other work can change the same objects. */
   endTurn(): void {
     const work = this.current;
     if (!work) return;
     this.current = undefined;
-    this.compareTouched(work);
+    this.compareWriteTargets(work);
     if (!work.isConcurrent) return;
-    if (work.hasNewlyHanded) work.reached = this.walk(work.handedOut, () => work, this.sharedEffort);
-    work.hasNewlyHanded = false;
-    this.pending.followNew(work);
+    if (work.isReachableStale) work.reachable = this.walk(work.handedOut, () => work, this.budgetPerWork);
+    work.isReachableStale = false;
+    this.pending.trackNewObjects(work);
   }
 
-  /** The work has been recorded, so its changes are to be stored. */
+  /** The work will not run again, so its changes can be stored. */
   close(work: UnitOfWork): void {
-    this.findAll(work, this.open.size > 1 ? this.sharedEffort : Infinity);
+    this.findChangesOf(work, this.open.size > 1 ? this.budgetPerWork : Infinity);
     this.open.delete(work);
     this.pending.close(work);
   }
 
-  /** Closes work that was done for a second time, and undoes its changes. */
+  /** Undoes the changes of work that a replay has repeated: those of its first execution are stored already. */
   discard(work: UnitOfWork): void {
-    this.findAll(work, Infinity);
+    this.findChangesOf(work, Infinity);
     for (const object of work.changed) {
       const kind = this.pending.kindOf(object);
-      if (kind)
-        refill(
-          object,
-          kind,
-          this.pending.without(object, ({ by }) => by === work),
-        );
+      const reverted = kind && this.pending.without(object, ({ by }) => by === work);
+      if (reverted) refill(object, kind, reverted);
       this.compare(object, () => work);
     }
     this.close(work);
   }
 
-  /** Compares all that is in these objects, whoever may have changed it. */
+  /** Compares these objects and all inside them, and has every change stored, even one by work that is open. */
   check(roots: Iterable<object>): void {
     this.endTurn();
-    const all = this.walk(roots, (object) => this.soleHolderOf(object), Infinity);
-    for (const object of all ?? []) this.pending.expose(object);
+    const all = this.walk(roots, (object) => this.attributeByReach(object), Infinity);
+    for (const object of all ?? []) this.pending.markDirty(object);
   }
 
-  /** Finds what open work has changed without notice, so that no later check takes that for good. */
+  /** Attributes unannounced changes to the open work. Found later, they would be kept, and made twice on resuming. */
   checkOpen(): void {
-    for (const work of this.open) this.findAll(work, Infinity);
+    for (const work of this.open) this.findChangesOf(work, Infinity);
   }
 
-  /** Leaves it to the next checkpoint to compare these objects. */
   checkLater(roots: Iterable<object>): void {
-    for (const root of roots) this.unchecked.add(root);
+    for (const root of roots) this.deferred.add(root);
   }
 
   checkDeferred(): void {
     this.endTurn();
-    this.walk(this.unchecked, (object) => this.suspect(object, undefined), Infinity);
-    this.unchecked.clear();
+    this.walk(this.deferred, (object) => this.attributeByGuess(object, undefined), Infinity);
+    this.deferred.clear();
   }
 
-  private get sharedEffort(): number {
-    return SHARED_EFFORT / this.open.size;
+  private get budgetPerWork(): number {
+    return SHARED_BUDGET / this.open.size;
   }
 
   private beginTurn(work: UnitOfWork): void {
@@ -119,25 +119,25 @@ export class ChangeFinder {
     this.endTurn();
     this.current = work;
     if (work.isOpen) this.open.add(work);
-    // Whatever runs after this stretch of code may be the host's, which gives no notice.
+    // A binding of another step may resume next, unannounced. Its changes must not be attributed to this work.
     if (work.isConcurrent) queueMicrotask(() => this.current === work && this.endTurn());
   }
 
-  private findAll(work: UnitOfWork, effort: number): void {
+  private findChangesOf(work: UnitOfWork, budget: number): void {
     if (this.current !== work) this.endTurn();
     this.current = undefined;
-    this.compareTouched(work);
-    if (!this.walk(work.handedOut, (object) => this.suspect(object, work), effort))
+    this.compareWriteTargets(work);
+    if (!this.walk(work.handedOut, (object) => this.attributeByGuess(object, work), budget))
       this.checkLater(work.handedOut);
   }
 
-  private compareTouched(work: UnitOfWork): void {
-    for (const object of work.touched) this.compare(object, () => work);
-    work.touched.clear();
+  private compareWriteTargets(work: UnitOfWork): void {
+    for (const object of work.writeTargets) this.compare(object, () => work);
+    work.writeTargets.clear();
   }
 
-  /** A change that came without notice is taken for that work's, but the others that hold the object are in doubt. */
-  private suspect(object: object, work: UnitOfWork | undefined): UnitOfWork | undefined {
+  /** Attributes an unannounced change to `work`, and flags all other open work that could have made it. */
+  private attributeByGuess(object: object, work: UnitOfWork | undefined): UnitOfWork | undefined {
     for (const other of this.open) {
       if (other === work || !other.mayChange(object)) continue;
       other.hasAmbiguousChange = true;
@@ -146,41 +146,32 @@ export class ChangeFinder {
     return work;
   }
 
-  private soleHolderOf(object: object): UnitOfWork | undefined {
-    const holders = [...this.open].filter((work) => work.mayChange(object));
-    return holders.length === 1 && holders[0]?.reached ? holders[0] : this.suspect(object, undefined);
+  private attributeByReach(object: object): UnitOfWork | undefined {
+    const able = [...this.open].filter((work) => work.mayChange(object));
+    return able.length === 1 && able[0]?.reachable ? able[0] : this.attributeByGuess(object, undefined);
   }
 
-  private compare(
-    object: object,
-    attribute: (object: object) => UnitOfWork | undefined,
-  ): Content | undefined {
+  private compare(object: object, attribute: Attribution): Content | undefined {
     const kind = this.pending.kindOf(object);
     if (!kind) return undefined;
     const content = contentOf(object, kind);
     if (!isSameContent(this.pending.lastSeen(object), content))
-      this.pending.record(object, detached(content), attribute(object));
+      this.pending.record(object, withCopiedBytes(content), attribute(object));
     return content;
   }
 
-  /** Compares the objects and all in them, the outer ones first. Gives them, unless that takes more than `effort`. */
-  private walk(
-    roots: Iterable<object>,
-    attribute: (object: object) => UnitOfWork | undefined,
-    effort: number,
-  ) {
-    const reached = new Set(roots);
-    let left = effort;
-    for (const object of reached) {
+  /** Compares the roots and all objects in them, outermost first. Returns them all, or `undefined` if over budget. */
+  private walk(roots: Iterable<object>, attribute: Attribution, budget: number) {
+    const reachable = new Set(roots);
+    let left = budget;
+    for (const object of reachable) {
       if (!this.pending.kindOf(object)) continue;
-      left -= effortOf(this.pending.lastSeen(object));
+      left -= costOf(this.pending.lastSeen(object));
       if (left < 0) return undefined;
-      for (const content of [
-        this.compare(object, attribute) as Content,
-        ...this.pending.formerContents(object),
-      ])
-        for (const member of membersOf(content)) if (isObject(member)) reached.add(member);
+      const now = this.compare(object, attribute) as Content;
+      for (const content of [now, ...this.pending.formerContents(object)])
+        for (const member of membersOf(content)) if (isObject(member)) reachable.add(member);
     }
-    return reached;
+    return reachable;
   }
 }

@@ -3,74 +3,74 @@ import { applyEdits, type Edit, findEdits, isSameContent } from '../edits.js';
 
 const ABSENT = Symbol('absent');
 
-export interface LaterWork {
-  /** Whether it has changed something in a value that the change put somewhere, which therefore has to stay. */
-  hasBuiltOn(value: unknown): boolean;
-  /** Is called where it has changed the same field or list. */
-  onOverlap(): void;
+export interface LaterChanges {
+  /** Whether they changed something inside this value. If so it stays, though the reverted change put it there. */
+  dependOn(value: unknown): boolean;
+  /** Is called if they changed the same field or list, so that the result may not be exact. */
+  onConflict(): void;
 }
 
 function toMap(slots: unknown[]): Map<unknown, unknown> {
   return create('map', slots) as Map<unknown, unknown>;
 }
 
-function takeBackMember(before: unknown, after: unknown, now: unknown, later: LaterWork): unknown {
+function revertMember(before: unknown, after: unknown, now: unknown, later: LaterChanges): unknown {
   if (Object.is(before, after)) return now;
-  if (Object.is(after, now)) return later.hasBuiltOn(now) ? now : before;
-  later.onOverlap();
+  if (Object.is(after, now)) return later.dependOn(now) ? now : before;
+  later.onConflict();
   const start = before === ABSENT ? undefined : before;
   if (typeof now === 'number' && typeof after === 'number' && typeof (start ?? 0) === 'number')
     return now - (after - ((start as number | undefined) ?? 0));
   if (typeof now === 'string' && typeof after === 'string' && typeof (start ?? '') === 'string')
     return now.startsWith(after) ? (start ?? '') + now.slice(after.length) : now;
-  // Each has put a changed copy in the place of what it found, as in `list = [...list, item]`.
+  // Both changes replaced the value with a changed copy, as in `list = [...list, item]`.
   const [kindBefore, kindAfter, kind] = [start, after, now].map((value) => isObject(value) && kindOf(value));
   if (!kind || kind !== kindAfter || !(isKeyed(kind) || kind === 'array' || kind === 'set')) return now;
   const first = kindBefore === kind ? contentOf(start, kind) : [];
-  return create(kind, takeBack(kind, first, contentOf(after, kind), contentOf(now, kind), later));
+  return create(kind, revert(kind, first, contentOf(after, kind), contentOf(now, kind), later));
 }
 
-function takeBackFields(before: unknown[], after: unknown[], now: unknown[], later: LaterWork): unknown[] {
+function revertFields(before: unknown[], after: unknown[], now: unknown[], later: LaterChanges): unknown[] {
   const maps = [before, after, now].map(toMap) as [Map<unknown, unknown>, ...Map<unknown, unknown>[]];
   const slots: unknown[] = [];
   for (const key of new Set([...maps[0].keys(), ...toMap(now).keys()])) {
     const [first, second, last] = maps.map((map) => (map.has(key) ? map.get(key) : ABSENT));
-    const member = takeBackMember(first, second, last, later);
+    const member = revertMember(first, second, last, later);
     if (member !== ABSENT) slots.push(key, member);
   }
   return slots;
 }
 
-function takeBackItems(before: Content, after: Content, now: Content, later: LaterWork): Content {
+function revertItems(before: Content, after: Content, now: Content, later: LaterChanges): Content {
   const edits = findEdits(after, now);
-  if (edits.length > 0) later.onOverlap();
-  const moved = ([start, removed, inserted]: Edit): Edit[] => {
+  if (edits.length > 0) later.onConflict();
+  const rebase = ([start, removed, inserted]: Edit): Edit[] => {
     const isClear = edits.every(([from, count]) => from + count <= start || from >= start + removed);
     const earlier = edits.filter(([from, count]) => from < start && from + count <= start);
     const shift = earlier.reduce((sum, [, count, items]) => sum + items.length - count, 0);
     return isClear ? [[start + shift, removed, inserted]] : [];
   };
-  return applyEdits(Array.isArray(now) ? [...now] : now, findEdits(after, before).flatMap(moved));
+  return applyEdits(Array.isArray(now) ? [...now] : now, findEdits(after, before).flatMap(rebase));
 }
 
 /**
- * The content `now`, without the change from `before` to `after` but with all that came later. That is exact where
- * the two concern different fields or items. Where they met, a number loses the difference, and a list or a text
- * what was added to it.
+ * Removes the change from `before` to `after` from the content `now`, and keeps later changes, like `git revert`. That
+ * is exact if they concern different fields or items. Otherwise it is a best guess: a number that went 1, 3, 7 becomes
+ * 5, and a list or a string loses what the change had added.
  */
-export function takeBack(
+export function revert(
   kind: Kind,
   before: Content,
   after: Content,
   now: Content,
-  later: LaterWork,
+  later: LaterChanges,
 ): Content {
   if (!Array.isArray(before) || !Array.isArray(after) || !Array.isArray(now))
-    return takeBackItems(before, after, now, later);
+    return revertItems(before, after, now, later);
   if (isKeyed(kind) && ![before, after, now].some((slots) => slots.some(isMark)))
-    return takeBackFields(before, after, now, later);
+    return revertFields(before, after, now, later);
   if (before.length === now.length && after.length === now.length)
-    return now.map((member, index) => takeBackMember(before[index], after[index], member, later));
+    return now.map((member, index) => revertMember(before[index], after[index], member, later));
   const isList = kind === 'array' || kind === 'set';
-  return isList ? takeBackItems(before, after, now, later) : isSameContent(after, now) ? before : now;
+  return isList ? revertItems(before, after, now, later) : isSameContent(after, now) ? before : now;
 }

@@ -1,25 +1,26 @@
-/** Work that may change values in place. Until it is closed it would be done again after a stop. */
+/**
+ * What a step does between two recorded events, with the objects that it may change in place. It is open until the
+ * second is recorded. If the worker stops before that, the work runs again, so its changes must not be kept.
+ */
 export class UnitOfWork {
-  /** Whether other work can run beside it. */
+  /** Whether other steps can run at the same time, as in a `parallel`. */
   readonly isConcurrent: boolean;
   readonly startedAt = performance.now();
   isOpen = true;
-  /** Whether a change that was taken for another's may have been its own. */
+  /** Whether it may have made a change that was attributed to other work, or to none. */
   hasAmbiguousChange = false;
-  /** The objects that it has been about to write to, since they were last compared. */
-  readonly touched = new Set<object>();
-  /** The objects that it has given to code which can change anything in them, at any time. */
+  /** The objects that it has announced a write to, and that have not been checked for changes since. */
+  readonly writeTargets = new Set<object>();
+  /** The objects that it has passed to code, such as a binding, which may change anything in them at any time. */
   readonly handedOut = new Set<object>();
-  /** Whether something was handed over since the last comparison. */
-  hasNewlyHanded = false;
-  /** Objects that the history does not hold, and that have been searched for those that it does. */
+  /** Objects that are not stored, and have already been searched for stored ones inside them. */
   readonly searched = new WeakSet<object>();
-  /** All that is inside `handedOut`, or `undefined` if that is too much to go through at each turn. */
-  reached: Set<object> | undefined = new Set();
-  /** The objects that it is known to have changed. */
+  /** `handedOut` and all objects inside them. `undefined` if they were too many to list: it may then change any. */
+  reachable: Set<object> | undefined = new Set();
+  isReachableStale = false;
   readonly changed = new Set<object>();
 
-  /** Is called when a checkpoint is stored although this work's changes could not surely be kept out of it. */
+  /** Records that a change by this work may be stored already, and so be made twice if the work runs again. */
   readonly reportOverlap: () => void;
 
   constructor(isConcurrent: boolean, reportOverlap: () => void) {
@@ -28,6 +29,6 @@ export class UnitOfWork {
   }
 
   mayChange(object: object): boolean {
-    return this.reached?.has(object) ?? true;
+    return this.reachable?.has(object) ?? true;
   }
 }

@@ -3,19 +3,19 @@ import { createForReader, UNSERIALIZABLE } from '../copy.js';
 import type { Id } from './packed.js';
 import { type ValueGraph, ValueNode } from './value-graph.js';
 
-interface View {
+interface CachedValue {
   /** The last event that changed the node or anything in it, as of the event `checkedAt`. */
   changedAt: number;
   checkedAt: number;
   /** What `changedAt` was when `value` was made. */
-  madeAt: number | undefined;
+  builtAt: number | undefined;
   value: unknown;
 }
 
-/** Shows the values of an graph as they were at any event. What has not changed between two is the same object. */
+/** Builds plain values as they were at any event. Unchanged parts are reused, so a diff of two can skip them. */
 export class GraphViewer {
   private readonly graph: ValueGraph;
-  private readonly views = new Map<ValueNode, View>();
+  private readonly cache = new Map<ValueNode, CachedValue>();
   private readonly ids = new WeakMap<object, Id>();
 
   constructor(graph: ValueGraph) {
@@ -28,32 +28,32 @@ export class GraphViewer {
 
   valueAt(slot: unknown, sequence: number): unknown {
     if (!(slot instanceof ValueNode)) return slot === MARKS.lost ? UNSERIALIZABLE : slot;
-    const view = this.check(slot, sequence);
-    if (view.madeAt === view.changedAt) return view.value;
-    // Between the events of one step, an object can for a moment hold itself.
-    [view.madeAt, view.value] = [view.changedAt, UNSERIALIZABLE];
-    const isAsStored = slot.tree !== undefined && view.changedAt === slot.versions[0]?.since;
+    const cached = this.findLastChange(slot, sequence);
+    if (cached.builtAt === cached.changedAt) return cached.value;
+    // An object can contain itself for a moment while a step's changes are stored. This ends the recursion.
+    [cached.builtAt, cached.value] = [cached.changedAt, UNSERIALIZABLE];
+    const isAsStored = slot.plainValue !== undefined && cached.changedAt === slot.versions[0]?.since;
     const content = slot.contentAt(
       sequence,
       (member) => this.valueAt(member, sequence),
       () => UNSERIALIZABLE,
     );
-    view.value = isAsStored ? slot.tree : createForReader(slot.kind, content);
-    if (isObject(view.value)) this.ids.set(view.value, slot.id);
-    return view.value;
+    cached.value = isAsStored ? slot.plainValue : createForReader(slot.kind, content);
+    if (isObject(cached.value)) this.ids.set(cached.value, slot.id);
+    return cached.value;
   }
 
-  private check(node: ValueNode, sequence: number): View {
-    let view = this.views.get(node);
-    if (view && !this.hasChangeBetween(view.checkedAt, sequence)) return view;
-    view ??= { changedAt: 0, checkedAt: 0, madeAt: undefined, value: undefined };
-    this.views.set(node, view);
-    view.checkedAt = sequence;
-    view.changedAt = node.versionAt(sequence).since;
+  private findLastChange(node: ValueNode, sequence: number): CachedValue {
+    let cached = this.cache.get(node);
+    if (cached && !this.hasChangeBetween(cached.checkedAt, sequence)) return cached;
+    cached ??= { changedAt: 0, checkedAt: 0, builtAt: undefined, value: undefined };
+    this.cache.set(node, cached);
+    cached.checkedAt = sequence;
+    cached.changedAt = node.versionAt(sequence).since;
     for (const member of membersOf(node.slotsAt(sequence)))
       if (member instanceof ValueNode)
-        view.changedAt = Math.max(view.changedAt, this.check(member, sequence).changedAt);
-    return view;
+        cached.changedAt = Math.max(cached.changedAt, this.findLastChange(member, sequence).changedAt);
+    return cached;
   }
 
   private hasChangeBetween(a: number, b: number): boolean {

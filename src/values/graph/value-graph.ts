@@ -11,7 +11,7 @@ import {
   type Tagged,
 } from './packed.js';
 
-/** What a value held from the event `since` on: that content, or the content of `base` with the edits. */
+/** A value's content from the event `since` on: given in full, or as `edits` to the version `base`. */
 interface Version {
   since: number;
   content?: Content;
@@ -19,7 +19,7 @@ interface Version {
   edits?: Edit[];
 }
 
-/** Only the version that was asked for last keeps its content, so a long chain takes little memory. */
+/** Of the edited versions in a chain only the one just asked for keeps its full content, to save memory. */
 function contentOfVersion(wanted: Version): Content {
   if (wanted.content !== undefined) return wanted.content;
   const chain: Version[] = [];
@@ -32,16 +32,16 @@ function contentOfVersion(wanted: Version): Content {
   return content;
 }
 
-/** An object or a long text of a run's history, through all its changes. Its members are nodes too. */
+/** A stored object or long string, with every version that it has had. Members of those kinds are nodes too. */
 export class ValueNode {
   readonly id: Id;
   readonly kind: Kind;
   readonly home: Home;
   readonly versions: Version[] = [];
-  /** The event whose whole input or output it is. */
+  /** The sequence number of the event whose whole input or output it is, if any. */
   origin: number | undefined = undefined;
-  /** The value itself as it was first stored, if that needs no unpacking. */
-  tree: unknown = undefined;
+  /** The first version as a plain value, if its event has no tags. It saves building a copy for a reader. */
+  plainValue: unknown = undefined;
 
   constructor(id: Id, kind: Kind, home: Home) {
     this.id = id;
@@ -60,12 +60,12 @@ export class ValueNode {
     return versions[low] as Version;
   }
 
-  /** Not to be changed. */
+  /** The content as of that event. The result is shared, so the caller must not change it. */
   slotsAt(sequence: number): Content {
     return contentOfVersion(this.versionAt(sequence));
   }
 
-  /** With values in the place of nodes, and of what was lost. */
+  /** Like `slotsAt`, with each node replaced by `toValue`, and each member that could not be stored by `toLost`. */
   contentAt(sequence: number, toValue: (member: ValueNode) => unknown, toLost: () => unknown): Content {
     const slots = this.slotsAt(sequence);
     if (!Array.isArray(slots)) return slots;
@@ -75,41 +75,41 @@ export class ValueNode {
   }
 }
 
-/** How one event is read. */
+/** How the values of one event or snapshot are unpacked. */
 export interface UnpackOptions {
   sequence: number;
-  /** Whether it has tags. If not, a key `$is` is the user's own. */
+  /** Whether `$is` keys are tags. If not, they are the user's own data. */
   isPacked: boolean;
-  /** Gives the next object its number. */
-  label(kind: Kind, home: Home): ValueNode;
+  /** Makes the node for the next object, with the id that it had when it was written. */
+  createNode(kind: Kind, home: Home): ValueNode;
 }
 
-/** Reads packed values back, event by event. It throws if they are damaged. */
+/** A run's stored values as a graph of nodes, built by unpacking its events in order. Throws on damaged data. */
 export class ValueGraph {
   /** The sequence numbers of the events that changed something in place. */
   readonly changedAt: number[] = [];
   /** By sequence number: the input or output of that event. */
   readonly roots = new Map<number, unknown>();
-  /** Each `$context` that has been named, by its path. */
+  /** Each `$context` that was read so far, by the path of its workflow. */
   readonly contexts = new Map<string, ValueNode>();
   nextId = 0;
   private readonly nodes = new Map<Id, ValueNode>();
 
   optionsForEvent(sequence: number, isPacked: boolean): UnpackOptions {
-    return { sequence, isPacked, label: (kind, home) => new ValueNode(this.nextId++, kind, home) };
+    return { sequence, isPacked, createNode: (kind, home) => new ValueNode(this.nextId++, kind, home) };
   }
 
-  /** For all the values of a snapshot, in order. */
+  /** The values must be unpacked in the order in which the snapshot was packed. */
   optionsForSnapshot(sequence: number, { ids, homes, origins }: SnapshotLabels): UnpackOptions {
     const originAt = new Map(origins.map(([origin, position]) => [position, origin]));
     let position = -1;
-    const label = (kind: Kind) => {
+    const createNode = (kind: Kind) => {
       const node = new ValueNode(ids[++position] as Id, kind, homes[position] as Home);
       node.origin = originAt.get(position);
       if (node.origin !== undefined) this.roots.set(node.origin, node);
       return node;
     };
-    return { sequence, isPacked: true, label };
+    return { sequence, isPacked: true, createNode };
   }
 
   node(id: Id): ValueNode {
@@ -121,18 +121,18 @@ export class ValueGraph {
     return this.add(context);
   }
 
-  /** Gives a node, or a value that needs none. */
+  /** Returns a node for an object or a long string, a symbol for a tag such as `lost`, and other values as they are. */
   unpack(packed: unknown, home: Home, options: UnpackOptions): unknown {
     if (!isObject(packed) && !isLongText(packed)) return packed;
     if (options.isPacked && isPlainObject(packed) && Object.hasOwn(packed, TAG))
       return this.unpackTagged(packed as Tagged, home, options);
     const kind = (isObject(packed) ? kindOf(packed) : 'text') as Kind;
     const node = this.addNode(kind, home, options, contentOf(packed, kind));
-    if (!options.isPacked) node.tree = packed;
+    if (!options.isPacked) node.plainValue = packed;
     return node;
   }
 
-  /** Gives the node that was changed. */
+  /** Adds a version to the node that was changed, and returns that node. */
   change([id, edits]: StoredChange, options: UnpackOptions): ValueNode {
     const node = this.node(id);
     node.versions.push(this.derive(node, edits, node.home, options));
@@ -144,7 +144,7 @@ export class ValueGraph {
     if (tagged[TAG] === 'same') return this.node(tagged.id);
     if (tagged[TAG] === 'like') {
       const base = this.node(tagged.id);
-      const node = options.label(base.kind, home);
+      const node = options.createNode(base.kind, home);
       node.versions.push(this.derive(base, tagged.edits, home, options));
       return this.add(node);
     }
@@ -161,7 +161,7 @@ export class ValueGraph {
   }
 
   private addNode(kind: Kind, home: Home, options: UnpackOptions, content: Content): ValueNode {
-    const node = options.label(kind, home);
+    const node = options.createNode(kind, home);
     node.versions.push({ since: options.sequence, content: this.unpackContent(content, home, options) });
     return this.add(node);
   }

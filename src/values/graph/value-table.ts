@@ -2,7 +2,6 @@ import {
   type Content,
   contentOf,
   create,
-  detached,
   eachMember,
   isExact,
   isMark,
@@ -12,6 +11,7 @@ import {
   MARKS,
   membersOf,
   refill,
+  withCopiedBytes,
 } from '../content.js';
 import { type Dictionary, setField } from '../dictionary.js';
 import { type Edit, findEdits, sizeOfEdits } from '../edits.js';
@@ -27,14 +27,14 @@ import {
 } from './packed.js';
 import type { ValueNode } from './value-graph.js';
 
-/** An object or a long text that the history holds. */
+/** What is known of an object or a long string that a run's events hold. */
 export interface StoredValue {
   id: Id;
   kind: Kind;
-  /** As the history has it, with live members. */
+  /** Its content when it was last stored. The members are the objects in memory, not copies. */
   stored: Content;
   home: Home;
-  /** The event whose whole input or output it is. */
+  /** The sequence number of the event whose whole input or output it is, if any. */
   origin: number | undefined;
   /** Levels of nesting. `Infinity` while it is being packed, and if something in it could not be stored. */
   height: number;
@@ -42,10 +42,10 @@ export interface StoredValue {
 
 const LOST: Tagged = { [TAG]: 'lost' };
 
-/** Something smaller is stored whole, however like an earlier value it is. */
-const FEWEST_FOR_EDITS = 16;
-/** Texts are held on to, unlike objects. Beyond this many characters the oldest are forgotten. */
-const MOST_TEXT = 64_000_000;
+/** Shorter content is stored whole, even if it differs little from an earlier value. */
+const MIN_LENGTH_FOR_EDITS = 16;
+/** Strings cannot be held weakly, so beyond this many characters in all the oldest are forgotten. */
+const MAX_TEXT_LENGTH = 64_000_000;
 
 const isInlineKey = (slot: unknown) => typeof slot === 'string' && slot !== TAG && !isLongText(slot);
 
@@ -58,21 +58,23 @@ function toInlineObject(slots: unknown[]): Dictionary | undefined {
   return object;
 }
 
-/** Knows which of a run's live values the history holds, and packs the others. */
+/**
+ * Maps the objects and long strings that a run has in memory to their stored versions. `pack` turns a value into its
+ * stored form, with a reference for each part that is stored already. `revive` rebuilds a value that was read back.
+ */
 export class ValueTable {
   nextId = 0;
-  /** Counts the tags that were written. A value without any can be read as it stands. */
+  /** How many `$is` tags were written. If packing a value adds none, it can be read without unpacking. */
   tags = 0;
-  /** About how many bytes were packed. */
   packedBytes = 0;
   private objects = new WeakMap<object, StoredValue>();
   private texts = new Map<string, StoredValue>();
   private textLength = 0;
   private readonly revived = new WeakMap<ValueNode, unknown>();
   private readonly packing = new Set<StoredValue>();
-  /** For a snapshot: the valueTable that it is taken of, and what it holds, in order. */
+  /** Only in a table that packs a snapshot: the run's own table, and the values packed so far, in order. */
   private readonly source: ValueTable | undefined;
-  private readonly taken: [unknown, StoredValue][] = [];
+  private readonly snapshotValues: [unknown, StoredValue][] = [];
 
   constructor(source?: ValueTable) {
     this.source = source;
@@ -86,20 +88,13 @@ export class ValueTable {
         : undefined;
   }
 
-  /** Makes this object the `$context` of that path, which the history has as empty or as `former`. */
+  /** Registers the `$context` of the workflow at `path` as stored: empty, or with the content of `former`. */
   openContext(path: string, context: object, former?: unknown): void {
-    const empty: StoredValue = {
-      id: path,
-      kind: 'object',
-      stored: [],
-      home: path,
-      origin: undefined,
-      height: 1,
-    };
+    const empty = { id: path, kind: 'object' as const, stored: [], home: path, origin: undefined, height: 1 };
     this.objects.set(context, this.find(former) ?? empty);
   }
 
-  /** What cannot be kept exactly is marked as lost. `similar` is an earlier value that this one may be much like. */
+  /** A part that cannot be stored is tagged `lost`. A value that is close to `similar` is stored as edits to it. */
   pack(value: unknown, home: Home, similar?: unknown): unknown {
     this.packedBytes += typeof value === 'string' && !isLongText(value) ? value.length + 2 : 4;
     if (typeof value === 'function' || typeof value === 'symbol')
@@ -107,27 +102,27 @@ export class ValueTable {
     if (!isObject(value) && !isLongText(value)) return value;
     const known = this.find(value);
     if (known) return this.tag(this.packing.has(known) ? LOST : { [TAG]: 'same', id: known.id });
-    const taken = this.source?.find(value);
-    const kind = taken?.kind ?? (isObject(value) ? kindOf(value) : 'text');
-    if (!kind || this.packing.size > DEEPEST || (!taken && isObject(value) && !isExact(value, kind)))
+    const inSource = this.source?.find(value);
+    const kind = inSource?.kind ?? (isObject(value) ? kindOf(value) : 'text');
+    if (!kind || this.packing.size > DEEPEST || (!inSource && isObject(value) && !isExact(value, kind)))
       return this.tag(LOST);
-    const stored = taken?.stored ?? detached(contentOf(value, kind));
-    // In a snapshot, what the history does not hold gets a number that no event uses.
-    const id = this.source ? -1 - this.taken.length : this.nextId++;
-    const added = taken ?? { id, kind, stored, home, origin: undefined, height: Infinity };
+    const stored = inSource?.stored ?? withCopiedBytes(contentOf(value, kind));
+    // In a snapshot, a value that no event holds gets a negative id, which cannot clash with that of a later one.
+    const id = this.source ? -1 - this.snapshotValues.length : this.nextId++;
+    const added = inSource ?? { id, kind, stored, home, origin: undefined, height: Infinity };
     const base = this.find(similar);
     this.remember(value, added);
-    if (this.source) this.taken.push([value, added]);
+    if (this.source) this.snapshotValues.push([value, added]);
     this.packing.add(added);
     try {
       return this.packContent(added, base?.kind === kind && !this.packing.has(base) ? base : undefined);
     } finally {
-      if (!taken) added.height = this.heightOf(stored);
+      if (!inSource) added.height = this.heightOf(stored);
       this.packing.delete(added);
     }
   }
 
-  /** Takes that as the object's content from now on, and gives the change for the history. */
+  /** Notes the object's new content, and returns the edits to store, if there are any. */
   change(known: StoredValue, content: Content): StoredChange | undefined {
     const edits = findEdits(known.stored, content);
     if (edits.length === 0) return undefined;
@@ -137,7 +132,7 @@ export class ValueTable {
     return [known.id, packed];
   }
 
-  /** The live value of something that was read from the history, as its last event left it. */
+  /** Builds the value of a node as of the last event. The same node always gives the same object. */
   revive(node: ValueNode): unknown {
     if (this.revived.has(node)) return this.revived.get(node);
     const content = node.contentAt(Infinity, (member) => this.revive(member), lostValue);
@@ -149,12 +144,12 @@ export class ValueTable {
     return value;
   }
 
-  /** The live value of a member of an entry, unless nothing has needed it yet. */
+  /** The value that `revive` has built for a node. Anything else is returned as it is. */
   ifRevived(slot: unknown): unknown {
     return this.revived.get(slot as ValueNode) ?? slot;
   }
 
-  /** Puts in the place of each lost value what stands at the same keys in `fresh`. */
+  /** Replaces each part of `value` that could not be stored, such as a function, by that part of `fresh`. */
   restoreLost(value: unknown, fresh: unknown, onRestored: (part: unknown) => void): unknown {
     if (isLost(value)) {
       onRestored(fresh);
@@ -174,9 +169,8 @@ export class ValueTable {
     return value;
   }
 
-  /** For a snapshot that was packed with this valueTable. */
   labels(): SnapshotLabels {
-    const all = this.taken.map(([, known]) => known);
+    const all = this.snapshotValues.map(([, known]) => known);
     return {
       ids: all.map(({ id }) => id),
       homes: all.map(({ home }) => home),
@@ -184,10 +178,10 @@ export class ValueTable {
     };
   }
 
-  /** Forgets all that this snapshot does not hold, since no later event may refer to it. */
+  /** Forgets the values that the snapshot lacks. A run that resumes from it could not resolve a reference to them. */
   keepOnly(snapshot: ValueTable): void {
     [this.objects, this.texts, this.textLength] = [new WeakMap(), new Map(), 0];
-    for (const [value, known] of snapshot.taken)
+    for (const [value, known] of snapshot.snapshotValues)
       if (typeof known.id === 'string' || known.id >= 0) this.remember(value, known);
   }
 
@@ -203,7 +197,7 @@ export class ValueTable {
     this.texts.set(value, known);
     this.textLength += value.length;
     for (const oldest of this.texts.keys()) {
-      if (this.textLength <= MOST_TEXT || this.texts.size === 1) break;
+      if (this.textLength <= MAX_TEXT_LENGTH || this.texts.size === 1) break;
       this.texts.delete(oldest);
       this.textLength -= oldest.length;
     }
@@ -221,7 +215,7 @@ export class ValueTable {
 
   private packContent({ kind, stored, home }: StoredValue, base: StoredValue | undefined): unknown {
     const length = stored instanceof Blob ? 0 : stored.length;
-    const edits = base && length >= FEWEST_FOR_EDITS ? findEdits(base.stored, stored) : undefined;
+    const edits = base && length >= MIN_LENGTH_FOR_EDITS ? findEdits(base.stored, stored) : undefined;
     if (base && edits && sizeOfEdits(edits) < length / 2)
       return this.tag({ [TAG]: 'like', id: base.id, edits: this.packEdits(edits, base.stored, home) });
     if (!Array.isArray(stored)) {

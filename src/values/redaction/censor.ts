@@ -2,32 +2,36 @@ import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.j
 import { createForReader } from '../copy.js';
 import { isPlainObject } from '../dictionary.js';
 import { type Id, isLongText } from '../graph/packed.js';
-import { CENSOR, hasArrived, type RedactionPaths, type Rests } from './paths.js';
+import { CENSOR, isMatched, type PathSuffixes, type RedactionPaths } from './paths.js';
 import { Secrets } from './secrets.js';
 
 /**
- * How closely a value is looked at. A `result` is what a workflow gives, and loses only the very fields that a path has
- * named. `data` loses each secret, also inside a text. In an `error`, a short one is also recognised by its key.
+ * How much is hidden, beyond what a path matches. In a `result`, the output of a step or run: only copies of a matched
+ * field under the same key. In `data`: every secret, even inside a string. In an `error`: also a short secret, such as
+ * a CVC, in any object that has it under the same key.
  */
 export type Strictness = 'result' | 'data' | 'error';
 
-const OWN_FIELDS_OF_ERRORS = ['code', 'status', 'stepName', 'childStepName', 'path'];
+const RUNNER_ERROR_FIELDS = ['code', 'status', 'stepName', 'childStepName', 'path'];
 
-/** A shorter key is a word that some secret happens to be too. */
-const SHORTEST_SECRET_KEY = 8;
+/** Keys can be secrets too. A shorter key that equals one is taken for a coincidence, and stays. */
+const MIN_SECRET_KEY_LENGTH = 8;
 
 const isContainer = (value: unknown): value is object =>
   Array.isArray(value) || isPlainObject(value) || value instanceof Map || value instanceof Set;
 
-/** Hides secrets in values that do not change meanwhile. What holds none stays the same object. */
+/**
+ * Replaces secrets by "[Redacted]", copying only the objects that hold one. Results are cached by object, so a value
+ * must not change while one instance is in use.
+ */
 export class Censor {
   /** Whether it has hidden anything yet. */
   hasHidden = false;
   private readonly paths: RedactionPaths;
   private readonly secrets: Secrets;
   private readonly idOf: (object: object) => Id | undefined;
-  private readonly shown = { result: new WeakMap(), data: new WeakMap(), error: new WeakMap() };
-  private readonly around = new Set<object>();
+  private readonly cache = { result: new WeakMap(), data: new WeakMap(), error: new WeakMap() };
+  private readonly ancestors = new Set<object>();
   private lastText: [text: string, shown: string] = ['', ''];
 
   constructor(
@@ -40,21 +44,21 @@ export class Censor {
     this.idOf = idOf;
   }
 
-  /** `names` are those that the value itself goes by. */
+  /** `names` are the keys by which a path may refer to the value itself, such as `input`. */
   hide(value: unknown, names: string[], strictness: Strictness): unknown {
     const shown = this.visit(value, '', undefined, this.paths.begin(names), strictness);
     this.hasHidden ||= !Object.is(shown, value);
     return shown;
   }
 
-  /** The error of a run or of a step. What the runner has put there says nothing of the data. */
+  /** For the error of a run or a step. Fields such as `code` and `stepName` are the runner's, and are never hidden. */
   hideError(error: object): object {
-    const own = Object.entries(error).filter(([key]) => OWN_FIELDS_OF_ERRORS.includes(key));
+    const own = Object.entries(error).filter(([key]) => RUNNER_ERROR_FIELDS.includes(key));
     const shown = this.hide(error, [], 'error') as object;
     return shown === error ? error : { ...shown, ...Object.fromEntries(own) };
   }
 
-  /** A step's input can be a bare element of a list that a path has led to. */
+  /** A loop over a redacted list gives a step one element as its input, which has to be hidden even if it is short. */
   hideInput(value: unknown): unknown {
     return this.hide(
       !isObject(value) && this.secrets.isShortPair('0', value) ? CENSOR : value,
@@ -67,15 +71,15 @@ export class Censor {
     value: unknown,
     key: string,
     owner: Id | undefined,
-    rests: Rests,
+    suffixes: PathSuffixes,
     strictness: Strictness,
   ): unknown {
     if (value === undefined || value === CENSOR || typeof value === 'function') return value;
-    if (hasArrived(rests)) return CENSOR;
+    if (isMatched(suffixes)) return CENSOR;
     if (isContainer(value))
       return this.visitContainer(
         value,
-        rests,
+        suffixes,
         key === 'error' && strictness === 'result' ? 'error' : strictness,
       );
     const { secrets } = this;
@@ -94,25 +98,25 @@ export class Censor {
     return this.lastText[1];
   }
 
-  private visitContainer(value: object, rests: Rests, strictness: Strictness): unknown {
-    const earlier = rests.length === 0 ? this.shown[strictness] : undefined;
+  private visitContainer(value: object, suffixes: PathSuffixes, strictness: Strictness): unknown {
+    const earlier = suffixes.length === 0 ? this.cache[strictness] : undefined;
     if (earlier?.has(value)) return earlier.get(value);
-    if (this.around.has(value)) return value;
+    if (this.ancestors.has(value)) return value;
     const kind = kindOf(value) ?? 'object';
     const before = membersOf(contentOf(value, kind));
     const slots = [...before];
     const owner = this.idOf(value);
-    this.around.add(value);
+    this.ancestors.add(value);
     eachMember(kind, slots, (index, key) => {
       const name = isObject(key) ? '' : String(key);
-      const next = this.paths.follow(rests, key);
+      const next = this.paths.follow(suffixes, key);
       slots[index] = this.visit(slots[index], name, owner, next, strictness);
       const mayBeSecret =
-        kind === 'map' || (name.length >= SHORTEST_SECRET_KEY && key !== index && !hasArrived(next));
+        kind === 'map' || (name.length >= MIN_SECRET_KEY_LENGTH && key !== index && !isMatched(next));
       if (mayBeSecret && strictness !== 'result')
         slots[index - 1] = this.visit(key, '', undefined, [], 'data');
     });
-    this.around.delete(value);
+    this.ancestors.delete(value);
     const isSame = slots.every((slot, index) => Object.is(slot, before[index]));
     const shown = isSame ? value : createForReader(kind, slots);
     earlier?.set(value, shown);
@@ -120,12 +124,13 @@ export class Censor {
   }
 }
 
+/** Whether any part of the value was redacted. */
 export function holdsCensor(value: unknown): boolean {
   if (typeof value === 'string') return value.includes(CENSOR);
   return isContainer(value) && membersOf(contentOf(value, kindOf(value) ?? 'object')).some(holdsCensor);
 }
 
-/** Whether a text with hidden parts may have been that value. */
+/** Whether redacting `value` could have given `text`, as `"Bearer abc"` could give `"Bearer [Redacted]"`. */
 export function mayHaveBeen(text: string, value: unknown): boolean {
   if (text === CENSOR) return true;
   const [first = '', ...others] = text.split(CENSOR);

@@ -2,31 +2,31 @@ import { splitPath } from '../dictionary.js';
 
 export const CENSOR = '[Redacted]';
 
-/** What is left of each path that the keys so far have begun. With an empty one, a path has led here. */
-export type Rests = readonly (readonly string[])[];
+/** The keys that each partly matched path still needs: for `card.number`, `['number']` at `card`, then `[]`. */
+export type PathSuffixes = readonly (readonly string[])[];
 
-export const NO_RESTS: Rests = [];
+export const NO_SUFFIXES: PathSuffixes = [];
 
-export const hasArrived = (rests: Rests) => rests.some((rest) => rest.length === 0);
+export const isMatched = (suffixes: PathSuffixes) => suffixes.some((suffix) => suffix.length === 0);
 
-/** Paths like `card.number` or `items[*].token`, which may begin at any depth. */
+/** Matches the paths of a `redact` option, such as `card.number` or `items[*].token`. They may begin at any depth. */
 export class RedactionPaths {
-  private readonly paths: Rests;
+  private readonly paths: PathSuffixes;
 
   constructor(paths: string[]) {
     this.paths = paths.map(splitPath);
   }
 
-  follow(rests: Rests, key: unknown): Rests {
+  follow(suffixes: PathSuffixes, key: unknown): PathSuffixes {
     const name = typeof key === 'object' ? '' : String(key);
-    let next = NO_RESTS;
-    for (const candidates of [this.paths, rests])
+    let next = NO_SUFFIXES;
+    for (const candidates of [this.paths, suffixes])
       for (const path of candidates) if (path[0] === name || path[0] === '*') next = [...next, path.slice(1)];
     return next;
   }
 
-  /** For a value that goes by any of these names. */
-  begin(names: string[]): Rests {
-    return names.flatMap((name) => this.follow(NO_RESTS, name));
+  /** The suffixes at a top-level value. It can have several names: a step's output is `output` and the step's name. */
+  begin(names: string[]): PathSuffixes {
+    return names.flatMap((name) => this.follow(NO_SUFFIXES, name));
   }
 }

@@ -1,20 +1,20 @@
 import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.js';
 import type { Id } from '../graph/packed.js';
-import { CENSOR, hasArrived, NO_RESTS, type RedactionPaths, type Rests } from './paths.js';
+import { CENSOR, isMatched, NO_SUFFIXES, type PathSuffixes, type RedactionPaths } from './paths.js';
 import type { Secret, Secrets } from './secrets.js';
 
-const INSIDE: Rests = [[]];
+const INSIDE_MATCH: PathSuffixes = [[]];
 
-const HOLDERS: unknown[] = ['object', 'bare', 'array', 'map', 'set', 'error'];
+const CONTAINER_KINDS: unknown[] = ['object', 'bare', 'array', 'map', 'set', 'error'];
 
-/** Follows the paths through a run's live values, and notes the secrets that they lead to. */
+/** Collects the values that the `redact` paths match, so that they can also be hidden where a step copies them. */
 export class SecretFinder {
   private readonly paths: RedactionPaths;
   private readonly secrets: Secrets;
   private readonly idOf: (object: object) => Id | undefined;
-  /** For an object that paths have led part of the way to, or into. A later change to it goes on from there. */
-  private readonly begun = new WeakMap<object, Rests>();
-  private news: Secret[] = [];
+  /** How far the paths had matched at each object. A `number` that is later added to `card` is found by this. */
+  private readonly suffixesAt = new WeakMap<object, PathSuffixes>();
+  private newSecrets: Secret[] = [];
 
   constructor(paths: RedactionPaths, secrets: Secrets, idOf: (object: object) => Id | undefined) {
     this.paths = paths;
@@ -22,42 +22,42 @@ export class SecretFinder {
     this.idOf = idOf;
   }
 
-  /** In a value that goes by these names. */
+  /** `names` are the keys by which a path may refer to the value itself, such as `input`. */
   search(value: unknown, names: string[]): void {
-    const rests = this.paths.begin(names);
-    this.visit(value, names.at(-1) ?? '', undefined, rests, hasArrived(rests), new Set());
+    const suffixes = this.paths.begin(names);
+    this.visit(value, names.at(-1) ?? '', undefined, suffixes, isMatched(suffixes), new Set());
   }
 
   searchChanged(object: object): void {
-    this.visitMembers(object, this.begun.get(object) ?? NO_RESTS, new Set());
+    this.visitMembers(object, this.suffixesAt.get(object) ?? NO_SUFFIXES, new Set());
   }
 
   add(secret: Secret): void {
-    if (this.secrets.add(secret)) this.news.push(secret);
+    if (this.secrets.add(secret)) this.newSecrets.push(secret);
   }
 
   takeNewSecrets(): Secret[] {
-    const { news } = this;
-    this.news = [];
-    return news;
+    const { newSecrets } = this;
+    this.newSecrets = [];
+    return newSecrets;
   }
 
-  private remember(object: object, rests: Rests): void {
-    const all = [...(this.begun.get(object) ?? []), ...rests];
-    this.begun.set(object, [...new Map(all.map((rest) => [JSON.stringify(rest), rest])).values()]);
+  private remember(object: object, suffixes: PathSuffixes): void {
+    const all = [...(this.suffixesAt.get(object) ?? []), ...suffixes];
+    this.suffixesAt.set(object, [...new Map(all.map((suffix) => [JSON.stringify(suffix), suffix])).values()]);
   }
 
   private visit(
     value: unknown,
     key: string,
     holder: object | undefined,
-    rests: Rests,
+    suffixes: PathSuffixes,
     isField: boolean,
-    around: Set<object>,
+    ancestors: Set<object>,
   ): void {
     if (value === undefined || value === CENSOR || typeof value === 'function' || typeof value === 'symbol')
       return;
-    if (isField || (hasArrived(rests) && !isObject(value))) {
+    if (isField || (isMatched(suffixes) && !isObject(value))) {
       const owner = holder && this.idOf(holder);
       const secret = {
         key,
@@ -67,23 +67,23 @@ export class SecretFinder {
       };
       this.add(secret);
     }
-    if (isObject(value)) this.visitMembers(value, rests, around);
+    if (isObject(value)) this.visitMembers(value, suffixes, ancestors);
   }
 
-  private visitMembers(object: object, rests: Rests, around: Set<object>): void {
+  private visitMembers(object: object, suffixes: PathSuffixes, ancestors: Set<object>): void {
     const kind = kindOf(object);
-    if (!kind || !HOLDERS.includes(kind) || around.has(object)) return;
-    const isInside = hasArrived(rests);
-    if (rests.length > 0) this.remember(object, rests);
-    around.add(object);
+    if (!kind || !CONTAINER_KINDS.includes(kind) || ancestors.has(object)) return;
+    const isInside = isMatched(suffixes);
+    if (suffixes.length > 0) this.remember(object, suffixes);
+    ancestors.add(object);
     const slots = membersOf(contentOf(object, kind));
     eachMember(kind, slots, (index, key) => {
-      // The `token` of a template's error is a word of the template.
+      // The `token` of a template's error is a piece of its source, which `redact: ['token']` does not mean.
       if (key === 'token' && kind === 'error' && (object as Error).name === 'TemplateError') return;
-      const next = this.paths.follow(rests, key);
+      const next = this.paths.follow(suffixes, key);
       const name = isObject(key) ? '' : String(key);
-      this.visit(slots[index], name, object, isInside ? INSIDE : next, hasArrived(next), around);
+      this.visit(slots[index], name, object, isInside ? INSIDE_MATCH : next, isMatched(next), ancestors);
     });
-    around.delete(object);
+    ancestors.delete(object);
   }
 }
