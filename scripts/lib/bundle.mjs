@@ -1,10 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { PART_ENTRIES, throughPartFiles, writePartFiles } from './parts.mjs';
 import { repeatCopies } from './repeat-copies.mjs';
 import { inRoot } from './root.mjs';
-import { SHARED_ENTRY, useSimulatedWorker, workerScript } from './simulated-worker.mjs';
 import { withoutGenerator } from './without-generator.mjs';
 
 const TARGET = ['chrome120', 'firefox128', 'node20'];
@@ -27,14 +26,30 @@ const ENTRY_POINTS = [
 /** A bundler can drop a whole file more surely than a part of one. Naming these makes esbuild split there. */
 const SEAMS = ['src/templates/compile-template.ts', 'src/engine/engine.ts', 'src/runtime/runtime.ts'];
 
-/** Bundles that share no chunk still share this one file, so that `instanceof WakeflowError` holds across them. */
-const oneErrorClass = (folder = '.') => ({
-  name: 'one-error-class',
+/** Imports of the source files with these names get the built ones in `folder`, so that no bundle has a copy of its own. */
+const useBuilt = (folder, ...names) => ({
+  name: 'use-built',
   setup(build) {
-    const shared = { path: `${folder}/wakeflow-error.js`, external: true, sideEffects: false };
-    build.onResolve({ filter: /\/wakeflow-error\.js$/ }, () => shared);
+    build.onResolve({ filter: new RegExp(`/(${names.join('|')})\\.js$`) }, ({ path }) => ({
+      path: `${folder}/${basename(path)}`,
+      external: true,
+      sideEffects: false,
+    }));
   },
 });
+
+/** `instanceof WakeflowError` has to hold across bundles that share no chunk. */
+const oneErrorClass = useBuilt('.', 'wakeflow-error');
+
+/** A test's fake timers would otherwise stop the test runtime's database. */
+const withRealScheduling = {
+  name: 'with-real-scheduling',
+  setup(build) {
+    build.onLoad({ filter: /fake-indexeddb.*scheduling\.js$/ }, () => ({
+      contents: "export { setImmediate as queueTask } from 'node:timers';",
+    }));
+  },
+};
 
 const readJson = (name) => JSON.parse(readFileSync(inRoot(name), 'utf8'));
 
@@ -68,13 +83,13 @@ export async function buildLibrary(outdir) {
     ...COMMON,
     entryPoints: [
       ...ENTRY_POINTS,
-      SHARED_ENTRY,
+      'src/internal.ts',
       ...PART_ENTRIES,
       ...SEAMS.map((path, index) => ({ in: path, out: `seams/${index}` })),
     ],
     outdir,
     splitting: true,
-    plugins: [withoutGenerator, repeatCopies, throughPartFiles, oneErrorClass()],
+    plugins: [withoutGenerator, repeatCopies, throughPartFiles, oneErrorClass],
     metafile: true,
   });
   dropIdleImports(outdir);
@@ -89,7 +104,7 @@ export async function buildLibrary(outdir) {
       { in: 'src/values/wakeflow-error.ts', out: 'wakeflow-error' },
     ],
     outdir,
-    plugins: [oneErrorClass()],
+    plugins: [oneErrorClass],
   });
   // The setting for zod has to be made before the client package loads, so it stays a file of its own.
   const mcp = await build({
@@ -125,7 +140,6 @@ export async function buildLibrary(outdir) {
 const YAML_AS_MODULE = './node_modules/yaml/browser/index.js';
 
 export async function buildNodeTools(outdir) {
-  await build({ ...COMMON, ...workerScript([withoutGenerator]), outdir });
   const entryPoints = [
     ...['index', 'testing', 'tools', 'cli'].map((name) => `src/node/${name}.ts`),
     ...['vite', 'esbuild', 'rollup', 'webpack'].map((name) => ({
@@ -141,7 +155,7 @@ export async function buildNodeTools(outdir) {
     splitting: true,
     external: ['wakeflow', ...Object.keys(readJson('package.json').dependencies)],
     alias: { yaml: YAML_AS_MODULE },
-    plugins: [useSimulatedWorker, withoutGenerator, oneErrorClass('../lib')],
+    plugins: [withRealScheduling, withoutGenerator, useBuilt('../lib', 'internal', 'wakeflow-error')],
     metafile: true,
   });
   return [metafile];

@@ -1,3 +1,5 @@
+import { type Clock, systemClock } from '../platform/clock.js';
+import type { Registry } from '../workflow/files/registry.js';
 import { Lookups, type RegisteredFile, registry } from '../workflow/files/registry.js';
 import { INLINE } from '../workflow/load/load-workflow.js';
 import { CHECKS_NAMES } from '../workflow/problems/problems.js';
@@ -14,9 +16,6 @@ interface Entry {
 // A program that makes up options or YAML for every call must not fill the memory.
 const MOST_VARIANTS = 8;
 const MOST_KEYS = 500;
-
-const byPath = new Map<string, Entry[]>();
-const byText = new Map<string, Entry[]>();
 
 function flatten(options: WorkflowOptions): unknown[] {
   const { rootPath, templateType, executor, bindingProvider, bindingsPaths, creationTimeBindings, limits } =
@@ -35,46 +34,61 @@ function flatten(options: WorkflowOptions): unknown[] {
   return settings;
 }
 
-function cached(
-  cache: Map<string, Entry[]>,
-  key: string,
-  options: WorkflowOptions,
-  find: (lookups: Lookups) => RegisteredFile,
-) {
-  const settings = flatten(options);
-  const entries = (cache.get(key) ?? []).filter((entry) => entry.lookups.isCurrent());
-  const found = entries.find((entry) =>
-    entry.settings.every((setting, index) => Object.is(setting, settings[index])),
-  );
-  if (found) return found.workflow;
+/** Compiles the workflows of a registry on first use, and again only when a file or module that one looked for has changed. */
+export class WorkflowCache {
+  readonly registry: Registry;
+  readonly clock: Clock;
+  private readonly byPath = new Map<string, Entry[]>();
+  private readonly byText = new Map<string, Entry[]>();
 
-  const lookups = new Lookups(registry);
-  const workflow = compileFile(find(lookups), { ...options }, lookups);
-  cache.set(key, [{ settings, lookups, workflow }, ...entries].slice(0, MOST_VARIANTS));
-  if (cache.size > MOST_KEYS) cache.delete(cache.keys().next().value as string);
-  // A binding provider that failed may succeed next time.
-  workflow.catch(() => cache.set(key, cache.get(key)?.filter((entry) => entry.workflow !== workflow) ?? []));
-  return workflow;
+  constructor(source: Registry, clock: Clock) {
+    this.registry = source;
+    this.clock = clock;
+  }
+
+  async compileRegistered(path: string, options: WorkflowOptions): Promise<TracedWorkflow> {
+    if (typeof path !== 'string')
+      throw new TypeError(`A workflow is named by its registered path, not by ${typeof path}`);
+    return this.cached(this.byPath, path, options, (lookups) => findWorkflow(path, options, lookups));
+  }
+
+  async compileInline(content: string | object, options: WorkflowOptions): Promise<TracedWorkflow> {
+    if (typeof content === 'string')
+      return this.cached(this.byText, content, options, () => ({ path: INLINE, content }));
+    if (Object(content) !== content)
+      throw new TypeError(`A workflow is YAML text or an object, not ${String(content)}`);
+    return compileFile({ path: INLINE, content }, options, new Lookups(this.registry), { clock: this.clock });
+  }
+
+  clear(): void {
+    this.byPath.clear();
+    this.byText.clear();
+  }
+
+  private cached(
+    cache: Map<string, Entry[]>,
+    key: string,
+    options: WorkflowOptions,
+    find: (lookups: Lookups) => RegisteredFile,
+  ) {
+    const settings = flatten(options);
+    const entries = (cache.get(key) ?? []).filter((entry) => entry.lookups.isCurrent());
+    const found = entries.find((entry) =>
+      entry.settings.every((setting, index) => Object.is(setting, settings[index])),
+    );
+    if (found) return found.workflow;
+
+    const lookups = new Lookups(this.registry);
+    const workflow = compileFile(find(lookups), { ...options }, lookups, { clock: this.clock });
+    cache.set(key, [{ settings, lookups, workflow }, ...entries].slice(0, MOST_VARIANTS));
+    if (cache.size > MOST_KEYS) cache.delete(cache.keys().next().value as string);
+    // A binding provider that failed may succeed next time.
+    workflow.catch(() =>
+      cache.set(key, cache.get(key)?.filter((entry) => entry.workflow !== workflow) ?? []),
+    );
+    return workflow;
+  }
 }
 
-/** Compiles on first use, and again only when a file or module that the workflow looked for has changed. */
-export async function compileRegistered(path: string, options: WorkflowOptions): Promise<TracedWorkflow> {
-  if (typeof path !== 'string')
-    throw new TypeError(`A workflow is named by its registered path, not by ${typeof path}`);
-  return cached(byPath, path, options, (lookups) => findWorkflow(path, options, lookups));
-}
-
-export async function compileInline(
-  content: string | object,
-  options: WorkflowOptions,
-): Promise<TracedWorkflow> {
-  if (typeof content === 'string') return cached(byText, content, options, () => ({ path: INLINE, content }));
-  if (Object(content) !== content)
-    throw new TypeError(`A workflow is YAML text or an object, not ${String(content)}`);
-  return compileFile({ path: INLINE, content }, options, new Lookups(registry));
-}
-
-export function clearCache(): void {
-  byPath.clear();
-  byText.clear();
-}
+/** What the application has registered. The engine and its runtimes share it. */
+export const registeredWorkflows = /* @__PURE__ */ new WorkflowCache(registry, systemClock);

@@ -1,3 +1,4 @@
+import { type Clock, systemClock } from '../platform/clock.js';
 import { compileWorkflow } from '../steps/compile-workflow.js';
 import type { CompiledWorkflow } from '../steps/compiler.js';
 import { resolveLimits } from '../templates/limits.js';
@@ -34,17 +35,20 @@ export function findWorkflow(
 /** A compiled workflow, with the way to the files that it was made from. */
 export type TracedWorkflow = CompiledWorkflow & { lookups: Lookups };
 
-/**
- * Reads, checks and compiles a workflow, or throws all its problems. With `formerBindings` it is the
- * definition of a run that has begun: there a binding that is missing concerns only the steps that use it.
- * `unknownNames` are bindings of which the caller knows too little: a problem that may follow from one is not reported.
- */
+interface Circumstances {
+  clock?: Clock;
+  /** For the definition of a run that has begun: the bindings that it had. One that is gone concerns only the steps that use it. */
+  formerBindings?: ReadonlySet<string>;
+  /** Bindings of which the caller knows too little: a problem that may follow from one is not reported. */
+  unknownNames?: Set<string>;
+}
+
+/** Reads, checks and compiles a workflow, or throws all its problems. */
 export async function compileFile(
   file: RegisteredFile,
   options: WorkflowOptions,
   lookups: Lookups,
-  formerBindings?: ReadonlySet<string>,
-  unknownNames?: Set<string>,
+  { clock = systemClock, formerBindings, unknownNames }: Circumstances = {},
 ): Promise<TracedWorkflow> {
   warnOfUnknown(options, OPTIONS, 'A workflow');
   const limits = resolveLimits(options.limits);
@@ -56,6 +60,7 @@ export async function compileFile(
     lookups,
     options,
     limits,
+    clock,
     parent: {},
     absentNames: new Set<string>(),
     missing: new Map(unknownNames && [['', unknownNames]]),

@@ -2,7 +2,7 @@ import type { CompiledWorkflow } from '../steps/compiler.js';
 import { engineOf } from '../steps/executors.js';
 import { registry } from '../workflow/files/registry.js';
 import type { Workflow, WorkflowEngine, WorkflowOptions } from '../workflow/types.js';
-import { clearCache, compileInline, compileRegistered } from './cache.js';
+import { registeredWorkflows } from './cache.js';
 
 const engines = new WeakMap<CompiledWorkflow, WorkflowEngine>();
 
@@ -42,17 +42,17 @@ export const ServiceWorkerWorkflowEngine = {
   /** Empties the registry. Engines that exist keep working. */
   clear(): void {
     registry.clear();
-    clearCache();
+    registeredWorkflows.clear();
   },
 
   /** Rejects with a `WorkflowCreationError` that lists every problem. */
   createFromYaml(yaml: string, options?: WorkflowOptions): Promise<WorkflowEngine> {
-    return compileInline(yaml, options ?? {}).then(toEngine);
+    return registeredWorkflows.compileInline(yaml, options ?? {}).then(toEngine);
   },
 
   /** Rejects with a `WorkflowCreationError` that lists every problem. */
   createFromRegisteredWorkflow(path: string, options?: WorkflowOptions): Promise<WorkflowEngine> {
-    return compileRegistered(path, options ?? {}).then(toEngine);
+    return registeredWorkflows.compileRegistered(path, options ?? {}).then(toEngine);
   },
 };
 
@@ -68,7 +68,7 @@ export function setupServiceWorkerEnvironment(
 /** The factory of @rudderstack/workflow-engine. Its paths are registry paths. */
 export const WorkflowEngineFactory = {
   create(workflow: Workflow, options?: WorkflowOptions): Promise<WorkflowEngine> {
-    return compileInline(workflow, options ?? {}).then(toEngine);
+    return registeredWorkflows.compileInline(workflow, options ?? {}).then(toEngine);
   },
   createFromYaml: ServiceWorkerWorkflowEngine.createFromYaml,
   createFromFilePath: ServiceWorkerWorkflowEngine.createFromRegisteredWorkflow,

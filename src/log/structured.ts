@@ -46,6 +46,7 @@ export interface LogSettings {
 interface LogTarget {
   /** The fields that say where a record comes from. No others replace them. */
   bound: Dictionary;
+  now(): number;
   /** A copy of a value as it may be shown. */
   clean(value: unknown): unknown;
   store(record: LogRecord): void;
@@ -124,7 +125,7 @@ export function createLogger(
     const words = given && (rest.length > 0 || first !== given.err) ? rest : values;
     if (words.length === 0 && given && 'msg' in given) words.push(given.msg);
     const shown = words.map((word) => target.clean(word instanceof Error ? word.message : word));
-    const own = { level, time: Date.now(), msg: shown.length > 0 ? toMessage(shown) : '' };
+    const own = { level, time: target.now(), msg: shown.length > 0 ? toMessage(shown) : '' };
     const fields = target.clean({
       ...harmlessly(() => mixin?.({ ...bound, ...own })),
       ...inherited,

@@ -1,3 +1,5 @@
+import type { WorkflowCache } from '../engine/cache.js';
+import type { Platform } from '../platform/platform.js';
 import { Database } from '../store/database.js';
 import { readEvents } from '../store/queries.js';
 import { runtimeClosed } from '../store/refusal.js';
@@ -15,7 +17,6 @@ import { Slots } from './execution/slots.js';
 import { Suspects } from './execution/suspects.js';
 import { Changes } from './history/changes.js';
 import { HistoryReader } from './history/history-reader.js';
-import { findHost } from './hosts/find-host.js';
 import type { Settings } from './options.js';
 import type { Runtime } from './types.js';
 
@@ -32,21 +33,22 @@ export interface RuntimeParts extends Dependencies {
 }
 
 /** Joins the parts of a runtime, and looks for the runs that are due. */
-export function assemble(settings: Settings): RuntimeParts {
+export function assemble(settings: Settings, platform: Platform, workflows: WorkflowCache): RuntimeParts {
   const closer = new AbortController();
   const { signal: closed } = closer;
-  const database = new Database(settings.database);
+  const database = new Database(settings.database, platform);
   const writer = new Writer(database);
   const retention = new Retention(database, settings.retention, (removed) => changes.publishRemoved(removed));
-  const host = findHost(database.name, closed, () => dispatcher.poll());
-  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, Date.now() + SETTLE_MS));
-  const changes = new Changes(database.name, closed, ({ dueAt }) => pollAfter(dueAt));
+  const host = platform.createHost(database.name, closed, () => dispatcher.poll());
+  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, platform.now() + SETTLE_MS));
+  const changes = new Changes(platform, database.name, closed, ({ dueAt }) => pollAfter(dueAt));
   const expectWork = (time = Infinity) => {
     dispatcher.pollBy(time === 0 ? Infinity : time);
     pollAfter(0);
     return host.wakeBy(time);
   };
   const store: Store = {
+    platform,
     async write(commit, change, isDueSooner, ended) {
       await writer.write(commit);
       if (change.first === 0 && !isFinished(change.status)) host.version?.claim(change.id);
@@ -60,6 +62,7 @@ export function assemble(settings: Settings): RuntimeParts {
     readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
   };
   const dependencies: Dependencies = {
+    platform,
     database,
     writer,
     retention,
@@ -71,14 +74,15 @@ export function assemble(settings: Settings): RuntimeParts {
     store,
     logging: settings.logging,
     redact: settings.redact,
-    definitions: new Definitions(settings.workflowOptions),
-    history: new HistoryReader(),
-    suspects: new Suspects(),
+    definitions: new Definitions(workflows, settings.workflowOptions),
+    history: new HistoryReader(platform),
+    suspects: new Suspects(platform),
     slots: new Slots(settings.concurrency, host.keepAlive),
   };
   const cache = new RunCache(
     dependencies,
-    (dueAt = Infinity, needsRetry) => dispatcher.pollBy(needsRetry ? Date.now() + AFTER_REFUSAL_MS : dueAt),
+    (dueAt = Infinity, needsRetry) =>
+      dispatcher.pollBy(needsRetry ? platform.now() + AFTER_REFUSAL_MS : dueAt),
     (request) => starter.startChild(request),
   );
   const dispatcher: Dispatcher = new Dispatcher(dependencies, cache);
@@ -94,11 +98,12 @@ export function assemble(settings: Settings): RuntimeParts {
   return { ...dependencies, cache, dispatcher, starter, close: () => (closing ??= close()) };
 }
 
-export const partsByRuntime = new WeakMap<Runtime, RuntimeParts>();
+/** A test's runtime has other parts after each stop of its worker, so they are looked up by a function. */
+export const partsByRuntime = new WeakMap<Runtime, () => RuntimeParts>();
 
 /** What the `serve` functions need beyond the public methods. */
 export function partsOf(runtime: Runtime): RuntimeParts {
-  const parts = partsByRuntime.get(runtime);
+  const parts = partsByRuntime.get(runtime)?.();
   expect(parts !== undefined, 'runtime', 'what createRuntime() returned', runtime);
   return parts as RuntimeParts;
 }

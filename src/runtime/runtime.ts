@@ -1,3 +1,5 @@
+import { registeredWorkflows, type WorkflowCache } from '../engine/cache.js';
+import type { Platform } from '../platform/platform.js';
 import { readNeededChildren } from '../store/attachments/links.js';
 import { readRun } from '../store/queries.js';
 import { refusal } from '../store/refusal.js';
@@ -12,6 +14,7 @@ import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
 import { listRuns } from './history/list.js';
 import { toRun } from './history/run.js';
 import { notFound, readAfter, resultOf, watchAll, watchRun } from './history/watch.js';
+import { browserPlatform } from './hosts/browser-platform.js';
 import { resolveOptions } from './options.js';
 import type { ListOptions, Runtime, RuntimeOptions, StartOptions, TypedRuntime } from './types.js';
 import { pathOf } from './workflow-path.js';
@@ -19,7 +22,15 @@ import type { Built } from './workflow-types.js';
 
 /** Call it in the worker's first synchronous turn, and register the workflows and modules in the same turn. */
 export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
-  const parts = assemble(resolveOptions(options));
+  return createRuntimeOn(browserPlatform, registeredWorkflows, options);
+}
+
+export function createRuntimeOn(
+  platform: Platform,
+  workflows: WorkflowCache,
+  options: RuntimeOptions,
+): TypedRuntime {
+  const parts = assemble(resolveOptions(options), platform, workflows);
   const { database, cache, retention, dispatcher, starter } = parts;
   /** Readers do not see a run that retention is removing. */
   const read: typeof database.transact = async (mode, work) => {
@@ -27,7 +38,7 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
     return database.transact(mode, work);
   };
   const command = (kind: 'pause' | 'resume') => async (id: string) =>
-    cache.send(expectId(id), { kind, id: crypto.randomUUID() });
+    cache.send(expectId(id), { kind, id: platform.randomUUID() });
   const begin =
     (how: 'start' | 'run') =>
     async (workflow: string | Built, input?: unknown, startOptions?: StartOptions) =>
@@ -41,7 +52,7 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
     cancel: async (id, cancelOptions) =>
       cache.send(expectId(id), {
         kind: 'cancel',
-        id: crypto.randomUUID(),
+        id: platform.randomUUID(),
         ...readCancelOptions(cancelOptions),
       }),
     close: () => parts.close(),
@@ -49,7 +60,7 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
     resume: command('resume'),
 
     signal: async (id, name, payload) =>
-      cache.signal(expectId(id), name, payload, { id: crypto.randomUUID() }),
+      cache.signal(expectId(id), name, payload, { id: platform.randomUUID() }),
 
     async get(id) {
       expectId(id);
@@ -92,7 +103,9 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
     },
 
     async import(data) {
-      const counts = await importHistory(database, data, faultOfSchedule);
+      const counts = await importHistory(database, data, (schedule) =>
+        faultOfSchedule(schedule, platform.now()),
+      );
       retention.noteFinished(counts.imported);
       await dispatcher.poll();
       return counts;
@@ -129,6 +142,6 @@ export function createRuntime(options: RuntimeOptions = {}): TypedRuntime {
     Object.assign(runtime.schedules, {
       [name]: withoutOptions(`schedules.${name}`, runtime.schedules[name]),
     });
-  partsByRuntime.set(runtime, parts);
+  partsByRuntime.set(runtime, () => parts);
   return runtime;
 }

@@ -54,17 +54,17 @@ export function compileText(
   mayBeMappings: boolean,
 ) {
   const { text, field } = template;
-  const { limits, bindings, options } = compiler;
+  const { limits, clock, bindings, options } = compiler;
   const mappings = mayBeMappings && isMappingList(text);
   const language = mappings ? TemplateType.JSON_TEMPLATE : compiler.templateType;
   const isJsonata = language === TemplateType.JSONATA;
   if (!(isJsonata ? jsonataPart : jsontemplatePart)) return refuse(field, leftOut(language));
   const compile = () =>
     isJsonata
-      ? required(jsonataPart, language).compile(text, { limits, inWorkflow: true, isCondition })
+      ? required(jsonataPart, language).compile(text, { limits, clock, inWorkflow: true, isCondition })
       : required(jsontemplatePart, language).compile(
           text,
-          mappings ? { limits, mappings } : { limits, compileTimeBindings: bindings },
+          mappings ? { limits, clock, mappings } : { limits, clock, compileTimeBindings: bindings },
         );
   const known = field.reads?.[language];
   if (known) return compiledOnFirstRun(known, compile);

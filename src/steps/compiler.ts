@@ -1,3 +1,4 @@
+import type { Clock } from '../platform/clock.js';
 import type { Eventual } from '../templates/eventual.js';
 import type { Limits } from '../templates/limits.js';
 import type { TemplateType } from '../templates/template.js';
@@ -64,6 +65,8 @@ export interface ChildCompilers {
 export interface Compiler extends BindingSources {
   children: ChildCompilers;
   limits: Limits;
+  /** What templates tell the time by. */
+  clock: Clock;
   needs: Needs;
   /** When a stored definition is compiled again: the `bindings` that it needed at first. */
   formerBindings: ReadonlySet<string> | undefined;

@@ -1,11 +1,12 @@
-import type { IDBPDatabase } from 'idb';
-import { withCheckedReads } from './damage/checked-reads.js';
+import type { Platform } from '../platform/platform.js';
 import { isUnreadableValue } from './damage/read-errors.js';
 import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
 import { type Refusal, refusal, runtimeClosed, storageRefusal } from './refusal.js';
-import { MIGRATIONS, type Schema, STORES, type Transaction } from './schema.js';
+import { MIGRATIONS, STORES } from './schema.js';
+import type { Transaction } from './transaction.js';
+import { commitOf, withPromises } from './transaction.js';
 
 export interface DatabaseOptions {
   name: string;
@@ -15,7 +16,7 @@ export interface DatabaseOptions {
 }
 
 /** Long work calls `keepWaiting` whenever the database has answered. */
-type Work<Mode extends IDBTransactionMode, Result> = (
+type Work<Mode extends 'readonly' | 'readwrite', Result> = (
   transaction: Transaction<Mode>,
   keepWaiting: () => void,
 ) => Result | Promise<Result>;
@@ -34,14 +35,16 @@ function abort(transaction: { abort(): void }): boolean {
 
 /** A connection that is opened when it is needed, and again whenever the browser or an upgrade has closed it. */
 export class Database {
+  readonly platform: Platform;
   private readonly options: DatabaseOptions;
   private readonly lossListeners = new Set<() => void>();
   private repairing: Promise<void> | undefined;
-  private connection: Promise<IDBPDatabase<Schema>> | undefined;
+  private connection: Promise<IDBDatabase> | undefined;
 
   private isClosed = false;
 
-  constructor(options: DatabaseOptions) {
+  constructor(options: DatabaseOptions, platform: Platform) {
+    this.platform = platform;
     this.options = options;
   }
 
@@ -63,7 +66,7 @@ export class Database {
     mode: Mode,
     work: Work<Mode, Result>,
   ): Promise<Result> {
-    if (!this.connection) expectPlatform();
+    if (!this.connection) expectPlatform(this.platform);
     try {
       return await this.attempt(mode, work).catch(async (error) => {
         if (!isUnreadableValue(error)) throw error;
@@ -90,7 +93,7 @@ export class Database {
   }
 
   private repair(): Promise<void> {
-    this.repairing ??= repairRecords(this.name, (mode, work) => this.attempt(mode, work))
+    this.repairing ??= repairRecords(this.platform, this.name, (mode, work) => this.attempt(mode, work))
       .then((hasReplaced) => (hasReplaced ? this.reportLoss() : undefined))
       .finally(() => (this.repairing = undefined));
     return this.repairing;
@@ -106,10 +109,7 @@ export class Database {
     return refusal('DATABASE_BLOCKED', message);
   }
 
-  private async begin<Mode extends 'readonly' | 'readwrite'>(
-    mode: Mode,
-    mayReopen = true,
-  ): Promise<Transaction<Mode>> {
+  private async begin(mode: IDBTransactionMode, mayReopen = true): Promise<IDBTransaction> {
     if (this.isClosed) throw runtimeClosed();
     this.connection ??= this.open();
     const { connection } = this;
@@ -123,44 +123,47 @@ export class Database {
     }
   }
 
-  private open(): Promise<IDBPDatabase<Schema>> {
+  private open(): Promise<IDBDatabase> {
     const { name, timeout } = this.options;
+    const { platform } = this;
     return new Promise((resolve, reject) => {
-      const opening = openWithStores<Schema>(name, MIGRATIONS.length, {
-        upgrade(database, oldVersion, _newVersion, transaction) {
+      const opening = openWithStores(platform, name, MIGRATIONS.length, {
+        upgrade(database, oldVersion) {
           // A page that opens a missing database leaves one of version 1, without stores.
           const applied = database.objectStoreNames.contains('runs') ? oldVersion : 0;
-          for (const migrate of MIGRATIONS.slice(applied)) migrate(database, transaction);
+          for (const migrate of MIGRATIONS.slice(applied)) migrate(database);
         },
         // Makes way for an upgrade or a deletion. `begin` finds the connection closed, as after a termination.
-        blocking: (_version, nextVersion, event) => {
-          (event.target as IDBDatabase).close();
-          if (nextVersion === null) this.reportLoss();
+        blocking: ({ target, newVersion }) => {
+          (target as IDBDatabase).close();
+          if (newVersion === null) this.reportLoss();
         },
-        terminated: () => setTimeout(() => this.reportLoss(), CLEARING_MS),
+        terminated: () => platform.after(CLEARING_MS, () => this.reportLoss()),
       });
-      const timer = setTimeout(() => {
+      const cancel = platform.after(timeout, () => {
         reject(this.blocked());
         opening.then((database) => database.close(), reject);
-      }, timeout);
-      opening.then(resolve, reject).finally(() => clearTimeout(timer));
+      });
+      opening.then(resolve, reject).finally(cancel);
     });
   }
 
-  private supervise<Mode extends IDBTransactionMode, Result>(
-    transaction: Transaction<Mode>,
+  private supervise<Mode extends 'readonly' | 'readwrite', Result>(
+    transaction: IDBTransaction,
     work: Work<Mode, Result>,
   ) {
     return new Promise<Result>((resolve, reject) => {
-      let timer: ReturnType<typeof setTimeout> | undefined;
+      const { platform, options } = this;
+      let cancel = () => {};
       const keepWaiting = () => {
-        clearTimeout(timer);
+        cancel();
         // One that can no longer be aborted is committing, and its outcome is the truth to report.
-        timer = setTimeout(() => abort(transaction) && reject(this.blocked()), this.options.timeout);
+        cancel = platform.after(options.timeout, () => abort(transaction) && reject(this.blocked()));
       };
       keepWaiting();
-      const working = (async () => work(withCheckedReads(transaction), keepWaiting))();
-      Promise.all([working, transaction.done])
+      const working = (async () =>
+        work(withPromises(transaction, platform) as Transaction<Mode>, keepWaiting))();
+      Promise.all([working, commitOf(transaction)])
         .then(
           ([result]) => resolve(result),
           (error) => {
@@ -168,7 +171,7 @@ export class Database {
             reject(transaction.error ?? error);
           },
         )
-        .finally(() => clearTimeout(timer));
+        .finally(() => cancel());
     });
   }
 }

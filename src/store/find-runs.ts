@@ -1,6 +1,8 @@
 import { byTerm } from './attachments/access.js';
-import type { Reading, RunHead } from './schema.js';
+import { between } from './key-ranges.js';
+import type { RunHead } from './schema.js';
 import type { RunStatus } from './status.js';
+import type { Cursor, Reading, Source } from './transaction.js';
 
 export interface Filter {
   workflow?: string;
@@ -14,18 +16,11 @@ export interface Filter {
   before?: string;
 }
 
-interface KeyCursor {
-  key: IDBValidKey;
-  continue(): Promise<KeyCursor | null>;
-}
-
-interface KeySource {
-  openKeyCursor(range: IDBKeyRange, direction: 'prev'): Promise<unknown>;
-}
+type KeySource = Pick<Source<IDBValidKey, unknown, unknown>, 'openKeyCursor'>;
 
 /** Goes down the ids that stand after a prefix in an index. */
 class IdCursor {
-  private cursor: KeyCursor | null = null;
+  private cursor: Cursor<IDBValidKey, undefined> | null = null;
   private from = '';
   private readonly source: KeySource;
   private readonly prefix: string[];
@@ -56,8 +51,8 @@ class IdCursor {
   }
 
   private async openBelow(id: IDBValidKey, isExclusive: boolean): Promise<void> {
-    const range = IDBKeyRange.bound(this.keyOf(this.from), this.keyOf(id), false, isExclusive);
-    this.cursor = (await this.source.openKeyCursor(range, 'prev')) as KeyCursor | null;
+    const range = between(this.keyOf(this.from), this.keyOf(id), isExclusive);
+    this.cursor = await this.source.openKeyCursor(range, 'prev');
   }
 
   private keyOf(id: IDBValidKey): IDBValidKey {

@@ -1,10 +1,9 @@
+import type { Platform } from '../platform/platform.js';
 import { refusal } from './refusal.js';
 
 /** Throws unless the environment has what recorded runs need. */
-export function expectPlatform(): void {
-  const missing = [!globalThis.indexedDB && 'IndexedDB', !globalThis.navigator?.locks && 'Web Locks'].filter(
-    Boolean,
-  );
+export function expectPlatform({ indexedDB, locks }: Platform): void {
+  const missing = [!indexedDB && 'IndexedDB', !locks && 'Web Locks'].filter(Boolean);
   if (missing.length === 0) return;
   throw refusal(
     'NOT_SUPPORTED',

@@ -1,12 +1,13 @@
 import { byTerm } from './attachments/access.js';
-import type { Reading } from './schema.js';
+import { between } from './key-ranges.js';
+import type { Reading } from './transaction.js';
 
 /** Stands for all the callers that are counted as one. No caller has this name. */
 export const POOL = '*';
 
 /** The ids of the runs of a caller or of the pool, from `first` on. */
 export async function idsOfCaller(transaction: Reading, caller: string, first = ''): Promise<string[]> {
-  const rangeOf = (prefix: string) => IDBKeyRange.bound([prefix, first], [prefix, []]);
+  const rangeOf = (prefix: string) => between([prefix, first], [prefix, []]);
   if (caller !== POOL) return transaction.objectStore('runs').index('caller').getAllKeys(rangeOf(caller));
   return (await byTerm(transaction).getAllKeys(rangeOf('pool'))).map(([id]) => id);
 }

@@ -1,13 +1,14 @@
 import { admissionOf, readIntake } from './attachments/intake.js';
-import { intact } from './damage/checked-reads.js';
-import type { Reading, RunHead, StoredEvent } from './schema.js';
+import { above, between } from './key-ranges.js';
+import type { RunHead, StoredEvent } from './schema.js';
+import type { Reading } from './transaction.js';
 
 export type StoredRun = RunHead & { events: StoredEvent[] };
 
 /** Greater than any id, since arrays sort after text. */
 const AFTER_ALL: never[] = [];
 
-export const chunksOf = (runId: string, first = 0) => IDBKeyRange.bound([runId, first], [runId, Infinity]);
+export const chunksOf = (runId: string, first = 0) => between([runId, first], [runId, Infinity]);
 
 /** The events of a run from the sequence number `first` on. */
 export async function readEvents(transaction: Reading, head: RunHead, first = 0): Promise<StoredEvent[]> {
@@ -22,7 +23,11 @@ export async function withEvents(transaction: Reading, head: RunHead): Promise<S
   const events = await readEvents(transaction, head);
   if (!head.hold || head.hold === 'turn') return { ...head, events };
   const intake = await readIntake(transaction, head);
-  return { ...head, tags: intake.tags, events: [...events, admissionOf(head, events, intake)] };
+  return {
+    ...head,
+    tags: intake.tags,
+    events: [...events, admissionOf(head, events, intake, transaction.platform.now())],
+  };
 }
 
 export async function readRun(transaction: Reading, id: string): Promise<StoredRun | undefined> {
@@ -37,8 +42,7 @@ export const readCallers = (transaction: Reading) => readNames(transaction, 'cal
 async function readNames(transaction: Reading, index: 'workflow' | 'caller'): Promise<string[]> {
   const names: string[] = [];
   let cursor = await transaction.objectStore('runs').index(index).openKeyCursor();
-  for (; cursor; cursor = await cursor.continue([cursor.key[0], AFTER_ALL as never]))
-    names.push(cursor.key[0]);
+  for (; cursor; cursor = await cursor.continue([cursor.key[0], AFTER_ALL])) names.push(cursor.key[0]);
   return names;
 }
 
@@ -47,14 +51,13 @@ export async function findRecentEvents(transaction: Reading, head: RunHead, time
   let cursor = head.events
     ? null
     : await transaction.objectStore('chunks').openCursor(chunksOf(head.id), 'prev');
-  while (cursor && (intact(cursor.value).events.at(-1)?.timestamp ?? 0) >= time)
-    cursor = await cursor.continue();
-  return cursor ? cursor.value.last + 1 : 0;
+  while (cursor && (cursor.value().events.at(-1)?.timestamp ?? 0) >= time) cursor = await cursor.continue();
+  return cursor ? cursor.key[1] + 1 : 0;
 }
 
 /** The earliest time after `now` at which anything is due. */
 export async function readNextDue(transaction: Reading, now: number): Promise<number> {
-  const later = IDBKeyRange.lowerBound(now, true);
+  const later = above(now);
   const cursors = await Promise.all([
     transaction.objectStore('runs').index('dueAt').openKeyCursor(later),
     transaction.objectStore('attachments').index('dueAt').openKeyCursor(later),

@@ -1,7 +1,7 @@
-import { startingWith } from './attachments/access.js';
+import { startingWith } from './key-ranges.js';
 import { chunksOf } from './queries.js';
-import type { Writing } from './schema.js';
 import type { RunStatus } from './status.js';
+import type { Writing } from './transaction.js';
 
 export interface Removed {
   id: string;

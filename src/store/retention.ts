@@ -1,11 +1,12 @@
 import { logger } from '../log/logger.js';
 import { readNeededChildren } from './attachments/links.js';
 import type { Database } from './database.js';
+import { below } from './key-ranges.js';
 import { readCallers } from './queries.js';
 import { finishedByOwner, POOL } from './queries-by-caller.js';
 import { isRuntimeClosed } from './refusal.js';
 import { type Removed, removeRuns } from './removal.js';
-import type { Transaction } from './schema.js';
+import type { Transaction } from './transaction.js';
 
 export interface RetentionPolicy {
   maxRuns: number;
@@ -46,7 +47,7 @@ export class Retention {
 
   private isDue(): boolean {
     // Going 1% over the count spares nearly all runs a transaction of their own.
-    return this.count > this.policy.maxRuns * 1.01 || Date.now() >= this.sweepAt;
+    return this.count > this.policy.maxRuns * 1.01 || this.database.platform.now() >= this.sweepAt;
   }
 
   private async sweepWhileDue(): Promise<void> {
@@ -60,12 +61,12 @@ export class Retention {
 
   private async sweep(): Promise<number> {
     const { maxRuns, maxAge } = this.policy;
-    const now = Date.now();
+    const now = this.database.platform.now();
     this.sweepAt = now + Math.min(maxAge, LONGEST_BETWEEN_SWEEPS);
     const removed = await this.database.transact('readwrite', async (transaction) => {
       const finished = transaction.objectStore('runs').index('keptSince');
       const [expired, surplus, needed] = await Promise.all([
-        finished.getAllKeys(IDBKeyRange.upperBound(now - maxAge, true), MOST_IN_SWEEP),
+        finished.getAllKeys(below(now - maxAge), MOST_IN_SWEEP),
         maxRuns === Infinity ? [] : this.findSurplus(transaction),
         readNeededChildren(transaction),
       ]);
@@ -82,7 +83,7 @@ export class Retention {
     const [total, callers] = await Promise.all([finished.count(), readCallers(transaction)]);
     this.count = Math.min(total, maxRuns);
     if (total <= maxRuns) return [];
-    if (callers.length === 0) return finished.getAllKeys(null, Math.min(total - maxRuns, MOST_IN_SWEEP));
+    if (callers.length === 0) return finished.getAllKeys(undefined, Math.min(total - maxRuns, MOST_IN_SWEEP));
     const lists = await finishedByOwner(transaction, [...callers, POOL]);
     return lists.flatMap((ids) => ids.slice(0, Math.max(ids.length - maxRuns, 0)));
   }

@@ -1,4 +1,3 @@
-import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
 import type { SnapshotLabels, StoredChange } from '../values/graph/packed.js';
 import type { Secret } from '../values/redaction/secrets.js';
 import type { Attachment, Collecting, Lane, Term } from './attachments/records.js';
@@ -105,7 +104,8 @@ export interface StoredDefinition {
   options: { templateType?: string; rootPath?: string };
 }
 
-export interface Schema extends DBSchema {
+/** For each store: the key and the value of its records, and the key of each index. */
+export interface Schema {
   runs: {
     key: string;
     value: RunHead;
@@ -120,36 +120,19 @@ export interface Schema extends DBSchema {
       definition: string;
     };
   };
-  chunks: { key: [string, number]; value: Chunk };
-  snapshots: { key: string; value: Snapshot };
+  chunks: { key: [string, number]; value: Chunk; indexes: object };
+  snapshots: { key: string; value: Snapshot; indexes: object };
   attachments: { key: Attachment['id']; value: Attachment; indexes: { terms: Term; dueAt: number } };
-  definitions: { key: string; value: StoredDefinition };
+  definitions: { key: string; value: StoredDefinition; indexes: object };
   schedules: { key: string; value: Schedule; indexes: { nextAt: number } };
 }
 
-export const STORES: StoreNames<Schema>[] = [
-  'runs',
-  'chunks',
-  'snapshots',
-  'attachments',
-  'definitions',
-  'schedules',
-];
+export type StoreName = keyof Schema;
 
-export type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<
-  Schema,
-  StoreNames<Schema>[],
-  Mode
->;
-
-export type Reading = Transaction<'readonly' | 'readwrite'>;
-export type Writing = Transaction<'readwrite'>;
+export const STORES: StoreName[] = ['runs', 'chunks', 'snapshots', 'attachments', 'definitions', 'schedules'];
 
 /** Entry `n` takes a database from version `n` to `n + 1`. Add to the end; never change or drop a released one. */
-export const MIGRATIONS: ((
-  database: IDBPDatabase<Schema>,
-  transaction: Transaction<'versionchange'>,
-) => void)[] = [
+export const MIGRATIONS: ((database: IDBDatabase) => void)[] = [
   (database) => {
     const runs = database.createObjectStore('runs', { keyPath: 'id' });
     runs.createIndex('workflow', ['workflow', 'id']);

@@ -1,12 +1,12 @@
-import { unwrap } from 'idb';
 import { estimateSize } from '../values/portions.js';
 import { labelsOf } from './attachments/access.js';
 import type { Attachment } from './attachments/records.js';
 import type { Database } from './database.js';
 import { chunksOf, type StoredRun } from './queries.js';
 import { isRefusal, runLost } from './refusal.js';
-import type { Chunk, RunHead, Snapshot, StoredDefinition, Writing } from './schema.js';
+import type { Chunk, RunHead, Snapshot, StoredDefinition } from './schema.js';
 import { isFinished } from './status.js';
+import type { Writing } from './transaction.js';
 
 /** What one run has to store. It is written whole or not at all. */
 export interface Commit {
@@ -55,8 +55,7 @@ const MOST_IN_TRANSACTION = 500;
 /** Makes the requests for these commits. The set that it returns fills with those whose key was taken. */
 export function writeCommits(transaction: Writing, commits: Commit[]): Set<Commit> {
   // The transaction's outcome is all that matters, so the requests need no promises.
-  // `unwrap` does not know the wrapper that checks reads. A store leads back to what is inside it.
-  const raw: IDBTransaction = unwrap(transaction.objectStore('runs').transaction);
+  const raw = transaction.objectStore('runs').raw.transaction;
   const [runs, chunks, definitions] = [
     raw.objectStore('runs'),
     raw.objectStore('chunks'),
@@ -85,7 +84,7 @@ export function writeCommits(transaction: Writing, commits: Commit[]): Set<Commi
   }
   for (const commit of commits) {
     const { head, snapshot, replaces, claimsKey } = commit;
-    if (head && replaces) chunks.delete(chunksOf(head.id));
+    if (head && replaces) chunks.delete(chunksOf(head.id)(transaction.platform.IDBKeyRange));
     if (snapshot) raw.objectStore('snapshots').put(snapshot);
     else if (head && snapshot === null) raw.objectStore('snapshots').delete(head.id);
     if (!claimsKey) {

@@ -30,6 +30,6 @@ export async function compileTemplate(source: string, options: TemplateOptions =
   const { run, fallback } =
     templateType === TemplateType.JSONATA
       ? compileJsonata(text, { limits })
-      : compileJsonTemplate(text, { ...options, limits });
+      : compileJsonTemplate(text, { ...options, limits, clock: undefined });
   return { evaluate: async (input, bindings) => run(input, bindings ?? {}), fallback };
 }

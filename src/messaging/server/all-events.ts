@@ -37,7 +37,8 @@ export class AllEvents {
     position: Partial<Position>,
     signal: AbortSignal,
   ): Promise<{ events: RunEvent[]; position: Position }> {
-    const { token = '', began = Date.now(), at = began } = position;
+    const { platform } = this.dependencies;
+    const { token = '', began = platform.now(), at = began } = position;
     const known = this.feeds.get(token);
     this.feeds.delete(token);
     const feed = known ?? this.open();
@@ -48,7 +49,7 @@ export class AllEvents {
           signal.addEventListener('abort', () => resolve());
         });
       }
-      const now = Date.now();
+      const now = platform.now();
       const events = await (known
         ? readChanged(this.dependencies, feed.unread.splice(0))
         : readSince(this.dependencies, Math.max(began, at - SLACK_MS)));
@@ -69,9 +70,10 @@ export class AllEvents {
   }
 
   private park(feed: Feed): string {
-    const token = crypto.randomUUID();
+    const { platform } = this.dependencies;
+    const token = platform.randomUUID();
     this.feeds.set(token, feed);
-    setTimeout(() => this.feeds.delete(token) && feed.close(), EXPIRY_MS);
+    platform.after(EXPIRY_MS, () => this.feeds.delete(token) && feed.close());
     return token;
   }
 }

@@ -1,4 +1,5 @@
 import { logger } from '../../log/logger.js';
+import type { Cancel } from '../../platform/clock.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import { listen } from '../../runtime/hosts/listen.js';
 import { readNeededChildren } from '../../store/attachments/links.js';
@@ -16,13 +17,13 @@ const GATHER_MS = 500;
 export class Incognito {
   private readonly parts: RuntimeParts;
   private mayHaveRuns = true;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  private cancelSweep: Cancel | undefined;
 
   /** Adds listeners, so it belongs in the worker's first synchronous turn. */
   constructor(parts: RuntimeParts) {
     this.parts = parts;
     listen(chrome.windows?.onRemoved, parts.closed, () => this.sweepSoon());
-    parts.closed.addEventListener('abort', () => clearTimeout(this.timer));
+    parts.closed.addEventListener('abort', () => this.cancelSweep?.());
     parts.changes.subscribe(undefined, ({ status }) => isFinished(status) && this.sweepSoon());
     this.sweepSoon();
   }
@@ -35,10 +36,10 @@ export class Incognito {
 
   private sweepSoon(): void {
     if (!this.mayHaveRuns) return;
-    this.timer ??= setTimeout(() => {
-      this.timer = undefined;
+    this.cancelSweep ??= this.parts.platform.after(GATHER_MS, () => {
+      this.cancelSweep = undefined;
       this.sweep().catch((error) => logger.warn('The runs of incognito tabs could not be removed:', error));
-    }, GATHER_MS);
+    });
   }
 
   private async sweep(): Promise<void> {

@@ -84,7 +84,7 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
       return method(id as string, params, call);
     };
   const commandId = (kind: string, { caller, requestId }: Call) =>
-    requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : crypto.randomUUID();
+    requestId ? `${caller?.name ?? ''} ${kind} ${requestId}` : parts.platform.randomUUID();
   const command = (kind: 'pause' | 'resume') =>
     onRun((id, _params, call) => parts.cache.send(id, { kind, id: commandId(kind, call) }));
 

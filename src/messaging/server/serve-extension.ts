@@ -34,7 +34,7 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
     ...runtimeMethods(runtime, parts),
     ...workbenchMethods(runtime, parts, options.drafts === true),
   };
-  const server = new Server(methods, new MessageLimiter(options.limits), 'json');
+  const server = new Server(parts.platform, methods, new MessageLimiter(options.limits), 'json');
   const incognito = options.allow?.length ? new Incognito(parts) : undefined;
 
   const answer = async (

@@ -20,7 +20,12 @@ export function serveServiceWorker(runtime: Runtime, options: ServeServiceWorker
   expectKeys(options, 'options', ['workflows', 'roles', 'limits']);
   const caller = { name: location.origin, isPooled: false, ...readGrant(options) };
   const parts = partsOf(runtime);
-  const server = new Server(runtimeMethods(runtime, parts), new MessageLimiter(options.limits), 'structured');
+  const server = new Server(
+    parts.platform,
+    runtimeMethods(runtime, parts),
+    new MessageLimiter(options.limits),
+    'structured',
+  );
 
   const listener = (event: ExtendableMessageEvent) => {
     if (!isRequest(event.data)) return;

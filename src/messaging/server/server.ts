@@ -1,4 +1,5 @@
 import { logger } from '../../log/logger.js';
+import type { Cancel, Clock } from '../../platform/clock.js';
 import { expect } from '../../runtime/arguments.js';
 import { refusal } from '../../store/refusal.js';
 import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js';
@@ -19,7 +20,7 @@ const MOST_REMEMBERED = 1000;
 interface OpenCall {
   answer: Promise<Answer>;
   aborter: AbortController;
-  expiry?: ReturnType<typeof setTimeout>;
+  cancelExpiry?: Cancel;
   /** The messages that are waiting for its answer. */
   held: number;
 }
@@ -54,6 +55,7 @@ function paramsOf({ params = {}, encoded }: Request): Dictionary {
 
 /** Answers messages, whichever route they came by. */
 export class Server {
+  private readonly clock: Clock;
   private readonly methods: Record<string, Method>;
   private readonly limiter: MessageLimiter;
   /** Whether the route carries only JSON. */
@@ -62,7 +64,13 @@ export class Server {
   /** The latest calls that have begun, answered or not. */
   private readonly begun = new Set<string>();
 
-  constructor(methods: Record<string, Method>, limiter: MessageLimiter, route: 'json' | 'structured') {
+  constructor(
+    clock: Clock,
+    methods: Record<string, Method>,
+    limiter: MessageLimiter,
+    route: 'json' | 'structured',
+  ) {
+    this.clock = clock;
     this.methods = methods;
     this.limiter = limiter;
     this.isJson = route === 'json';
@@ -93,7 +101,7 @@ export class Server {
       if (request.hold === undefined)
         return await this.perform(request, caller, new AbortController().signal);
       if (open) return await this.holdOpen(key, open, request.hold);
-      if (request.method === undefined || Date.now() > (request.expires ?? Infinity))
+      if (request.method === undefined || this.clock.now() > (request.expires ?? Infinity))
         return { state: 'unknown' };
       const aborter = new AbortController();
       const call = {
@@ -122,18 +130,21 @@ export class Server {
   /** Waits a while for the answer. The call goes on meanwhile, for the sender to ask again. */
   private async holdOpen(key: string, call: OpenCall, hold: number): Promise<Reply> {
     const { aborter } = call;
-    clearTimeout(call.expiry);
-    call.expiry = setTimeout(() => this.open.delete(key) && aborter.abort(), LONGEST_HOLD_MS + ABANDONED_MS);
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const held = new Promise<undefined>((resolve) => {
-      timer = setTimeout(resolve, Math.min(hold, LONGEST_HOLD_MS));
+    call.cancelExpiry?.();
+    call.cancelExpiry = this.clock.after(
+      LONGEST_HOLD_MS + ABANDONED_MS,
+      () => this.open.delete(key) && aborter.abort(),
+    );
+    let cancelHold = () => {};
+    const held = new Promise<void>((resolve) => {
+      cancelHold = this.clock.after(Math.min(hold, LONGEST_HOLD_MS), resolve);
     });
     call.held++;
     const answer = await Promise.race([call.answer, held]);
     call.held--;
-    clearTimeout(timer);
+    cancelHold();
     if (!answer) return { state: 'pending' };
-    clearTimeout(call.expiry);
+    call.cancelExpiry?.();
     this.open.delete(key);
     return answer;
   }

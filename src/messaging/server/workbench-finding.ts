@@ -1,8 +1,9 @@
 import { expectId } from '../../runtime/arguments.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
 import { byTerm } from '../../store/attachments/access.js';
+import { between } from '../../store/key-ranges.js';
 import { chunksOf, readWorkflows } from '../../store/queries.js';
-import type { Reading } from '../../store/schema.js';
+import type { Reading } from '../../store/transaction.js';
 import type { Beginning, WorkbenchMethods } from '../workbench-protocol.js';
 
 const MOST_TAGS = 20;
@@ -10,10 +11,10 @@ const MOST_TAGS = 20;
 /** It reads one key for each tag, however many runs have it. */
 async function readTags(transaction: Reading, prefix: string): Promise<string[]> {
   const tags: string[] = [];
-  const range = IDBKeyRange.bound(['tag', prefix], ['tag', `${prefix}\uffff`]);
+  const range = between(['tag', prefix], ['tag', `${prefix}\uffff`]);
   let cursor = await byTerm(transaction).openKeyCursor(range);
   while (cursor && tags.push(cursor.key[1] as string) < MOST_TAGS)
-    cursor = await cursor.continue(['tag', cursor.key[1] as string, [] as never]);
+    cursor = await cursor.continue(['tag', cursor.key[1] as string, []]);
   return tags;
 }
 

@@ -1,6 +1,5 @@
 import { expect, expectId, readAfterOption } from '../../runtime/arguments.js';
 import type { RuntimeParts } from '../../runtime/assemble.js';
-import type { Changes } from '../../runtime/history/changes.js';
 import type { Runtime } from '../../runtime/types.js';
 import { refusal } from '../../store/refusal.js';
 import { exportPortion } from '../../store/transfer/export.js';
@@ -9,7 +8,7 @@ import { firstPortion } from '../../values/portions.js';
 import { LIVE, withoutCode } from '../../workflow/code-marks.js';
 import { type Problem, WorkflowCreationError } from '../../workflow/errors.js';
 import { unpacked } from '../../workflow/files/packed.js';
-import { type RegisteredFile, registry } from '../../workflow/files/registry.js';
+import type { RegisteredFile } from '../../workflow/files/registry.js';
 import type { ReadingOptions } from '../../workflow/load/load-root.js';
 import { CHECKS_NAMES, ON_WARNING } from '../../workflow/problems/problems.js';
 import {
@@ -36,11 +35,11 @@ const toSources = (files: RegisteredFile[], { templateType, rootPath }: ReadingO
 });
 
 /** Each worker has revisions of its own, so the first answer after a stop is always news. */
-function revisionsOf(changes: Changes): WorkbenchMethods['revision'] {
+function revisionsOf({ changes, platform }: RuntimeParts): WorkbenchMethods['revision'] {
   let current: { revision: string; outdated: Promise<unknown> } | undefined;
   const latest = () => {
     current ??= {
-      revision: crypto.randomUUID(),
+      revision: platform.randomUUID(),
       outdated: new Promise((resolve) => {
         const unsubscribe = changes.subscribe(undefined, () => {
           current = undefined;
@@ -62,7 +61,7 @@ export function workbenchMethods(
   parts: RuntimeParts,
   allowsDrafts: boolean,
 ): Record<string, Method> {
-  const { database, definitions, changes, history, redact } = parts;
+  const { database, definitions, history, redact } = parts;
   const compileDraft = ({ path, drafts }: Drafted, options = definitions.options) => {
     if (!allowsDrafts)
       throw refusal('FORBIDDEN', 'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.');
@@ -82,20 +81,23 @@ export function workbenchMethods(
   const methods: WorkbenchMethods = {
     ...findingMethods(parts),
     ...scheduleMethods(runtime, parts),
-    files: async () => ({ ...toSources([...registry.files.values()], definitions.options), allowsDrafts }),
+    files: async () => ({
+      ...toSources([...definitions.registry.files.values()], definitions.options),
+      allowsDrafts,
+    }),
     async constants() {
       if (!allowsDrafts) return { modules: [], options: {} };
       const { creationTimeBindings, bindingsPaths } = definitions.options;
       const dataOf = (exports = {}) => withoutCode({ ...exports }) as Dictionary;
       return {
-        modules: [...new Set(registry.modules.values())].map(({ path, content }) => ({
+        modules: [...new Set(definitions.registry.modules.values())].map(({ path, content }) => ({
           path,
           content: dataOf(content),
         })),
         options: { bindingsPaths, creationTimeBindings: dataOf(creationTimeBindings) },
       };
     },
-    revision: revisionsOf(changes),
+    revision: revisionsOf(parts),
     run: ({ id, after }) =>
       database.transact('readonly', async (transaction) => {
         const first = readAfterOption({ after }) + 1;
@@ -124,7 +126,7 @@ export function workbenchMethods(
       expect(String(url).startsWith('blob:'), 'url', 'that of a blob', url);
       return runtime.import(await (await fetch(url)).text());
     },
-    signal: ({ id, name, to, payload }, { requestId = crypto.randomUUID() }) =>
+    signal: ({ id, name, to, payload }, { requestId = parts.platform.randomUUID() }) =>
       parts.cache.signal(expectId(id), name, payload, { id: requestId, to }),
     async check(draft) {
       const warnings: Problem[] = [];

@@ -53,7 +53,9 @@ export async function checkStatically(
     const file = registry.files.get(path) as RegisteredFile;
     standIns.unknown.clear();
     try {
-      await compileFile(file, { ...options, ...own }, new Lookups(registry), undefined, standIns.unknown);
+      await compileFile(file, { ...options, ...own }, new Lookups(registry), {
+        unknownNames: standIns.unknown,
+      });
       for (const template of templates) onTemplate?.(...template);
     } catch (error) {
       if (!(error instanceof WorkflowCreationError)) throw error;

@@ -67,7 +67,7 @@ export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise
   const workflowOptions = withBindings(bindings, options.workflowOptions);
   const application = { ...(await readApplication(given)), options: { ...options, workflowOptions } };
   const simulation = new Simulation(application, start as number);
-  const { runtime, answered } = lastingRuntime(simulation, (await simulation.worker()).runtime);
+  const { runtime, answered } = lastingRuntime(simulation);
 
   const warnOfPatience = patienceWarning(patienceInMs);
   let advancing: Promise<unknown> = Promise.resolve();

@@ -1,3 +1,4 @@
+import { partsByRuntime, partsOf } from '../../internal.js';
 import type { RunEvent, TypedRuntime } from '../../runtime/types.js';
 import type { Simulation } from './simulation.js';
 import { warnIfStalled } from './warn-if-stalled.js';
@@ -7,14 +8,15 @@ type Method = (...args: unknown[]) => Promise<unknown>;
 const STOPPED = Symbol('stopped');
 
 /** A runtime that stays good when the simulated worker is stopped, as a client does. */
-export function lastingRuntime(simulation: Simulation, model: TypedRuntime) {
+export function lastingRuntime(simulation: Simulation) {
+  const model = simulation.worker.runtime;
   /** The calls that cannot be made a second time. A stop waits for them. */
   const underWay = new Set<Promise<unknown>>();
 
   const forward =
     (find: (runtime: TypedRuntime) => Method): Method =>
     (...args) => {
-      const call = simulation.worker().then(({ runtime }) => find(runtime)(...args));
+      const call = (async () => find(simulation.worker.runtime)(...args))();
       underWay.add(call);
       return call.finally(() => underWay.delete(call));
     };
@@ -22,7 +24,7 @@ export function lastingRuntime(simulation: Simulation, model: TypedRuntime) {
     Object.fromEntries(names.map((name) => [name, forward((runtime) => Reflect.get(find(runtime), name))]));
 
   async function result(id: string): Promise<unknown> {
-    const { runtime, stopped } = await simulation.worker();
+    const { runtime, stopped } = simulation.worker;
     const run = await Promise.race([runtime.result(id), stopped.then(() => STOPPED)]).finally(
       warnIfStalled(simulation, id),
     );
@@ -33,7 +35,7 @@ export function lastingRuntime(simulation: Simulation, model: TypedRuntime) {
 
   function watch(id?: string, options?: { after?: number }): AsyncIterableIterator<RunEvent> {
     const open = async (given = options) => {
-      const { runtime, stopped } = await simulation.worker();
+      const { runtime, stopped } = simulation.worker;
       return { events: runtime.watch(id, given)[Symbol.asyncIterator](), stopped };
     };
     let source = open();
@@ -66,5 +68,6 @@ export function lastingRuntime(simulation: Simulation, model: TypedRuntime) {
     watch,
     close: () => simulation.close(),
   } as unknown as TypedRuntime;
+  partsByRuntime.set(runtime, () => partsOf(simulation.worker.runtime));
   return { runtime, answered: () => Promise.allSettled([...underWay]) };
 }

@@ -1,4 +1,4 @@
-import { registry } from 'wakeflow:shared';
+import { registry } from '../../internal.js';
 import type { Registered } from '../../workflow/files/registry.js';
 
 const contentsOf = <Content>(shelf: Map<string, Registered<Content>>) =>

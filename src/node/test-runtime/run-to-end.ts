@@ -42,7 +42,7 @@ export async function runToEnd(
   // The command has printed the warnings already.
   const quiet = { ...workflowOptions, [ON_WARNING]() {} };
   const simulation = new Simulation({ ...registered(), options: { workflowOptions: quiet } }, Date.now());
-  const worker = await simulation.worker();
+  const { worker } = simulation;
   const { runtime, timers } = worker;
   const { id } = await runtime.start(workflow, input);
   for (;;) {

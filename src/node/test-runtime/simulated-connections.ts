@@ -22,6 +22,10 @@ export class SimulatedConnections {
     return request;
   }
 
+  deleteDatabase(name: string): IDBOpenDBRequest {
+    return this.follow(this.factory.deleteDatabase(name), 'success', 'error');
+  }
+
   /** Transactions that have begun still end. */
   stop(): void {
     this.isStopped = true;

@@ -1,7 +1,9 @@
+import type { Platform } from '../../platform/platform.js';
+
 type Callback = (lock: { name: string } | null) => unknown;
 
 /** As much of Web Locks as the runtime uses outside a service worker. */
-export function simulatedLocks() {
+export function simulatedLocks(): Platform['locks'] {
   /** By name: resolves when the last request so far is done. */
   const queues = new Map<string, Promise<unknown>>();
   return {
@@ -14,5 +16,5 @@ export function simulatedLocks() {
       queues.set(name, done);
       return held;
     },
-  };
+  } as Platform['locks'];
 }

@@ -1,4 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
+import type { Cancel } from '../../platform/clock.js';
 
 /** The runtime's own pauses up to this length only let work gather, so a test need not sit them out. */
 const LONGEST_HURRIED_MS = 500;
@@ -12,8 +13,7 @@ const LONGEST_AWAITED_MS = 5000;
 export class SimulatedTimers {
   private readonly now: () => number;
   private readonly waits = new Set<{ time: number; callback(): void }>();
-  private readonly pauses = new Map<number, { timer: NodeJS.Timeout; delay: number; fire(): void }>();
-  private lastId = 0;
+  private readonly pauses = new Set<{ delay: number; fire(): void; cancel: Cancel }>();
   private isStopped = false;
 
   constructor(now: () => number) {
@@ -25,28 +25,28 @@ export class SimulatedTimers {
     return [...this.waits].reduce((earliest, { time }) => Math.min(earliest, time), Infinity);
   }
 
-  readonly callAt = (time: number, callback: () => void): (() => void) => {
-    if (time <= this.now()) return this.clear.bind(this, this.setTimeout(callback));
+  readonly at = (time: number, callback: () => void): Cancel => {
+    if (time <= this.now()) return this.after(0, callback);
     const wait = { time, callback };
     if (!this.isStopped) this.waits.add(wait);
     return () => void this.waits.delete(wait);
   };
 
-  readonly setTimeout = (callback: (...args: unknown[]) => void, delay = 0, ...args: unknown[]): number =>
-    this.pause(++this.lastId, delay, () => callback(...args));
-
-  readonly setInterval = (callback: () => void, delay: number): number => {
-    const id = ++this.lastId;
-    const again = () => {
-      this.pause(id, delay, again);
+  readonly after = (delay: number, callback: () => void): Cancel => {
+    if (this.isStopped) return () => {};
+    const cancel = () => {
+      clearTimeout(timer);
+      this.pauses.delete(pause);
+    };
+    const fire = () => {
+      cancel();
       callback();
     };
-    return this.pause(id, delay, again);
-  };
-
-  readonly clear = (id: number): void => {
-    clearTimeout(this.pauses.get(id)?.timer);
-    this.pauses.delete(id);
+    const timer = setTimeout(fire, delay);
+    if (delay > LONGEST_AWAITED_MS) timer.unref();
+    const pause = { delay, fire, cancel };
+    this.pauses.add(pause);
+    return cancel;
   };
 
   /** Ends the oldest of the waits whose time has come. */
@@ -57,7 +57,7 @@ export class SimulatedTimers {
 
   /** Ends the shortest pause now, and says whether there was one. */
   hurry(): boolean {
-    const [next] = [...this.pauses.values()].sort((a, b) => a.delay - b.delay);
+    const [next] = [...this.pauses].sort((a, b) => a.delay - b.delay);
     if (!next || next.delay > LONGEST_HURRIED_MS) return false;
     next.fire();
     return true;
@@ -66,17 +66,6 @@ export class SimulatedTimers {
   stop(): void {
     this.isStopped = true;
     this.waits.clear();
-    for (const id of this.pauses.keys()) this.clear(id);
-  }
-
-  private pause(id: number, delay: number, callback: () => void): number {
-    if (this.isStopped) return id;
-    const fire = () => {
-      this.clear(id);
-      callback();
-    };
-    const timer = setTimeout(fire, delay);
-    this.pauses.set(id, { timer: delay > LONGEST_AWAITED_MS ? timer.unref() : timer, delay, fire });
-    return id;
+    for (const { cancel } of this.pauses) cancel();
   }
 }

@@ -1,10 +1,12 @@
+import { randomUUID } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTask, setTimeout as realDelay } from 'node:timers/promises';
-import { evaluate } from 'wakeflow:worker-script';
-import * as databaseClasses from 'fake-indexeddb';
+import { IDBKeyRange } from 'fake-indexeddb';
+import { createRuntimeOn, newRunId, partsOf, Registry, WorkflowCache } from '../../internal.js';
+import { PASSIVE_HOST } from '../../platform/host.js';
+import type { Platform } from '../../platform/platform.js';
 import type { RuntimeOptions, TypedRuntime } from '../../runtime/types.js';
 import { SimulatedConnections } from './simulated-connections.js';
-import { simulatedDate } from './simulated-date.js';
 import { simulatedLocks } from './simulated-locks.js';
 import { SimulatedTimers } from './simulated-timers.js';
 
@@ -20,19 +22,13 @@ export interface Installation {
 /** More pauses than this in a row, with nothing stored between them, are a loop that waits for a binding. */
 const MOST_IDLE_PAUSES = 20;
 
-/** There is no other runtime to tell. */
-class LoneChannel {
-  postMessage(): void {}
-  close(): void {}
-}
-
-/** One life of a worker: the real runtime, evaluated anew with a clock, timers and a database of the test's. */
+/** One life of a worker: a new runtime, with workflows compiled anew, on the test's clock and database. */
 export class SimulatedWorker {
   readonly runtime: TypedRuntime;
   readonly timers: SimulatedTimers;
   /** Resolves when it has been stopped. */
   readonly stopped: Promise<void>;
-  private readonly script: ReturnType<typeof evaluate>;
+  private readonly platform: Platform;
   private readonly connections: SimulatedConnections;
   private markStopped = () => {};
   /** For each run that works, at the event where it stands: the real time at which it was first seen there. */
@@ -42,26 +38,27 @@ export class SimulatedWorker {
     this.timers = new SimulatedTimers(now);
     this.connections = new SimulatedConnections(factory);
     this.stopped = new Promise((resolve) => (this.markStopped = resolve));
-    const { setTimeout, setInterval, clear, callAt } = this.timers;
-    this.script = evaluate({
-      ...databaseClasses,
+    this.platform = {
+      now,
+      after: this.timers.after,
+      at: this.timers.at,
+      uptime: () => performance.now(),
+      random: () => Math.random(),
+      randomUUID,
       indexedDB: this.connections,
-      Date: simulatedDate(now),
-      setTimeout,
-      setInterval,
-      clearTimeout: clear,
-      clearInterval: clear,
-      navigator: { locks: simulatedLocks() },
-      BroadcastChannel: LoneChannel,
-      // A test's stand-in for the extension API is for its bindings, and no host for the runtime.
-      chrome: undefined,
-    });
-    this.script.clock.callAt = callAt;
+      IDBKeyRange,
+      locks: simulatedLocks(),
+      // There is no other runtime to tell.
+      openChannel: () => ({ onmessage: null, postMessage() {}, close() {} }),
+      createHost: () => PASSIVE_HOST,
+    };
     // Ids rise with the clock, which may not have moved since the former life.
-    const lastId = former?.script.newRunId() ?? '';
-    while (this.script.newRunId() < lastId);
-    this.script.setupServiceWorkerEnvironment(workflows, modules);
-    this.runtime = this.script.createRuntime(options);
+    const lastId = former ? newRunId(former.platform) : '';
+    while (newRunId(this.platform) < lastId);
+    const registry = new Registry();
+    for (const [path, content] of Object.entries(workflows)) registry.addFile(path, content);
+    for (const [path, exports] of Object.entries(modules)) registry.addModule(path, exports);
+    this.runtime = createRuntimeOn(this.platform, new WorkflowCache(registry, this.platform), options);
   }
 
   /** After `settle`: whether some binding has still not answered. */
@@ -100,7 +97,7 @@ export class SimulatedWorker {
   }
 
   private workingAt(): string[] {
-    return this.script.partsOf(this.runtime).cache.workingAt();
+    return partsOf(this.runtime).cache.workingAt();
   }
 
   private hasWorkWithin(patience: number): boolean {

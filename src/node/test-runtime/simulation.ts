@@ -17,10 +17,8 @@ export class Simulation {
   }
 
   /** As in a browser, a stopped worker starts when something needs it. */
-  async worker(): Promise<SimulatedWorker> {
-    const { stopping } = this;
-    await stopping;
-    if (stopping && stopping === this.stopping && !this.isClosed) {
+  get worker(): SimulatedWorker {
+    if (this.stopping && !this.isClosed) {
       this.stopping = undefined;
       this.current = new SimulatedWorker(this.installation, this.current);
     }
@@ -35,7 +33,7 @@ export class Simulation {
     const end = this.now + milliseconds;
     this.isAdvancing = true;
     for (;;) {
-      const worker = await this.worker();
+      const { worker } = this;
       await worker.settle(patience);
       const { nextTime } = worker.timers;
       const time = Math.min(nextTime, end);
@@ -53,7 +51,7 @@ export class Simulation {
   }
 
   async close(): Promise<void> {
-    const worker = await this.worker();
+    const { worker } = this;
     this.isClosed = true;
     await worker.runtime.close();
     await this.stopWorker();

@@ -26,7 +26,7 @@ export function warnIfStalled(simulation: Simulation, id: string): () => void {
     const hasMoved = lastSeen !== simulation.now;
     lastSeen = simulation.now;
     if (hasMoved || simulation.isAdvancing) return;
-    const worker = await simulation.worker();
+    const { worker } = simulation;
     if (worker.isBusy) return;
     const run = await worker.runtime.get(id);
     if (run?.status === 'running') return;

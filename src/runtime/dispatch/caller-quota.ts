@@ -1,3 +1,4 @@
+import { startingWith } from '../../store/key-ranges.js';
 import { idsOfCaller, POOL } from '../../store/queries-by-caller.js';
 import { type Refusal, refusal } from '../../store/refusal.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
@@ -46,9 +47,7 @@ export class CallerQuota {
   private read(caller: string): Promise<Set<string>> {
     return this.dependencies.database.transact('readonly', async (transaction) => {
       const byStatus = transaction.objectStore('runs').index('status');
-      const lists = await Promise.all(
-        UNFINISHED.map((status) => byStatus.getAllKeys(IDBKeyRange.bound([status], [status, []]))),
-      );
+      const lists = await Promise.all(UNFINISHED.map((status) => byStatus.getAllKeys(startingWith(status))));
       const everyones = new Set(lists.flat());
       const [oldest] = [...everyones].sort();
       const ids = new Set<string>();

@@ -17,7 +17,7 @@ export const deadlock = (workflow: string) =>
 
 /** Its parent's caller answers for a child too. One that nobody waits for is at no depth. */
 export async function toChildStart(
-  { definitions, redact: current }: Dependencies,
+  { platform, definitions, redact: current }: Dependencies,
   { workflow, waits, input, secrets, parent, path }: ChildRequest,
 ): Promise<Start> {
   const above = [...(parent.awaitedIn ?? []), parent.lane?.name ?? ''];
@@ -25,10 +25,10 @@ export async function toChildStart(
     throw codedError(`Child runs wait for each other more than ${MOST_DEPTH} deep`, 'CHILD_DEPTH');
   const { caller, isPooled, priority } = parent;
   const redact = current ?? parent.redact;
-  const first = packStart({ workflow, input }, redact, secrets);
+  const first = packStart(platform, { workflow, input }, redact, secrets);
   const definition = await definitions.current(workflow);
   const head = {
-    id: newRunId(),
+    id: newRunId(platform),
     workflow,
     definition: definition.stored.hash,
     caller,

@@ -1,4 +1,6 @@
+import type { Platform } from '../../platform/platform.js';
 import type { Database } from '../../store/database.js';
+import { above, type KeyRange } from '../../store/key-ranges.js';
 import type { Schedule } from '../../store/schedule.js';
 import { correctedTick } from './ticks.js';
 
@@ -7,7 +9,11 @@ const PAGE = 100;
 /** A clock that is put back by less is not worth a look at every schedule. */
 const SLIGHT_MS = 1000;
 
-const readClock = () => ({ lead: Date.now() - performance.now(), offset: new Date().getTimezoneOffset() });
+/** `lead` is how far the clock is ahead of the uptime. It falls only if the clock is put back. */
+function readClock(platform: Platform) {
+  const now = platform.now();
+  return { lead: now - platform.uptime(), offset: new Date(now).getTimezoneOffset() };
+}
 
 /** Plans the schedules anew after the clock has been put back, or the system's zone has changed. */
 export class ClockWatch {
@@ -21,20 +27,20 @@ export class ClockWatch {
 
   hasChanged(): boolean {
     if (!this.seen) return true;
-    const { lead, offset } = readClock();
+    const { lead, offset } = readClock(this.database.platform);
     this.seen.lead = Math.max(this.seen.lead, lead);
     return lead < this.seen.lead - SLIGHT_MS || offset !== this.seen.offset;
   }
 
   async correctSchedules(): Promise<void> {
     if (!this.hasChanged()) return;
-    const clock = readClock();
+    const clock = readClock(this.database.platform);
     for (let page: Schedule[] | undefined; !page || page.length === PAGE; ) {
-      const rest = page ? IDBKeyRange.lowerBound(page.at(-1)?.id, true) : null;
+      const rest: KeyRange | undefined = page ? above(page.at(-1)?.id) : undefined;
       page = await this.database.transact('readonly', (transaction) =>
         transaction.objectStore('schedules').getAll(rest, PAGE),
       );
-      const now = Date.now();
+      const now = this.database.platform.now();
       const wrong = page.filter((schedule) => correctedTick(schedule, now) !== schedule.nextAt);
       if (wrong.length > 0) await this.correct(wrong);
     }
@@ -46,7 +52,8 @@ export class ClockWatch {
       const store = transaction.objectStore('schedules');
       const correctOne = async ({ id }: Schedule) => {
         const schedule = await store.get(id);
-        if (schedule?.nextAt) await store.put({ ...schedule, nextAt: correctedTick(schedule, Date.now()) });
+        if (schedule?.nextAt)
+          await store.put({ ...schedule, nextAt: correctedTick(schedule, transaction.platform.now()) });
       };
       return Promise.all(schedules.map(correctOne));
     });

@@ -1,3 +1,5 @@
+import { type Clock, every } from '../../platform/clock.js';
+import type { Channel, Platform } from '../../platform/platform.js';
 import { type Refusal, type RefusalCode, refusal } from '../../store/refusal.js';
 import { messageOf } from '../../values/dictionary.js';
 import type { Command } from '../execution/commands.js';
@@ -10,18 +12,21 @@ const ASK_AGAIN_MS = 200;
 
 /** Carries a command to the runtime that holds the run, since only that one may write to it. */
 export class CommandRelay {
-  private readonly channel: BroadcastChannel;
+  private readonly clock: Clock;
+  private readonly channel: Channel;
   private readonly closed: AbortSignal;
   private readonly asking = new Map<string, (refusal?: Refusal) => void>();
   private readonly applying = new Set<string>();
 
   /** `applyCommand` returns nothing if this runtime does not hold the run. */
   constructor(
+    platform: Platform,
     database: string,
     closed: AbortSignal,
     applyCommand: (runId: string, command: Command) => Promise<void> | undefined,
   ) {
-    this.channel = new BroadcastChannel(`wakeflow/${database}/commands`);
+    this.clock = platform;
+    this.channel = platform.openChannel(`wakeflow/${database}/commands`);
     this.closed = closed;
     closed.addEventListener('abort', () => this.channel.close());
     this.channel.onmessage = ({ data }: MessageEvent<Message>) => {
@@ -35,13 +40,13 @@ export class CommandRelay {
   /** Asks until the holder answers, or until `abandoned` settles, in which case it resolves to false. */
   ask(runId: string, command: Command, abandoned: Promise<unknown>): Promise<boolean> {
     const post = () => this.post({ runId, command });
-    const timer = setInterval(post, ASK_AGAIN_MS);
+    const stopAsking = every(this.clock, ASK_AGAIN_MS, post);
     return new Promise<boolean>((resolve, reject) => {
       this.asking.set(command.id, (refusal) => (refusal ? reject(refusal) : resolve(true)));
       abandoned.then(() => resolve(false), reject);
       post();
     }).finally(() => {
-      clearInterval(timer);
+      stopAsking();
       this.asking.delete(command.id);
     });
   }

@@ -28,16 +28,16 @@ export class Courier {
     const name = id.join();
     if (this.underWay.has(name)) return;
     this.underWay.add(name);
-    const { writer, pollBy } = this.dependencies;
+    const { platform, writer, pollBy } = this.dependencies;
     const endTurn = await this.turns.acquire();
     try {
       if (id[1] === 'command') await this.sendCommand(id);
       else await writer.transact((transaction) => ripen(transaction, id[0]));
-      pollBy(id[1] === 'command' ? Date.now() + SETTLE_MS : 0);
+      pollBy(id[1] === 'command' ? platform.now() + SETTLE_MS : 0);
     } catch (error) {
       if (!isRuntimeClosed(error))
         logger.warn(`The run ${id[0]} could not be reached, and will be tried again:`, error);
-      pollBy(Date.now() + RETRY_MS);
+      pollBy(platform.now() + RETRY_MS);
     } finally {
       this.underWay.delete(name);
       endTurn();

@@ -1,10 +1,10 @@
-import { compileRegistered } from '../../engine/cache.js';
+import type { WorkflowCache } from '../../engine/cache.js';
 import { compileFile, findWorkflow, type TracedWorkflow } from '../../engine/compile.js';
 import type { StoredDefinition } from '../../store/schema.js';
 import { sha256 } from '../../workflow/built-in-bindings.js';
 import { withCode, withoutCode } from '../../workflow/code-marks.js';
 import { unpacked } from '../../workflow/files/packed.js';
-import { Lookups, type RegisteredFile, Registry, registry } from '../../workflow/files/registry.js';
+import { Lookups, type RegisteredFile, Registry } from '../../workflow/files/registry.js';
 import type { WorkflowOptions } from '../../workflow/types.js';
 import { expect } from '../arguments.js';
 
@@ -16,19 +16,23 @@ export interface Definition {
 /** The way between compiled workflows and the form in which runs keep them. */
 export class Definitions {
   readonly options: WorkflowOptions;
+  readonly registry: Registry;
+  private readonly workflows: WorkflowCache;
   private readonly stored = new WeakMap<TracedWorkflow, Definition>();
   /** Earlier definitions by hash, as compiled with the modules of `compiledAt`. */
   private readonly former = new Map<string, Promise<TracedWorkflow>>();
   private compiledAt = -1;
 
-  constructor(options: WorkflowOptions) {
+  constructor(workflows: WorkflowCache, options: WorkflowOptions) {
+    this.workflows = workflows;
+    this.registry = workflows.registry;
     this.options = options;
   }
 
   /** The workflow that is registered at this path. */
   async current(path: string): Promise<Definition> {
     expect(typeof path === 'string', 'workflow', 'the path of a registered workflow', path);
-    const workflow = await compileRegistered(path, this.options);
+    const workflow = await this.workflows.compileRegistered(path, this.options);
     const definition = this.stored.get(workflow) ?? { workflow, stored: this.describe(workflow) };
     this.stored.set(workflow, definition);
     return definition;
@@ -36,11 +40,12 @@ export class Definitions {
 
   /** The workflow at this path, as it would be if the drafts were registered. */
   async draft(path: string, drafts: RegisteredFile[], options = this.options): Promise<Definition> {
-    const changed = new Registry(registry.modules);
-    for (const file of [...registry.files.values(), ...drafts])
+    const { clock } = this.workflows;
+    const changed = new Registry(this.registry.modules);
+    for (const file of [...this.registry.files.values(), ...drafts])
       changed.addFile(file.path, unpacked(file.content));
     const lookups = new Lookups(changed);
-    const workflow = await compileFile(findWorkflow(path, options, lookups), options, lookups);
+    const workflow = await compileFile(findWorkflow(path, options, lookups), options, lookups, { clock });
     return { workflow, stored: this.describe(workflow) };
   }
 
@@ -50,17 +55,17 @@ export class Definitions {
     const current = await this.current(entry.path).catch(() => undefined);
     if (current?.stored.hash === stored.hash) return current.workflow;
     // A binding provider can answer otherwise at any time.
-    if (this.compiledAt !== registry.version || this.options.bindingProvider) this.former.clear();
-    this.compiledAt = registry.version;
+    if (this.compiledAt !== this.registry.version || this.options.bindingProvider) this.former.clear();
+    this.compiledAt = this.registry.version;
     const workflow = this.former.get(stored.hash) ?? this.compileFormer(stored);
     this.former.set(stored.hash, workflow);
     return workflow;
   }
 
   private compileFormer({ files, bindings, options }: StoredDefinition): Promise<TracedWorkflow> {
-    const then = new Registry(registry.modules);
+    const then = new Registry(this.registry.modules);
     for (const { path, content } of files) {
-      const current = registry.files.get(path)?.content;
+      const current = this.registry.files.get(path)?.content;
       // A text that has been packed since needs no parser.
       then.addFile(path, (content === unpacked(current) ? current : withCode(content, current)) as object);
     }
@@ -70,7 +75,7 @@ export class Definitions {
       entry as RegisteredFile,
       { ...this.options, templateType, rootPath },
       new Lookups(then),
-      new Set(bindings),
+      { clock: this.workflows.clock, formerBindings: new Set(bindings) },
     );
   }
 

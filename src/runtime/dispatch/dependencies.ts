@@ -1,4 +1,6 @@
 import type { LogSettings } from '../../log/structured.js';
+import type { Host } from '../../platform/host.js';
+import type { Platform } from '../../platform/platform.js';
 import type { Database } from '../../store/database.js';
 import type { Retention } from '../../store/retention.js';
 import type { Writer } from '../../store/writer.js';
@@ -7,11 +9,11 @@ import type { Slots } from '../execution/slots.js';
 import type { Suspects } from '../execution/suspects.js';
 import type { Changes } from '../history/changes.js';
 import type { HistoryReader } from '../history/history-reader.js';
-import type { Host } from '../hosts/host.js';
 import type { Definitions } from './definitions.js';
 
 /** What the parts of one runtime share. */
 export interface Dependencies {
+  platform: Platform;
   database: Database;
   writer: Writer;
   definitions: Definitions;

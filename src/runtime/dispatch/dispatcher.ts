@@ -1,5 +1,5 @@
 import { logger } from '../../log/logger.js';
-import { clock } from '../../steps/state/timer.js';
+import { atMost } from '../../store/key-ranges.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { PRIORITIES } from '../../store/status.js';
@@ -42,7 +42,7 @@ export class Dispatcher {
     this.timer?.cancel();
     this.timer = {
       at: time,
-      cancel: clock.callAt(
+      cancel: this.dependencies.platform.at(
         time,
         () => this.poll(),
         () => this.clockWatch.hasChanged(),
@@ -64,7 +64,7 @@ export class Dispatcher {
         if (this.dependencies.closed.aborted) return;
         if (!this.hasWarned) logger.warn('The runs that are due could not be looked for:', error);
         this.hasWarned = true;
-        this.pollBy(Date.now() + RETRY_MS);
+        this.pollBy(this.dependencies.platform.now() + RETRY_MS);
       }
     });
     return this.polling;
@@ -104,11 +104,11 @@ export class Dispatcher {
 
   private readDue() {
     return this.dependencies.database.transact('readonly', async (transaction) => {
-      const now = Date.now();
+      const now = transaction.platform.now();
       const [ids, attachments, schedules, next] = await Promise.all([
-        transaction.objectStore('runs').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
-        transaction.objectStore('attachments').index('dueAt').getAllKeys(IDBKeyRange.upperBound(now)),
-        transaction.objectStore('schedules').index('nextAt').getAll(IDBKeyRange.upperBound(now), PAGE),
+        transaction.objectStore('runs').index('dueAt').getAllKeys(atMost(now)),
+        transaction.objectStore('attachments').index('dueAt').getAllKeys(atMost(now)),
+        transaction.objectStore('schedules').index('nextAt').getAll(atMost(now), PAGE),
         readNextDue(transaction, now),
       ]);
       return {

@@ -34,8 +34,8 @@ export async function toForkStart(
 ): Promise<Start> {
   expectKeys(options, 'options', ['fromStep', 'input']);
   expect(typeof options.fromStep === 'string', 'fromStep', "a step's name or path", options.fromStep);
-  const { database, definitions } = dependencies;
-  const head = { id: newRunId(), ...owner };
+  const { platform, database, definitions } = dependencies;
+  const head = { id: newRunId(platform), ...owner };
   const given = { ...options, input: storableCopy(options.input, 'The input') };
   const original = await database.transact('readonly', (transaction) => readRun(transaction, id));
   if (!original) throw notFound(id);
@@ -43,7 +43,7 @@ export async function toForkStart(
   const stored = await definitionForFork(dependencies, original);
   const redact = dependencies.redact ?? original.redact;
   const compiled = await definitions.compile(stored).catch(() => undefined);
-  const events = forkEvents(original, given, compiled, redact, cut);
+  const events = forkEvents(platform, original, given, compiled, redact, cut);
   // Tags tell of the input, so they do not go with another.
   const kept = given.input === undefined ? tags : undefined;
   const run = newRun({ ...head, workflow, priority, tags: kept, definition: stored.hash, redact }, events);

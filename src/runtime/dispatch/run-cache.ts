@@ -45,20 +45,21 @@ export class RunCache {
     onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void,
     startChild: ChildHost['start'],
   ) {
+    const { platform, database, closed } = dependencies;
     this.children = {
-      database: dependencies.database,
+      database,
       start: startChild,
       cancel: (id, options) =>
-        this.sendIfUnfinished(id, { kind: 'cancel', id: crypto.randomUUID(), ...options }),
+        this.sendIfUnfinished(id, { kind: 'cancel', id: platform.randomUUID(), ...options }),
     };
     this.dependencies = dependencies;
     this.onEvicted = onEvicted;
-    this.relay = new CommandRelay(dependencies.database.name, dependencies.closed, (id, command) => {
+    this.relay = new CommandRelay(platform, database.name, closed, (id, command) => {
       const execution = this.executions.get(id);
       return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;
     });
     // If the database does not answer, each run finds out at its next commit.
-    dependencies.database.onLoss(() => void this.abandonLostRuns().catch(() => {}));
+    database.onLoss(() => void this.abandonLostRuns().catch(() => {}));
   }
 
   has(id: string): boolean {
@@ -176,7 +177,7 @@ export class RunCache {
       let onContended = () => {};
       const contended = new Promise<void>((resolve) => (onContended = resolve));
       const { database, closed } = this.dependencies;
-      const ready = lockRun(database.name, id, closed, onContended).then((unlock) => this.load(id, unlock));
+      const ready = lockRun(database, id, closed, onContended).then((unlock) => this.load(id, unlock));
       opening = { ready: ready.finally(() => this.openings.delete(id)), contended };
       this.openings.set(id, opening);
     }
@@ -212,7 +213,7 @@ export class RunCache {
   ) {
     if (this.isClosing) throw runtimeClosed();
     const { database, writer, slots, suspects, logging, closed } = this.dependencies;
-    const lock = () => lockRun(database.name, log.head.id, closed);
+    const lock = () => lockRun(database, log.head.id, closed);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
       this.onEvicted(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);

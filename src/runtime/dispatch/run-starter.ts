@@ -100,10 +100,10 @@ export class RunStarter {
   }
 
   async startDraft(definition: Definition, input: unknown, tags: string[], origin: Origin): Promise<Run> {
-    const { redact } = this.dependencies;
+    const { platform, redact } = this.dependencies;
     const workflow = definition.workflow.file;
     const head = {
-      id: newRunId(),
+      id: newRunId(platform),
       workflow,
       definition: definition.stored.hash,
       key: keyFor(undefined, origin),
@@ -111,7 +111,7 @@ export class RunStarter {
       redact,
     };
     const start = await toStart(
-      newRun(head, [packStart({ workflow, input, isDraft: true }, redact)]),
+      newRun(head, [packStart(platform, { workflow, input, isDraft: true }, redact)]),
       definition,
     );
     return (await this.enqueue(start)).run;
@@ -152,16 +152,17 @@ export class RunStarter {
   }
 
   private async prepare(path: string, input: unknown, options: StartOptions | undefined, origin: Origin) {
-    expectPlatform();
-    const id = newRunId();
+    const { platform, database, definitions, redact } = this.dependencies;
+    expectPlatform(platform);
+    const id = newRunId(platform);
     const { idempotencyKey, delay, priority, context, tags } = readStartOptions(options ?? {});
-    const { database, definitions, redact } = this.dependencies;
     const first = packStart(
+      platform,
       {
         workflow: path,
         input,
         ...(context && { context }),
-        ...(delay > 0 && { startAt: Date.now() + delay }),
+        ...(delay > 0 && { startAt: platform.now() + delay }),
       },
       redact,
     );

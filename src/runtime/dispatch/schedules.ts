@@ -21,7 +21,7 @@ import { correctedTick, nextCronTime, type Timing, withNextTick } from './ticks.
 
 const TIMING = ['cron', 'every', 'at', 'timezone'] as const;
 
-function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Timing {
+function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>, now: number): Timing {
   const count = [cron, every, at].filter((choice) => choice !== undefined).length;
   if (count !== 1) throw refusal('INVALID_ARGUMENT', 'A schedule needs exactly one of cron, every and at');
   if (every !== undefined) {
@@ -43,16 +43,16 @@ function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>): Ti
   const timing = timezone === undefined ? { cron } : { cron, timezone };
   try {
     new Intl.DateTimeFormat('en', { timeZone: timezone });
-    if (nextCronTime(timing, Date.now()) === undefined) throw new Error('no date ever matches it');
+    if (nextCronTime(timing, now) === undefined) throw new Error('no date ever matches it');
   } catch (error) {
     throw refusal('INVALID_ARGUMENT', `The schedule "${cron}" is invalid: ${messageOf(error)}`);
   }
   return timing;
 }
 
-export function faultOfSchedule(schedule: object): string | undefined {
+export function faultOfSchedule(schedule: object, now: number): string | undefined {
   try {
-    readTiming(schedule);
+    readTiming(schedule, now);
     return undefined;
   } catch (error) {
     return messageOf(error);
@@ -67,7 +67,7 @@ function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): 
 
 /** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
 export async function setSchedule(
-  { database, definitions, expectWork, redact }: Dependencies,
+  { platform, database, definitions, expectWork, redact }: Dependencies,
   options: ScheduleOptions,
 ): Promise<Schedule> {
   // What `list` gives can be set again.
@@ -85,7 +85,7 @@ export async function setSchedule(
   const { id, active } = options;
   expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
   expect(active === undefined || typeof active === 'boolean', 'active', 'true or false', active);
-  const timing = readTiming(options);
+  const timing = readTiming(options, platform.now());
   if (options.timezone !== undefined && timing.cron === undefined)
     logger.warn(`The schedule "${id}" has a timezone, which is ignored: only cron uses one.`);
   const input = storableCopy(options.input, 'The input');
@@ -97,8 +97,8 @@ export async function setSchedule(
     const wanted = { ...kept, id, workflow, input, ...timing, active: active ?? old?.active ?? true };
     const updated = withoutSpentSecrets(
       kept?.nextAt && wanted.active
-        ? { ...wanted, nextAt: correctedTick(kept, Date.now()) }
-        : withNextTick(wanted, Date.now()),
+        ? { ...wanted, nextAt: correctedTick(kept, platform.now()) }
+        : withNextTick(wanted, platform.now()),
       redact,
     );
     await store.put(updated);
@@ -108,12 +108,12 @@ export async function setSchedule(
   return schedule;
 }
 
-function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
-  const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error: toRunError(error) } };
+function failed({ dueAt: _never, ...run }: NewRun, error: unknown, timestamp: number): NewRun {
+  const ending = { type: 'run.failed', timestamp, payload: { error: toRunError(error) } };
   const ended: NewRun = {
     ...run,
     status: 'failed',
-    keptSince: ending.timestamp,
+    keptSince: timestamp,
     events: [...run.events, ending],
   };
   return { ...ended, summary: summaryOf(ended), ...withoutSecrets(ended) };
@@ -121,23 +121,23 @@ function failed({ dueAt: _never, ...run }: NewRun, error: unknown): NewRun {
 
 /** A tick whose workflow cannot be started leaves a failed run, so that it shows. */
 async function prepareTick(
-  { definitions, redact }: Dependencies,
+  { platform, definitions, redact }: Dependencies,
   { id, workflow, input, cron }: Schedule,
 ): Promise<Start> {
-  const head = { id: newRunId(), workflow, redact };
-  const events = [packStart({ workflow, input, schedule: id }, redact)];
+  const head = { id: newRunId(platform), workflow, redact };
+  const events = [packStart(platform, { workflow, input, schedule: id }, redact)];
   try {
     if (cron !== undefined) required(cronPart, 'cron');
     const definition = await definitions.current(workflow);
     return await toStart(newRun({ ...head, definition: definition.stored.hash }, events), definition);
   } catch (error) {
-    return { run: failed(newRun(head, events), error), definition: undefined };
+    return { run: failed(newRun(head, events), error, platform.now()), definition: undefined };
   }
 }
 
 /** Stores the runs for schedules that are due, and moves the schedules on, in one transaction. */
 export async function tick(dependencies: Dependencies, due: Schedule[]): Promise<void> {
-  const { database, redact } = dependencies;
+  const { platform, database, redact } = dependencies;
   const starts = await Promise.all(due.map((schedule) => prepareTick(dependencies, schedule)));
   const ticks = await database.transact('readwrite', async (transaction) => {
     const store = transaction.objectStore('schedules');
@@ -148,7 +148,7 @@ export async function tick(dependencies: Dependencies, due: Schedule[]): Promise
       const { nextAt, workflow } = due[index] as Schedule;
       if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) continue;
       const submission = (await submit(transaction, starts[index] as Start)) as Submission;
-      const now = Date.now();
+      const now = platform.now();
       submissions.push(submission);
       moved.push(withNextTick({ ...schedule, lastAt: now, lastRunId: submission.run.id }, now));
     }

@@ -10,7 +10,8 @@ import {
 import { shareChild } from '../../store/attachments/links.js';
 import type { Collecting, Lane, Place } from '../../store/attachments/records.js';
 import { readRun, type StoredRun } from '../../store/queries.js';
-import type { RunHead, StoredEvent, Writing } from '../../store/schema.js';
+import type { RunHead, StoredEvent } from '../../store/schema.js';
+import type { Writing } from '../../store/transaction.js';
 import { writeCommits } from '../../store/writer.js';
 import { type NewRun, toCommit } from '../history/new-run.js';
 import type { Start } from './start.js';
@@ -32,7 +33,6 @@ type Rules = NonNullable<Start['rules']>;
 
 const kindOf = ({ debounce, gather }: Rules): Collecting | undefined =>
   gather ? 'gather' : debounce === undefined ? undefined : 'debounce';
-const startTimeOf = ({ dueAt = 0 }: NewRun) => Math.max(dueAt, Date.now());
 
 function create(transaction: Writing, run: NewRun, { definition }: Start): Submission {
   writeCommits(transaction, [toCommit(run, definition)]);
@@ -41,7 +41,7 @@ function create(transaction: Writing, run: NewRun, { definition }: Start): Submi
 
 async function wait(transaction: Writing, id: string, lane: Lane, readyAt: number, intake?: Place['intake']) {
   await waitInLane(transaction, id, lane, readyAt, intake);
-  if (readyAt > Date.now()) return readyAt;
+  if (readyAt > transaction.platform.now()) return readyAt;
   return (await ripen(transaction, id)) ? 0 : undefined;
 }
 
@@ -60,7 +60,7 @@ async function collect(
     ...(run.tags ?? []).map((tag) => attach(transaction, toTag(id, tag))),
   ]);
   const isFull = gather !== undefined && count >= gather.max;
-  const wanted = gather && !isFull ? Infinity : Date.now() + debounce;
+  const wanted = gather && !isFull ? Infinity : transaction.platform.now() + debounce;
   const notBefore = Math.max(intake.notBefore, run.dueAt ?? 0);
   const readyAt = Math.max(Math.min(wanted, intake.latestAt), notBefore);
   return wait(
@@ -85,10 +85,12 @@ async function createInLane(
     return create(transaction, start.run, start);
   }
   const created = create(transaction, { ...held, hold: kind ?? 'turn' }, start);
-  if (!kind) return { ...created, laneDueAt: await wait(transaction, held.id, lane, startTimeOf(start.run)) };
+  const now = transaction.platform.now();
+  if (!kind)
+    return { ...created, laneDueAt: await wait(transaction, held.id, lane, Math.max(dueAt ?? 0, now)) };
   const longest =
     rules.gather?.within ?? Math.max(LONGEST_DEBOUNCE_MS, (rules.debounce ?? 0) * MOST_DEBOUNCES);
-  const intake = { kind, count: 0, latestAt: Date.now() + longest, notBefore: 0 };
+  const intake = { kind, count: 0, latestAt: now + longest, notBefore: 0 };
   return { ...created, laneDueAt: await collect(transaction, held.id, intake, start) };
 }
 

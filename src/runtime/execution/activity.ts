@@ -1,5 +1,5 @@
+import type { Cancel } from '../../platform/clock.js';
 import type { CancellationScope } from '../../steps/state/cancellation.js';
-import { clock } from '../../steps/state/timer.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { RunLog } from './run-log.js';
 import type { Release, Slots } from './slots.js';
@@ -23,7 +23,7 @@ export class Activity {
   private releaseSlot: Release = () => {};
   /** What steps wait for while the run is queued for a slot. */
   private waking = { ready: Promise.resolve(), resolve() {} };
-  private idleTimer: ReturnType<typeof setTimeout> | undefined;
+  private cancelIdleCheck: Cancel | undefined;
 
   constructor(log: RunLog, lifecycle: Lifecycle, slots: Slots, onIdle: () => void) {
     this.log = log;
@@ -71,7 +71,7 @@ export class Activity {
   }
 
   sleepUntil(time: number, cancellation: CancellationScope): Promise<void> {
-    return this.wait<void>(cancellation, (end) => clock.callAt(time, end), time);
+    return this.wait<void>(cancellation, (end) => this.log.platform.at(time, end), time);
   }
 
   /** Gets a slot, unless the run has one. */
@@ -112,7 +112,7 @@ export class Activity {
   }
 
   close(): void {
-    clearTimeout(this.idleTimer);
+    this.cancelIdleCheck?.();
     for (const { cancel } of this.waits) cancel();
     this.releaseSlot();
   }
@@ -120,8 +120,8 @@ export class Activity {
   /** Steps go from one to the next in microtasks, so only a later task can tell that none is left. */
   private checkIdleSoon(): void {
     if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.takesCommands) return;
-    this.idleTimer ??= setTimeout(() => {
-      this.idleTimer = undefined;
+    this.cancelIdleCheck ??= this.log.platform.after(0, () => {
+      this.cancelIdleCheck = undefined;
       if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.work.go('release')) return;
       const slot = this.releaseSlot;
       this.releaseSlot = () => {};

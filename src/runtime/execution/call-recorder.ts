@@ -72,7 +72,7 @@ export class CallRecorder implements CallJournal {
   ): number | undefined {
     const begun = this.replay.calls.get(frame.path.text)?.waits.get(frame.attempt)?.get(call);
     if (begun) return begun.payload.until as number | undefined;
-    const since = Date.now();
+    const since = this.log.platform.now();
     const until = timeout === undefined ? undefined : since + timeout;
     this.log.add('step.waiting', { ...address(frame), call, ...request, since, ...(until && { until }) });
     return until;

@@ -1,3 +1,4 @@
+import { delay } from '../../platform/clock.js';
 import { recordDamaged, refusal } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import type { CancelOptions } from '../types.js';
@@ -75,7 +76,7 @@ async function cancel(
   await stored;
   // The caller is to find the run cancelled, or compensating.
   while (lifecycle.takesCommands && !lifecycle.isCompensating) {
-    await Promise.race([execution.closed, new Promise((resolve) => setTimeout(resolve, 10))]);
+    await Promise.race([execution.closed, delay(log.platform, 10)]);
   }
 }
 

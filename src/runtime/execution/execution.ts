@@ -1,5 +1,6 @@
 import { logger } from '../../log/logger.js';
 import type { LogSettings } from '../../log/structured.js';
+import { type Cancel, delay } from '../../platform/clock.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { CancellationScope, Interruption } from '../../steps/state/cancellation.js';
 import { rootFrame } from '../../steps/state/frame.js';
@@ -72,7 +73,7 @@ export class Execution {
   private recorder: Recorder | undefined;
   private unlock: Unlock | undefined;
   private commands = 0;
-  private evictionTimer: ReturnType<typeof setTimeout> | undefined;
+  private cancelEviction: Cancel | undefined;
   private markClosed = () => {};
   /** While the run is the one suspect that may go on. */
   private endTrial: Release | undefined;
@@ -113,7 +114,8 @@ export class Execution {
   /** Executes the run if it is due, and otherwise lets go of it. */
   proceed(slot?: Release): void {
     const { phase } = this.lifecycle;
-    if ((this.log.head.dueAt ?? Infinity) <= Date.now() && phase.go('launch')) void this.launch(slot);
+    if ((this.log.head.dueAt ?? Infinity) <= this.log.platform.now() && phase.go('launch'))
+      void this.launch(slot);
     else slot?.();
     if (phase.is('loaded', 'stalled')) void this.evict();
   }
@@ -193,7 +195,7 @@ export class Execution {
 
   private completeCheckpoint(): Promise<void> | undefined {
     if (this.recorder?.values.completeCheckpoint(true) !== false) return undefined;
-    return new Promise((resolve) => setTimeout(resolve, RECHECK_MS));
+    return delay(this.log.platform, RECHECK_MS);
   }
 
   private async awaitTrial(): Promise<void> {
@@ -251,6 +253,8 @@ export class Execution {
       workflow: workflow.file,
       caller,
       startedAt: () => log.startedAt,
+      clock: log.platform,
+      random: () => log.platform.random(),
       journal,
       supervisor,
       mayCompensate: () => this.mayCompensate,
@@ -272,10 +276,10 @@ export class Execution {
   }
 
   private scheduleEviction(): void {
-    clearTimeout(this.evictionTimer);
+    this.cancelEviction?.();
     if (this.lifecycle.phase.is('stalled')) void this.evict();
-    else if (this.activity.nextDeadline > Date.now() + NEAR_MS)
-      this.evictionTimer = setTimeout(() => this.evict(), IDLE_MS);
+    else if (this.activity.nextDeadline > this.log.platform.now() + NEAR_MS)
+      this.cancelEviction = this.log.platform.after(IDLE_MS, () => this.evict());
   }
 
   /** Drops the run from memory, if all of it is stored and waiting. */
@@ -295,7 +299,7 @@ export class Execution {
 
   private close(refusal?: unknown): void {
     this.lifecycle.phase.go('close');
-    clearTimeout(this.evictionTimer);
+    this.cancelEviction?.();
     this.activity.close();
     this.endTrial?.();
     this.options.onClosed(refusal);

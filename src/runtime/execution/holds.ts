@@ -1,6 +1,6 @@
-import { startingWith } from '../../store/attachments/access.js';
 import { readIntake } from '../../store/attachments/intake.js';
 import { closeIntake, waitInLane } from '../../store/attachments/lanes.js';
+import { startingWith } from '../../store/key-ranges.js';
 import type { Execution } from './execution.js';
 import type { RunLog } from './run-log.js';
 
@@ -9,7 +9,9 @@ export function holdForTurn(log: RunLog): void {
   const { id, lane } = log.head;
   if (!lane) return;
   log.head.hold = 'turn';
-  log.alsoCommit((transaction) => waitInLane(transaction, id, { ...lane, replaces: false }, Date.now()));
+  log.alsoCommit((transaction) =>
+    waitInLane(transaction, id, { ...lane, replaces: false }, log.platform.now()),
+  );
 }
 
 /** Moves the starts that a held run has taken in into its events. Says whether it was held. */

@@ -84,6 +84,7 @@ export function stepLogger(settings: LogSettings, log: RunLog, { name, path, att
   };
   return createLogger(settings, {
     bound,
+    now: () => log.platform.now(),
     clean: (value) => shown(storable(shown(value))),
     store: (record) =>
       log.add('step.log', { name, path: path.text, message: record.msg, record }, { isUrgent: true }),

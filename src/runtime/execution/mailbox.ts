@@ -131,7 +131,7 @@ export class Mailbox {
 
   /** Adds a signal to the log, or throws why not. Returns whether a wait took it. Call `answered` once it is stored. */
   accept(signal: Signal): boolean {
-    const now = Date.now();
+    const now = this.log.platform.now();
     const begun = [...this.open.values()].filter((wait) => wait.signal === signal.signal);
     const waits = begun.filter(({ until = Infinity, path }) => until > now && path === (signal.to ?? path));
     if (signal.to !== undefined && waits.length === 0)

@@ -1,3 +1,5 @@
+import type { Database } from '../../store/database.js';
+
 export type Unlock = () => void;
 
 /**
@@ -5,7 +7,7 @@ export type Unlock = () => void;
  * worker dies. `onContended` is called if it has to be waited for, and `signal` ends that wait.
  */
 export function lockRun(
-  database: string,
+  { name: database, platform: { locks } }: Database,
   runId: string,
   signal: AbortSignal,
   onContended?: () => void,
@@ -16,8 +18,8 @@ export function lockRun(
     const holdOrWait = (lock: Lock | null) => {
       if (lock) return hold();
       onContended?.();
-      return navigator.locks.request(name, { signal }, hold);
+      return locks.request(name, { signal }, hold);
     };
-    navigator.locks.request(name, { ifAvailable: true }, holdOrWait).catch(reject);
+    locks.request(name, { ifAvailable: true }, holdOrWait).catch(reject);
   });
 }

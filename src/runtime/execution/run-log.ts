@@ -1,3 +1,5 @@
+import type { Cancel } from '../../platform/clock.js';
+import type { Platform } from '../../platform/platform.js';
 import { settleEnd } from '../../store/attachments/links.js';
 import { EventReader } from '../../store/events/event-reader.js';
 import { EventWriter } from '../../store/events/event-writer.js';
@@ -20,6 +22,7 @@ const CHANGING_FIELDS = ['status', 'dueAt', 'summary', 'hold', 'hasChildren'] as
 
 /** Where a log is kept. */
 export interface Store {
+  platform: Platform;
   /** If the run has become due sooner, it resolves only once something will wake the worker then. */
   write(commit: Commit, change: Change, isDueSooner: boolean, ended?: () => Run): Promise<void>;
   readEvents(head: RunHead): Promise<StoredEvent[]>;
@@ -47,6 +50,7 @@ interface LogHooks {
 
 /** The events and the head of the run that this runtime holds. They gather in memory until a commit. */
 export class RunLog {
+  readonly platform: Platform;
   readonly head: RunHead;
   readonly writer: EventWriter;
   readonly compaction: Compaction;
@@ -65,7 +69,7 @@ export class RunLog {
   /** The latest commit. Once one has failed so do all after it, and the host is not called again. */
   private committing: Promise<void> | undefined;
   private hasQueuedCommit = false;
-  private flushTimer: ReturnType<typeof setTimeout> | undefined;
+  private cancelFlush: Cancel | undefined;
   private isClosed = false;
   private also: Work[] = [];
   private pinnedStart: number | undefined;
@@ -79,6 +83,7 @@ export class RunLog {
     this.writer = EventWriter.after(reader, head.redact);
     this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.graph.contexts), snapshot);
     this.store = store;
+    this.platform = store.platform;
     this.definition = definition;
     this.storedCount = state === 'new' ? 0 : reader.sequence;
     this.stored = state === 'new' ? undefined : { ...this.head };
@@ -106,7 +111,7 @@ export class RunLog {
 
   /** A first step can ask before it has an event. That event then takes this time, so that the two agree. */
   get startedAt(): number {
-    this.pinnedStart ??= this.head.summary?.startedAt ?? Date.now();
+    this.pinnedStart ??= this.head.summary?.startedAt ?? this.platform.now();
     return this.pinnedStart;
   }
 
@@ -129,7 +134,7 @@ export class RunLog {
     options: { isUrgent?: boolean; similar?: unknown } = {},
   ): Entry {
     const isFirstOfSteps = this.head.summary?.startedAt === undefined && type.startsWith('step.');
-    const timestamp = isFirstOfSteps ? this.startedAt : Date.now();
+    const timestamp = isFirstOfSteps ? this.startedAt : this.platform.now();
     const entry = { sequence: this.writer.sequence, type, timestamp, payload };
     if (this.isClosed) return entry;
     this.append(this.writer.write(entry, options.similar), options.isUrgent);
@@ -140,7 +145,7 @@ export class RunLog {
   }
 
   addChanges(home: Home, changed: [object, Content][]): void {
-    if (!this.isClosed) this.append(this.writer.writeChanges(home, changed, Date.now()));
+    if (!this.isClosed) this.append(this.writer.writeChanges(home, changed, this.platform.now()));
   }
 
   setState(status: RunStatus, dueAt: number | undefined): void {
@@ -148,7 +153,7 @@ export class RunLog {
     this.head.status = status;
     if (dueAt === undefined) delete this.head.dueAt;
     else this.head.dueAt = dueAt;
-    if (isFinished(status)) this.head.keptSince = Date.now();
+    if (isFinished(status)) this.head.keptSince = this.platform.now();
     else delete this.head.keptSince;
     if (this.stored) this.flushSoon();
   }
@@ -192,7 +197,7 @@ export class RunLog {
 
   close(): void {
     this.isClosed = true;
-    clearTimeout(this.flushTimer);
+    this.cancelFlush?.();
   }
 
   /** Only for a run that was not loaded from a snapshot. */
@@ -222,10 +227,10 @@ export class RunLog {
   }
 
   private flushSoon(): void {
-    this.flushTimer ??= setTimeout(() => {
-      this.flushTimer = undefined;
+    this.cancelFlush ??= this.platform.after(FLUSH_MS, () => {
+      this.cancelFlush = undefined;
       void this.commit();
-    }, FLUSH_MS);
+    });
   }
 
   private async write(): Promise<void> {
@@ -247,7 +252,7 @@ export class RunLog {
     if (hasEnded && this.hasSnapshot) commit.snapshot = null;
     if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== 0);
     const wasDueAt = stored?.dueAt ?? Infinity;
-    const isDueSooner = wasDueAt > Date.now() && (head.dueAt ?? Infinity) < wasDueAt;
+    const isDueSooner = wasDueAt > this.platform.now() && (head.dueAt ?? Infinity) < wasDueAt;
     const change = { id: head.id, first, last, status: head.status, dueAt: head.dueAt };
     const isWhole = hasEnded && this.firstInMemory === 0;
     this.hasSnapshot ||= Boolean(commit.snapshot);

@@ -1,3 +1,4 @@
+import { type Clock, delay, every } from '../../platform/clock.js';
 import type { CancellationScope } from '../../steps/state/cancellation.js';
 import { type Release, Slots } from './slots.js';
 
@@ -12,7 +13,12 @@ const TRIAL_MS = 10_000;
  */
 export class Suspects {
   private readonly turns = new Slots(1, () => {});
+  private readonly clock: Clock;
   private waiting = 0;
+
+  constructor(clock: Clock) {
+    this.clock = clock;
+  }
 
   /**
    * Resolves when it is the run's turn, or it is aborted. The function that it gives ends the turn. `onCleared` is
@@ -24,15 +30,15 @@ export class Suspects {
     onCleared: () => Promise<unknown> | undefined,
   ): Promise<Release> {
     this.waiting++;
-    const turn = new Promise((resolve) => setTimeout(resolve, stops * DELAY_FOR_STOP_MS))
+    const turn = delay(this.clock, stops * DELAY_FOR_STOP_MS)
       .then(() => this.turns.acquire())
       .finally(() => this.waiting--);
     await Promise.race([turn, new Promise((resolve) => cancellation.onAbort(resolve))]);
-    const trial = setInterval(() => {
+    const stopLooking = every(this.clock, TRIAL_MS, () => {
       if (this.waiting > 0) void Promise.allSettled([onCleared()]).then(end);
-    }, TRIAL_MS);
+    });
     const end = () => {
-      clearInterval(trial);
+      stopLooking();
       void turn.then((release) => release());
     };
     return end;

@@ -1,3 +1,4 @@
+import type { Channel, Platform } from '../../platform/platform.js';
 import type { Removed } from '../../store/removal.js';
 import type { RunStatus } from '../../store/status.js';
 import type { Run } from '../types.js';
@@ -21,15 +22,22 @@ type Listener = (change: Change, ended?: () => Run) => void;
 
 /** Tells this runtime, and the others on its database, what has been stored. */
 export class Changes {
-  private readonly channel: BroadcastChannel;
+  private readonly platform: Platform;
+  private readonly channel: Channel;
   private readonly listeners = new Map<string | undefined, Set<Listener>>();
   private unsent: Change[] = [];
   private deletions: Change[] = [];
   private readonly closed: AbortSignal;
 
-  constructor(database: string, closed: AbortSignal, onForeign: (change: Change) => void) {
+  constructor(
+    platform: Platform,
+    database: string,
+    closed: AbortSignal,
+    onForeign: (change: Change) => void,
+  ) {
     this.closed = closed;
-    this.channel = new BroadcastChannel(`wakeflow/${database}/changes`);
+    this.platform = platform;
+    this.channel = platform.openChannel(`wakeflow/${database}/changes`);
     this.channel.onmessage = ({ data }: MessageEvent<Change[]>) => {
       for (const change of data) {
         this.notify(change);
@@ -46,7 +54,7 @@ export class Changes {
   }
 
   publishRemoved(removed: Removed[]): void {
-    const deletedAt = Date.now();
+    const deletedAt = this.platform.now();
     this.deletions = this.deletedSince(deletedAt - DELETIONS_KEPT_MS);
     for (const { id, status, eventCount } of removed) {
       const change = { id, first: eventCount, last: eventCount, status, dueAt: undefined, deletedAt };

@@ -1,3 +1,4 @@
+import type { Clock } from '../../platform/clock.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { COMPENSATES } from '../../steps/state/scope.js';
 import { findGiven, isChange } from '../../store/events/format.js';
@@ -43,6 +44,7 @@ const BEGINNINGS = ['step.started', 'step.expanded', 'step.element'];
 
 /** The events of a fork: a start of its own, and what the original did before the step. */
 export function forkEvents(
+  clock: Clock,
   original: StoredRun,
   { fromStep, input }: ForkOptions,
   compiled: CompiledWorkflow | undefined,
@@ -77,7 +79,7 @@ export function forkEvents(
   const isDraft = past[0]?.payload.isDraft;
   if (!hasNewInput) requireWhole(formerInput);
   rewriter.add(
-    startEvent({
+    startEvent(clock, {
       workflow,
       input: hasNewInput ? input : formerInput,
       forkOf: id,
@@ -112,6 +114,6 @@ export function forkEvents(
     ...(hasNewInput && { hasNewInput }),
     ...(keepsFailures && { keepsFailures }),
   };
-  rewriter.add({ type: 'run.forked', timestamp: Date.now(), payload });
+  rewriter.add({ type: 'run.forked', timestamp: clock.now(), payload });
   return rewriter.events;
 }

@@ -1,10 +1,12 @@
+import type { Cancel, Clock } from '../../platform/clock.js';
 import { EventReader } from '../../store/events/event-reader.js';
 import type { ShownEvent } from '../../store/events/format.js';
 import { holdsSecrets, shownEvents } from '../../store/events/forms.js';
 import { EventViewer, isShownAsStored } from '../../store/events/shown-events.js';
 import { readEvents, withEvents } from '../../store/queries.js';
-import type { RunHead, Transaction } from '../../store/schema.js';
+import type { RunHead } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
+import type { Transaction } from '../../store/transaction.js';
 import type { RunEvent } from '../types.js';
 import { settleIfFew } from './run.js';
 
@@ -13,12 +15,17 @@ const KEPT_MS = 30_000;
 
 interface Following {
   reader: EventReader;
-  expiry: ReturnType<typeof setTimeout>;
+  cancelExpiry: Cancel;
 }
 
 /** Reads the later events of runs. Those can refer to earlier ones, which it keeps while someone follows the run. */
 export class HistoryReader {
   private readonly followed = new Map<string, Following>();
+  private readonly clock: Clock;
+
+  constructor(clock: Clock) {
+    this.clock = clock;
+  }
 
   /** The events from the sequence number `first` on. */
   async read(transaction: Transaction<'readonly'>, head: RunHead, first: number): Promise<RunEvent[]> {
@@ -63,9 +70,12 @@ export class HistoryReader {
   }
 
   private keep(key: string, reader: EventReader | undefined): void {
-    clearTimeout(this.followed.get(key)?.expiry);
+    this.followed.get(key)?.cancelExpiry();
     this.followed.delete(key);
     if (reader)
-      this.followed.set(key, { reader, expiry: setTimeout(() => this.followed.delete(key), KEPT_MS) });
+      this.followed.set(key, {
+        reader,
+        cancelExpiry: this.clock.after(KEPT_MS, () => this.followed.delete(key)),
+      });
   }
 }

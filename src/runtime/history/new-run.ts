@@ -1,3 +1,4 @@
+import type { Clock } from '../../platform/clock.js';
 import { EventWriter } from '../../store/events/event-writer.js';
 import type { ShownEvent } from '../../store/events/format.js';
 import type { StoredRun } from '../../store/queries.js';
@@ -17,15 +18,19 @@ export type NewRun = StoredRun;
 type Origin = { workflow: string; input: unknown; startAt?: number } & StoredEvent['payload'];
 
 /** Throws if the input cannot be stored. */
-export function startEvent({ workflow, input, ...rest }: Origin): ShownEvent {
+export function startEvent(clock: Clock, { workflow, input, ...rest }: Origin): ShownEvent {
   if (rest.context) rest.context = new Converter().convert(rest.context, 'The context');
   const payload = { workflow, input: new Converter().convert(input, 'The input'), ...rest };
-  return { type: 'run.started', timestamp: Date.now(), payload };
+  return { type: 'run.started', timestamp: clock.now(), payload };
 }
 
 /** The first event as it is stored. What the caller does to its input from now on changes nothing. */
-export const packStart = (origin: Origin, redact: string[] | undefined, secrets: Secret[] = []) =>
-  new EventWriter(redact).inherit(secrets).write(startEvent(origin));
+export const packStart = (
+  clock: Clock,
+  origin: Origin,
+  redact: string[] | undefined,
+  secrets: Secret[] = [],
+) => new EventWriter(redact).inherit(secrets).write(startEvent(clock, origin));
 
 /** A run that is pending until the `startAt` of its first event, or due at once. */
 export function newRun(head: Omit<RunHead, 'status'>, events: StoredEvent[]): NewRun {

@@ -1,5 +1,7 @@
+import type { Clock } from '../../platform/clock.js';
 import type { Database } from '../../store/database.js';
 import { findRuns } from '../../store/find-runs.js';
+import { atLeast } from '../../store/key-ranges.js';
 import { findRecentEvents, withEvents } from '../../store/queries.js';
 import { isRuntimeClosed, type Refusal, recordDamaged, refusal, runLost } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
@@ -18,6 +20,7 @@ export function notFound(id: string): Refusal {
 }
 
 interface Sources {
+  platform: Clock;
   database: Database;
   changes: Changes;
   history: HistoryReader;
@@ -61,12 +64,9 @@ function follow<Item>(
         yield* items;
         if (isOver) return;
         if (isOutdated || isClosed) continue;
-        let timer: ReturnType<typeof setTimeout> | undefined;
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-          timer = setTimeout(resolve, RECHECK_MS);
-        });
-        clearTimeout(timer);
+        const cancel = sources.platform.after(RECHECK_MS, () => wake());
+        await new Promise<void>((resolve) => (wake = resolve));
+        cancel();
       }
     } finally {
       unsubscribe();
@@ -154,7 +154,7 @@ export async function readChanged({ database, history }: Sources, unread: Change
 export function readSince({ database, history, changes }: Sources, time: number): Promise<RunEvent[]> {
   return database.transact('readonly', async (transaction) => {
     const heads = await Promise.all([
-      transaction.objectStore('runs').index('keptSince').getAll(IDBKeyRange.lowerBound(time)),
+      transaction.objectStore('runs').index('keptSince').getAll(atLeast(time)),
       findRuns(transaction, { statuses: UNFINISHED }, Infinity),
     ]);
     const read = async (head: RunHead) => {
@@ -185,13 +185,13 @@ export function resultOf(
   wasStored = false,
 ): Promise<Run> {
   return new Promise<Run>((resolve, reject) => {
-    let timer: ReturnType<typeof setTimeout> | undefined;
+    let cancelLook = () => {};
     let isSettled = false;
     let failures = 0;
     let hasExisted = wasStored;
     const settle = (finish: () => void) => {
       isSettled = true;
-      clearTimeout(timer);
+      cancelLook();
       unsubscribe();
       finish();
     };
@@ -203,11 +203,11 @@ export function resultOf(
           hasExisted = true;
           return isFinished(head.status) ? withEvents(transaction, head) : undefined;
         });
-        clearTimeout(timer);
+        cancelLook();
         if (run) settle(() => resolve(toRun(run)));
-        else if (!isSettled) timer = setTimeout(look, RECHECK_MS);
+        else if (!isSettled) cancelLook = sources.platform.after(RECHECK_MS, look);
       } catch (error) {
-        clearTimeout(timer);
+        cancelLook();
         // The run goes on once the database works again, and a caller that is refused would start another.
         if (
           (error as Refusal).code === 'RUN_NOT_FOUND' ||
@@ -215,7 +215,7 @@ export function resultOf(
           ++failures > MOST_FAILED_READS
         )
           settle(() => reject(error));
-        else if (!isSettled) timer = setTimeout(look, 1000);
+        else if (!isSettled) cancelLook = sources.platform.after(1000, look);
       }
     };
     const unsubscribe = subscribe(sources, id, (change, ended) => {

@@ -1,5 +1,5 @@
 import { logger } from '../../log/logger.js';
-import type { Host } from './host.js';
+import type { Host } from '../../platform/host.js';
 import { listen } from './listen.js';
 import { rechecks } from './rechecks.js';
 

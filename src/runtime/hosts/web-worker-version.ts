@@ -1,4 +1,4 @@
-import type { WorkerVersion } from './host.js';
+import type { WorkerVersion } from '../../platform/host.js';
 
 /**
  * A version that is installing or waiting runs its script too, beside the active one and with other bindings. It holds

@@ -1,6 +1,6 @@
+import type { Host } from '../../platform/host.js';
 import { BackgroundSync } from './background-sync.js';
 import { EventHolds } from './event-holds.js';
-import type { Host } from './host.js';
 import { webWorkerVersion } from './web-worker-version.js';
 
 /** A web service worker has no alarms. It lives while an event is extended, and Background Sync can start it again. */

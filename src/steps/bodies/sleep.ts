@@ -4,10 +4,9 @@ import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
 import { codedError } from '../../workflow/errors.js';
 import { describeValue } from '../../workflow/load/field.js';
 import type { Compiler } from '../compiler.js';
-import { frameOf } from '../state/frame.js';
+import { frameOf, sleepUntil } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
 import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep, type Scope } from '../state/scope.js';
-import { sleepUntil } from '../state/timer.js';
 import { compileValue } from '../template.js';
 
 function sleepStep(findTime: (input: unknown, scope: Scope) => Eventual<number>, traits = 0): Action {
@@ -24,7 +23,8 @@ function sleepStep(findTime: (input: unknown, scope: Scope) => Eventual<number>,
   return { run, traits: traits | HAS_EFFECTS | NEEDS_FRAME };
 }
 
-export const compileSleep = (duration: number) => sleepStep(() => Date.now() + duration);
+export const compileSleep = (duration: number) =>
+  sleepStep((_input, scope) => frameOf(scope).run.clock.now() + duration);
 
 export function compileSleepUntil(until: TemplateText, compiler: Compiler): Action {
   const fixed = parseTime(until.text.trim());

@@ -49,7 +49,7 @@ export async function compileWaitFor(
     const isNew = makePrompt && !frame.journal?.recall(frame, 'step.waiting');
     const made = isNew ? { prompt: await makePrompt.run(input, scope) } : undefined;
     const { since, until } = decideOnce(frame, 'step.waiting', () => {
-      const now = Date.now();
+      const now = frame.run.clock.now();
       return { ...request, ...made, since: now, ...(timeout !== undefined && { until: now + timeout }) };
     });
     const waiting = new CancellationScope();

@@ -6,7 +6,7 @@ import type { RunError } from '../../workflow/types.js';
 import type { Compiler } from '../compiler.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
-import { frameOf, withFrame } from '../state/frame.js';
+import { frameOf, sleepUntil, withFrame } from '../state/frame.js';
 import { decideOnce, replayEnded } from '../state/replay.js';
 import {
   type Action,
@@ -18,7 +18,6 @@ import {
   traitsOf,
 } from '../state/scope.js';
 import { copyOfError, describeFailure, errorAt, origins } from '../state/step-errors.js';
-import { sleepUntil } from '../state/timer.js';
 import { compileCondition } from '../template.js';
 import type { Catcher } from './catch.js';
 
@@ -28,11 +27,11 @@ type Verdict = { error: RunError; until?: number };
 /** An attempt gives the step's result, or else says when the next one is. */
 type Ending = StepResult | { next: Verdict };
 
-function delayAfter(failures: number, retry: Retry, { details }: RunError): number {
+function delayAfter(failures: number, retry: Retry, { details }: RunError, random: number): number {
   const { backoff, delay, maxDelay, factor, jitter } = retry;
   const growth = { fixed: 1, linear: failures, exponential: Math.min(factor ** (failures - 1), 2 ** 40) };
   // Delays that have reached the bound have to vary too.
-  const varied = Math.min(delay * growth[backoff], maxDelay) * (1 + jitter * (2 * Math.random() - 1));
+  const varied = Math.min(delay * growth[backoff], maxDelay) * (1 + jitter * (2 * random - 1));
   const asked = parseDuration(details?.retryAfter) ?? 0;
   return Math.ceil(Math.max(Math.min(varied, maxDelay), Number.isFinite(asked) ? asked : 0));
 }
@@ -82,7 +81,11 @@ export function withAttempts(
       mayHelp &&
       (!when || (await when.run(input, withFrame(scope, { error: copyOfError(error) }))))
     ) {
-      const decide = () => ({ error, until: Date.now() + delayAfter(failures, retry, error) });
+      const { run } = frame;
+      const decide = () => ({
+        error,
+        until: run.clock.now() + delayAfter(failures, retry, error, run.random()),
+      });
       return { next: decideOnce(frame, 'step.retrying', decide) };
     }
     if (!catcher) return giveUp(thrown, scope);

@@ -8,7 +8,7 @@ import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep } from '../state/sc
 export function withTimeout(step: Action, milliseconds: number, sparesWaits = false): Action {
   const run: RunStep = async (input, scope) => {
     const frame = frameOf(scope);
-    const fromNow = () => ({ until: Date.now() + milliseconds });
+    const fromNow = () => ({ until: frame.run.clock.now() + milliseconds });
     const hasWaited = sparesWaits && frame.journal?.calls.hasWaited(frame);
     const deadline = hasWaited ? fromNow() : decideOnce(frame, 'step.deadline', fromNow);
     const cancellation = new CancellationScope();
@@ -20,7 +20,7 @@ export function withTimeout(step: Action, milliseconds: number, sparesWaits = fa
     const start = ({ until }: typeof deadline) => {
       stop();
       timer = new CancellationScope();
-      if (until < Date.now()) expire();
+      if (until < frame.run.clock.now()) expire();
       else frame.run.supervisor.sleepUntil(until, timer).then(expire, () => {});
     };
     const onWaiting = sparesWaits

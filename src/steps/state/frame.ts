@@ -1,3 +1,5 @@
+import { systemClock } from '../../platform/clock.js';
+import type { Eventual } from '../../templates/eventual.js';
 import { CancellationScope } from './cancellation.js';
 import { IN_MEMORY, needsRuntime } from './in-memory.js';
 import { Saga } from './saga.js';
@@ -26,12 +28,14 @@ export function rootFrame(run: Omit<RunState, 'saga'>, cancellation: Cancellatio
 export function frameInMemory(workflow: string): StepFrame {
   // `randomUUID` is missing from pages that are not secure.
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (word) => word.toString(36)).join('-');
-  const now = Date.now();
+  const now = systemClock.now();
   const run = {
     id,
     workflow,
     caller: undefined,
     startedAt: () => now,
+    clock: systemClock,
+    random: () => Math.random(),
     journal: undefined,
     supervisor: IN_MEMORY,
     mayCompensate: () => true,
@@ -69,4 +73,9 @@ export function passScope(scope: Scope, number: number, counter: 'index' | 'iter
   return scope.frame
     ? withFrame(scope, { path: attemptPath(scope.frame).pass(number), attempt: 1, [counter]: number })
     : scope;
+}
+
+/** A time that has passed is no wait, so that a replay gets past it even when it is stopped. */
+export function sleepUntil(time: number, { run, cancellation }: StepFrame): Eventual<void> {
+  return time > run.clock.now() ? run.supervisor.sleepUntil(time, cancellation) : undefined;
 }

@@ -1,6 +1,6 @@
+import { systemClock } from '../../platform/clock.js';
 import { codedError } from '../../workflow/errors.js';
 import type { Supervisor } from './journal.js';
-import { clock } from './timer.js';
 
 const nothing = () => undefined;
 
@@ -19,7 +19,7 @@ export const IN_MEMORY: Supervisor = {
   wake: nothing,
   sleepUntil: (time, cancellation) =>
     new Promise((resolve, reject) => {
-      const cancel = clock.callAt(time, () => {
+      const cancel = systemClock.at(time, () => {
         unlisten();
         resolve();
       });

@@ -1,3 +1,4 @@
+import type { Clock } from '../../platform/clock.js';
 import type { Eventual } from '../../templates/eventual.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import type { BodyOf } from '../../workflow/definition.js';
@@ -14,6 +15,9 @@ export interface RunState {
   workflow: string;
   caller: string | undefined;
   startedAt(): number;
+  clock: Clock;
+  /** From 0 up to 1. */
+  random(): number;
   journal: Journal | undefined;
   supervisor: Supervisor;
   saga: Saga;

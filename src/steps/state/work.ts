@@ -1,3 +1,4 @@
+import type { Cancel } from '../../platform/clock.js';
 import type { Eventual } from '../../templates/eventual.js';
 import { nextTurn } from '../../templates/turns.js';
 import type { Watcher } from '../../templates/watcher.js';
@@ -30,16 +31,16 @@ function awaitWork<Result>(
 ): Promise<Result> {
   entry?.begin();
   const done = entry ? () => entry.end() : run.supervisor.busy();
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let cancelGrace: Cancel | undefined;
   let unlisten: () => void;
   return new Promise<Result>((resolve, reject) => {
     work.then(resolve, (error) => reject(cancellation.reason ?? error));
     unlisten = cancellation.onAbort((reason) => {
-      if (undo && reason.kind === 'abort') timer = setTimeout(reject, GRACE_MS, reason);
+      if (undo && reason.kind === 'abort') cancelGrace = run.clock.after(GRACE_MS, () => reject(reason));
       else reject(reason);
     });
   }).finally(() => {
-    clearTimeout(timer);
+    cancelGrace?.();
     unlisten();
     return done();
   });

@@ -1,8 +1,7 @@
-import type { Reading, RunHead, Writing } from '../schema.js';
+import { startingWith } from '../key-ranges.js';
+import type { RunHead } from '../schema.js';
+import type { Reading, Writing } from '../transaction.js';
 import type { Attachment, Attachments, Errand, Receipt, Term } from './records.js';
-
-/** The keys that begin with these parts. Arrays sort after all else. */
-export const startingWith = (...prefix: Term) => IDBKeyRange.bound(prefix, [...prefix, []]);
 
 export function readAttached<Kind extends keyof Attachments>(
   transaction: Reading,
@@ -20,7 +19,11 @@ export const attach = (transaction: Writing, attachment: Attachment) =>
   transaction.objectStore('attachments').put(attachment);
 
 export function post(transaction: Writing, runId: string, command: Errand) {
-  return attach(transaction, { id: [runId, 'command', crypto.randomUUID()], command, dueAt: 0 });
+  return attach(transaction, {
+    id: [runId, 'command', transaction.platform.randomUUID()],
+    command,
+    dueAt: 0,
+  });
 }
 
 export const toTag = (runId: string, tag: string): Attachment => ({

@@ -3,7 +3,8 @@ import type { Secret } from '../../values/redaction/secrets.js';
 import { EventReader } from '../events/event-reader.js';
 import { EventWriter } from '../events/event-writer.js';
 import { openLast } from '../events/open-last.js';
-import type { Reading, RunHead, StoredEvent } from '../schema.js';
+import type { RunHead, StoredEvent } from '../schema.js';
+import type { Reading } from '../transaction.js';
 import { readAttached } from './access.js';
 
 /** What the starts that a held run has taken in add up to. */
@@ -42,7 +43,8 @@ export function admissionOf(
   { redact }: RunHead,
   events: StoredEvent[],
   { payload, secrets }: Intake,
+  timestamp: number,
 ): StoredEvent {
   const writer = EventWriter.after(new EventReader().readAll(events), redact).inherit(secrets);
-  return writer.write({ type: 'run.admitted', timestamp: Date.now(), payload });
+  return writer.write({ type: 'run.admitted', timestamp, payload });
 }

@@ -1,5 +1,6 @@
-import type { Reading, Writing } from '../schema.js';
-import { attach, byTerm, post, readAttached, startingWith } from './access.js';
+import { between, type KeyRange, startingWith } from '../key-ranges.js';
+import type { Reading, Writing } from '../transaction.js';
+import { attach, byTerm, post, readAttached } from './access.js';
 import type { Collecting, Lane, Place, Term } from './records.js';
 
 const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
@@ -33,10 +34,10 @@ export function waitInLane(
 
 const begun = ({ name }: Lane) => startingWith('lane', name, 'begun');
 const waiting = ({ name }: Lane) => startingWith('lane', name, 'waiting');
-const ready = ({ name }: Lane) =>
-  IDBKeyRange.bound(['lane', name, 'waiting'], ['lane', name, 'waiting', Date.now(), []]);
+const ready = ({ platform }: Reading, { name }: Lane) =>
+  between(['lane', name, 'waiting'], ['lane', name, 'waiting', platform.now(), []]);
 
-const readPlaces = (transaction: Reading, range: IDBKeyRange, count?: number) =>
+const readPlaces = (transaction: Reading, range: KeyRange, count?: number) =>
   byTerm(transaction).getAll(range, count) as Promise<Place[]>;
 
 /** The place of the run that takes in the lane's starts. */
@@ -73,14 +74,16 @@ async function isFull(transaction: Reading, lane: Lane): Promise<boolean> {
 export async function hasRoom(transaction: Reading, lane: Lane): Promise<boolean> {
   const [full, next] = await Promise.all([
     isFull(transaction, lane),
-    byTerm(transaction).getKey(ready(lane)),
+    byTerm(transaction).getKey(ready(transaction, lane)),
   ]);
   return !full && !next;
 }
 
 /** A replaced run that has begun keeps its place until it has ended, so the limit holds while it compensates. */
 async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean> {
-  const lists = await Promise.all([begun(lane), ready(lane)].map((range) => readPlaces(transaction, range)));
+  const lists = await Promise.all(
+    [begun(lane), ready(transaction, lane)].map((range) => readPlaces(transaction, range)),
+  );
   const surplus = lists
     .flat()
     .filter(({ isReplaced }) => !isReplaced)
@@ -97,7 +100,7 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
 async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
   let hasPosted = false;
   for (;;) {
-    const [next] = await readPlaces(transaction, ready(lane), 1);
+    const [next] = await readPlaces(transaction, ready(transaction, lane), 1);
     if (!next || (await isFull(transaction, next.lane))) return hasPosted;
     await Promise.all([
       putPlace(transaction, { id: next.id, lane: next.lane }),
@@ -110,7 +113,7 @@ async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
 /** For a place whose `dueAt` has come. If its run has to wait on, the end of another will admit it. */
 export async function ripen(transaction: Writing, runId: string): Promise<boolean> {
   const [place] = await readAttached(transaction, runId, 'place');
-  if (place?.dueAt === undefined || place.dueAt > Date.now()) return false;
+  if (place?.dueAt === undefined || place.dueAt > transaction.platform.now()) return false;
   await putPlace(transaction, { ...place, dueAt: undefined });
   const { lane } = place;
   const hasReplaced = lane.replaces && lane.limit < Infinity && (await replaceOldest(transaction, lane));

@@ -1,5 +1,7 @@
-import type { Reading, StoredEvent, Writing } from '../schema.js';
-import { attach, byTerm, post, readAttached, startingWith } from './access.js';
+import { startingWith } from '../key-ranges.js';
+import type { StoredEvent } from '../schema.js';
+import type { Reading, Writing } from '../transaction.js';
+import { attach, byTerm, post, readAttached } from './access.js';
 import { findBlockers, leaveLane } from './lanes.js';
 import type { Link } from './records.js';
 

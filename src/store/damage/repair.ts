@@ -1,11 +1,14 @@
-import type { StoreKey, StoreNames } from 'idb';
 import { logger } from '../../log/logger.js';
-import { type Schema, STORES, type Transaction } from '../schema.js';
+import { type Clock, delay } from '../../platform/clock.js';
+import type { Platform } from '../../platform/platform.js';
+import { between } from '../key-ranges.js';
+import type { StoreName } from '../schema.js';
+import { type Schema, STORES } from '../schema.js';
+import type { Transaction } from '../transaction.js';
 import { isLostValue, isUnreadableValue } from './read-errors.js';
 import { replaceRecord } from './replacements.js';
 
-type Store = StoreNames<Schema>;
-type Key = StoreKey<Schema, Store>;
+type Key = Schema[StoreName]['key'];
 
 /** Rejects with what IndexedDB threw. */
 type Transact = <Mode extends 'readonly' | 'readwrite', Result>(
@@ -19,8 +22,8 @@ const PAGE = 50;
 const PAUSES_MS = [200, 1000, 4000];
 
 /** Why the records from the first of these keys to the last cannot be read. A failure of another kind is thrown. */
-async function findReadError(transact: Transact, store: Store, keys: Key[]): Promise<unknown> {
-  const range = IDBKeyRange.bound(keys[0], keys.at(-1));
+async function findReadError(transact: Transact, store: StoreName, keys: Key[]): Promise<unknown> {
+  const range = between(keys[0], keys.at(-1));
   try {
     await transact('readonly', (transaction) => transaction.objectStore(store).getAll(range));
     return undefined;
@@ -30,7 +33,7 @@ async function findReadError(transact: Transact, store: Store, keys: Key[]): Pro
   }
 }
 
-async function findUnreadable(transact: Transact, store: Store): Promise<Key[]> {
+async function findUnreadable(transact: Transact, store: StoreName): Promise<Key[]> {
   const keys = await transact('readonly', (transaction) => transaction.objectStore(store).getAllKeys());
   const unreadable: Key[] = [];
   for (let start = 0; start < keys.length; start += PAGE) {
@@ -41,11 +44,16 @@ async function findUnreadable(transact: Transact, store: Store): Promise<Key[]> 
   return unreadable;
 }
 
-async function replaceIfDamaged(transact: Transact, store: Store, key: Key): Promise<boolean> {
+async function replaceIfDamaged(
+  clock: Clock,
+  transact: Transact,
+  store: StoreName,
+  key: Key,
+): Promise<boolean> {
   let error = await findReadError(transact, store, [key]);
   for (const pause of PAUSES_MS) {
     if (!error || isLostValue(error)) break;
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await delay(clock, pause);
     error = await findReadError(transact, store, [key]);
   }
   if (!error) return false;
@@ -55,13 +63,19 @@ async function replaceIfDamaged(transact: Transact, store: Store, key: Key): Pro
 }
 
 /** Replaces each record that cannot be read, since it fails every request that touches it. Says whether there was one. */
-export async function repairRecords(database: string, transact: Transact): Promise<boolean> {
+export async function repairRecords(
+  platform: Platform,
+  database: string,
+  transact: Transact,
+): Promise<boolean> {
   // One runtime at a time, so that none replaces what was stored after another's repair.
-  return navigator.locks.request(`wakeflow-repair/${database}`, async () => {
-    const found: [Store, Key][] = [];
+  return platform.locks.request(`wakeflow-repair/${database}`, async () => {
+    const found: [StoreName, Key][] = [];
     for (const store of STORES)
       for (const key of await findUnreadable(transact, store)) found.push([store, key]);
-    const replaced = await Promise.all(found.map(([store, key]) => replaceIfDamaged(transact, store, key)));
+    const replaced = await Promise.all(
+      found.map(([store, key]) => replaceIfDamaged(platform, transact, store, key)),
+    );
     return replaced.includes(true);
   });
 }

@@ -1,9 +1,10 @@
-import type { StoreKey, StoreNames } from 'idb';
 import { attach, readAttached } from '../attachments/access.js';
 import { settleEnd } from '../attachments/links.js';
 import { type Refusal, recordDamaged } from '../refusal.js';
 import { removeRecords } from '../removal.js';
-import { FORMAT_OF_EVENTS, type RunHead, type Schema, type Writing } from '../schema.js';
+import type { StoreName } from '../schema.js';
+import { FORMAT_OF_EVENTS, type RunHead, type Schema } from '../schema.js';
+import type { Writing } from '../transaction.js';
 
 const toStoredError = ({ message, code, status }: Refusal) => ({ message, code, status });
 
@@ -32,7 +33,7 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
   const [caller] = (await readIndexKey(transaction, 'caller', id)) ?? [];
   const key = await readIndexKey(transaction, 'key', id);
   const error = toStoredError(recordDamaged('run', id));
-  const endedAt = Date.now();
+  const endedAt = transaction.platform.now();
   const createdAt = timeOfId(id) ?? endedAt;
   const head: RunHead = {
     id,
@@ -61,8 +62,8 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
 /** Puts in the place of an unreadable record what can still be said of it. */
 export async function replaceRecord(
   transaction: Writing,
-  store: StoreNames<Schema>,
-  key: StoreKey<Schema, StoreNames<Schema>>,
+  store: StoreName,
+  key: Schema[StoreName]['key'],
 ): Promise<void> {
   if ((await transaction.objectStore(store).getKey(key)) === undefined) return;
   const id = typeof key === 'string' ? key : key[0];

@@ -1,18 +1,24 @@
+import type { Clock } from '../../platform/clock.js';
 import { toJson } from '../../values/json-codec.js';
 import { firstPortion } from '../../values/portions.js';
 import type { Database } from '../database.js';
 import { holdsSecrets, withoutSecrets } from '../events/forms.js';
+import { above } from '../key-ranges.js';
 import { type StoredRun, withEvents } from '../queries.js';
 import type { Schedule } from '../schedule.js';
 import { hideInput } from '../schedule.js';
-import type { RunHead, Transaction } from '../schema.js';
+import type { RunHead } from '../schema.js';
+import type { Transaction } from '../transaction.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
 import { type ExportedRun, readRelations } from './relations.js';
 
 const PAGE = 500;
 
 /** A run cannot go on elsewhere without the values that an export hides. */
-function toExported({ keptSince: _local, summary: _derived, ...stored }: ExportedRun): ExportedRun {
+function toExported(
+  { keptSince: _local, summary: _derived, ...stored }: ExportedRun,
+  now: number,
+): ExportedRun {
   const hidden = holdsSecrets(stored) ? withoutSecrets(stored) : undefined;
   // What it has taken in is in its last event.
   const run: ExportedRun = { ...stored, ...(stored.hold && { hold: 'turn' }), ...hidden };
@@ -23,12 +29,12 @@ function toExported({ keptSince: _local, summary: _derived, ...stored }: Exporte
     code: 'RUN_REDACTED',
     status: 409,
   };
-  const ending = { type: 'run.failed', timestamp: Date.now(), payload: { error } };
+  const ending = { type: 'run.failed', timestamp: now, payload: { error } };
   return { ...head, status: 'failed', isRedacted: true, events: [...events, ending] };
 }
 
 async function readPage(transaction: Transaction<'readonly'>, after: string | undefined, count = PAGE) {
-  const range = after === undefined ? null : IDBKeyRange.lowerBound(after, true);
+  const range = after === undefined ? undefined : above(after);
   const heads = await transaction.objectStore('runs').getAll(range, count);
   const read = async (head: RunHead): Promise<ExportedRun> => ({
     ...(await withEvents(transaction, head)),
@@ -54,16 +60,16 @@ async function assemble(
   );
   const schedules = await transaction.objectStore('schedules').getAll();
   return {
-    runs: runs.map(toExported),
+    runs: runs.map((run) => toExported(run, transaction.platform.now())),
     definitions: definitions.filter(Boolean),
     // A damaged one has no timing, so an import would refuse it.
     schedules: schedules.filter(({ error }) => !error).map(toExportedSchedule),
   };
 }
 
-async function encode(contents: object): Promise<HistoryExport> {
+async function encode(contents: object, clock: Clock): Promise<HistoryExport> {
   const encoded = (await toJson(contents)) as Pick<HistoryExport, 'runs' | 'definitions' | 'schedules'>;
-  return { format: FORMAT, version: VERSION, exportedAt: Date.now(), ...encoded };
+  return { format: FORMAT, version: VERSION, exportedAt: clock.now(), ...encoded };
 }
 
 export async function exportHistory(
@@ -79,7 +85,7 @@ export async function exportHistory(
     }
     return assemble(transaction, runs, redact);
   });
-  return encode(contents);
+  return encode(contents, database.platform);
 }
 
 /** Where a portion begins: after the run with that id, and at that event of the next. */
@@ -112,5 +118,5 @@ export async function exportPortion(
         : { after: last.id };
     contents.runs.push({ ...last, events });
   }
-  return { portion: await encode(contents), next };
+  return { portion: await encode(contents, database.platform), next };
 }

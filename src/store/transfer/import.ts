@@ -1,6 +1,7 @@
 import type { Database } from '../database.js';
-import type { Transaction } from '../schema.js';
+import { between } from '../key-ranges.js';
 import { isFinished } from '../status.js';
+import type { Transaction } from '../transaction.js';
 import { wholeRun } from '../writer.js';
 import { type FindFault, readExport } from './read-export.js';
 import { addRelations, type ExportedRun } from './relations.js';
@@ -23,7 +24,7 @@ async function addRun(
     ...rest,
     events,
     ...(isFree && { key }),
-    ...(isFinished(rest.status) && { keptSince: Date.now() }),
+    ...(isFinished(rest.status) && { keptSince: transaction.platform.now() }),
   });
   if (chunk) await transaction.objectStore('chunks').add(chunk);
   await runs.add(head);
@@ -43,7 +44,7 @@ export function importHistory(database: Database, data: unknown, faultOfSchedule
       if (!(await store.getKey(schedule.id))) await store.add(schedule);
     }
     const ids = runs.map(({ id }) => id).sort();
-    const range = IDBKeyRange.bound(ids[0] ?? '', ids.at(-1) ?? '');
+    const range = between(ids[0] ?? '', ids.at(-1) ?? '');
     const known = new Set(await transaction.objectStore('runs').getAllKeys(range));
     const added = runs.filter(({ id }) => !known.has(id) && known.add(id));
     const takenKeys = new Set<string>();

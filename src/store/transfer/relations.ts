@@ -3,8 +3,9 @@ import { attach, labelsOf, post, readAttached, toReceipt } from '../attachments/
 import { putPlace, waitInLane } from '../attachments/lanes.js';
 import { toLink } from '../attachments/links.js';
 import type { StoredRun } from '../queries.js';
-import type { Reading, RunHead, Writing } from '../schema.js';
+import type { RunHead } from '../schema.js';
 import { isFinished } from '../status.js';
+import type { Reading, Writing } from '../transaction.js';
 
 /** What an export keeps of a run's attachments. The others follow from its head, or are in its events. */
 export interface Relations {
@@ -64,7 +65,7 @@ export function faultOfRelations(run: Record<string, unknown>): string | undefin
 export async function addRelations(
   transaction: Writing,
   head: RunHead,
-  { readyAt = Date.now(), receipts = [], children = [] }: Relations,
+  { readyAt = transaction.platform.now(), receipts = [], children = [] }: Relations,
 ): Promise<void> {
   const { id, lane, hold, status } = head;
   const attachments = [

@@ -1,4 +1,5 @@
 import jsonata from 'jsonata';
+import { type Clock, systemClock } from '../../platform/clock.js';
 import type { Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
@@ -20,6 +21,8 @@ import { Unsupported } from './unsupported.js';
 
 interface JsonataOptions {
   limits: Limits;
+  /** What `$now()` goes by. */
+  clock?: Clock;
   /** In workflows, the arguments of `$namespace.fn(...)` see the caller's context. */
   inWorkflow?: boolean;
   /** In conditions, `$not` of something missing is true. */
@@ -55,6 +58,7 @@ function compileOrInterpret(
       readsAll ? undefined : reads,
       options.limits,
       options.isCondition === true,
+      options.clock ?? systemClock,
     );
     return { run, syntax, reads, readsAll, fallback: error.message };
   }
@@ -71,7 +75,7 @@ function variablesIn(nodes: Node[]): Set<string> {
 
 function compileTree(
   tree: Node,
-  { limits, isCondition }: JsonataOptions,
+  { limits, isCondition, clock }: JsonataOptions,
   usage: Usage,
 ): CompiledTemplate['run'] {
   const scope = Scope.root(compileNode, tree);
@@ -91,7 +95,7 @@ function compileTree(
       slots[slot] = Object.hasOwn(bindings, name) ? adopt(bindings[name]) : defaults[slot];
     }
     if (inputSlot >= 0) slots[inputSlot] = input;
-    const frame = new Frame(undefined, slots, new Evaluation(limits, usage, watcher), 0, undefined);
+    const frame = new Frame(undefined, slots, new Evaluation(limits, usage, watcher, clock), 0, undefined);
     try {
       const result = evaluate(Array.isArray(input) ? mark([input], WRAPPER, frame) : input, frame);
       return result instanceof Promise ? finishLater(result, frame) : exportValue(result, frame);

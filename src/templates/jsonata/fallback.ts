@@ -1,4 +1,5 @@
 import type jsonata from 'jsonata';
+import type { Clock } from '../../platform/clock.js';
 import { type Dictionary, isPlainObject, setField } from '../../values/dictionary.js';
 import { Budget } from '../budget.js';
 import type { Limits } from '../limits.js';
@@ -114,6 +115,7 @@ export function interpret(
   reads: ReadonlySet<string> | undefined,
   limits: Limits,
   isCondition: boolean,
+  clock: Clock,
 ): CompiledTemplate['run'] {
   for (const [name, convert] of Object.entries(base64Functions))
     expression.registerFunction(name, convert, '<s-:s>');
@@ -122,7 +124,10 @@ export function interpret(
   if (isCondition) expression.registerFunction('not', isFalsy, '<x-:b>');
   expression.assign(ENTRY_HOOK, (node: Node, _input: unknown, { base }: Environment) => {
     const budget: Budget = base.lookup(BUDGET);
-    if (node === tree) hideLengthCheck(base);
+    if (node === tree) {
+      hideLengthCheck(base);
+      Object.assign(base, { timestamp: new Date(clock.now()) });
+    }
     budget.checkDepth(base.depth / NODES_PER_CALL);
     return budget.pace();
   });

@@ -1,4 +1,7 @@
-import { Budget } from '../budget.js';
+import { type Clock, systemClock } from '../../platform/clock.js';
+import { Budget, type Usage } from '../budget.js';
+import type { Limits } from '../limits.js';
+import type { Watcher } from '../watcher.js';
 import { sequenceOf } from './sequence.js';
 
 /** A compiled node. It returns a promise only if something inside it had to wait. */
@@ -15,12 +18,18 @@ export class Evaluation extends Budget {
   readonly stamp = nextStamp();
   /** How many promises bindings have returned. */
   hostWaits = 0;
+  private readonly clock: Clock;
   private startedAt: Date | undefined = undefined;
   private notes: Map<object, WeakMap<object, unknown>> | undefined = undefined;
 
+  constructor(limits: Limits, usage?: Usage, watcher?: Watcher, clock = systemClock) {
+    super(limits, usage, watcher);
+    this.clock = clock;
+  }
+
   /** `$now()` and `$millis()` are the same throughout an evaluation. */
   get timestamp(): Date {
-    this.startedAt ??= new Date();
+    this.startedAt ??= new Date(this.clock.now());
     return this.startedAt;
   }
 

@@ -1,3 +1,4 @@
+import { type Clock, systemClock } from '../../platform/clock.js';
 import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js';
 import { Budget, explainStackOverflow, type Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
@@ -18,6 +19,7 @@ export type PathType = 'simple' | 'rich' | 'json';
 
 interface JsonTemplateOptions {
   limits: Limits;
+  clock?: Clock;
   compileTimeBindings?: Dictionary;
   defaultPathType?: PathType;
   /** The source is a JSON list of mappings. */
@@ -30,7 +32,11 @@ interface Insertion {
   json: string;
 }
 
-const compiled = /* @__PURE__ */ new TextCache<{ template: CompiledTemplate; insertions: Insertion[] }>();
+const compiled = /* @__PURE__ */ new TextCache<{
+  template: CompiledTemplate;
+  insertions: Insertion[];
+  clock: Clock;
+}>();
 
 /** Whether each gives what it gave before. The values go to `values`, so that none is worked out twice. */
 function areUnchanged(insertions: Insertion[], bindings: Dictionary, values: unknown[]): boolean {
@@ -48,6 +54,7 @@ function areUnchanged(insertions: Insertion[], bindings: Dictionary, values: unk
 export function compileJsonTemplate(source: string, options: JsonTemplateOptions): CompiledTemplate {
   const {
     limits,
+    clock = systemClock,
     compileTimeBindings = {},
     mappings,
     defaultPathType = mappings ? 'json' : 'simple',
@@ -55,11 +62,12 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
   const isCached = !mappings && defaultPathType === 'simple';
   const known = isCached && compiled.get(source, limits);
   const values: unknown[] = [];
-  if (known && areUnchanged(known.insertions, compileTimeBindings, values)) return known.template;
+  if (known && known.clock === clock && areUnchanged(known.insertions, compileTimeBindings, values))
+    return known.template;
 
   const insertions: Insertion[] = [];
   const evaluateNow = (expression: Node, bindings: Dictionary) => {
-    const scope = new Scope({ compileNode, reads: new Set() }, 'function', undefined, [expression]);
+    const scope = new Scope({ compileNode, clock, reads: new Set() }, 'function', undefined, [expression]);
     const run = compileTree(expression, scope, limits);
     // A `{{ }}` in inserted text gets no bindings.
     const evaluate: typeof run = bindings === compileTimeBindings ? run : () => run({}, {});
@@ -77,13 +85,13 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
       { compileTimeBindings, defaultPathType },
       context,
     );
-    const unit: Unit = { compileNode, reads: new Set() };
+    const unit: Unit = { compileNode, clock, reads: new Set() };
     const run = tiered((usage) =>
       compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
     );
     const syntax = { language: TemplateType.JSON_TEMPLATE, tree };
     const template = { run, syntax, reads: unit.reads, readsAll: unit.readsAll };
-    if (isCached) compiled.set(source, limits, { template, insertions });
+    if (isCached) compiled.set(source, limits, { template, insertions, clock });
     return template;
   } catch (error) {
     throw explainStackOverflow(error);

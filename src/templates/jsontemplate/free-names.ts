@@ -1,3 +1,4 @@
+import { systemClock } from '../../platform/clock.js';
 import type { FreeName } from '../free-name.js';
 import { BINDINGS_ROOT, INPUT_ROOT, type Node } from './ast.js';
 import { compileNode } from './compile-node.js';
@@ -61,6 +62,7 @@ export function freeNamesOfJsonTemplate(tree: Node): FreeName[] {
     }
   };
   const unit: Unit = {
+    clock: systemClock,
     reads: new Set(),
     compileNode(node, scope, threads) {
       note(node, scope);

@@ -1,4 +1,5 @@
 import { logger } from '../../log/logger.js';
+import type { Cancel, Clock } from '../../platform/clock.js';
 import { type Dictionary, messageOf } from '../../values/dictionary.js';
 import { trust } from '../watcher.js';
 import { forbid, isHidden, requireWritable, standIns, writeMember } from './members.js';
@@ -6,7 +7,7 @@ import { forbid, isHidden, requireWritable, standIns, writeMember } from './memb
 type Callable = (...args: unknown[]) => unknown;
 
 const HOST_GLOBALS =
-  `Array BigInt Boolean Date Error Infinity Intl JSON Map Math NaN Number Object Promise RangeError
+  `Array BigInt Boolean Error Infinity Intl JSON Map Math NaN Number Object Promise RangeError
   RegExp Set String SyntaxError TypeError URL URLSearchParams atob btoa console decodeURI decodeURIComponent
   encodeURI encodeURIComponent isFinite isNaN parseFloat parseInt structuredClone`.split(/\s+/);
 
@@ -29,7 +30,8 @@ const ONLY_MEMBERS: Record<string, string[]> = {
   console: ['debug', 'error', 'info', 'log', 'warn'],
 };
 
-const timers = new Set<unknown>();
+const timers = new Map<unknown, Cancel>();
+let lastTimerId = 0;
 
 const GUARDED: Record<string, Dictionary> = {
   Object: {
@@ -47,25 +49,42 @@ const GUARDED: Record<string, Dictionary> = {
   },
 };
 
-const TIMER_FUNCTIONS: Dictionary = {
-  setTimeout(callback: unknown, delay: number, ...args: unknown[]) {
+/** A `Date` whose present is that of the clock. Its instances are real dates. */
+function dateOn(clock: Clock) {
+  function ClockDate(...args: unknown[]) {
+    if (!new.target) return new Date(clock.now()).toString();
+    return Reflect.construct(Date, args.length > 0 ? args : [clock.now()]);
+  }
+  const { prototype, parse, UTC } = Date;
+  return Object.assign(ClockDate, { prototype, now: () => clock.now(), parse, UTC });
+}
+
+function setTimeoutOn(clock: Clock) {
+  return (callback: unknown, delay = 0, ...args: unknown[]) => {
     if (typeof callback !== 'function') forbid('give setTimeout anything but a function');
-    const timer = setTimeout(() => {
-      timers.delete(timer);
+    const id = ++lastTimerId;
+    const fire = () => {
+      timers.delete(id);
       try {
         callback(...args);
       } catch (error) {
         logger.error(`A template's setTimeout callback failed: ${messageOf(error)}`);
       }
-    }, delay);
-    timers.add(timer);
-    // In Node a timer is an object that leads to the host's own.
-    return Number(timer);
-  },
-  clearTimeout(id: unknown) {
-    for (const timer of timers)
-      if (Number(timer) === id && timers.delete(timer)) clearTimeout(timer as number);
-  },
+    };
+    timers.set(id, clock.after(delay, fire));
+    return id;
+  };
+}
+
+function clearTimer(id: unknown): void {
+  timers.get(id)?.();
+  timers.delete(id);
+}
+
+const CLOCK_GLOBALS: Record<string, (clock: Clock) => unknown> = {
+  Date: (clock) => standIn(dateOn(clock), undefined),
+  setTimeout: setTimeoutOn,
+  clearTimeout: () => clearTimer,
 };
 
 function dataMembers(source: object, names = Object.getOwnPropertyNames(source)): [string, unknown][] {
@@ -96,17 +115,21 @@ function standIn(real: unknown, owner: unknown, name = ''): unknown {
   return trust(Object.freeze(Object.assign(imitation, GUARDED[name])));
 }
 
-const globals = new Map<string, unknown>();
+const globalsByClock = new WeakMap<Clock, Map<string, unknown>>();
 
-export const globalNames = () => [...HOST_GLOBALS, ...Object.keys(TIMER_FUNCTIONS)];
+export const globalNames = () => [...HOST_GLOBALS, ...Object.keys(CLOCK_GLOBALS)];
 
 export function isGlobal(name: string): boolean {
-  return HOST_GLOBALS.includes(name) || Object.hasOwn(TIMER_FUNCTIONS, name);
+  return HOST_GLOBALS.includes(name) || Object.hasOwn(CLOCK_GLOBALS, name);
 }
 
-export function globalValue(name: string): unknown {
-  if (!globals.has(name)) {
-    globals.set(name, TIMER_FUNCTIONS[name] ?? standIn((globalThis as Dictionary)[name], undefined, name));
-  }
+export function globalValue(name: string, clock: Clock): unknown {
+  const globals = globalsByClock.get(clock) ?? new Map<string, unknown>();
+  globalsByClock.set(clock, globals);
+  if (!globals.has(name))
+    globals.set(
+      name,
+      CLOCK_GLOBALS[name]?.(clock) ?? standIn((globalThis as Dictionary)[name], undefined, name),
+    );
   return globals.get(name);
 }

@@ -1,3 +1,4 @@
+import type { Clock } from '../../platform/clock.js';
 import { TemplateError } from '../template-error.js';
 import { definitionsIn, makesFunction, type Node } from './ast.js';
 import { type Code, followedBy, interruptsOf, orElse, plain, type Run } from './code.js';
@@ -21,6 +22,8 @@ export interface Variable {
 export interface Unit {
   /** `threads` marks statements that get the value before them as their context. */
   compileNode(node: Node, scope: Scope, threads: boolean): Code;
+  /** What its `Date` and `setTimeout` go by. */
+  clock: Clock;
   /** The bindings that the template names. */
   reads: Set<string>;
   /** Whether it uses `$` as a whole. */

@@ -42,7 +42,7 @@ export function compileName(name: string, scope: Scope, member?: string): Run {
   if (name === 'this') return (_context, frame) => (frame.self === globalThis ? undefined : frame.self);
   if (name === 'arguments') return (_context, frame) => frame.args;
   if (isGlobal(name)) {
-    const value = globalValue(name);
+    const value = globalValue(name, scope.unit.clock);
     return () => value;
   }
   return (_context, { run }) => {

@@ -1,3 +1,4 @@
+import { systemClock } from '../../platform/clock.js';
 import type { Compiler } from '../../steps/compiler.js';
 import { Interruption } from '../../steps/state/cancellation.js';
 import { childScope, frameInMemory, frameOf, passScope, withFrame } from '../../steps/state/frame.js';
@@ -243,6 +244,7 @@ export async function sceneAt(site: TemplateSite, trial: Trial, isInPage: boolea
     ...bindingSourcesOf(trial.constants),
     children: dryCompilers(knowledge),
     limits: resolveLimits({ templateTime: 1000 }),
+    clock: systemClock,
     needs: { bindings: new Set(), signals: [] },
     formerBindings: undefined,
     isRepeated: false,

@@ -1,4 +1,4 @@
-import type { DBSchema, IDBPDatabase } from 'idb';
+import { type DBSchema, type IDBPDatabase, wrap } from 'idb';
 import { useEffect, useState } from 'preact/hooks';
 import { isLostValue } from '../../store/damage/read-errors.js';
 import { openWithStores } from '../../store/open-database.js';
@@ -83,19 +83,19 @@ class Drafts {
   }
 
   private open(): Promise<IDBPDatabase<Schema>> {
-    this.connection ??= openWithStores<Schema>('wakeflow-workbench', 1, {
+    this.connection ??= openWithStores({ indexedDB, locks: navigator.locks }, 'wakeflow-workbench', 1, {
       upgrade: (database) => {
         const store = database.createObjectStore('drafts', { keyPath: ['path', 'part'] });
         // If the database was lost under an open page, that page has the only copy.
         for (const [path, draft] of this.all ?? [])
           for (const part of PARTS) {
             const content = draft[part];
-            if (content !== undefined) void store.put({ path, part, content });
+            if (content !== undefined) store.put({ path, part, content });
           }
       },
       blocking: () => this.disconnect(),
       terminated: () => this.disconnect(),
-    });
+    }).then((database) => wrap(database) as IDBPDatabase<Schema>);
     return this.connection;
   }
 

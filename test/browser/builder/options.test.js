@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { createStep, createWorkflow } from '../../../src/builder/index.ts';
-import { compileRegistered } from '../../../src/engine/cache.ts';
+import { registeredWorkflows } from '../../../src/engine/cache.ts';
 import { delay, newRuntime, reaches, register, spy } from '../../support/runtime.js';
 
 const step = (id, execute, more) => createStep({ id, execute, ...more });
@@ -85,7 +85,7 @@ test('runs.key can be a function, and child finds where a workflow is registered
       .commit(),
   );
   const workflow = register(inner);
-  const { runs, steps } = await compileRegistered(path, {});
+  const { runs, steps } = await registeredWorkflows.compileRegistered(path, {});
   expect([await runs.keyOf({ id: 7 }), runs.limit]).toEqual(['item 7', 2]);
   expect(steps[0].definition).toMatchObject({
     name: 'inner',
