@@ -1,6 +1,8 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
 import { findBrowser, temporaryFolder } from './dist/node/tools.js';
+import { bundledSource } from './scripts/lib/bundled-source.mjs';
+import { LEAN_ARGS } from './scripts/lib/lean-browser.mjs';
 
 const JSON_TEMPLATE = '@rudderstack/json-template-engine';
 
@@ -21,6 +23,7 @@ export default defineConfig({
   test: {
     projects: [
       {
+        plugins: [bundledSource()],
         // Listed so that Vite does not find them one by one, and reload the page under a test.
         optimizeDeps: {
           include: [
@@ -48,7 +51,7 @@ export default defineConfig({
             enabled: true,
             headless: true,
             screenshotFailures: false,
-            provider: playwright({ launchOptions: { executablePath: findBrowser() } }),
+            provider: playwright({ launchOptions: { executablePath: findBrowser(), args: LEAN_ARGS } }),
             instances: [{ browser: 'chromium' }],
           },
         },

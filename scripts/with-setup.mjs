@@ -1,7 +1,9 @@
-// Installs what is missing, builds, and then runs a script: `node scripts/with-setup.mjs SCRIPT [ARGUMENT...]`.
+// Installs what is missing, builds if anything has changed, and then runs a script:
+// `node scripts/with-setup.mjs SCRIPT [ARGUMENT...]`.
 // It may import nothing that has to be installed. Progress goes to standard error.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
+import { isBuilt } from './lib/build-stamp.mjs';
 import { installFromApt, run } from './lib/install.mjs';
 import { inRoot } from './lib/root.mjs';
 
@@ -34,7 +36,7 @@ async function ensureBrowser() {
 
 try {
   if (!hasDependencies()) installDependencies();
-  if (!run(process.execPath, ['build.mjs'])) throw new Error('The build failed');
+  if (!isBuilt() && !run(process.execPath, ['build.mjs'])) throw new Error('The build failed');
   await ensureBrowser();
 } catch (error) {
   console.error(error.message);

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { chromium } from 'playwright';
 import { findBrowser, temporaryFolder } from '../../dist/node/tools.js';
 import { bundleScript } from '../lib/bundle.mjs';
+import { LEAN_ARGS } from '../lib/lean-browser.mjs';
 import { inRoot } from '../lib/root.mjs';
 import { serveFetch } from '../lib/serve-fetch.mjs';
 import { forward } from './forward.mjs';
@@ -70,7 +71,10 @@ export async function serveWop({ folder, port, keys, nodeTypes, runtime, limits,
     const reportUrl = `${origin}${hidden}/report`;
     const script = await buildWorker({ ...found, keys: hashed, runtime, limits, reportUrl }, code, nodeTypes);
     files.set(`${hidden}/worker.js`, ['text/javascript', script]);
-    context = await chromium.launchPersistentContext(temporaryFolder(), { executablePath: findBrowser() });
+    context = await chromium.launchPersistentContext(temporaryFolder(), {
+      executablePath: findBrowser(),
+      args: LEAN_ARGS,
+    });
     const page = await context.newPage();
     // The page itself only reports each status that is not 200.
     context.on('console', (message) => message.page() || onLog?.(message.text()));

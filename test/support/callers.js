@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { buildWorkerExtension, bundleScript } from '../../scripts/lib/bundle.mjs';
 import { caller } from '../../scripts/lib/send.mjs';
+import { launchExtension } from './launch.js';
 
 const PAGE = '<!doctype html><title>Caller</title><script src="/caller.js"></script>';
 

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll } from 'vitest';
-import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../scripts/lib/bundle.mjs';
 import { caller, send } from '../../scripts/lib/send.mjs';
+import { launchExtension } from './launch.js';
 
 /** An extension with that fixture as its worker, open for the tests of one file or suite. */
 export function useExtension(fixture, options, launchOptions) {

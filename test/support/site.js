@@ -5,6 +5,7 @@ import { chromium } from 'playwright';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { findBrowser, temporaryFolder } from '../../dist/node/tools.js';
 import { bundleScript } from '../../scripts/lib/bundle.mjs';
+import { LEAN_ARGS } from '../../scripts/lib/lean-browser.mjs';
 import { caller } from '../../scripts/lib/send.mjs';
 
 /** Gives a function that opens a site of its own for one test, with that version of `versioned-site.js` as its worker. */
@@ -17,7 +18,10 @@ export function useSites() {
       outfile: join(folder, 'caller.js'),
       define: { TARGET: '""' },
     });
-    context = await chromium.launchPersistentContext(temporaryFolder(), { executablePath: findBrowser() });
+    context = await chromium.launchPersistentContext(temporaryFolder(), {
+      executablePath: findBrowser(),
+      args: LEAN_ARGS,
+    });
   });
   afterAll(() => context.close());
 

@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { afterAll, beforeEach, expect } from 'vitest';
-import { launchExtension } from '../../dist/node/testing.js';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { bundleScript } from '../../scripts/lib/bundle.mjs';
 import { replaceText } from '../../scripts/lib/editor.mjs';
 import { inRoot } from '../../scripts/lib/root.mjs';
+import { launchExtension } from './launch.js';
 
 /** Runs in a page of the extension. */
 function forgetDrafts() {

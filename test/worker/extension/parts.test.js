@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { launchExtension } from '../../../dist/node/testing.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { caller, send } from '../../../scripts/lib/send.mjs';
 import { buildWith, bundlers } from '../../support/bundlers.js';
+import { launchExtension } from '../../support/launch.js';
 import { partsIn, projectWith, writeFiles } from '../../support/project.js';
 
 const MANIFEST = {

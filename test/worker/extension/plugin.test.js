@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launchExtension } from '../../../dist/node/testing.js';
 import { buildWith, bundlers } from '../../support/bundlers.js';
+import { launchExtension } from '../../support/launch.js';
 import { projectWith, writeFiles } from '../../support/project.js';
 
 const FILES = {

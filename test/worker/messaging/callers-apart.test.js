@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { launchExtension } from '../../../dist/node/testing.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { serveFolder } from '../../support/callers.js';
 import { eventually } from '../../support/eventually.js';
+import { launchExtension } from '../../support/launch.js';
 
 // Playwright does not see incognito tabs, so the extension's page has each tab's content script send the call.
 const CONTENT_SCRIPT = `chrome.runtime.onMessage.addListener((message, _sender, respond) => {

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { launchExtension } from '../../../dist/node/testing.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { serveFolder } from '../../support/callers.js';
+import { launchExtension } from '../../support/launch.js';
 
 const [served, other] = [temporaryFolder(), temporaryFolder()];
 const server = await serveFolder(served, '<!doctype html><title>Site</title>');

@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
-import { launchExtension } from '../../../dist/node/testing.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { caller, send } from '../../../scripts/lib/send.mjs';
+import { launchExtension } from '../../support/launch.js';
 import { valueFiles } from '../../support/value-files.js';
 
 const DAMAGED = { code: 'RECORD_DAMAGED' };
