@@ -12,16 +12,16 @@ import type { Dependencies } from './dispatch/dependencies.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { RunCache } from './dispatch/run-cache.js';
 import { RunStarter } from './dispatch/run-starter.js';
+import { CrashIsolation } from './execution/crash-isolation.js';
 import type { Store } from './execution/run-log.js';
 import { Slots } from './execution/slots.js';
-import { Suspects } from './execution/suspects.js';
 import { Changes } from './history/changes.js';
 import { HistoryReader } from './history/history-reader.js';
 import type { Settings } from './options.js';
 import type { Runtime } from './types.js';
 
 /** The alarm is put off or removed this long after the runs have settled, and not once for each. */
-const SETTLE_MS = 1000;
+const ALARM_UPDATE_MS = 1000;
 const AFTER_REFUSAL_MS = 5000;
 
 /** The parts behind a runtime's methods. */
@@ -40,9 +40,9 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
   const writer = new Writer(database);
   const retention = new Retention(database, settings.retention, (removed) => changes.publishRemoved(removed));
   const host = platform.createHost(database.name, closed, () => dispatcher.poll());
-  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, platform.now() + SETTLE_MS));
+  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, platform.now() + ALARM_UPDATE_MS));
   const changes = new Changes(platform, database.name, closed, ({ dueAt }) => pollAfter(dueAt));
-  const expectWork = (time = Infinity) => {
+  const scheduleWakeUp = (time = Infinity) => {
     dispatcher.pollBy(time === 0 ? Infinity : time);
     pollAfter(0);
     return host.wakeBy(time);
@@ -57,7 +57,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
       if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
       // Such work can leave commands for other runs.
       if (commit.also) void dispatcher.poll();
-      if (commit.also || isDueSooner || change.dueAt) await expectWork(commit.also ? 0 : change.dueAt);
+      if (commit.also || isDueSooner || change.dueAt) await scheduleWakeUp(commit.also ? 0 : change.dueAt);
     },
     readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
   };
@@ -68,7 +68,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
     retention,
     host,
     changes,
-    expectWork,
+    scheduleWakeUp,
     closed,
     pollBy: (time) => (time === 0 ? void dispatcher.poll() : dispatcher.pollBy(time)),
     store,
@@ -76,7 +76,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
     redact: settings.redact,
     definitions: new Definitions(workflows, settings.workflowOptions),
     history: new HistoryReader(platform),
-    suspects: new Suspects(platform),
+    isolation: new CrashIsolation(platform),
     slots: new Slots(settings.concurrency, host.keepAlive),
   };
   const cache = new RunCache(

@@ -89,7 +89,7 @@ export class Database {
     mode: Mode,
     work: Work<Mode, Result>,
   ): Promise<Result> {
-    return this.supervise(await this.begin(mode), work);
+    return this.runWithTimeout(await this.begin(mode), work);
   }
 
   private repair(): Promise<void> {
@@ -148,7 +148,7 @@ export class Database {
     });
   }
 
-  private supervise<Mode extends 'readonly' | 'readwrite', Result>(
+  private runWithTimeout<Mode extends 'readonly' | 'readwrite', Result>(
     transaction: IDBTransaction,
     work: Work<Mode, Result>,
   ) {

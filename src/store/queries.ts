@@ -1,4 +1,4 @@
-import { admissionOf, readIntake } from './attachments/intake.js';
+import { previewAdmission, readCollectedStarts } from './attachments/collected-starts.js';
 import { above, between } from './key-ranges.js';
 import type { RunHead, StoredEvent } from './schema.js';
 import type { Reading } from './transaction.js';
@@ -22,11 +22,11 @@ export async function readEvents(transaction: Reading, head: RunHead, first = 0)
 export async function withEvents(transaction: Reading, head: RunHead): Promise<StoredRun> {
   const events = await readEvents(transaction, head);
   if (!head.hold || head.hold === 'turn') return { ...head, events };
-  const intake = await readIntake(transaction, head);
+  const collected = await readCollectedStarts(transaction, head);
   return {
     ...head,
-    tags: intake.tags,
-    events: [...events, admissionOf(head, events, intake, transaction.platform.now())],
+    tags: collected.tags,
+    events: [...events, previewAdmission(head, events, collected, transaction.platform.now())],
   };
 }
 

@@ -11,7 +11,7 @@ export function answerOf<Result>(request: IDBRequest<Result>): Promise<Result> {
 }
 
 /** Chrome reads a file whose bytes were overwritten, as by a power cut, as `null` and without an error. No record is `null`. */
-function intact<Found>(found: Found): Found {
+function expectDecoded<Found>(found: Found): Found {
   if (found === null || (Array.isArray(found) && found.includes(null)))
     throw new DOMException('A stored value cannot be decoded', 'NotReadableError');
   return found;
@@ -31,7 +31,7 @@ async function positionOf<Key, Value>(request: IDBRequest): Promise<Cursor<Key, 
   return (
     cursor && {
       key: cursor.key as Key,
-      value: () => intact(cursor.value),
+      value: () => expectDecoded(cursor.value),
       continue: (key) => next(cursor.continue(key)),
       advance: (count) => next(cursor.advance(count)),
     }
@@ -49,7 +49,7 @@ export class Source<Key, Id, Value, Raw extends IDBObjectStore | IDBIndex = IDBO
   }
 
   get(query: Key | KeyRange): Promise<Value | undefined> {
-    return answerOf(this.raw.get(this.toNative(query))).then(intact);
+    return answerOf(this.raw.get(this.toNative(query))).then(expectDecoded);
   }
 
   getKey(query: Key | KeyRange): Promise<Id | undefined> {
@@ -57,7 +57,7 @@ export class Source<Key, Id, Value, Raw extends IDBObjectStore | IDBIndex = IDBO
   }
 
   getAll(query?: Key | KeyRange, count?: number): Promise<Value[]> {
-    return answerOf(this.raw.getAll(this.toNative(query), count)).then(intact);
+    return answerOf(this.raw.getAll(this.toNative(query), count)).then(expectDecoded);
   }
 
   getAllKeys(query?: Key | KeyRange, count?: number): Promise<Id[]> {

@@ -162,11 +162,11 @@ export class Writer {
       );
       for (const { commit, resolve } of take()) resolve(!duplicates.has(commit));
     } catch (error) {
-      const isHopeless =
+      const wouldFailAgain =
         isRefusal(error) && ['DATABASE_BLOCKED', 'DATABASE_TOO_NEW', 'RUNTIME_CLOSED'].includes(error.code);
       // One run that does not fit, or is gone, must not take the others with it, and a closed connection is worth a second try.
       for (const waiting of take()) {
-        if (mayRetry && !isHopeless) await this.attempt(() => [waiting], false);
+        if (mayRetry && !wouldFailAgain) await this.attempt(() => [waiting], false);
         else waiting.reject(error);
       }
     }

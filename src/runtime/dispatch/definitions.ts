@@ -63,18 +63,21 @@ export class Definitions {
   }
 
   private compileFormer({ files, bindings, options }: StoredDefinition): Promise<TracedWorkflow> {
-    const then = new Registry(this.registry.modules);
+    const registry = new Registry(this.registry.modules);
     for (const { path, content } of files) {
       const current = this.registry.files.get(path)?.content;
       // A text that has been packed since needs no parser.
-      then.addFile(path, (content === unpacked(current) ? current : withCode(content, current)) as object);
+      registry.addFile(
+        path,
+        (content === unpacked(current) ? current : withCode(content, current)) as object,
+      );
     }
-    const [entry] = then.files.values();
+    const [entry] = registry.files.values();
     const { templateType, rootPath } = options as WorkflowOptions;
     return compileFile(
       entry as RegisteredFile,
       { ...this.options, templateType, rootPath },
-      new Lookups(then),
+      new Lookups(registry),
       { clock: this.workflows.clock, formerBindings: new Set(bindings) },
     );
   }

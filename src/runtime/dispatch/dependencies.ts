@@ -4,9 +4,9 @@ import type { Platform } from '../../platform/platform.js';
 import type { Database } from '../../store/database.js';
 import type { Retention } from '../../store/retention.js';
 import type { Writer } from '../../store/writer.js';
+import type { CrashIsolation } from '../execution/crash-isolation.js';
 import type { Store } from '../execution/run-log.js';
 import type { Slots } from '../execution/slots.js';
-import type { Suspects } from '../execution/suspects.js';
 import type { Changes } from '../history/changes.js';
 import type { HistoryReader } from '../history/history-reader.js';
 import type { Definitions } from './definitions.js';
@@ -19,7 +19,7 @@ export interface Dependencies {
   definitions: Definitions;
   changes: Changes;
   slots: Slots;
-  suspects: Suspects;
+  isolation: CrashIsolation;
   history: HistoryReader;
   host: Host;
   logging: LogSettings;
@@ -31,5 +31,5 @@ export interface Dependencies {
   /** Looks for what is due at that time, if not before. */
   pollBy(time: number): void;
   /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
-  expectWork(time: number | undefined): Promise<void>;
+  scheduleWakeUp(time: number | undefined): Promise<void>;
 }

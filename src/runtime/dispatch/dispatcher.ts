@@ -3,8 +3,8 @@ import { atMost } from '../../store/key-ranges.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { PRIORITIES } from '../../store/status.js';
+import { AttachmentProcessor } from './attachment-processor.js';
 import { ClockWatch } from './clock-watch.js';
-import { Courier } from './courier.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunCache } from './run-cache.js';
 import { tick } from './schedules.js';
@@ -22,7 +22,7 @@ export class Dispatcher {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
   private readonly clockWatch: ClockWatch;
-  private readonly courier: Courier;
+  private readonly attachments: AttachmentProcessor;
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
   private hasQueuedPoll = false;
@@ -32,7 +32,7 @@ export class Dispatcher {
     this.dependencies = dependencies;
     this.cache = cache;
     this.clockWatch = new ClockWatch(dependencies.database);
-    this.courier = new Courier(dependencies, cache);
+    this.attachments = new AttachmentProcessor(dependencies, cache);
     dependencies.closed.addEventListener('abort', () => this.timer?.cancel());
   }
 
@@ -85,7 +85,7 @@ export class Dispatcher {
     for (const { id, priority } of heads) void this.cache.executeInTurn(id, priority, true);
     const owners = due.attachments.map(([id]) => id);
     const served = new Set(host.version ? await host.version.selectRuns(owners) : owners);
-    for (const id of due.attachments) if (served.has(id[0])) void this.courier.deliver(id);
+    for (const id of due.attachments) if (served.has(id[0])) void this.attachments.process(id);
     this.pollBy(firesSchedules && due.schedules.length > 0 ? 0 : due.next);
     // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);

@@ -22,7 +22,7 @@ import type { Dependencies } from './dependencies.js';
 
 const MOST_LOADING = 32;
 
-interface Opening {
+interface PendingLoad {
   ready: Promise<Execution>;
   /** Resolves if another runtime holds the run. */
   contended: Promise<void>;
@@ -35,7 +35,7 @@ export class RunCache {
   private readonly children: ChildHost;
   private readonly relay: CommandRelay;
   private readonly executions = new Map<string, Execution>();
-  private readonly openings = new Map<string, Opening>();
+  private readonly pendingLoads = new Map<string, PendingLoad>();
   private readonly queued = new Set<string>();
   private isClosing = false;
   private readonly loading = new Slots(MOST_LOADING, () => {});
@@ -63,7 +63,7 @@ export class RunCache {
   }
 
   has(id: string): boolean {
-    return this.executions.has(id) || this.openings.has(id) || this.queued.has(id);
+    return this.executions.has(id) || this.pendingLoads.has(id) || this.queued.has(id);
   }
 
   /** For each run that works, a text that changes with its next event. */
@@ -80,7 +80,9 @@ export class RunCache {
     const { store, slots } = this.dependencies;
     const log = new RunLog({ head, events, definition: stored, state: 'new' }, store);
     return new Promise((resolve) => {
-      this.admit(log, workflow, undefined, (refusal) => resolve({ log, refusal })).proceed(slots.take());
+      this.addExecution(log, workflow, undefined, (refusal) => resolve({ log, refusal })).proceed(
+        slots.take(),
+      );
     });
   }
 
@@ -169,19 +171,19 @@ export class RunCache {
       if (found[index] === undefined) void execution.abandon(runLost(id));
   }
 
-  private open(id: string): Opening {
+  private open(id: string): PendingLoad {
     const execution = this.executions.get(id);
     if (execution) return { ready: Promise.resolve(execution), contended: new Promise(() => {}) };
-    let opening = this.openings.get(id);
-    if (!opening) {
+    let pending = this.pendingLoads.get(id);
+    if (!pending) {
       let onContended = () => {};
       const contended = new Promise<void>((resolve) => (onContended = resolve));
       const { database, closed } = this.dependencies;
       const ready = lockRun(database, id, closed, onContended).then((unlock) => this.load(id, unlock));
-      opening = { ready: ready.finally(() => this.openings.delete(id)), contended };
-      this.openings.set(id, opening);
+      pending = { ready: ready.finally(() => this.pendingLoads.delete(id)), contended };
+      this.pendingLoads.set(id, pending);
     }
-    return opening;
+    return pending;
   }
 
   private async load(id: string, unlock: Unlock): Promise<Execution> {
@@ -191,7 +193,7 @@ export class RunCache {
       const compiling = run.definition
         ? definitions.compile(run.definition)
         : this.compileWithoutDefinition(run.head);
-      return this.admit(new RunLog(run, store), await compiling.catch(toRunError), unlock);
+      return this.addExecution(new RunLog(run, store), await compiling.catch(toRunError), unlock);
     } catch (error) {
       unlock();
       throw error;
@@ -205,14 +207,14 @@ export class RunCache {
     return current.workflow;
   }
 
-  private admit(
+  private addExecution(
     log: RunLog,
     workflow: CompiledWorkflow | RunError,
     unlock: Unlock | undefined,
     then?: (refusal: unknown) => void,
   ) {
     if (this.isClosing) throw runtimeClosed();
-    const { database, writer, slots, suspects, logging, closed } = this.dependencies;
+    const { database, writer, slots, isolation, logging, closed } = this.dependencies;
     const lock = () => lockRun(database, log.head.id, closed);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
@@ -221,7 +223,7 @@ export class RunCache {
     };
     const execution = new Execution(log, workflow, {
       slots,
-      suspects,
+      isolation,
       logging,
       writer,
       children: this.children,

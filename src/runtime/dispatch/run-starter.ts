@@ -11,13 +11,13 @@ import { toRun } from '../history/run.js';
 import { newRunId } from '../history/run-id.js';
 import { resultOf } from '../history/watch.js';
 import type { ForkOptions, Run, StartOptions } from '../types.js';
-import { announce } from './announce.js';
 import { CallerQuota } from './caller-quota.js';
 import { deadlock, toChildStart } from './child-start.js';
 import type { Definition } from './definitions.js';
 import type { Dependencies } from './dependencies.js';
 import { toForkStart } from './fork-start.js';
 import { findByKey, keyFor, keyWithoutSecrets } from './idempotency.js';
+import { publishStart } from './publish-start.js';
 import type { RunCache } from './run-cache.js';
 import { type Start, toStart } from './start.js';
 import { type Submission, submit } from './submit.js';
@@ -148,7 +148,7 @@ export class RunStarter {
       await attach(transaction, toLink([parent.id, 'child', path, attempt, run.id], { waits, owns }));
       return submission;
     });
-    return ((await this.settle(start, submitting)) as Submission).run.id;
+    return ((await this.dispatchOnceStored(start, submitting)) as Submission).run.id;
   }
 
   private async prepare(path: string, input: unknown, options: StartOptions | undefined, origin: Origin) {
@@ -212,7 +212,7 @@ export class RunStarter {
     const { run, receipt, refusal } = start;
     const key = receipt?.key ?? run.key;
     for (;;) {
-      const submission = await this.settle(start, this.write(start));
+      const submission = await this.dispatchOnceStored(start, this.write(start));
       if (submission) return { run: toAnswer(submission), isRepeat: false };
       const earlier = key && (await findByKey(this.dependencies.database, key, run));
       if (earlier) return { run: earlier, isRepeat: true };
@@ -227,7 +227,7 @@ export class RunStarter {
     return !refusal && (await writer.write(toCommit(run, definition))) ? { run, isNew: true } : undefined;
   }
 
-  private async settle(
+  private async dispatchOnceStored(
     { run }: Start,
     writing: Promise<Submission | undefined>,
   ): Promise<Submission | undefined> {
@@ -239,9 +239,9 @@ export class RunStarter {
     if (!submission) return undefined;
     const { id, dueAt, priority } = submission.run;
     this.dependencies.host.version?.claim(id);
-    const soonest = announce(this.dependencies, submission);
+    const soonest = publishStart(this.dependencies, submission);
     if (submission.isNew && dueAt === 0) void this.cache.executeInTurn(id, priority);
-    await this.dependencies.expectWork(soonest);
+    await this.dependencies.scheduleWakeUp(soonest);
     return submission;
   }
 }

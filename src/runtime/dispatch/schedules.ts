@@ -12,9 +12,9 @@ import { type NewRun, newRun, packStart } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';
 import { summaryOf } from '../history/summary.js';
 import type { ScheduleOptions } from '../types.js';
-import { announce } from './announce.js';
 import { cronPart } from './cron.part.js';
 import type { Dependencies } from './dependencies.js';
+import { publishStart } from './publish-start.js';
 import { type Start, toStart } from './start.js';
 import { type Submission, submit } from './submit.js';
 import { correctedTick, nextCronTime, type Timing, withNextTick } from './ticks.js';
@@ -67,7 +67,7 @@ function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): 
 
 /** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
 export async function setSchedule(
-  { platform, database, definitions, expectWork, redact }: Dependencies,
+  { platform, database, definitions, scheduleWakeUp, redact }: Dependencies,
   options: ScheduleOptions,
 ): Promise<Schedule> {
   // What `list` gives can be set again.
@@ -104,7 +104,7 @@ export async function setSchedule(
     await store.put(updated);
     return updated;
   });
-  await expectWork(schedule.nextAt);
+  await scheduleWakeUp(schedule.nextAt);
   return schedule;
 }
 
@@ -155,5 +155,5 @@ export async function tick(dependencies: Dependencies, due: Schedule[]): Promise
     await Promise.all(moved.map((schedule) => store.put(withoutSpentSecrets(schedule, redact))));
     return submissions;
   });
-  for (const submission of ticks) announce(dependencies, submission);
+  for (const submission of ticks) publishStart(dependencies, submission);
 }

@@ -1,5 +1,5 @@
 import type { RunRules } from '../../steps/compile-runs.js';
-import { openLast } from '../../store/events/open-last.js';
+import { lastPayload } from '../../store/events/last-payload.js';
 import { type Refusal, refusal } from '../../store/refusal.js';
 import type { StoredDefinition, StoredEvent } from '../../store/schema.js';
 import { messageOf, withSortedKeys } from '../../values/dictionary.js';
@@ -34,7 +34,7 @@ async function readKey(
 ): Promise<string | undefined> {
   if (!keyOf) return undefined;
   const first = events[0] as StoredEvent;
-  const { input, forkOf } = openLast([first]);
+  const { input, forkOf } = lastPayload([first]);
   try {
     const key = await keyOf(forkOf && gather && Array.isArray(input) ? input[0] : input);
     // Unrelated inputs would otherwise share a key, and debounce each other away.

@@ -1,10 +1,10 @@
 import { attach, byTerm, toReceipt, toTag } from '../../store/attachments/access.js';
 import {
-  findOpen,
+  advanceLaneIfDue,
+  findCollecting,
   findUnderWay,
   hasRoom,
   putPlace,
-  ripen,
   waitInLane,
 } from '../../store/attachments/lanes.js';
 import { shareChild } from '../../store/attachments/links.js';
@@ -42,7 +42,7 @@ function create(transaction: Writing, run: NewRun, { definition }: Start): Submi
 async function wait(transaction: Writing, id: string, lane: Lane, readyAt: number, intake?: Place['intake']) {
   await waitInLane(transaction, id, lane, readyAt, intake);
   if (readyAt > transaction.platform.now()) return readyAt;
-  return (await ripen(transaction, id)) ? 0 : undefined;
+  return (await advanceLaneIfDue(transaction, id)) ? 0 : undefined;
 }
 
 /** Adds the start to the run `id`. It writes the same few records however many that has taken in. */
@@ -95,15 +95,15 @@ async function createInLane(
 }
 
 /** Lets a run that the lane has stand for the start, if its rules say so. */
-async function takeIn(
+async function joinExistingRun(
   transaction: Writing,
   start: Start,
-  open: Place | undefined,
+  collecting: Place | undefined,
 ): Promise<Submission | undefined> {
-  if (open?.intake) {
-    const [id] = open.id;
+  if (collecting?.intake) {
+    const [id] = collecting.id;
     const head = (await transaction.objectStore('runs').get(id)) as RunHead;
-    const laneDueAt = await collect(transaction, id, open.intake, start);
+    const laneDueAt = await collect(transaction, id, collecting.intake, start);
     const tags = start.run.tags ? { tags: [...new Set([...(head.tags ?? []), ...start.run.tags])] } : {};
     return { run: { ...head, ...tags, events: start.run.events }, isNew: false, laneDueAt };
   }
@@ -128,12 +128,12 @@ export async function submit(transaction: Writing, start: Start): Promise<Submis
   if (!run.lane || !rules) return create(transaction, run, start);
   if (receipt && (await isTaken(transaction, receipt.key))) return undefined;
   const kind = kindOf(rules);
-  let open = kind && (await findOpen(transaction, run.lane, kind));
+  let collecting = kind && (await findCollecting(transaction, run.lane, kind));
   // Its time may have come while no worker was there to see it.
-  const hasMoved = open !== undefined && (await ripen(transaction, open.id[0]));
-  if (kind && hasMoved) open = await findOpen(transaction, run.lane, kind);
+  const hasMoved = collecting !== undefined && (await advanceLaneIfDue(transaction, collecting.id[0]));
+  if (kind && hasMoved) collecting = await findCollecting(transaction, run.lane, kind);
   const submission =
-    (await takeIn(transaction, start, open)) ??
+    (await joinExistingRun(transaction, start, collecting)) ??
     (refusal ? undefined : await createInLane(transaction, start, run.lane, rules));
   if (submission && receipt)
     await attach(transaction, toReceipt(submission.run.id, receipt.key, receipt.digest));

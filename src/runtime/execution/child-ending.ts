@@ -2,7 +2,7 @@ import { toRunError } from '../../steps/state/step-errors.js';
 import { childOf } from '../../store/attachments/links.js';
 import type { Link } from '../../store/attachments/records.js';
 import type { Database } from '../../store/database.js';
-import { openLast } from '../../store/events/open-last.js';
+import { lastPayload } from '../../store/events/last-payload.js';
 import { readEvents } from '../../store/queries.js';
 import { type Refusal, refusal, runLost } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
@@ -28,10 +28,10 @@ export function readChildEnding(database: Database, id: Link['id']): Promise<Chi
       transaction.objectStore('attachments').get(id) as Promise<Link | undefined>,
       transaction.objectStore('runs').get(child),
     ]);
-    if (link?.ending) return { ...openLast([link.ending]), secrets: link.ending.secrets ?? [] };
+    if (link?.ending) return { ...lastPayload([link.ending]), secrets: link.ending.secrets ?? [] };
     if (!head) return refused(runLost(child));
     if (!isFinished(head.status)) return undefined;
-    const ending = openLast(await readEvents(transaction, head));
+    const ending = lastPayload(await readEvents(transaction, head));
     if (!head.isRedacted || !holdsCensor(ending.output)) return { ...ending, secrets: [] };
     return refused(refusal('RUN_REDACTED', `The run "${child}" has lost the redacted values of its output`));
   });

@@ -39,7 +39,7 @@ interface Parent {
   activity: Activity;
   abandon(refusal: unknown): unknown;
   /** A child is still undoing its steps. */
-  awaitsUndoing(): void;
+  onChildCompensating(): void;
 }
 
 const ENDINGS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
@@ -74,7 +74,7 @@ export class Children {
   }
 
   /** For the news that a child has ended. */
-  hear(child: string): void {
+  onChildEnded(child: string): void {
     for (const listener of this.listeners.get(child) ?? []) listener();
   }
 
@@ -136,21 +136,21 @@ export class Children {
     cancellation: CancellationScope,
   ): Promise<ChildEnding> {
     const { log, activity } = this.parent;
-    let hasNews = false;
+    let wasNotified = false;
     let wake = () => {};
     const listener = () => {
-      hasNews = true;
+      wasNotified = true;
       wake();
     };
     const listeners = this.listeners.get(id) ?? new Set();
     this.listeners.set(id, listeners.add(listener));
     try {
       for (;;) {
-        hasNews = false;
+        wasNotified = false;
         const link = [log.head.id, 'child', frame.path.text, frame.attempt, id] as const;
         const ending = await this.work(() => readChildEnding(this.host.database, [...link]));
         if (ending) return ending;
-        if (hasNews) continue;
+        if (wasNotified) continue;
         await activity.wait<void>(cancellation, (end) => {
           wake = end;
           return () => (wake = () => {});
@@ -177,7 +177,7 @@ export class Children {
       return readChildEnding(this.host.database, link.id);
     });
     if (ending) return ending;
-    this.parent.awaitsUndoing();
+    this.parent.onChildCompensating();
     return this.awaitEnding(frame, id, new CancellationScope());
   }
 }

@@ -35,7 +35,7 @@ function wakeIfLoaded(execution: Execution): void {
 function wake(execution: Execution, child: string): void {
   refuseIfFinished(execution);
   wakeIfLoaded(execution);
-  execution.children.hear(child);
+  execution.children.onChildEnded(child);
 }
 
 async function admit(execution: Execution, command: string): Promise<void> {
@@ -62,9 +62,9 @@ async function cancel(
   const { log, replay, lifecycle } = execution;
   // A run keeps what it has taken in, even if it never begins.
   if (log.head.hold) await endHold(execution);
-  const hasNews =
+  const hasEffect =
     !replay.isCancelled || lifecycle.isPaused || (compensate === false && execution.mayCompensate);
-  if (log.head.status === 'cancelled' || !hasNews) return;
+  if (log.head.status === 'cancelled' || !hasEffect) return;
   refuseIfFinished(execution);
   log.add('run.cancelling', {
     command,
@@ -111,7 +111,7 @@ function resume(execution: Execution, command: string): void {
 
 /** Resolves once the command's effect is stored. */
 export function applyCommand(execution: Execution, command: Command): Promise<void> {
-  return execution.during(async () => {
+  return execution.keepLoadedDuring(async () => {
     if (!execution.log.compaction.commands.has(command.id)) {
       if (command.kind === 'signal') await signal(execution, command);
       else if (command.kind === 'cancel') await cancel(execution, command);

@@ -13,6 +13,7 @@ import type { Dictionary } from '../../values/dictionary.js';
 import type { RunError } from '../../workflow/types.js';
 import { Activity } from './activity.js';
 import { type ChildHost, Children } from './children.js';
+import type { CrashIsolation } from './crash-isolation.js';
 import { Lifecycle } from './lifecycle.js';
 import { Mailbox } from './mailbox.js';
 import { Recorder } from './recorder.js';
@@ -21,7 +22,6 @@ import type { Unlock } from './run-lock.js';
 import type { RunLog } from './run-log.js';
 import type { Release, Slots } from './slots.js';
 import { RunSupervisor } from './supervisor.js';
-import type { Suspects } from './suspects.js';
 
 /** A run that waits stays in memory this long, or until its deadline if that is near: a replay is not free. */
 const IDLE_MS = 5000;
@@ -44,7 +44,7 @@ const PROGRESS = [
 
 interface ExecutionOptions {
   slots: Slots;
-  suspects: Suspects;
+  isolation: CrashIsolation;
   logging: LogSettings;
   writer: Writer;
   children: ChildHost;
@@ -76,7 +76,7 @@ export class Execution {
   private cancelEviction: Cancel | undefined;
   private markClosed = () => {};
   /** While the run is the one suspect that may go on. */
-  private endTrial: Release | undefined;
+  private endIsolation: Release | undefined;
 
   /** `workflow` is an error if the run's definition cannot be compiled. */
   constructor(log: RunLog, workflow: CompiledWorkflow | RunError, options: ExecutionOptions) {
@@ -121,7 +121,7 @@ export class Execution {
   }
 
   /** Keeps the run in memory while a command works on it. */
-  async during<Result>(command: () => Promise<Result>): Promise<Result> {
+  async keepLoadedDuring<Result>(command: () => Promise<Result>): Promise<Result> {
     this.commands++;
     try {
       return await command();
@@ -145,7 +145,7 @@ export class Execution {
   }
 
   /** A child of a cancelled run is still undoing its steps, and that is a part of the run's own compensation. */
-  awaitsUndoing(): void {
+  onChildCompensating(): void {
     if (this.replay.isCancelled) this.supervisor.compensating(toRunError(this.cancellation.reason));
   }
 
@@ -187,10 +187,10 @@ export class Execution {
     this.mailbox.observe(entry);
     this.children.observe(entry);
     if (entry.type === 'run.cancelling') this.cancellings.push(entry);
-    const { endTrial } = this;
-    if (!endTrial || !PROGRESS.includes(entry.type)) return;
-    this.endTrial = undefined;
-    void Promise.allSettled([this.log.commit()]).then(endTrial);
+    const { endIsolation } = this;
+    if (!endIsolation || !PROGRESS.includes(entry.type)) return;
+    this.endIsolation = undefined;
+    void Promise.allSettled([this.log.commit()]).then(endIsolation);
   }
 
   private completeCheckpoint(): Promise<void> | undefined {
@@ -198,13 +198,17 @@ export class Execution {
     return delay(this.log.platform, RECHECK_MS);
   }
 
-  private async awaitTrial(): Promise<void> {
+  private async awaitIsolation(): Promise<void> {
     const { log, replay } = this;
-    this.endTrial = await this.options.suspects.admit(replay.fruitlessStops, this.cancellation, () => {
-      log.add('run.cleared', {});
-      return log.commit();
-    });
-    if (!this.lifecycle.takesCommands) this.endTrial();
+    this.endIsolation = await this.options.isolation.acquire(
+      replay.stopsWithoutProgress,
+      this.cancellation,
+      () => {
+        log.add('run.cleared', {});
+        return log.commit();
+      },
+    );
+    if (!this.lifecycle.takesCommands) this.endIsolation();
   }
 
   private async lock(): Promise<void> {
@@ -224,7 +228,7 @@ export class Execution {
     const done = activity.busy();
     if (slot) activity.occupy(slot);
     else await activity.wake();
-    if (wasWorking && replay.fruitlessStops > 0) await this.awaitTrial();
+    if (wasWorking && replay.stopsWithoutProgress > 0) await this.awaitIsolation();
     if (wasWorking) replay.read(log.add('run.interrupted', { since }));
     // A step that kills the worker must find the stop counted.
     if (log.isStored) await log.commit()?.catch(() => new Promise(() => {}));
@@ -301,7 +305,7 @@ export class Execution {
     this.lifecycle.phase.go('close');
     this.cancelEviction?.();
     this.activity.close();
-    this.endTrial?.();
+    this.endIsolation?.();
     this.options.onClosed(refusal);
     this.unlock?.();
     this.markClosed();

@@ -1,5 +1,5 @@
-import { readIntake } from '../../store/attachments/intake.js';
-import { closeIntake, waitInLane } from '../../store/attachments/lanes.js';
+import { readCollectedStarts } from '../../store/attachments/collected-starts.js';
+import { stopCollecting, waitInLane } from '../../store/attachments/lanes.js';
 import { startingWith } from '../../store/key-ranges.js';
 import type { Execution } from './execution.js';
 import type { RunLog } from './run-log.js';
@@ -18,20 +18,20 @@ export function holdForTurn(log: RunLog): void {
 export async function endHold({ log, options }: Execution, command?: string): Promise<boolean> {
   const { head } = log;
   if (!head.hold) return false;
-  const intake = await options.writer.transact(async (transaction) => {
-    await closeIntake(transaction, head.id);
-    return readIntake(transaction, head);
+  const collected = await options.writer.transact(async (transaction) => {
+    await stopCollecting(transaction, head.id);
+    return readCollectedStarts(transaction, head);
   });
   // Another command may have done it meanwhile.
   if (!head.hold) return false;
-  const hasInputs = 'input' in intake.payload;
-  log.writer.inherit(intake.secrets);
-  if (command || hasInputs) log.add('run.admitted', { ...intake.payload, ...(command && { command }) });
+  const hasInputs = 'input' in collected.payload;
+  log.writer.inherit(collected.secrets);
+  if (command || hasInputs) log.add('run.admitted', { ...collected.payload, ...(command && { command }) });
   if (hasInputs)
     log.alsoCommit((transaction) =>
       transaction.objectStore('attachments').delete(startingWith(head.id, 'input')),
     );
-  if (intake.tags) head.tags = intake.tags;
+  if (collected.tags) head.tags = collected.tags;
   delete head.hold;
   return true;
 }

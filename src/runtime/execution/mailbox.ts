@@ -30,7 +30,7 @@ type Wait = SignalRequest & {
   hasFreshName?: true;
 };
 
-const MOST_KEPT = 1000;
+const MOST_BUFFERED = 1000;
 const ENDINGS = [
   'signal.taken',
   'step.completed',
@@ -44,7 +44,7 @@ const ENDINGS = [
 export const waitKey = ({ path, call }: Pick<Wait, 'path' | 'call'>) =>
   call === undefined ? path : `${path} ${call}`;
 
-function objectionTo(
+function findRefusal(
   { signal, payload, roles: held }: Signal,
   { schema, actions, roles }: SignalRequest,
 ): Refusal | undefined {
@@ -67,10 +67,10 @@ function objectionTo(
 }
 
 /** Throws the first objection, unless some request has none. */
-function findFit<Request extends SignalRequest>(signal: Signal, requests: Request[]): Request {
-  const fit = requests.find((request) => !objectionTo(signal, request));
+function findMatch<Request extends SignalRequest>(signal: Signal, requests: Request[]): Request {
+  const fit = requests.find((request) => !findRefusal(signal, request));
   if (fit) return fit;
-  throw objectionTo(signal, requests[0] as Request);
+  throw findRefusal(signal, requests[0] as Request);
 }
 
 /** Matches a run's signals with its waits. It follows the events, so it works before the run is replayed. */
@@ -81,14 +81,14 @@ export class Mailbox {
   /** By path: the keys of the waits of a function that has not ended. */
   private readonly calls = new Map<string, Set<string>>();
   /** The paths of those functions that may come to ask for any name. */
-  private readonly askingFreely = new Set<string>();
+  private readonly mayAskForAnyName = new Set<string>();
   /** Signals that came early, with the time at which they did. */
-  private readonly kept = new Map<string, Signal & { at: number }>();
+  private readonly buffered = new Map<string, Signal & { at: number }>();
   /** By name: the signals that were accepted, and the waits that ended without one. */
-  private readonly spent = new Map<string, number>();
+  private readonly acceptedCounts = new Map<string, number>();
   private readonly missed: string[] = [];
   /** The names of signals that a wait has taken, and whose senders have not been answered yet. */
-  private readonly racing = new Set<string>();
+  private readonly unanswered = new Set<string>();
   /** By key: the signal that the latest attempt of a wait has taken. */
   private readonly taken = new Map<string, Pick<Signal, 'signal' | 'payload'> & { attempt?: number }>();
   private readonly receivers = new Map<string, (payload: unknown) => void>();
@@ -108,11 +108,11 @@ export class Mailbox {
     }
     if (type === 'step.waiting' && signal !== undefined) this.open.set(path, payload as unknown as Wait);
     if (type === 'signal.received') {
-      this.kept.set(id, { ...(payload as Signal), at: timestamp });
-      this.spent.set(signal, (this.spent.get(signal) ?? 0) + 1);
+      this.buffered.set(id, { ...(payload as Signal), at: timestamp });
+      this.acceptedCounts.set(signal, (this.acceptedCounts.get(signal) ?? 0) + 1);
     }
     if (type === 'signal.taken') {
-      this.kept.delete(id);
+      this.buffered.delete(id);
       this.taken.set(path, payload as Signal);
     }
     if (type === 'step.failed') this.forgetTaken(path);
@@ -121,7 +121,7 @@ export class Mailbox {
     if (ENDINGS.includes(type)) {
       for (const key of [path, ...(this.calls.get(path) ?? [])]) this.open.delete(key);
       this.calls.delete(path);
-      this.askingFreely.delete(path);
+      this.mayAskForAnyName.delete(path);
     }
     if (type === 'run.forked') this.open.clear();
     if (payload.hasNewInput)
@@ -136,16 +136,16 @@ export class Mailbox {
     const waits = begun.filter(({ until = Infinity, path }) => until > now && path === (signal.to ?? path));
     if (signal.to !== undefined && waits.length === 0)
       throw refusal('SIGNAL_NOT_WANTED', `The step "${signal.to}" waits no longer`);
-    const wait = waits.length > 0 ? findFit(signal, waits) : this.expectLater(signal, begun.length);
+    const wait = waits.length > 0 ? findMatch(signal, waits) : this.expectLater(signal, begun.length);
     this.log.add('signal.received', signal);
     if (!wait) return false;
-    this.racing.add(signal.signal);
-    this.hand(signal, wait);
+    this.unanswered.add(signal.signal);
+    this.deliver(signal, wait);
     return true;
   }
 
   answered(name: string): void {
-    this.racing.delete(name);
+    this.unanswered.delete(name);
   }
 
   /** The signal for the wait with this key, if it has come. */
@@ -155,12 +155,12 @@ export class Mailbox {
       wait &&
       signal.signal === wait.signal &&
       signal.at <= (wait.until ?? Infinity) &&
-      !objectionTo({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
-    const early = [...this.kept.values()].find(fits);
+      !findRefusal({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
+    const early = [...this.buffered.values()].find(fits);
     // A function keeps an answer that it had not got round to when its run failed.
     const isAnswered =
       wait?.call !== undefined && this.taken.has(key) && this.taken.get(key)?.attempt === wait.attempt;
-    if (wait && early && !isAnswered) this.hand(early, wait);
+    if (wait && early && !isAnswered) this.deliver(early, wait);
     const taken = this.taken.get(key);
     if (!taken || (taken.attempt ?? 1) !== attempt) return undefined;
     return { payload: this.log.writer.revive(taken.payload, ['payload']) };
@@ -178,7 +178,7 @@ export class Mailbox {
     if (type === 'step.waiting') {
       this.open.set(key, wait);
       this.calls.set(wait.path, (this.calls.get(wait.path) ?? new Set<string>()).add(key));
-      if (!wait.hasFreshName) this.askingFreely.add(wait.path);
+      if (!wait.hasFreshName) this.mayAskForAnyName.add(wait.path);
       return;
     }
     // A function that has timed out may end a call while the next attempt has the same one open.
@@ -186,10 +186,10 @@ export class Mailbox {
     this.open.delete(key);
     if (type === 'step.settled') this.taken.delete(key);
     else {
-      this.kept.delete(payload.id as string);
+      this.buffered.delete(payload.id as string);
       this.taken.set(key, payload as Signal);
       // The steps that wait for a signal of this name still want theirs.
-      this.spent.set(wait.signal, (this.spent.get(wait.signal) ?? 1) - 1);
+      this.acceptedCounts.set(wait.signal, (this.acceptedCounts.get(wait.signal) ?? 1) - 1);
     }
   }
 
@@ -198,11 +198,11 @@ export class Mailbox {
     const name = this.taken.get(path)?.signal;
     if (name === undefined) return;
     this.taken.delete(path);
-    this.spent.set(name, (this.spent.get(name) ?? 1) - 1);
+    this.acceptedCounts.set(name, (this.acceptedCounts.get(name) ?? 1) - 1);
     this.missed.push(name);
   }
 
-  private hand({ id, signal, payload, by }: Signal, { name, path, call, attempt }: Wait): void {
+  private deliver({ id, signal, payload, by }: Signal, { name, path, call, attempt }: Wait): void {
     const note: Dictionary = {
       name,
       path,
@@ -221,11 +221,12 @@ export class Mailbox {
     const name = signal.signal;
     const steps = this.declared.filter(({ request }) => request?.signal === name);
     const requests = steps.flatMap(({ request }) => request ?? []);
-    if (requests.length > 0) findFit(signal, requests);
+    if (requests.length > 0) findMatch(signal, requests);
     else this.refuseUnlessComputed(name);
-    const used = (this.spent.get(name) ?? 0) + expired + this.missed.filter((other) => other === name).length;
+    const used =
+      (this.acceptedCounts.get(name) ?? 0) + expired + this.missed.filter((other) => other === name).length;
     const isWanted = steps.length === 0 || steps.some(({ isRepeated }) => isRepeated) || used < steps.length;
-    if (!isWanted || this.racing.has(name) || this.kept.size >= MOST_KEPT) {
+    if (!isWanted || this.unanswered.has(name) || this.buffered.size >= MOST_BUFFERED) {
       throw refusal(
         'SIGNAL_NOT_WANTED',
         `The run does not wait for "${name}": another signal came first, or the time is up`,
@@ -238,7 +239,8 @@ export class Mailbox {
     const names = this.declared.flatMap(({ request }) => request?.signal ?? []);
     const meant = likelyMeant(name, names);
     const mayBeComputed =
-      this.askingFreely.size > 0 || this.declared.some(({ request, isRepeated }) => !request && isRepeated);
+      this.mayAskForAnyName.size > 0 ||
+      this.declared.some(({ request, isRepeated }) => !request && isRepeated);
     if (meant || !mayBeComputed)
       throw refusal('INVALID_SIGNAL', `No step waits for a signal "${name}".${didYouMean(meant)}`);
   }

@@ -21,7 +21,7 @@ import { RunValues, type WriteBatch } from './run-values.js';
 import { RecordingWatcher } from './step-watcher.js';
 
 /** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
-const SUSPICIOUS_STOPS = 2;
+const STOPS_BEFORE_STORING_EACH_STEP = 2;
 
 const OVERLAP_WARNING =
   'This step runs again, and shares a value with a step beside it that has ended. A change to that value may be made twice, or in another order.';
@@ -77,7 +77,7 @@ export class Recorder implements Journal {
   }
 
   revivalsOf({ path }: StepFrame): number {
-    return this.replay.steps.get(path.text)?.revivals ?? 0;
+    return this.replay.steps.get(path.text)?.resumes ?? 0;
   }
 
   enter(scope: Scope): StepWatcher {
@@ -215,12 +215,12 @@ export class Recorder implements Journal {
 
   beforeWork(frame: StepFrame, callsHost: boolean): Promise<void> | undefined {
     const { replay } = this;
-    if (replay.stops > 0) this.refuseCulprit(frame);
+    if (replay.stops > 0) this.failIfKeepsStopping(frame);
     if (replay.overlapped.delete(frame.path.text)) this.loggerFor(frame).warn(OVERLAP_WARNING);
     // A run that was abandoned unwinds in memory, where its compensations must not reach the host.
     if (callsHost && !this.log.takesEvents) return NEVER;
     // The execution deals with a commit that fails. Its steps just never go on.
-    return callsHost || replay.fruitlessStops >= SUSPICIOUS_STOPS
+    return callsHost || replay.stopsWithoutProgress >= STOPS_BEFORE_STORING_EACH_STEP
       ? this.log.commit()?.catch(() => NEVER)
       : undefined;
   }
@@ -308,12 +308,13 @@ export class Recorder implements Journal {
     else this.values.store(batch);
   }
 
-  private refuseCulprit(frame: StepFrame): void {
+  private failIfKeepsStopping(frame: StepFrame): void {
     const { replay } = this;
     const step = replay.steps.get(frame.path.text);
     const isResumed = step && this.wasInFlight(frame);
-    if (Math.max(replay.fruitlessStops, isResumed ? replay.stops - step.stopsBefore : 0) < MOST_STOPS) return;
-    replay.fruitlessStops = SUSPICIOUS_STOPS;
+    if (Math.max(replay.stopsWithoutProgress, isResumed ? replay.stops - step.stopsBefore : 0) < MOST_STOPS)
+      return;
+    replay.stopsWithoutProgress = STOPS_BEFORE_STORING_EACH_STEP;
     throw codedError(`The worker stopped ${MOST_STOPS} times in a row while this step ran`, 'TOO_MANY_STOPS');
   }
 }

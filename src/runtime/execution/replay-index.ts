@@ -10,7 +10,7 @@ interface StepRecord {
   outcome?: Entry;
   attempt: number;
   isCancelled: boolean;
-  revivals: number;
+  resumes: number;
   /** How often the run had been stopped when the step, or a step inside it, last got further. */
   stopsBefore: number;
 }
@@ -48,11 +48,11 @@ const OTHERS = [
   'outputs.changed',
 ];
 
-const isRevival = ({ type, payload }: Entry) =>
+const isReopening = ({ type, payload }: Entry) =>
   type === 'run.forked' || (type === 'run.resumed' && payload.from === 'failed');
 
 export const isNeededForReplay = (entry: Entry) =>
-  isRevival(entry) || [OUTCOMES, NOTES, LOOP_NOTES, OTHERS].some((types) => types.includes(entry.type));
+  isReopening(entry) || [OUTCOMES, NOTES, LOOP_NOTES, OTHERS].some((types) => types.includes(entry.type));
 
 const isInOnFailure = (path: string) => StepPath.parse(path).segments[0]?.kind === 'handler';
 
@@ -69,7 +69,7 @@ export class ReplayIndex {
   /** How often the worker has stopped while the run was working. */
   stops = 0;
   /** How many of those came in a row, with nothing achieved between them. */
-  fruitlessStops = 0;
+  stopsWithoutProgress = 0;
   isCancelled = false;
   isCompensating = false;
   /** The paths of the steps whose compensation has begun. */
@@ -93,10 +93,10 @@ export class ReplayIndex {
 
   /** Whether going on from the failed step would build on a step that has been undone. */
   get isCompensated(): boolean {
-    const isInLeftBehind = ({ parent, last }: StepPath) =>
-      (last?.kind === 'step' || last?.kind === 'pass') && this.isLeftBehind(parent as StepPath);
+    const isInHandledFailure = ({ parent, last }: StepPath) =>
+      (last?.kind === 'step' || last?.kind === 'pass') && this.isHandledFailure(parent as StepPath);
     // A `parallel` undoes its steps even where the run goes on, or tries again.
-    return this.undone.some((path) => !path.chain.some(isInLeftBehind));
+    return this.undone.some((path) => !path.chain.some(isInHandledFailure));
   }
 
   /** Takes in one more event. */
@@ -107,7 +107,7 @@ export class ReplayIndex {
     else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
     else if (type === 'run.cancelling') this.isCancelled = true;
     else if (type === 'run.compensating') this.isCompensating = true;
-    else if (isRevival(entry)) this.revive(payload);
+    else if (isReopening(entry)) this.reopen(payload);
     else if (type === 'outputs.changed')
       this.outputChanges.set(payload.step as string, [
         ...(this.outputChanges.get(payload.step as string) ?? []),
@@ -120,7 +120,8 @@ export class ReplayIndex {
   }
 
   private countStop(): void {
-    if (!this.isCleared) [this.stops, this.fruitlessStops] = [this.stops + 1, this.fruitlessStops + 1];
+    if (!this.isCleared)
+      [this.stops, this.stopsWithoutProgress] = [this.stops + 1, this.stopsWithoutProgress + 1];
     this.isCleared = false;
   }
 
@@ -142,7 +143,7 @@ export class ReplayIndex {
   }
 
   private noteProgressIn(path: StepPath | undefined): void {
-    this.fruitlessStops = 0;
+    this.stopsWithoutProgress = 0;
     for (let outer = path; outer; outer = outer.parent) {
       this.entered.add(outer.text);
       const step = this.steps.get(outer.text);
@@ -156,7 +157,7 @@ export class ReplayIndex {
     const step = this.steps.get(path) ?? {
       attempt,
       isCancelled: false,
-      revivals: 0,
+      resumes: 0,
       stopsBefore: this.stops,
     };
     this.steps.set(path, step);
@@ -171,7 +172,7 @@ export class ReplayIndex {
   }
 
   /** Whether this step, or this attempt of it, has failed and the run went on. */
-  private isLeftBehind({ last, parent, text }: StepPath): boolean {
+  private isHandledFailure({ last, parent, text }: StepPath): boolean {
     const [path, attempt] = last?.kind === 'attempt' ? [(parent as StepPath).text, last.number] : [text, 1];
     const outcome = this.steps.get(path)?.outcome;
     return (
@@ -183,15 +184,15 @@ export class ReplayIndex {
 
   /** The step is tried again, and not only its `catch`. What its function has achieved stays. */
   private forgetFailures(path: string, step: StepRecord): void {
-    step.revivals++;
+    step.resumes++;
     this.notes.delete(noteKey(path, step.attempt, 'step.caught'));
     const settled = this.calls.get(path)?.settled;
     for (const [call, { payload }] of settled ?? []) if ('cause' in payload) settled?.delete(call);
   }
 
   /** Forgets the failures that ended the run, unless a fork keeps them, and the deadlines of the steps that they cut short. */
-  private revive({ hasNewInput, keepsFailures }: Entry['payload']): void {
-    [this.isCompensating, this.fruitlessStops] = [false, 0];
+  private reopen({ hasNewInput, keepsFailures }: Entry['payload']): void {
+    [this.isCompensating, this.stopsWithoutProgress] = [false, 0];
     if (hasNewInput) this.entered.clear();
     if (!keepsFailures)
       for (const [key, { payload }] of this.notes)

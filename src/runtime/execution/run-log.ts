@@ -1,6 +1,6 @@
 import type { Cancel } from '../../platform/clock.js';
 import type { Platform } from '../../platform/platform.js';
-import { settleEnd } from '../../store/attachments/links.js';
+import { propagateEnd } from '../../store/attachments/links.js';
 import { EventReader } from '../../store/events/event-reader.js';
 import { EventWriter } from '../../store/events/event-writer.js';
 import { type Entry, findGiven } from '../../store/events/format.js';
@@ -178,8 +178,8 @@ export class RunLog {
     const ending = this.add(`run.${status}`, payload);
     const { id, lane, parent, hasChildren } = this.head;
     if (lane || parent || hasChildren) {
-      const handed = this.forParents(ending);
-      this.alsoCommit((transaction) => settleEnd(transaction, id, handed));
+      const handed = this.endingForParents(ending);
+      this.alsoCommit((transaction) => propagateEnd(transaction, id, handed));
     }
     this.setState(status, undefined);
     this.close();
@@ -210,7 +210,7 @@ export class RunLog {
   }
 
   /** The run's own events are about to lose their secrets, which a parent needs as they are. */
-  private forParents(ending: Entry): StoredEvent | undefined {
+  private endingForParents(ending: Entry): StoredEvent | undefined {
     const { writer, head } = this;
     if (writer.secrets.all.length === 0) return undefined;
     return new EventWriter(head.redact).inherit(writer.secretsFor(ending.payload)).write(ending);

@@ -10,10 +10,10 @@ import type { Home } from '../../values/graph/packed.js';
 import type { StoredValue, ValueTable } from '../../values/graph/value-table.js';
 import { Converter, notStorable } from '../../values/storable.js';
 import type { RunLog } from './run-log.js';
-import type { Watching } from './step-watcher.js';
+import type { SharedByWatchers } from './step-watcher.js';
 
 /** How long a checkpoint waits for a step in flight whose changes are mixed with those of a step that has ended. */
-const PATIENCE_MS = 1000;
+const LONGEST_OVERLAP_WAIT_MS = 1000;
 
 /** How one batch of changes is stored. */
 export interface WriteBatch {
@@ -27,7 +27,7 @@ export interface WriteBatch {
 }
 
 /** Keeps the history up with what a run's steps do to its values in place. */
-export class RunValues implements Watching {
+export class RunValues implements SharedByWatchers {
   readonly finder: ChangeFinder;
   readonly outputs = new WeakSet<object>();
   private readonly log: RunLog;
@@ -83,7 +83,9 @@ export class RunValues implements Watching {
     this.storeOrWarn();
     if (
       mayWait &&
-      [...pending.overlapping].some(({ startedAt }) => performance.now() - startedAt < PATIENCE_MS)
+      [...pending.overlapping].some(
+        ({ startedAt }) => performance.now() - startedAt < LONGEST_OVERLAP_WAIT_MS,
+      )
     )
       return false;
     let hasOverlap = false;
@@ -129,8 +131,8 @@ export class RunValues implements Watching {
     const slots = [...content];
     const unwanted = new Set<number>();
     for (const [index, member] of content.entries()) {
-      const needsLook = isObject(member) || typeof member === 'function' || typeof member === 'symbol';
-      if (!needsLook || isMark(member) || !added.has(member)) continue;
+      const mayBeUnstorable = isObject(member) || typeof member === 'function' || typeof member === 'symbol';
+      if (!mayBeUnstorable || isMark(member) || !added.has(member)) continue;
       const subject = () => describePlace(object, keyAt(known.kind, content, index), batch.roots);
       try {
         if (findPath(member, (inner) => inner === object))

@@ -8,10 +8,10 @@ import { contentOf, isObject, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
 
 /** The bindings through which the host reaches a run's values. */
-const REACHING = ['outputs', 'context', 'originalInput'];
+const BINDINGS_WITH_RUN_VALUES = ['outputs', 'context', 'originalInput'];
 
 /** What the watchers of one run share. */
-export interface Watching {
+export interface SharedByWatchers {
   finder: ChangeFinder;
   /** `$outputs` and the groups in it. The runner builds them anew in a replay, so they are not in the history. */
   outputs: WeakSet<object>;
@@ -29,31 +29,31 @@ export class RecordingWatcher implements StepWatcher {
   hasEnded = false;
   /** Each part of `$outputs` that the work could change, with a copy from before. */
   readonly outputsBefore = new Map<object, Dictionary>();
-  private readonly watching: Watching;
+  private readonly shared: SharedByWatchers;
   private current: UnitOfWork | undefined;
   private hasNotedOverlap = false;
   /** What work that is still running has been handed. */
   private outstanding: object[] = [];
 
-  constructor(scope: Scope, watching: Watching) {
+  constructor(scope: Scope, shared: SharedByWatchers) {
     this.scope = scope;
     this.parent = scope.frame?.watcher as RecordingWatcher | undefined;
-    this.watching = watching;
+    this.shared = shared;
   }
 
   willChange(object: object): void {
     this.noticeOutputs(object);
-    this.watching.finder.willChange(this.work, object);
+    this.shared.finder.willChange(this.work, object);
   }
 
   willHand(value: unknown): void {
-    if (isObject(value)) this.watching.finder.willHand(this.work, value, this.looksInside);
+    if (isObject(value)) this.shared.finder.willHand(this.work, value, this.looksInside);
   }
 
   guard<Bindings extends Dictionary>(bindings: Bindings): Bindings {
     if (guarded.has(bindings)) return bindings;
     const view: Dictionary = this.withSetContext(bindings);
-    for (const name of REACHING) {
+    for (const name of BINDINGS_WITH_RUN_VALUES) {
       let value = bindings[name];
       const get = () => {
         this.willHand(value);
@@ -75,11 +75,11 @@ export class RecordingWatcher implements StepWatcher {
   }
 
   yielded(): void {
-    this.watching.finder.endTurn();
+    this.shared.finder.endTurn();
   }
 
   returned(): void {
-    this.watching.finder.checkLater(this.outstanding.splice(0));
+    this.shared.finder.checkLater(this.outstanding.splice(0));
     if (this.hasEnded) this.close();
   }
 
@@ -87,12 +87,12 @@ export class RecordingWatcher implements StepWatcher {
   close(isAbandoned = false): void {
     if (!this.current) return;
     if (isAbandoned) this.outstanding = [...this.outstanding, ...this.current.handedOut];
-    this.watching.finder.close(this.current);
+    this.shared.finder.close(this.current);
     this.current = undefined;
   }
 
   discard(): void {
-    if (this.current) this.watching.finder.discard(this.current);
+    if (this.current) this.shared.finder.discard(this.current);
     for (const [object, before] of this.outputsBefore) refill(object, 'object', contentOf(before, 'object'));
     this.current = undefined;
   }
@@ -101,7 +101,7 @@ export class RecordingWatcher implements StepWatcher {
     if (!this.current) {
       const frame = frameOf(this.scope);
       this.current = new UnitOfWork(frame.isConcurrent, () => {
-        if (!this.hasNotedOverlap) this.watching.noteOverlap(frame);
+        if (!this.hasNotedOverlap) this.shared.noteOverlap(frame);
         this.hasNotedOverlap = true;
       });
       // No event of the step will follow, and nothing will run its work again.
@@ -116,7 +116,7 @@ export class RecordingWatcher implements StepWatcher {
   };
 
   private noticeOutputs(object: object): void {
-    if (this.watching.outputs.has(object) && !this.outputsBefore.has(object))
+    if (this.shared.outputs.has(object) && !this.outputsBefore.has(object))
       this.outputsBefore.set(object, { ...object });
   }
 }

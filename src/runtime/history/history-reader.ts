@@ -8,19 +8,19 @@ import type { RunHead } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
 import type { Transaction } from '../../store/transaction.js';
 import type { RunEvent } from '../types.js';
-import { settleIfFew } from './run.js';
+import { evaluateIfFew } from './run.js';
 
 /** A watcher that has not asked for more by then has its run read from the start again. */
 const KEPT_MS = 30_000;
 
-interface Following {
+interface CachedReader {
   reader: EventReader;
   cancelExpiry: Cancel;
 }
 
 /** Reads the later events of runs. Those can refer to earlier ones, which it keeps while someone follows the run. */
 export class HistoryReader {
-  private readonly followed = new Map<string, Following>();
+  private readonly followed = new Map<string, CachedReader>();
   private readonly clock: Clock;
 
   constructor(clock: Clock) {
@@ -30,7 +30,7 @@ export class HistoryReader {
   /** The events from the sequence number `first` on. */
   async read(transaction: Transaction<'readonly'>, head: RunHead, first: number): Promise<RunEvent[]> {
     const shown = await this.readShown(transaction, head, first);
-    settleIfFew(shown.map(({ payload }) => payload));
+    evaluateIfFew(shown.map(({ payload }) => payload));
     return shown.map(({ type, timestamp, payload }, index) => ({
       runId: head.id,
       sequence: first + index,

@@ -15,10 +15,10 @@ import { summaryOf } from './summary.js';
 
 export type NewRun = StoredRun;
 
-type Origin = { workflow: string; input: unknown; startAt?: number } & StoredEvent['payload'];
+type StartPayload = { workflow: string; input: unknown; startAt?: number } & StoredEvent['payload'];
 
 /** Throws if the input cannot be stored. */
-export function startEvent(clock: Clock, { workflow, input, ...rest }: Origin): ShownEvent {
+export function startEvent(clock: Clock, { workflow, input, ...rest }: StartPayload): ShownEvent {
   if (rest.context) rest.context = new Converter().convert(rest.context, 'The context');
   const payload = { workflow, input: new Converter().convert(input, 'The input'), ...rest };
   return { type: 'run.started', timestamp: clock.now(), payload };
@@ -27,10 +27,10 @@ export function startEvent(clock: Clock, { workflow, input, ...rest }: Origin): 
 /** The first event as it is stored. What the caller does to its input from now on changes nothing. */
 export const packStart = (
   clock: Clock,
-  origin: Origin,
+  payload: StartPayload,
   redact: string[] | undefined,
   secrets: Secret[] = [],
-) => new EventWriter(redact).inherit(secrets).write(startEvent(clock, origin));
+) => new EventWriter(redact).inherit(secrets).write(startEvent(clock, payload));
 
 /** A run that is pending until the `startAt` of its first event, or due at once. */
 export function newRun(head: Omit<RunHead, 'status'>, events: StoredEvent[]): NewRun {

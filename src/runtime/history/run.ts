@@ -12,7 +12,7 @@ import { followSummary, toRunSummary } from './summary.js';
 /** Up to this many events or steps are given with their values in place. With more, each is worked out when it is read. */
 const FEW = 200;
 
-export function settleIfFew(holders: object[]): void {
+export function evaluateIfFew(holders: object[]): void {
   if (holders.length <= FEW) for (const holder of holders) Object.values(holder);
 }
 
@@ -99,7 +99,7 @@ function reopen(step: RunStep): void {
   delete step.endedAt;
 }
 
-export const toRun = (stored: StoredRun) => addUp(stored, shownRun(stored));
+export const toRun = (stored: StoredRun) => runFromEvents(stored, shownRun(stored));
 
 function lastContext({ events, context }: ShownRun): unknown {
   const isOwn = ({ type, payload }: ShownEvent) => type === 'context.changed' && payload.of === '';
@@ -113,7 +113,7 @@ function lastContext({ events, context }: ShownRun): unknown {
 }
 
 /** A run is what its events add up to. */
-export function addUp(head: RunHead, shown: ShownRun): Run {
+export function runFromEvents(head: RunHead, shown: ShownRun): Run {
   const { events } = shown;
   const [{ timestamp: createdAt }] = events as [ShownEvent];
   const summary = events.reduce(followSummary, { createdAt });
@@ -143,7 +143,7 @@ export function addUp(head: RunHead, shown: ShownRun): Run {
     }
   }
   run.steps = [...steps.values()];
-  settleIfFew(run.steps);
+  evaluateIfFew(run.steps);
   if (!isFinished(head.status)) return run;
   // A run that was cut short takes the steps that were under way with it.
   for (const step of run.steps) if (isOpen(step)) end(step, 'cancelled', run.endedAt);

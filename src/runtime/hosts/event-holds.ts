@@ -17,7 +17,7 @@ export function atMost(milliseconds: number, work: Promise<unknown>): Promise<un
 export class EventHolds {
   isWorking = false;
   /** Resolves a moment after the work has ended. */
-  private spell: { ended: Promise<void>; end(): void } | undefined;
+  private busyPeriod: { ended: Promise<void>; end(): void } | undefined;
   private lingering: ReturnType<typeof setTimeout> | undefined;
   private grace: Promise<unknown> | undefined;
   /** Events that came while nothing worked. Their handlers may still hold them when work begins. */
@@ -40,25 +40,25 @@ export class EventHolds {
 
   /** Resolves when no run works any more, or else at the deadline. */
   async workEnded(deadline: number): Promise<void> {
-    if (this.spell) await atMost(deadline - Date.now(), this.spell.ended);
+    if (this.busyPeriod) await atMost(deadline - Date.now(), this.busyPeriod.ended);
   }
 
   setWorking(isWorking: boolean): void {
     this.isWorking = isWorking;
     clearTimeout(this.lingering);
-    if (isWorking) this.beginSpell();
-    else this.lingering = setTimeout(() => this.spell?.end(), LINGER_MS);
+    if (isWorking) this.beginBusyPeriod();
+    else this.lingering = setTimeout(() => this.busyPeriod?.end(), LINGER_MS);
   }
 
-  private beginSpell(): void {
-    if (!this.spell) {
+  private beginBusyPeriod(): void {
+    if (!this.busyPeriod) {
       let resolve = () => {};
       const ended = new Promise<void>((given) => (resolve = given));
       const end = () => {
-        this.spell = undefined;
+        this.busyPeriod = undefined;
         resolve();
       };
-      this.spell = { ended, end };
+      this.busyPeriod = { ended, end };
     }
     for (const { event, deadline } of this.recent.splice(0)) {
       try {

@@ -1,7 +1,7 @@
 import { startingWith } from '../key-ranges.js';
 import type { RunHead } from '../schema.js';
 import type { Reading, Writing } from '../transaction.js';
-import type { Attachment, Attachments, Errand, Receipt, Term } from './records.js';
+import type { Attachment, Attachments, InternalCommand, Receipt, Term } from './records.js';
 
 export function readAttached<Kind extends keyof Attachments>(
   transaction: Reading,
@@ -18,7 +18,7 @@ export const byTerm = (transaction: Reading) => transaction.objectStore('attachm
 export const attach = (transaction: Writing, attachment: Attachment) =>
   transaction.objectStore('attachments').put(attachment);
 
-export function post(transaction: Writing, runId: string, command: Errand) {
+export function queueCommand(transaction: Writing, runId: string, command: InternalCommand) {
   return attach(transaction, {
     id: [runId, 'command', transaction.platform.randomUUID()],
     command,

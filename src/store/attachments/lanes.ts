@@ -1,6 +1,6 @@
 import { between, type KeyRange, startingWith } from '../key-ranges.js';
 import type { Reading, Writing } from '../transaction.js';
-import { attach, byTerm, post, readAttached } from './access.js';
+import { attach, byTerm, queueCommand, readAttached } from './access.js';
 import type { Collecting, Lane, Place, Term } from './records.js';
 
 const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
@@ -41,7 +41,7 @@ const readPlaces = (transaction: Reading, range: KeyRange, count?: number) =>
   byTerm(transaction).getAll(range, count) as Promise<Place[]>;
 
 /** The place of the run that takes in the lane's starts. */
-export async function findOpen(
+export async function findCollecting(
   transaction: Reading,
   lane: Lane,
   kind: Collecting,
@@ -89,7 +89,7 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
     .filter(({ isReplaced }) => !isReplaced)
     .slice(0, -lane.limit);
   for (const place of surplus) {
-    await post(transaction, place.id[0], REPLACED);
+    await queueCommand(transaction, place.id[0], REPLACED);
     if (place.readyAt === undefined) await putPlace(transaction, { ...place, isReplaced: true });
     else await transaction.objectStore('attachments').delete(place.id);
   }
@@ -98,20 +98,20 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
 
 /** Admits the runs whose turn has come. Says whether that has left commands. */
 async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
-  let hasPosted = false;
+  let hasQueued = false;
   for (;;) {
     const [next] = await readPlaces(transaction, ready(transaction, lane), 1);
-    if (!next || (await isFull(transaction, next.lane))) return hasPosted;
+    if (!next || (await isFull(transaction, next.lane))) return hasQueued;
     await Promise.all([
       putPlace(transaction, { id: next.id, lane: next.lane }),
-      post(transaction, next.id[0], { kind: 'admit' }),
+      queueCommand(transaction, next.id[0], { kind: 'admit' }),
     ]);
-    hasPosted = true;
+    hasQueued = true;
   }
 }
 
 /** For a place whose `dueAt` has come. If its run has to wait on, the end of another will admit it. */
-export async function ripen(transaction: Writing, runId: string): Promise<boolean> {
+export async function advanceLaneIfDue(transaction: Writing, runId: string): Promise<boolean> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.dueAt === undefined || place.dueAt > transaction.platform.now()) return false;
   await putPlace(transaction, { ...place, dueAt: undefined });
@@ -121,7 +121,7 @@ export async function ripen(transaction: Writing, runId: string): Promise<boolea
 }
 
 /** From now on the run takes in no start. */
-export async function closeIntake(transaction: Writing, runId: string): Promise<void> {
+export async function stopCollecting(transaction: Writing, runId: string): Promise<void> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.intake) await putPlace(transaction, { ...place, intake: undefined });
 }

@@ -1,15 +1,15 @@
 import { startingWith } from '../key-ranges.js';
 import type { StoredEvent } from '../schema.js';
 import type { Reading, Writing } from '../transaction.js';
-import { attach, byTerm, post, readAttached } from './access.js';
+import { attach, byTerm, queueCommand, readAttached } from './access.js';
 import { findBlockers, leaveLane } from './lanes.js';
 import type { Link } from './records.js';
 
 export const childOf = ({ id }: Pick<Link, 'id'>) => id[4];
 
-export const toLink = (id: Link['id'], bond: Pick<Link, 'waits' | 'owns'>): Link => ({
+export const toLink = (id: Link['id'], fields: Pick<Link, 'waits' | 'owns'>): Link => ({
   id,
-  ...bond,
+  ...fields,
   terms: [['child', childOf({ id })]],
 });
 
@@ -46,7 +46,7 @@ export async function dropLinks(transaction: Writing, runId: string, ...path: [s
     await transaction.objectStore('attachments').delete(link.id);
     const child = link.owns ? await transaction.objectStore('runs').get(childOf(link)) : undefined;
     if (child && child.keptSince === undefined)
-      await post(transaction, child.id, {
+      await queueCommand(transaction, child.id, {
         kind: 'cancel',
         reason: 'The step that started the run has ended',
       });
@@ -54,11 +54,11 @@ export async function dropLinks(transaction: Writing, runId: string, ...path: [s
 }
 
 /** What the end of a run means for others: its lane moves on, its parents wake, and its children are cancelled. */
-export async function settleEnd(transaction: Writing, runId: string, ending?: StoredEvent): Promise<void> {
+export async function propagateEnd(transaction: Writing, runId: string, ending?: StoredEvent): Promise<void> {
   await leaveLane(transaction, runId);
   await dropLinks(transaction, runId);
   for (const link of await readLinksTo(transaction, runId)) {
     if (ending) await attach(transaction, { ...link, ending });
-    await post(transaction, link.id[0], { kind: 'wake', child: runId });
+    await queueCommand(transaction, link.id[0], { kind: 'wake', child: runId });
   }
 }

@@ -53,11 +53,12 @@ export interface Link extends Attached<'child', [path: string, attempt: number, 
   ending?: StoredEvent;
 }
 
-export type Errand = { kind: 'admit' } | { kind: 'cancel'; reason: string } | { kind: 'wake'; child: string };
+export type InternalCommand =
+  { kind: 'admit' } | { kind: 'cancel'; reason: string } | { kind: 'wake'; child: string };
 
 /** A command that a transaction has left for a run. It is removed once it has taken effect. */
-export interface Posted extends Attached<'command', [id: string]> {
-  command: Errand;
+export interface QueuedCommand extends Attached<'command', [id: string]> {
+  command: InternalCommand;
 }
 
 export interface Attachments {
@@ -68,7 +69,7 @@ export interface Attachments {
   input: Input;
   receipt: Receipt;
   child: Link;
-  command: Posted;
+  command: QueuedCommand;
 }
 
 export type Attachment = Attachments[keyof Attachments];

@@ -1,5 +1,5 @@
 import { attach, readAttached } from '../attachments/access.js';
-import { settleEnd } from '../attachments/links.js';
+import { propagateEnd } from '../attachments/links.js';
 import { type Refusal, recordDamaged } from '../refusal.js';
 import { removeRecords } from '../removal.js';
 import type { StoreName } from '../schema.js';
@@ -50,7 +50,7 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
       { type: 'run.failed', timestamp: endedAt, payload: { error } },
     ],
   };
-  await settleEnd(transaction, id);
+  await propagateEnd(transaction, id);
   const receipts = await readAttached(transaction, id, 'receipt');
   await removeRecords(transaction, id);
   await Promise.all([

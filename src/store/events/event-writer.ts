@@ -83,7 +83,11 @@ export class EventWriter {
     for (const member of VALUE_MEMBERS) {
       if (!(member in event.payload)) continue;
       const value = live[member] instanceof ValueNode ? this.revive(live[member]) : live[member];
-      event.payload[member] = valueTable.pack(value, sequence, this.likeOf(live, member, value) ?? similar);
+      event.payload[member] = valueTable.pack(
+        value,
+        sequence,
+        this.findSimilar(live, member, value) ?? similar,
+      );
       this.findSecrets(value, namesOf(event, member));
     }
     if (live.isGathered && Array.isArray(live.input))
@@ -108,7 +112,7 @@ export class EventWriter {
 
   private readonly idOf = (object: object) => this.valueTable.find(object)?.id;
 
-  private likeOf(payload: Dictionary, member: string, value: unknown): unknown {
+  private findSimilar(payload: Dictionary, member: string, value: unknown): unknown {
     if (member === 'items') return payload.input;
     if (!isObject(value) && typeof value !== 'string') return undefined;
     const key = `${member} ${payload.name}`;

@@ -1,5 +1,5 @@
 import { isRecord } from '../../values/dictionary.js';
-import { attach, labelsOf, post, readAttached, toReceipt } from '../attachments/access.js';
+import { attach, labelsOf, queueCommand, readAttached, toReceipt } from '../attachments/access.js';
 import { putPlace, waitInLane } from '../attachments/lanes.js';
 import { toLink } from '../attachments/links.js';
 import type { StoredRun } from '../queries.js';
@@ -81,6 +81,6 @@ export async function addRelations(
   for (const { path, attempt, id: child, waits, owns } of children) {
     await attach(transaction, toLink([id, 'child', path, attempt, child], { waits, owns }));
     // The child may have ended before the export, or be missing from it.
-    await post(transaction, id, { kind: 'wake', child });
+    await queueCommand(transaction, id, { kind: 'wake', child });
   }
 }

@@ -1,5 +1,5 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
-import { addUp } from '../../runtime/history/run.js';
+import { runFromEvents } from '../../runtime/history/run.js';
 import type { Run, RunEvent } from '../../runtime/types.js';
 import type { Ask } from '../connection.js';
 import { type Outline, outlineOf } from './outline.js';
@@ -24,7 +24,7 @@ export async function loadRun(ask: Ask, id: string, previous?: LoadedRun | null)
     if (update.hasMore) continue;
     if (events === previous?.events && update.status === previous.run.status) return previous;
     const outline = previous?.outline ?? outlineOf(sources.files[0]?.path ?? '', sources);
-    return { run: addUp(update, { events }), events, sources, outline };
+    return { run: runFromEvents(update, { events }), events, sources, outline };
   }
 }
 

@@ -1,6 +1,6 @@
 import { logger } from '../../log/logger.js';
-import { ripen } from '../../store/attachments/lanes.js';
-import type { Attachment, Posted } from '../../store/attachments/records.js';
+import { advanceLaneIfDue } from '../../store/attachments/lanes.js';
+import type { Attachment, QueuedCommand } from '../../store/attachments/records.js';
 import { isRuntimeClosed } from '../../store/refusal.js';
 import { Slots } from '../execution/slots.js';
 import type { Dependencies } from './dependencies.js';
@@ -9,10 +9,10 @@ import type { RunCache } from './run-cache.js';
 const MOST_AT_ONCE = 32;
 const RETRY_MS = 5000;
 /** After a command, a poll only has the alarm to put off. */
-const SETTLE_MS = 1000;
+const ALARM_UPDATE_MS = 1000;
 
 /** Deals with the attachments that are due: it moves lanes on, and takes the commands that were left for runs to them. */
-export class Courier {
+export class AttachmentProcessor {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
   private readonly underWay = new Set<string>();
@@ -24,7 +24,7 @@ export class Courier {
   }
 
   /** Never rejects. What fails stays stored, and is found again. */
-  async deliver(id: Attachment['id']): Promise<void> {
+  async process(id: Attachment['id']): Promise<void> {
     const name = id.join();
     if (this.underWay.has(name)) return;
     this.underWay.add(name);
@@ -32,8 +32,8 @@ export class Courier {
     const endTurn = await this.turns.acquire();
     try {
       if (id[1] === 'command') await this.sendCommand(id);
-      else await writer.transact((transaction) => ripen(transaction, id[0]));
-      pollBy(id[1] === 'command' ? platform.now() + SETTLE_MS : 0);
+      else await writer.transact((transaction) => advanceLaneIfDue(transaction, id[0]));
+      pollBy(id[1] === 'command' ? platform.now() + ALARM_UPDATE_MS : 0);
     } catch (error) {
       if (!isRuntimeClosed(error))
         logger.warn(`The run ${id[0]} could not be reached, and will be tried again:`, error);
@@ -44,13 +44,13 @@ export class Courier {
     }
   }
 
-  private async sendCommand(id: Posted['id']): Promise<void> {
+  private async sendCommand(id: QueuedCommand['id']): Promise<void> {
     const { database, writer } = this.dependencies;
-    const posted = await database.transact('readonly', (transaction) =>
+    const queued = await database.transact('readonly', (transaction) =>
       transaction.objectStore('attachments').get(id),
     );
-    if (!posted) return;
-    await this.cache.sendIfUnfinished(id[0], { ...(posted as Posted).command, id: id[2] });
+    if (!queued) return;
+    await this.cache.sendIfUnfinished(id[0], { ...(queued as QueuedCommand).command, id: id[2] });
     await writer.transact((transaction) => transaction.objectStore('attachments').delete(id));
   }
 }

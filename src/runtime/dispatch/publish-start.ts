@@ -3,7 +3,7 @@ import type { Dependencies } from './dependencies.js';
 import type { Submission } from './submit.js';
 
 /** Tells of a start that has been stored. Gives the time at which something of it is due. */
-export function announce(
+export function publishStart(
   { changes, retention, pollBy }: Dependencies,
   { run: { id, status, events, dueAt }, isNew, laneDueAt }: Submission,
 ): number {

@@ -2,28 +2,28 @@ import type { Dictionary } from '../../values/dictionary.js';
 import type { Secret } from '../../values/redaction/secrets.js';
 import { EventReader } from '../events/event-reader.js';
 import { EventWriter } from '../events/event-writer.js';
-import { openLast } from '../events/open-last.js';
+import { lastPayload } from '../events/last-payload.js';
 import type { RunHead, StoredEvent } from '../schema.js';
 import type { Reading } from '../transaction.js';
 import { readAttached } from './access.js';
 
 /** What the starts that a held run has taken in add up to. */
-export interface Intake {
+export interface CollectedStarts {
   /** That of its `run.admitted`, with live values. */
   payload: Dictionary;
   secrets: Secret[];
   tags: string[] | undefined;
 }
 
-export async function readIntake(
+export async function readCollectedStarts(
   transaction: Reading,
   { id, hold, tags: own = [] }: RunHead,
-): Promise<Intake> {
+): Promise<CollectedStarts> {
   const [inputs, labels] = await Promise.all([
     readAttached(transaction, id, 'input'),
     readAttached(transaction, id, 'tag'),
   ]);
-  const starts = inputs.map(({ start }) => openLast([start]));
+  const starts = inputs.map(({ start }) => lastPayload([start]));
   const tags = [...new Set([...own, ...labels.map((label) => label.id[2])])];
   const payload = {
     ...(hold === 'gather'
@@ -39,10 +39,10 @@ export async function readIntake(
 }
 
 /** The event that the run would get if it were admitted now. */
-export function admissionOf(
+export function previewAdmission(
   { redact }: RunHead,
   events: StoredEvent[],
-  { payload, secrets }: Intake,
+  { payload, secrets }: CollectedStarts,
   timestamp: number,
 ): StoredEvent {
   const writer = EventWriter.after(new EventReader().readAll(events), redact).inherit(secrets);

@@ -5,7 +5,7 @@ import { EventWriter } from './event-writer.js';
 import { type Entry, VALUE_MEMBERS } from './format.js';
 
 /** The payload, with live values and nothing hidden, of the last of these events. */
-export function openLast(events: StoredEvent[]): Dictionary {
+export function lastPayload(events: StoredEvent[]): Dictionary {
   const writer = new EventWriter(undefined);
   const payload = { ...(new EventReader().readAll(events).entries.at(-1) as Entry).payload };
   for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = writer.revive(payload[member]);
