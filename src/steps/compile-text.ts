@@ -1,6 +1,7 @@
 import { jsonataPart } from '../templates/jsonata.part.js';
 import { jsontemplatePart } from '../templates/jsontemplate.part.js';
 import { leftOut, PARTS, required } from '../templates/parts.js';
+import { referencesBefore } from '../templates/reference.js';
 import { type CompiledTemplate, TemplateType } from '../templates/template.js';
 import type { TemplateError } from '../templates/template-error.js';
 import { isPlainObject, messageOf } from '../values/dictionary.js';
@@ -11,6 +12,7 @@ import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import { namesPart } from './checks/names.part.js';
 import { type Compiler, refuse, unavailable } from './compiler.js';
 import { otherLanguageHint } from './mistakes/other-language.js';
+import { givingOutputsSoFar } from './state/outputs-so-far.js';
 
 export type Evaluator = Pick<CompiledTemplate, 'run' | 'reads' | 'readsAll'>;
 
@@ -54,37 +56,41 @@ export function compileText(
   mayBeMappings: boolean,
 ) {
   const { text, field } = template;
-  const { limits, clock, bindings, options } = compiler;
+  const { limits, clock, bindings, options, groups } = compiler;
   const mappings = mayBeMappings && isMappingList(text);
   const language = mappings ? TemplateType.JSON_TEMPLATE : compiler.templateType;
   const isJsonata = language === TemplateType.JSONATA;
   if (!(isJsonata ? jsonataPart : jsontemplatePart)) return refuse(field, leftOut(language));
-  const compile = () =>
+  const compileAlone = () =>
     isJsonata
       ? required(jsonataPart, language).compile(text, { limits, clock, inWorkflow: true, isCondition })
       : required(jsontemplatePart, language).compile(
           text,
           mappings ? { limits, clock, mappings } : { limits, clock, compileTimeBindings: bindings },
         );
+  const compile = () => givingOutputsSoFar(compileAlone(), groups);
   const known = field.reads?.[language];
   if (known) return compiledOnFirstRun(known, compile);
 
   const onTemplate: OnTemplate | undefined = Reflect.get(options, ON_TEMPLATE);
-  // What `{{ }}` gives depends on the bindings, which a build does not know.
-  const needsBindings = !isJsonata && text.includes('{{');
   let compiled: CompiledTemplate;
   try {
     compiled = compile();
   } catch (error) {
     onTemplate?.(field, language);
     const reason = messageOf(error).replace(/\s+/g, ' ');
-    if (needsBindings && mayBeFromMissing(compiler, (name) => text.includes(name)))
+    const references = referencesBefore.get(error as object) ?? [];
+    compiler.references?.set(template, references);
+    if (references.some(({ path: [read] }) => mayBeFromMissing(compiler, (name) => name === (read ?? name))))
       return unavailable(reason);
     if (mappings) return refuse(field, reason, 0);
     const hint = otherLanguageHint(text, compiler);
     return refuse(field, `invalid ${PARTS[language]}: ${reason}${hint && `.${hint}`}`, offsetOf(error, text));
   }
-  const { reads, readsAll, syntax } = compiled;
+  const { references, reads, readsAll, syntax } = compiled;
+  compiler.references?.set(template, references);
+  // What `{{ }}` gives can depend on the bindings, which a build does not know.
+  const needsBindings = references.some(({ isAtCompileTime }) => isAtCompileTime);
   onTemplate?.(field, language, needsBindings ? undefined : [...reads, ...(readsAll ? [ANY_BINDING] : [])]);
   if (Reflect.get(options, CHECKS_NAMES)) namesPart?.(syntax, template, compiler);
   return compiled;

@@ -1,6 +1,7 @@
 import { after, type Eventual } from '../templates/eventual.js';
 import type { WorkflowDefinition } from '../workflow/definition.js';
 import { WorkflowExecutionError } from '../workflow/errors.js';
+import { checksPart } from '../workflow/load/checks.part.js';
 import { resolveWorkflowBindings } from '../workflow/resolve-bindings.js';
 import type { WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
@@ -68,9 +69,20 @@ export async function compileWorkflow(
   const { name, file, templateType } = definition;
   const bindings = await resolveWorkflowBindings(definition, environment);
   const compensation = definition.compensation ?? environment.compensation;
-  const compiler = { ...environment, compensation, children, file, templateType, bindings, groups: [] };
+  const references = new Map();
+  const compiler = {
+    ...environment,
+    compensation,
+    children,
+    references,
+    file,
+    templateType,
+    bindings,
+    groups: [],
+  };
   const steps = await compileSteps(definition.steps, compiler);
   const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
+  checksPart?.checkOutputReferences(definition, references);
 
   const compileWith = (executor: WorkflowExecutor | undefined): Action => {
     if (executor && executor !== chainExecutor) return delegateTo(executor, { name, file, bindings, steps });

@@ -1,10 +1,11 @@
 import type { Clock } from '../platform/clock.js';
 import type { Eventual } from '../templates/eventual.js';
 import type { Limits } from '../templates/limits.js';
+import type { Reference } from '../templates/reference.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
 import { mayWait } from '../workflow/code-marks.js';
-import type { NameAt, StepDefinition, WorkflowDefinition } from '../workflow/definition.js';
+import type { NameAt, StepDefinition, TemplateText, WorkflowDefinition } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
@@ -68,6 +69,8 @@ export interface Compiler extends BindingSources {
   /** What templates tell the time by. */
   clock: Clock;
   needs: Needs;
+  /** Gathers what each template reads. One that a build has checked is not parsed before it runs, and is left out. */
+  references?: Map<TemplateText, Reference[]>;
   /** When a stored definition is compiled again: the `bindings` that it needed at first. */
   formerBindings: ReadonlySet<string> | undefined;
   file: string;

@@ -1,4 +1,4 @@
-import { after, type Eventual } from '../templates/eventual.js';
+import type { Eventual } from '../templates/eventual.js';
 import { jsonataPart } from '../templates/jsonata.part.js';
 import { TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
@@ -10,7 +10,6 @@ import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { compileText, type Evaluator, offsetOf } from './compile-text.js';
 import { type Compiler, unavailable } from './compiler.js';
 import { explainUnbound } from './mistakes/explain-unbound.js';
-import { namesWholeOutputs, withOutputsSoFar } from './state/outputs-so-far.js';
 import { LOG_BINDINGS } from './state/run-info.js';
 import {
   type Action,
@@ -75,14 +74,7 @@ function toAction<Value>(
   if ('traits' in template) return template;
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
-  const { reads, readsAll } = template;
-  const { groups } = compiler;
-  const evaluate: Evaluator['run'] = namesWholeOutputs(text.text, groups)
-    ? (input, bindings, watcher) =>
-        after(template.run(input, bindings, watcher), (value) =>
-          withOutputsSoFar(value, bindings.outputs as Dictionary, groups),
-        )
-    : template.run;
+  const { reads, readsAll, run: evaluate } = template;
   const finishLater = (result: Promise<unknown>, bindings: Dictionary) =>
     result.then(finish, (error) => finish(recover(error, text, compiler, bindings)));
   const run = (input: unknown, bindings: Dictionary, watcher?: Watcher) => {

@@ -2,6 +2,7 @@ import type { Dictionary } from '../values/dictionary.js';
 import type { Eventual } from './eventual.js';
 import type { Node as JsonataNode } from './jsonata/ast.js';
 import type { Node as JsonTemplateNode } from './jsontemplate/ast.js';
+import type { Reference } from './reference.js';
 import type { Watcher } from './watcher.js';
 
 export const TemplateType = { JSONATA: 'jsonata', JSON_TEMPLATE: 'jsontemplate' } as const;
@@ -29,7 +30,8 @@ export type Syntax =
 export interface CompiledTemplate {
   run(input: unknown, bindings: Dictionary, watcher?: Watcher): Eventual<unknown>;
   syntax: Syntax;
-  /** The bindings that it names. */
+  references: Reference[];
+  /** The references in brief, as a packed file holds them: the bindings that it names. */
   reads: ReadonlySet<string>;
   /** Whether it can read any other binding too. */
   readsAll?: boolean;

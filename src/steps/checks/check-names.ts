@@ -12,7 +12,7 @@ import { otherLanguageHint } from '../mistakes/other-language.js';
 import { executionBindings } from '../state/scope.js';
 import { foreignInJsonata } from './foreign-jsonata.js';
 
-/** Warns of the names in a template that nothing binds. It is the only way into this folder and to `free-names`. */
+/** Warns of the names in a template that nothing binds. It is the only way into this folder. */
 export function checkNames(
   { language, tree }: Syntax,
   { text, field }: TemplateText,
@@ -34,7 +34,7 @@ export function checkNames(
   };
 
   const isJsonata = language === TemplateType.JSONATA;
-  for (const name of isJsonata ? freeNamesOfJsonata(tree, text) : freeNamesOfJsonTemplate(tree)) {
+  for (const name of isJsonata ? freeNamesOfJsonata(tree) : freeNamesOfJsonTemplate(tree)) {
     const written = unboundPartOf(name);
     if (written)
       warn({ ...name, written }, `nothing binds "${written}".${adviceOn(written, text, compiler, bindings)}`);

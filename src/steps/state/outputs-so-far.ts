@@ -1,16 +1,11 @@
+import { after } from '../../templates/eventual.js';
+import { readsWhole } from '../../templates/reference.js';
+import type { CompiledTemplate } from '../../templates/template.js';
 import { type Dictionary, isPlainObject } from '../../values/dictionary.js';
 import { mapMembers } from '../../workflow/code-marks.js';
 
-/** Whether a template names `$outputs`, or a group around it, as a whole. */
-export function namesWholeOutputs(text: string, groups: string[]): boolean {
-  const references = text.matchAll(/\boutputs\b((?:\s*\.\s*[\w-]+)*)/g);
-  return [...references].some(([, path = '']) =>
-    (path.match(/[\w-]+/g) ?? []).every((name, depth) => name === groups[depth]),
-  );
-}
-
 /** The value with copies in the place of `$outputs` and its open groups, which would otherwise come to hold themselves. */
-export function withOutputsSoFar(root: unknown, outputs: Dictionary, groups: string[]): unknown {
+function withOutputsSoFar(root: unknown, outputs: Dictionary, groups: string[]): unknown {
   const levels: unknown[] = [outputs];
   for (const group of groups) levels.push((levels.at(-1) as Dictionary | undefined)?.[group]);
   const visited = new Map<object, unknown>();
@@ -34,4 +29,14 @@ export function withOutputsSoFar(root: unknown, outputs: Dictionary, groups: str
     return visited.get(value);
   };
   return visit(root);
+}
+
+/** Makes a template that can output `$outputs`, or one of the `groups` around it, give a copy of the outputs so far. */
+export function givingOutputsSoFar(template: CompiledTemplate, groups: string[]): CompiledTemplate {
+  if (!readsWhole(template.references, ['outputs', ...groups])) return template;
+  const run: CompiledTemplate['run'] = (input, bindings, watcher) =>
+    after(template.run(input, bindings, watcher), (value) =>
+      withOutputsSoFar(value, bindings.outputs as Dictionary, groups),
+    );
+  return { ...template, run };
 }

@@ -11,6 +11,7 @@ import { compileNode } from './compile-node.js';
 import { rethrowWithMessage, toError } from './failure.js';
 import { interpret } from './fallback.js';
 import { Evaluation, Frame } from './frame.js';
+import { referencesOfJsonata } from './free-names.js';
 import { builtIn, conditionNot } from './functions/library.js';
 import { hoistNamespaceArguments } from './namespace-calls.js';
 import { Procedure, toHostFunction } from './procedure.js';
@@ -35,22 +36,20 @@ export function compileJsonata(source: string, options: JsonataOptions): Compile
     const nodes = nodesOf(expression.ast() as Node);
     repairCopies(nodes);
     if (options.inWorkflow) hoistNamespaceArguments(nodes);
-    return compileOrInterpret(expression, variablesIn(nodes), options);
+    return compileOrInterpret(expression, options);
   } catch (error) {
     throw toError(error);
   }
 }
 
-function compileOrInterpret(
-  expression: jsonata.Expression,
-  reads: Set<string>,
-  options: JsonataOptions,
-): CompiledTemplate {
-  const readsAll = reads.has('eval');
+function compileOrInterpret(expression: jsonata.Expression, options: JsonataOptions): CompiledTemplate {
   const syntax = { language: TemplateType.JSONATA, tree: expression.ast() as Node };
+  const references = referencesOfJsonata(syntax.tree);
+  const reads = new Set(references.flatMap(({ names }) => names.slice(0, 1)));
+  const readsAll = reads.has('eval');
   try {
     if (readsAll) throw new Unsupported('$eval');
-    return { run: tiered((usage) => compileTree(syntax.tree, options, usage)), syntax, reads };
+    return { run: tiered((usage) => compileTree(syntax.tree, options, usage)), syntax, references, reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     const run = interpret(
@@ -60,17 +59,8 @@ function compileOrInterpret(
       options.isCondition === true,
       options.clock ?? systemClock,
     );
-    return { run, syntax, reads, readsAll, fallback: error.message };
+    return { run, syntax, references, reads, readsAll, fallback: error.message };
   }
-}
-
-function variablesIn(nodes: Node[]): Set<string> {
-  const names = new Set<string>();
-  for (const node of nodes) {
-    if (node.type === 'variable') names.add(node.value);
-    if (node.type === 'transform') names.add('clone');
-  }
-  return names;
 }
 
 function compileTree(

@@ -1,4 +1,5 @@
 import type { FreeName } from '../free-name.js';
+import type { Reference } from '../reference.js';
 import { childrenOf, isBare, type Node, type NodeOf, nodesOf } from './ast.js';
 import { builtIn } from './functions/library.js';
 
@@ -28,27 +29,61 @@ export function calledField(node: Node | undefined): string | undefined {
   return steps.length === 1 && steps[0]?.type === 'name' ? steps[0].value : undefined;
 }
 
-export function freeNamesOfJsonata(tree: Node, source: string): FreeName[] {
+/** Follows a variable through the steps after it, as long as they are names. */
+function chainOf(variable: NodeOf<'variable'>, later: Node[]): Pick<Reference, 'names' | 'path'> {
+  const names = [variable.value];
+  let depth: number | undefined;
+  let previous: Node = variable;
+  for (const step of later) {
+    if (step.type !== 'name' || !isBare(previous)) break;
+    // `%` leads back to where an `ancestor` step began, and `@` both names a step's value and stays where it began.
+    if (step.ancestor || step.focus || previous.focus) depth ??= names.length;
+    names.push(step.value);
+    previous = step;
+  }
+  return { names, path: names.slice(0, depth) };
+}
+
+/** `method` is the member of the variable that is called. */
+type VariableUse = Reference & { method?: string };
+
+/** Each use of a variable. A transform uses `$clone`, and the text that `$eval` is given can use any. */
+export function referencesOfJsonata(tree: Node): VariableUse[] {
   const nodes = nodesOf(tree);
   const evaluates = nodes.some(({ type, value }) => type === 'variable' && value === 'eval');
-  // The text that `$eval` is given can assign too.
-  const evaluated = evaluates ? [...source.matchAll(/\$(\w+)\s*:=/g)].map((match) => match[1]) : [];
-  const found: FreeName[] = [];
+  // That text can assign too.
+  const texts = evaluates ? nodes.filter(({ type }) => type === 'string') : [];
+  const evaluated = texts.flatMap(({ value }) => String(value).match(/(?<=\$)\w+(?=\s*:=)/g) ?? []);
+  const found: VariableUse[] = evaluates ? [{ names: [], path: [] }] : [];
 
-  const note = ({ value, position = 0 }: NodeOf<'variable'>, next: Node | undefined) => {
-    const offset = position - value.length - 1;
-    found.push({ written: `$${value}`, offset, binding: value, method: calledField(next) });
-  };
-  const visit = (node: Node, outer: ReadonlySet<unknown>, next?: Node) => {
-    if (node.type === 'variable' && !outer.has(node.value) && !builtIn(node.value))
-      note(node, isBare(node) && !node.focus ? next : undefined);
+  const visit = (node: Node, outer: ReadonlySet<unknown>, later: Node[] = []) => {
+    if (node.type === 'transform') found.push({ names: ['clone'], path: ['clone'], isDefined: true });
+    if (node.type === 'variable')
+      found.push({
+        ...chainOf(node, later),
+        offset: (node.position ?? 0) - node.value.length - 1,
+        isDefined: outer.has(node.value) || builtIn(node.value) !== undefined,
+        method: isBare(node) && !node.focus ? calledField(later[0]) : undefined,
+      });
     const parameters = node.type === 'lambda' ? node.arguments.map(({ value }) => value) : [];
     const bound = opensScope(node) ? new Set([...outer, ...parameters, ...assignedIn(node)]) : outer;
     childrenOf(node).forEach((child, index) => {
-      visit(child, bound, node.type === 'path' ? node.steps[index + 1] : undefined);
+      visit(
+        child,
+        bound,
+        node.type === 'path' && child.type === 'variable' ? node.steps.slice(index + 1) : [],
+      );
     });
   };
-  const everywhere = [...nodes.flatMap(bindersOf), ...nodes.map(testedBy), ...evaluated];
-  visit(tree, new Set(['', '$', ...everywhere, ...assignedIn(tree)]));
+  visit(tree, new Set(['', '$', ...nodes.flatMap(bindersOf), ...evaluated, ...assignedIn(tree)]));
   return found;
+}
+
+export function freeNamesOfJsonata(tree: Node): FreeName[] {
+  const tested = new Set(nodesOf(tree).map(testedBy));
+  return referencesOfJsonata(tree).flatMap(({ names: [binding], isDefined, offset, method }) =>
+    binding === undefined || isDefined || tested.has(binding)
+      ? []
+      : { written: `$${binding}`, offset, binding, method },
+  );
 }

@@ -113,7 +113,7 @@ export function compileCall({ object, parent, id, args }: NodeOf<'function_call_
   const method = parent && id;
   const only = method && args.length === 1 && args[0]?.type !== 'spread_expr' ? args[0] : undefined;
   const operand = only ? scope.expression(only) : compileList(args, scope);
-  const readTarget = compileName(name, scope, method);
+  const readTarget = compileName(name, scope);
   const call = method
     ? compileMethod(method, `${name}.${method}`)[only ? 'callWithOne' : 'call']
     : compilePlainCall(name, !parent);

@@ -12,12 +12,15 @@ import {
 import { compileFunction, compileLambdaArgument } from './functions.js';
 import { compileInterpolation, compileList, compileLiteral, compileObject } from './literals.js';
 import { compileBinary, compileLogical, compileUnary } from './operators.js';
+import { referenceAt } from './references.js';
 import { asList, compileRichPath } from './rich-path.js';
 import { type Scope, syntaxError } from './scope.js';
-import { compileSimplePath, staticKey } from './simple-path.js';
+import { compileSimplePath } from './simple-path.js';
 import { compileAssignment, compileDefinition, compileIncrement, compileName } from './variables.js';
 
 export function compileNode(node: Node | undefined, scope: Scope, threads: boolean): Code {
+  const reference = referenceAt(node);
+  if (reference) scope.unit.references.push(reference);
   switch (node?.type) {
     case 'literal':
       return compileLiteral(node);
@@ -85,11 +88,8 @@ function compileBlock(statements: Node[], scope: Scope, threads: boolean): Code 
 function compilePath(node: NodeOf<'path'>, scope: Scope): Code {
   const { root, parts } = node;
   const isSimple = node.inferredPathType === 'simple' || parts.length === 0;
-  // An index can read the root too, and `@` can give it a name.
-  const isRootHidden = !node.options && (!isSimple || parts.every((part) => part.type === 'selector'));
-  const member = isRootHidden ? staticKey(parts[0]) : undefined;
   const stages = [
-    typeof root === 'string' ? plain(compileName(root, scope, member)) : root && scope.expression(root),
+    typeof root === 'string' ? plain(compileName(root, scope)) : root && scope.expression(root),
     parts.length > 0 && (isSimple ? compileSimplePath(parts, scope) : compileRichPath(node, scope)),
     isSimple && node.returnAsArray && plain(asList),
   ].filter((stage) => typeof stage === 'object');

@@ -3,6 +3,7 @@ import { type Dictionary, isRecord, messageOf } from '../../values/dictionary.js
 import { Budget, explainStackOverflow, type Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
+import { referencesBefore } from '../reference.js';
 import { entry } from '../sites.js';
 import { type CompiledTemplate, TemplateType } from '../template.js';
 import { TextCache } from '../text-cache.js';
@@ -66,8 +67,10 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
     return known.template;
 
   const insertions: Insertion[] = [];
+  const atCompileTime: Unit = { compileNode, clock, references: [] };
+  const inserted = () => atCompileTime.references.map((one) => ({ ...one, isAtCompileTime: true }));
   const evaluateNow = (expression: Node, bindings: Dictionary) => {
-    const scope = new Scope({ compileNode, clock, reads: new Set() }, 'function', undefined, [expression]);
+    const scope = new Scope(atCompileTime, 'function', undefined, [expression]);
     const run = compileTree(expression, scope, limits);
     // A `{{ }}` in inserted text gets no bindings.
     const evaluate: typeof run = bindings === compileTimeBindings ? run : () => run({}, {});
@@ -85,16 +88,25 @@ export function compileJsonTemplate(source: string, options: JsonTemplateOptions
       { compileTimeBindings, defaultPathType },
       context,
     );
-    const unit: Unit = { compileNode, clock, reads: new Set() };
-    const run = tiered((usage) =>
-      compileTree(tree, new Scope(unit, 'template', undefined, [tree]), limits, usage),
-    );
-    const syntax = { language: TemplateType.JSON_TEMPLATE, tree };
-    const template = { run, syntax, reads: unit.reads, readsAll: unit.readsAll };
+    let references: Unit['references'] = [];
+    const run = tiered((usage) => {
+      references = [];
+      const scope = new Scope({ compileNode, clock, references }, 'template', undefined, [tree]);
+      return compileTree(tree, scope, limits, usage);
+    });
+    const template = {
+      run,
+      syntax: { language: TemplateType.JSON_TEMPLATE, tree },
+      references: [...inserted(), ...references],
+      reads: new Set(references.flatMap(({ names, countsAsAll }) => (countsAsAll ? [] : names.slice(0, 1)))),
+      readsAll: references.some(({ countsAsAll }) => countsAsAll),
+    };
     if (isCached) compiled.set(source, limits, { template, insertions, clock });
     return template;
-  } catch (error) {
-    throw explainStackOverflow(error);
+  } catch (thrown) {
+    const error = explainStackOverflow(thrown);
+    referencesBefore.set(Object(error), inserted());
+    throw error;
   }
 }
 

@@ -4,26 +4,10 @@ import { BINDINGS_ROOT, INPUT_ROOT, type Node } from './ast.js';
 import { compileNode } from './compile-node.js';
 import { compileBody } from './control.js';
 import { isGlobal } from './globals.js';
+import { headOf } from './references.js';
 import { Scope, type Unit } from './scope.js';
-import { staticKey, wholeBinding } from './simple-path.js';
+import { wholeBinding } from './simple-path.js';
 import { standardFunction } from './standard-functions.js';
-
-/** The name that the node starts from, and the key after it. */
-function headOf(node: Node | undefined): (string | undefined)[] {
-  switch (node?.type) {
-    case 'path':
-      return typeof node.root === 'string' ? [node.root, staticKey(node.parts[0])] : [];
-    case 'assignment_expr':
-      return [node.path.root, staticKey(node.path.parts[0])];
-    case 'increment':
-      return [node.id];
-    case 'function_call_expr':
-      if (node.object) return [];
-      return node.parent ? [node.parent, node.id] : [node.id?.slice('new '.length)];
-    default:
-      return [];
-  }
-}
 
 const isNothing = (node: Node) => node.type === 'literal' && ['null', 'undefined'].includes(node.tokenType);
 
@@ -50,8 +34,7 @@ export function freeNamesOfJsonTemplate(tree: Node): FreeName[] {
       const binding = wholeBinding(node.object);
       if (binding) found.push({ written: `$.${binding}`, binding, method: node.id });
     }
-    const [head, next] = headOf(node);
-    const [name, key = next] = head?.split('.') ?? [];
+    const [name, key] = headOf(node);
     if (name === BINDINGS_ROOT) {
       const listsBindings = key === 'keys' && node?.type === 'function_call_expr';
       if (key && !listsBindings) found.push({ written: `$.${key}`, binding: key });
@@ -63,7 +46,7 @@ export function freeNamesOfJsonTemplate(tree: Node): FreeName[] {
   };
   const unit: Unit = {
     clock: systemClock,
-    reads: new Set(),
+    references: [],
     compileNode(node, scope, threads) {
       note(node, scope);
       return compileNode(node, scope, threads);

@@ -1,4 +1,5 @@
 import type { Clock } from '../../platform/clock.js';
+import type { Reference } from '../reference.js';
 import { TemplateError } from '../template-error.js';
 import { definitionsIn, makesFunction, type Node } from './ast.js';
 import { type Code, followedBy, interruptsOf, orElse, plain, type Run } from './code.js';
@@ -18,16 +19,20 @@ export interface Variable {
   isUsed: boolean;
 }
 
+/**
+ * `countsAsAll` is true of each path that hands `$` on, if only to an index that does not read it. That decides which steps
+ * a run records, so it has to stay as it is for the runs that are stored.
+ */
+export type PathReference = Reference & { countsAsAll?: boolean };
+
 /** What all scopes of one template share. */
 export interface Unit {
   /** `threads` marks statements that get the value before them as their context. */
   compileNode(node: Node, scope: Scope, threads: boolean): Code;
   /** What its `Date` and `setTimeout` go by. */
   clock: Clock;
-  /** The bindings that the template names. */
-  reads: Set<string>;
-  /** Whether it uses `$` as a whole. */
-  readsAll?: boolean;
+  /** Compiling fills it. */
+  references: PathReference[];
 }
 
 type Kind = 'template' | 'function' | 'async function' | 'block';

@@ -23,18 +23,13 @@ type Write = (value: unknown, frame: Frame) => void;
 
 const readBindings: Run = (_context, frame) => frame.run.bindings;
 
-/** `member` is the first key after the name; for `$` it tells which binding is read. */
-export function compileName(name: string, scope: Scope, member?: string): Run {
+export function compileName(name: string, scope: Scope): Run {
   if (name === INPUT_ROOT) return (_context, frame) => frame.run.input;
-  if (name === BINDINGS_ROOT) {
-    if (member === undefined) scope.unit.readsAll = true;
-    else scope.unit.reads.add(member);
-    return readBindings;
-  }
+  if (name === BINDINGS_ROOT) return readBindings;
   // `new a.b()` and the mappings converter give a whole chain as one name.
   const [first, ...keys] = name.split('.') as [string, ...string[]];
   if (keys.length > 0) {
-    const read = compileName(first, scope, keys[0]);
+    const read = compileName(first, scope);
     return (context, frame) => keys.reduce(requireMember, read(context, frame));
   }
   const variable = scope.find(name);
@@ -175,7 +170,7 @@ export function compileAssignment({ path, op, value }: NodeOf<'assignment_expr'>
   }
   const operand = scope.expression(value);
   const compound = COMPOUND[op];
-  const readRoot = compileName(path.root, scope, staticKey(path.parts[0]));
+  const readRoot = compileName(path.root, scope);
   if (path.parts.length === 0) {
     const write = compileWrite(path.root, scope);
     const assign: Run = (result, frame) => {

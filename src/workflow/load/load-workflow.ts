@@ -5,7 +5,6 @@ import { baseNameOf } from '../files/paths.js';
 import { readDocument } from '../files/read-file.js';
 import type { RegisteredFile } from '../files/registry.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
-import { checksPart } from './checks.part.js';
 import { describeValue, type Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
@@ -34,7 +33,6 @@ export function loadWorkflow(file: RegisteredFile, outer: Loader): WorkflowDefin
   if (!stepList.hasItems) stepList.error('Workflow should contain at least one step');
   const steps = loadSteps(stepList, loader);
   const onFailure = loadLoneStep(field.get('onFailure'), 'onFailure', loader);
-  checksPart?.checkOutputReferences(steps, onFailure);
   return {
     name,
     file: file.path,

@@ -1,10 +1,9 @@
-import type { Body, StepDefinition, TemplateText } from '../definition.js';
+import type { Reference } from '../../templates/reference.js';
+import { TemplateType } from '../../templates/template.js';
+import { findInSource } from '../../templates/unbound.js';
+import type { Body, StepDefinition, TemplateText, WorkflowDefinition } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import { innerStepsOf, loopedRange, prerequisitesOf } from './step-flow.js';
-
-const REFERENCE = /\$\.?outputs((?:\.\w+)+)/g;
-/** How a reference goes on to a name with `-` in it. */
-const QUOTED_KEY = /^(\.[`"']|\[["'])/;
 
 type Severity = 'error' | 'warning';
 
@@ -24,23 +23,47 @@ function templatesOf(body: Body | undefined): (TemplateText | undefined)[] {
   return [template, on, items, test, until, promptTemplate];
 }
 
+/** The keys after `$outputs`. In JSONata `$.outputs` is a field of the input, but the original checks that too. */
+function outputKeysOf({ names: [first, ...rest], isDefined }: Reference): string[] {
+  if (first === 'outputs') return isDefined ? [] : rest;
+  return first === '' && rest[0] === 'outputs' ? rest.slice(1) : [];
+}
+
 /** Finds `$outputs.name` where no step of that name can have run before. */
-export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDefinition | undefined): void {
+export function checkOutputReferences(
+  { steps, onFailure, templateType }: WorkflowDefinition,
+  references: Map<TemplateText, Reference[]>,
+): void {
   const root: Level = { finished: new Map() };
 
+  const checkReference = (reference: Reference, { text, field }: TemplateText, severity: Severity) => {
+    const keys = outputKeysOf(reference);
+    const isJsonata = templateType === TemplateType.JSONATA && reference.names[0] !== '';
+    const faultAt = (names: string[]) => faultOf(names, root, (rest) => adviceOn(rest, root, isJsonata));
+    const fault = keys.length > 0 && faultAt(keys);
+    if (!fault) return;
+    const offsetOf = (names: string[]) =>
+      findInSource(text, { written: referenceText(names, isJsonata), offset: reference.offset });
+    const written = referenceText(keys, isJsonata);
+    // A group that is running has no output yet, but an index or a method may pick steps out of it.
+    if (isOpen(keys, root) && ['.', '['].includes(text.charAt(offsetOf(keys) + written.length))) return;
+    // Workflows with such a fault in a quoted name have always been accepted, and must go on working.
+    const unquoted = keys.filter((_key, index) => {
+      const start = keys.slice(0, index + 1);
+      return start.every(isWord) && text.startsWith(referenceText(start, isJsonata), offsetOf(start));
+    });
+    const isRefused = unquoted.length === keys.length || (!isOpen(unquoted, root) && faultAt(unquoted));
+    const offset = offsetOf(unquoted);
+    field.report(isRefused ? severity : 'warning', `Invalid output reference: ${written}, ${fault}`, offset);
+  };
   const checkTemplate = (template: TemplateText | undefined, severity: Severity) => {
     for (const name of template?.data?.steps ?? []) {
       const hasRun = (level?: Level): boolean =>
         level !== undefined && (level.finished.has(name) || hasRun(level.open?.level));
       if (!hasRun(root)) template?.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
     }
-    for (const match of template?.text.matchAll(REFERENCE) ?? []) {
-      const names = (match[1] as string).slice(1).split('.');
-      if (QUOTED_KEY.test(match.input.slice(match.index + match[0].length)) && isOpen(names, root)) continue;
-      const fault = faultOf(names, root, (rest) => respell(rest, root, !match[0].startsWith('$.')));
-      if (fault)
-        template?.field.report(severity, `Invalid output reference: ${match[0]}, ${fault}`, match.index);
-    }
+    if (template)
+      for (const reference of references.get(template) ?? []) checkReference(reference, template, severity);
   };
   const checkBeside = (
     step: StepDefinition | undefined,
@@ -90,13 +113,20 @@ export function checkOutputReferences(steps: StepDefinition[], onFailure: StepDe
   if (onFailure) checkStep(onFailure, root, 'error');
 }
 
+const isWord = (key: string) => /^\w+$/.test(key);
+
+function referenceText(keys: string[], isJsonata: boolean): string {
+  const quoted = (key: string) => (isJsonata ? `.\`${key}\`` : `["${key}"]`);
+  return `${isJsonata ? '$' : '$.'}outputs${keys.map((key) => (isWord(key) ? `.${key}` : quoted(key))).join('')}`;
+}
+
 /** Whether these are the names of groups around the template, from the outermost on. */
 function isOpen([name, ...rest]: string[], { open }: Level): boolean {
   return name === undefined || (open?.name === name && isOpen(rest, open.level));
 }
 
 /** Says how to reach a step that has run, but in another of the groups around the template than it was looked for in. */
-function respell(names: string[], root: Level, isJsonata: boolean): string | undefined {
+function adviceOn(names: string[], root: Level, isJsonata: boolean): string | undefined {
   const name = names[0] as string;
   const groups: string[] = [];
   let owners: string[] | undefined;
@@ -105,9 +135,8 @@ function respell(names: string[], root: Level, isJsonata: boolean): string | und
     if (level.open) groups.push(level.open.name);
   }
   if (!owners) return undefined;
-  const spell = (key: string) => (key.includes('-') ? (isJsonata ? `.\`${key}\`` : `["${key}"]`) : `.${key}`);
   const where = owners.length > 0 ? `the group "${owners.join('/')}"` : 'the workflow itself';
-  return `"${name}" is a step of ${where}. Write ${isJsonata ? '$' : '$.'}outputs${[...owners, ...names].map(spell).join('')}`;
+  return `"${name}" is a step of ${where}. Write ${referenceText([...owners, ...names], isJsonata)}`;
 }
 
 function faultOf(
