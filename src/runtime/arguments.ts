@@ -29,16 +29,15 @@ export function expectKeys(options: object, name: string, known: string[]): void
   throw refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
 }
 
-/** Warns of options that are given, after its own arguments, to a method that has none. */
-export function withoutOptions<Method extends (...args: never[]) => unknown>(
-  name: string,
-  method: Method,
-): Method {
-  return ((...args: never[]) => {
-    const options = args[method.length];
-    if (isRecord(options)) warnOfUnknown(options, [], `${name}()`);
-    return method(...args);
-  }) as Method;
+/** Makes these methods, which take no options, warn if an object is passed after their own arguments. */
+export function warnOfExtraOptions(owner: object, names: readonly string[], prefix = ''): void {
+  const methods = owner as Record<string, (...args: unknown[]) => unknown>;
+  for (const [name, method] of Object.entries(methods).filter(([name]) => names.includes(name)))
+    methods[name] = (...args) => {
+      const options = args[method.length];
+      if (isRecord(options)) warnOfUnknown(options, [], `${prefix}${name}()`);
+      return method(...args);
+    };
 }
 
 export function expectDuration(value: unknown, name: string): number {
@@ -50,6 +49,10 @@ export function expectDuration(value: unknown, name: string): number {
 export function expectId(id: unknown): string {
   expect(typeof id === 'string', 'id', "a run's id", id);
   return id as string;
+}
+
+export function expectBoolean(value: unknown, name: string): void {
+  expect(value === undefined || typeof value === 'boolean', name, 'true or false', value);
 }
 
 function expectOneOf(value: unknown, name: string, words: readonly unknown[]): void {
@@ -84,12 +87,7 @@ export function readCancelOptions(options: unknown): CancelOptions {
   warnOfUnknown(options, ['reason', 'compensate'], 'cancel()');
   const { reason, compensate } = options as CancelOptions;
   expect(reason === undefined || typeof reason === 'string', 'reason', 'text', reason);
-  expect(
-    compensate === undefined || typeof compensate === 'boolean',
-    'compensate',
-    'true or false',
-    compensate,
-  );
+  expectBoolean(compensate, 'compensate');
   return { reason: reason?.slice(0, LONGEST_REASON), compensate };
 }
 
@@ -125,7 +123,7 @@ export function readListOptions(options: ListOptions): { filter: Filter; size: n
   expect(tag === undefined || typeof tag === 'string', 'tag', 'text', tag);
   expect(Number.isInteger(limit) && limit > 0, 'limit', 'a whole number above 0', limit);
   expect(typeof (cursor ?? '') === 'string', 'cursor', 'the cursor of an earlier page', cursor);
-  expect(typeof summary === 'boolean', 'summary', 'true or false', summary);
+  expectBoolean(summary, 'summary');
   const [from, until] = [idAt(options.since, 'since'), idAt(options.until, 'until')];
   const filter = {
     workflow: workflow && normalizePath(workflow),

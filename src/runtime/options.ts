@@ -9,6 +9,9 @@ import type { RuntimeOptions } from './types.js';
 /** The longest delay that `setTimeout` can hold. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+const isLimit = (value: number, least: number) =>
+  value === Infinity || (Number.isInteger(value) && value >= least);
+
 export interface Settings {
   concurrency: number;
   logging: LogSettings;
@@ -46,18 +49,8 @@ export function resolveOptions(options: RuntimeOptions): Settings {
     '"relaxed" or "strict"',
     durability,
   );
-  expect(
-    maxRuns === Infinity || (Number.isInteger(maxRuns) && maxRuns >= 0),
-    'retention.maxRuns',
-    'a whole number',
-    maxRuns,
-  );
-  expect(
-    concurrency === Infinity || (Number.isInteger(concurrency) && concurrency > 0),
-    'concurrency',
-    'a whole number above 0',
-    concurrency,
-  );
+  expect(isLimit(maxRuns, 0), 'retention.maxRuns', 'a whole number', maxRuns);
+  expect(isLimit(concurrency, 1), 'concurrency', 'a whole number above 0', concurrency);
   const paths = options.redact ?? [];
   expect(Array.isArray(paths), 'redact', 'a list of paths', paths);
   for (const [index, path] of paths.entries())

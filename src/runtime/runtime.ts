@@ -8,7 +8,7 @@ import { isFinished } from '../store/status.js';
 import { exportHistory } from '../store/transfer/export.js';
 import { importHistory } from '../store/transfer/import.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
-import { expect, expectId, readAfterOption, readCancelOptions, withoutOptions } from './arguments.js';
+import { expect, expectId, readAfterOption, readCancelOptions, warnOfExtraOptions } from './arguments.js';
 import { assemble, partsByRuntime } from './assemble.js';
 import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
 import { listRuns } from './history/list.js';
@@ -113,8 +113,7 @@ export function createRuntimeOn(
 
     schedules: {
       set: (schedule) => setSchedule(parts, schedule),
-      list: () =>
-        database.transact('readonly', (transaction) => transaction.objectStore('schedules').getAll()),
+      list: () => database.read('schedules', (store) => store.getAll()),
       async delete(id) {
         expect(typeof id === 'string', 'id', "a schedule's id", id);
         const existed = await database.transact('readwrite', async (transaction) => {
@@ -126,22 +125,9 @@ export function createRuntimeOn(
       },
     },
   } satisfies Runtime as TypedRuntime;
-  for (const name of [
-    'result',
-    'get',
-    'close',
-    'pause',
-    'resume',
-    'signal',
-    'delete',
-    'export',
-    'import',
-  ] as const)
-    Object.assign(runtime, { [name]: withoutOptions(name, runtime[name]) });
-  for (const name of ['set', 'list', 'delete'] as const)
-    Object.assign(runtime.schedules, {
-      [name]: withoutOptions(`schedules.${name}`, runtime.schedules[name]),
-    });
+  const names = ['result', 'get', 'close', 'pause', 'resume', 'signal', 'delete', 'export', 'import'];
+  warnOfExtraOptions(runtime, names);
+  warnOfExtraOptions(runtime.schedules, ['set', 'list', 'delete'], 'schedules.');
   partsByRuntime.set(runtime, () => parts);
   return runtime;
 }

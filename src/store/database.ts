@@ -4,9 +4,8 @@ import { repairRecords } from './damage/repair.js';
 import { openWithStores } from './open-database.js';
 import { expectPlatform } from './platform.js';
 import { type Refusal, refusal, runtimeClosed, storageRefusal } from './refusal.js';
-import { MIGRATIONS, STORES } from './schema.js';
-import type { Transaction } from './transaction.js';
-import { commitOf, withPromises } from './transaction.js';
+import { MIGRATIONS, STORES, type StoreName } from './schema.js';
+import { commitOf, type ReadOnlyStore, type Transaction, withPromises } from './transaction.js';
 
 export interface DatabaseOptions {
   name: string;
@@ -40,7 +39,6 @@ export class Database {
   private readonly lossListeners = new Set<() => void>();
   private repairing: Promise<void> | undefined;
   private connection: Promise<IDBDatabase> | undefined;
-
   private isClosed = false;
 
   constructor(options: DatabaseOptions, platform: Platform) {
@@ -76,6 +74,10 @@ export class Database {
     } catch (error) {
       throw storageRefusal(error, this.name);
     }
+  }
+
+  read<Name extends StoreName, Result>(name: Name, work: (store: ReadOnlyStore<Name>) => Promise<Result>) {
+    return this.transact('readonly', (transaction) => work(transaction.objectStore(name)));
   }
 
   /** Transactions that have begun go on. Listeners hear of it as of a loss, and find out when they read. */

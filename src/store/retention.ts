@@ -6,7 +6,7 @@ import { readCallers } from './queries.js';
 import { finishedByOwner, POOL } from './queries-by-caller.js';
 import { isRuntimeClosed } from './refusal.js';
 import { type Removed, removeRuns } from './removal.js';
-import type { Transaction } from './transaction.js';
+import type { Writing } from './transaction.js';
 
 export interface RetentionPolicy {
   maxRuns: number;
@@ -25,7 +25,6 @@ export class Retention {
   private count = 0;
   private sweepAt = 0;
   private sweeping: Promise<void> | undefined;
-
   private readonly onRemoved: (removed: Removed[]) => void;
 
   constructor(database: Database, policy: RetentionPolicy, onRemoved: (removed: Removed[]) => void) {
@@ -42,17 +41,18 @@ export class Retention {
   /** Starts a sweep if one is due. No run waits for it. */
   noteFinished(added: number): void {
     this.count += added;
-    if (!this.sweeping && this.isDue()) this.sweeping = this.sweepWhileDue();
+    const isDue = this.hasTooMany || this.database.platform.now() >= this.sweepAt;
+    if (!this.sweeping && isDue) this.sweeping = this.sweepWhileDue();
   }
 
-  private isDue(): boolean {
-    // Going 1% over the count spares nearly all runs a transaction of their own.
-    return this.count > this.policy.maxRuns * 1.01 || this.database.platform.now() >= this.sweepAt;
+  /** Allowing 1% more means that a sweep is needed once in many runs, and not after each. */
+  private get hasTooMany(): boolean {
+    return this.count > this.policy.maxRuns * 1.01;
   }
 
   private async sweepWhileDue(): Promise<void> {
     try {
-      while ((await this.sweep()) === MOST_IN_SWEEP || this.count > this.policy.maxRuns * 1.01);
+      while ((await this.sweep()) === MOST_IN_SWEEP || this.hasTooMany);
     } catch (error) {
       if (!isRuntimeClosed(error)) logger.warn('Old runs could not be removed:', error);
     }
@@ -77,7 +77,7 @@ export class Retention {
     return removed.length;
   }
 
-  private async findSurplus(transaction: Transaction<'readwrite'>): Promise<string[]> {
+  private async findSurplus(transaction: Writing): Promise<string[]> {
     const { maxRuns } = this.policy;
     const finished = transaction.objectStore('runs').index('keptSince');
     const [total, callers] = await Promise.all([finished.count(), readCallers(transaction)]);

@@ -111,9 +111,11 @@ export interface Writing {
   objectStore<Name extends StoreName>(name: Name): StoreOf<Name>;
 }
 
+export type ReadOnlyStore<Name extends StoreName> = Omit<StoreOf<Name>, 'add' | 'put' | 'delete'>;
+
 export interface Reading {
   platform: Platform;
-  objectStore<Name extends StoreName>(name: Name): Omit<StoreOf<Name>, 'add' | 'put' | 'delete'>;
+  objectStore<Name extends StoreName>(name: Name): ReadOnlyStore<Name>;
 }
 
 export type Transaction<Mode extends 'readonly' | 'readwrite'> = Mode extends 'readwrite' ? Writing : Reading;

@@ -56,13 +56,11 @@ const MOST_IN_TRANSACTION = 500;
 export function writeCommits(transaction: Writing, commits: Commit[]): Set<Commit> {
   // The transaction's outcome is all that matters, so the requests need no promises.
   const raw = transaction.objectStore('runs').raw.transaction;
-  const [runs, chunks, definitions] = [
-    raw.objectStore('runs'),
-    raw.objectStore('chunks'),
-    raw.objectStore('definitions'),
-  ];
-  const duplicates = new Set<Commit>();
+  const runs = raw.objectStore('runs');
+  const chunks = raw.objectStore('chunks');
+  const definitions = raw.objectStore('definitions');
   const attachments = raw.objectStore('attachments');
+  const duplicates = new Set<Commit>();
   const addRest = ({ chunk, labels = [] }: Commit) => {
     if (chunk) chunks.add(chunk);
     for (const label of labels) attachments.put(label);

@@ -16,7 +16,7 @@ export class AttachmentProcessor {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;
   private readonly underWay = new Set<string>();
-  private readonly turns = new Slots(MOST_AT_ONCE, () => {});
+  private readonly turns = new Slots(MOST_AT_ONCE);
 
   constructor(dependencies: Dependencies, cache: RunCache) {
     this.dependencies = dependencies;
@@ -46,9 +46,7 @@ export class AttachmentProcessor {
 
   private async sendCommand(id: QueuedCommand['id']): Promise<void> {
     const { database, writer } = this.dependencies;
-    const queued = await database.transact('readonly', (transaction) =>
-      transaction.objectStore('attachments').get(id),
-    );
+    const queued = await database.read('attachments', (store) => store.get(id));
     if (!queued) return;
     await this.cache.sendIfUnfinished(id[0], { ...(queued as QueuedCommand).command, id: id[2] });
     await writer.transact((transaction) => transaction.objectStore('attachments').delete(id));

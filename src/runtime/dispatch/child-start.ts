@@ -27,18 +27,9 @@ export async function toChildStart(
   const redact = current ?? parent.redact;
   const first = packStart(platform, { workflow, input }, redact, secrets);
   const definition = await definitions.current(workflow);
-  const head = {
-    id: newRunId(platform),
-    workflow,
-    definition: definition.stored.hash,
-    caller,
-    isPooled,
-    priority,
-    redact,
-    parent: { id: parent.id, path },
-    awaitedIn: waits ? above : undefined,
-  };
-  const start = await toStart(newRun(head, [first]), definition);
+  const head = { id: newRunId(platform), workflow, caller, isPooled, priority, redact };
+  const ancestry = { parent: { id: parent.id, path }, awaitedIn: waits ? above : undefined };
+  const start = await toStart(newRun({ ...head, ...ancestry }, [first]), definition);
 
   const { lane } = start.run;
   if (!lane || !start.rules || !above.includes(lane.name)) return start;

@@ -37,9 +37,7 @@ export class ClockWatch {
     const clock = readClock(this.database.platform);
     for (let page: Schedule[] | undefined; !page || page.length === PAGE; ) {
       const rest: KeyRange | undefined = page ? above(page.at(-1)?.id) : undefined;
-      page = await this.database.transact('readonly', (transaction) =>
-        transaction.objectStore('schedules').getAll(rest, PAGE),
-      );
+      page = await this.database.read('schedules', (store) => store.getAll(rest, PAGE));
       const now = this.database.platform.now();
       const wrong = page.filter((schedule) => correctedTick(schedule, now) !== schedule.nextAt);
       if (wrong.length > 0) await this.correct(wrong);

@@ -94,8 +94,8 @@ export class Dispatcher {
   private async readHeads(ids: string[]): Promise<RunHead[]> {
     const heads: (RunHead | undefined)[] = [];
     for (let start = 0; start < ids.length; start += PAGE) {
-      const page = await this.dependencies.database.transact('readonly', (transaction) =>
-        Promise.all(ids.slice(start, start + PAGE).map((id) => transaction.objectStore('runs').get(id))),
+      const page = await this.dependencies.database.read('runs', (store) =>
+        Promise.all(ids.slice(start, start + PAGE).map((id) => store.get(id))),
       );
       heads.push(...page);
     }

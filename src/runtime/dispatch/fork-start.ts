@@ -15,9 +15,7 @@ async function definitionForFork(
   { database, definitions }: Dependencies,
   { workflow, definition = '', events }: StoredRun,
 ): Promise<StoredDefinition> {
-  const former = await database.transact('readonly', (transaction) =>
-    transaction.objectStore('definitions').get(definition),
-  );
+  const former = await database.read('definitions', (store) => store.get(definition));
   if (former && events[0]?.payload.isDraft) return former;
   return definitions.current(workflow).then(
     ({ stored }) => stored,

@@ -32,9 +32,7 @@ export async function keyWithoutSecrets(
   { secrets = [] }: StoredEvent,
 ): Promise<Key> {
   if (!key || !secrets.some(({ value }) => !isShort(value) && key[1].includes(String(value)))) return key;
-  const holder = await database.transact('readonly', (transaction) =>
-    transaction.objectStore('runs').index('key').getKey(key),
-  );
+  const holder = await database.read('runs', (store) => store.index('key').getKey(key));
   return holder ? key : [key[0], sha256(key[1])];
 }
 

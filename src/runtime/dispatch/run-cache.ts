@@ -22,6 +22,9 @@ import type { Dependencies } from './dependencies.js';
 
 const MOST_LOADING = 32;
 
+/** Has the dispatcher look for a run again: at `dueAt`, or after a pause if it could not be loaded or stored. */
+type OnEvicted = (dueAt: number | undefined, needsRetry: boolean) => void;
+
 interface PendingLoad {
   ready: Promise<Execution>;
   /** Resolves if another runtime holds the run. */
@@ -31,20 +34,16 @@ interface PendingLoad {
 /** The runs that this runtime holds, or is about to. */
 export class RunCache {
   private readonly dependencies: Dependencies;
-  private readonly onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void;
+  private readonly onEvicted: OnEvicted;
   private readonly children: ChildHost;
   private readonly relay: CommandRelay;
   private readonly executions = new Map<string, Execution>();
   private readonly pendingLoads = new Map<string, PendingLoad>();
   private readonly queued = new Set<string>();
   private isClosing = false;
-  private readonly loading = new Slots(MOST_LOADING, () => {});
+  private readonly loading = new Slots(MOST_LOADING);
 
-  constructor(
-    dependencies: Dependencies,
-    onEvicted: (dueAt: number | undefined, needsRetry: boolean) => void,
-    startChild: ChildHost['start'],
-  ) {
+  constructor(dependencies: Dependencies, onEvicted: OnEvicted, startChild: ChildHost['start']) {
     const { platform, database, closed } = dependencies;
     this.children = {
       database,
@@ -164,8 +163,8 @@ export class RunCache {
   private async abandonLostRuns(): Promise<void> {
     const held = [...this.executions].filter(([, { log }]) => log.isStoredUnfinished);
     if (held.length === 0) return;
-    const found = await this.dependencies.database.transact('readonly', (transaction) =>
-      Promise.all(held.map(([id]) => transaction.objectStore('runs').getKey(id))),
+    const found = await this.dependencies.database.read('runs', (store) =>
+      Promise.all(held.map(([id]) => store.getKey(id))),
     );
     for (const [index, [id, execution]] of held.entries())
       if (found[index] === undefined) void execution.abandon(runLost(id));
@@ -214,23 +213,14 @@ export class RunCache {
     then?: (refusal: unknown) => void,
   ) {
     if (this.isClosing) throw runtimeClosed();
-    const { database, writer, slots, isolation, logging, closed } = this.dependencies;
-    const lock = () => lockRun(database, log.head.id, closed);
+    const { dependencies, children } = this;
+    const lock = () => lockRun(dependencies.database, log.head.id, dependencies.closed);
     const onClosed = (refusal: unknown) => {
       this.executions.delete(log.head.id);
       this.onEvicted(refusal ? undefined : log.head.dueAt, Boolean(refusal) && log.isStored);
       then?.(refusal);
     };
-    const execution = new Execution(log, workflow, {
-      slots,
-      isolation,
-      logging,
-      writer,
-      children: this.children,
-      unlock,
-      lock,
-      onClosed,
-    });
+    const execution = new Execution(log, workflow, { ...dependencies, children, unlock, lock, onClosed });
     this.executions.set(log.head.id, execution);
     return execution;
   }

@@ -102,19 +102,9 @@ export class RunStarter {
   async startDraft(definition: Definition, input: unknown, tags: string[], origin: Origin): Promise<Run> {
     const { platform, redact } = this.dependencies;
     const workflow = definition.workflow.file;
-    const head = {
-      id: newRunId(platform),
-      workflow,
-      definition: definition.stored.hash,
-      key: keyFor(undefined, origin),
-      tags,
-      redact,
-    };
-    const start = await toStart(
-      newRun(head, [packStart(platform, { workflow, input, isDraft: true }, redact)]),
-      definition,
-    );
-    return (await this.enqueue(start)).run;
+    const head = { id: newRunId(platform), workflow, key: keyFor(undefined, origin), tags, redact };
+    const first = packStart(platform, { workflow, input, isDraft: true }, redact);
+    return (await this.enqueue(await toStart(newRun(head, [first]), definition))).run;
   }
 
   async fork(id: string, options: ForkOptions, origin: Origin = {}): Promise<Run> {
@@ -173,17 +163,7 @@ export class RunStarter {
     const complete = async () => {
       const key = await keyWithoutSecrets(database, keyFor(idempotencyKey, origin), first);
       const isPooled = origin.isPooled || undefined;
-      const head = {
-        id,
-        workflow,
-        definition: definition.stored.hash,
-        priority,
-        caller,
-        isPooled,
-        tags,
-        key,
-        redact,
-      };
+      const head = { id, workflow, priority, caller, isPooled, tags, key, redact };
       return this.withQuota(await toStart(newRun(head, [first]), definition), mostRuns);
     };
     const start = await (definition.workflow.runs

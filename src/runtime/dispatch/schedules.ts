@@ -7,7 +7,7 @@ import { leftOut, required } from '../../templates/parts.js';
 import { storableCopy } from '../../values/copy.js';
 import { messageOf } from '../../values/dictionary.js';
 import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
-import { expect, expectDuration, expectKeys } from '../arguments.js';
+import { expect, expectBoolean, expectDuration, expectKeys } from '../arguments.js';
 import { type NewRun, newRun, packStart } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';
 import { summaryOf } from '../history/summary.js';
@@ -84,7 +84,7 @@ export async function setSchedule(
   ]);
   const { id, active } = options;
   expect(typeof id === 'string' && id !== '', 'id', 'a name', id);
-  expect(active === undefined || typeof active === 'boolean', 'active', 'true or false', active);
+  expectBoolean(active, 'active');
   const timing = readTiming(options, platform.now());
   if (options.timezone !== undefined && timing.cron === undefined)
     logger.warn(`The schedule "${id}" has a timezone, which is ignored: only cron uses one.`);
@@ -129,7 +129,7 @@ async function prepareTick(
   try {
     if (cron !== undefined) required(cronPart, 'cron');
     const definition = await definitions.current(workflow);
-    return await toStart(newRun({ ...head, definition: definition.stored.hash }, events), definition);
+    return await toStart(newRun(head, events), definition);
   } catch (error) {
     return { run: failed(newRun(head, events), error, platform.now()), definition: undefined };
   }

@@ -56,7 +56,7 @@ export async function toStart(
   const tags = [...(given.tags ?? []), ...(laneKey === undefined ? [] : [laneKey])].map((tag) =>
     withoutSecrets(tag, first).slice(0, LONGEST_TAG),
   );
-  const tagged = tags.length > 0 ? { ...given, tags: [...new Set(tags)] } : given;
+  const tagged = { ...given, definition: stored.hash, ...(tags.length > 0 && { tags: [...new Set(tags)] }) };
   if (!rules || (rules.limit === Infinity && rules.debounce === undefined && !rules.gather))
     return { run: tagged, definition: stored };
 

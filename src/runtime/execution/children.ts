@@ -4,7 +4,7 @@ import type { StepFrame } from '../../steps/state/scope.js';
 import { readAttached } from '../../store/attachments/access.js';
 import { childOf, dropLinks } from '../../store/attachments/links.js';
 import type { Database } from '../../store/database.js';
-import type { Entry } from '../../store/events/format.js';
+import { type Entry, STEP_ENDS } from '../../store/events/format.js';
 import { isRefusal } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
 import { storableCopy } from '../../values/copy.js';
@@ -41,8 +41,6 @@ interface Parent {
   /** A child is still undoing its steps. */
   onChildCompensating(): void;
 }
-
-const ENDINGS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
 
 /** Runs the `child` steps of one run. A step's link to its child goes in the commit that ends the step. */
 export class Children {
@@ -81,7 +79,7 @@ export class Children {
   observe({ type, payload }: Entry): void {
     const { log } = this.parent;
     const path = payload.path as string;
-    if (this.linkedPaths.size > 0 && ENDINGS.includes(type) && this.linkedPaths.delete(path))
+    if (this.linkedPaths.size > 0 && STEP_ENDS.includes(type) && this.linkedPaths.delete(path))
       log.alsoCommit((transaction) => dropLinks(transaction, log.head.id, path));
   }
 

@@ -1,6 +1,6 @@
 import { StepPath } from '../../steps/state/step-path.js';
 import type { EventWriter } from '../../store/events/event-writer.js';
-import { type Entry, VALUE_MEMBERS } from '../../store/events/format.js';
+import { type Entry, mapValues } from '../../store/events/format.js';
 import type { Snapshot } from '../../store/schema.js';
 import { ValueTable } from '../../values/graph/value-table.js';
 import { isNeededForReplay, MOST_STOPS } from './replay-index.js';
@@ -67,11 +67,8 @@ export class Compaction {
     const packer = new ValueTable(valueTable);
     const pack = (slot: unknown) => packer.pack(this.writer.revive(slot), 0);
     const contexts = openContexts.map(([, context]) => pack(context));
-    const entries = [...kept, ...loops.map(([, entry]) => entry)].map((entry) => {
-      const payload = { ...entry.payload };
-      for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = pack(payload[member]);
-      return { ...entry, payload };
-    });
+    const needed = [...kept, ...loops.map(([, entry]) => entry)];
+    const entries = needed.map((entry) => ({ ...entry, payload: mapValues(entry.payload, pack) }));
     const commands = [...this.commands].slice(-MOST_COMMANDS);
     const labels = packer.labels();
     const count = entries.length + secrets.all.length + commands.length;

@@ -12,7 +12,7 @@ const LONGEST_ISOLATION_MS = 10_000;
  * only that one should be blamed.
  */
 export class CrashIsolation {
-  private readonly turns = new Slots(1, () => {});
+  private readonly turns = new Slots(1);
   private readonly clock: Clock;
   private waiting = 0;
 

@@ -1,5 +1,5 @@
 import type { Needs } from '../../steps/compiler.js';
-import type { Entry } from '../../store/events/format.js';
+import { type Entry, STEP_ENDS } from '../../store/events/format.js';
 import { type Refusal, refusal } from '../../store/refusal.js';
 import { leftOut } from '../../templates/parts.js';
 import { type Dictionary, isRecord } from '../../values/dictionary.js';
@@ -31,14 +31,6 @@ type Wait = SignalRequest & {
 };
 
 const MOST_BUFFERED = 1000;
-const ENDINGS = [
-  'signal.taken',
-  'step.completed',
-  'step.failed',
-  'step.cancelled',
-  'step.retrying',
-  'step.caught',
-];
 
 /** A step has one wait, but a function may have several. */
 export const waitKey = ({ path, call }: Pick<Wait, 'path' | 'call'>) =>
@@ -118,7 +110,7 @@ export class Mailbox {
     if (type === 'step.failed') this.forgetTaken(path);
     if (['step.failed', 'step.cancelled', 'step.caught'].includes(type) && this.open.has(path))
       this.missed.push(this.open.get(path)?.signal as string);
-    if (ENDINGS.includes(type)) {
+    if (type === 'signal.taken' || STEP_ENDS.includes(type)) {
       for (const key of [path, ...(this.calls.get(path) ?? [])]) this.open.delete(key);
       this.calls.delete(path);
       this.mayAskForAnyName.delete(path);

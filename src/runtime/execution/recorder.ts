@@ -5,7 +5,7 @@ import type { Journal, NoteType, Outcome, StepWatcher } from '../../steps/state/
 import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../steps/state/scope.js';
 import { culprits, describedAs, describeFailure, failedAt, origins } from '../../steps/state/step-errors.js';
 import type { StepPath } from '../../steps/state/step-path.js';
-import { type Entry, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
+import { type Entry, mapValues, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import { contentOf, isObject } from '../../values/content.js';
 import { storableCopy } from '../../values/copy.js';
@@ -271,11 +271,7 @@ export class Recorder implements Journal {
   }
 
   private revive(entry: Entry): Dictionary {
-    const payload = { ...entry.payload };
-    for (const member of VALUE_MEMBERS)
-      if (member in payload)
-        payload[member] = this.log.writer.revive(payload[member], namesOf(entry, member));
-    return payload;
+    return mapValues(entry.payload, (value, member) => this.log.writer.revive(value, namesOf(entry, member)));
   }
 
   private noteInput(frame: StepFrame, input: unknown): void {

@@ -10,7 +10,7 @@ export class Slots {
   private readonly queues = PRIORITIES.map(() => new Set<(release: Release) => void>());
   private used = 0;
 
-  constructor(count: number, onActivity: (isActive: boolean) => void) {
+  constructor(count: number, onActivity = (_isActive: boolean) => {}) {
     this.count = count;
     this.onActivity = onActivity;
   }

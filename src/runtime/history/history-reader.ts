@@ -6,7 +6,7 @@ import { EventViewer, isShownAsStored } from '../../store/events/shown-events.js
 import { readEvents, withEvents } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
-import type { Transaction } from '../../store/transaction.js';
+import type { Reading } from '../../store/transaction.js';
 import type { RunEvent } from '../types.js';
 import { evaluateIfFew } from './run.js';
 
@@ -28,7 +28,7 @@ export class HistoryReader {
   }
 
   /** The events from the sequence number `first` on. */
-  async read(transaction: Transaction<'readonly'>, head: RunHead, first: number): Promise<RunEvent[]> {
+  async read(transaction: Reading, head: RunHead, first: number): Promise<RunEvent[]> {
     const shown = await this.readShown(transaction, head, first);
     evaluateIfFew(shown.map(({ payload }) => payload));
     return shown.map(({ type, timestamp, payload }, index) => ({
@@ -40,11 +40,7 @@ export class HistoryReader {
     }));
   }
 
-  private async readShown(
-    transaction: Transaction<'readonly'>,
-    head: RunHead,
-    first: number,
-  ): Promise<ShownEvent[]> {
+  private async readShown(transaction: Reading, head: RunHead, first: number): Promise<ShownEvent[]> {
     const events = await readEvents(transaction, head, first);
     if (events.length === 0 || (!holdsSecrets(head) && events.every(isShownAsStored))) return events;
     if (!head.format) return shownEvents(await withEvents(transaction, head)).slice(first);

@@ -4,7 +4,7 @@ import { withEvents } from '../../store/queries.js';
 import type { Retention } from '../../store/retention.js';
 import type { RunHead } from '../../store/schema.js';
 import { isFinished } from '../../store/status.js';
-import type { Transaction } from '../../store/transaction.js';
+import type { Reading } from '../../store/transaction.js';
 import { wholeRun } from '../../store/writer.js';
 import { readListOptions } from '../arguments.js';
 import type { ListOptions, RunSummary } from '../types.js';
@@ -15,7 +15,7 @@ function readPage<Item>(
   database: Database,
   filter: Filter,
   size: number,
-  toItem: (transaction: Transaction<'readonly'>, head: RunHead) => Promise<Item>,
+  toItem: (transaction: Reading, head: RunHead) => Promise<Item>,
 ) {
   return database.transact('readonly', async (transaction) => {
     const heads = await findRuns(transaction, filter, size + 1);

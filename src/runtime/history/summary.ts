@@ -65,15 +65,8 @@ export function summaryOf(run: StoredRun): Summary {
   return withBriefError(events.reduce(followSummary, { createdAt: events[0]?.timestamp as number }));
 }
 
-export function toRunSummary({
-  id,
-  workflow,
-  status,
-  caller,
-  tags = [],
-  parent,
-  summary,
-}: RunHead): RunSummary {
+export function toRunSummary(head: RunHead): RunSummary {
+  const { id, workflow, status, caller, tags = [], parent, summary } = head;
   const { compensation, ...rest } = summary as Summary;
   const isUndone = compensation && (status === 'failed' || status === 'cancelled');
   return {

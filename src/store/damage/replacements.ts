@@ -2,8 +2,7 @@ import { attach, readAttached } from '../attachments/access.js';
 import { propagateEnd } from '../attachments/links.js';
 import { type Refusal, recordDamaged } from '../refusal.js';
 import { removeRecords } from '../removal.js';
-import type { StoreName } from '../schema.js';
-import { FORMAT_OF_EVENTS, type RunHead, type Schema } from '../schema.js';
+import { FORMAT_OF_EVENTS, type RunHead, type Schema, type StoreName } from '../schema.js';
 import type { Writing } from '../transaction.js';
 
 const toStoredError = ({ message, code, status }: Refusal) => ({ message, code, status });

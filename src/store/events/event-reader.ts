@@ -1,7 +1,7 @@
 import { type UnpackOptions, ValueGraph, ValueNode } from '../../values/graph/value-graph.js';
 import { Secrets } from '../../values/redaction/secrets.js';
 import type { Snapshot, StoredEvent } from '../schema.js';
-import { type Entry, isOrigin, rootMember, VALUE_MEMBERS } from './format.js';
+import { type Entry, isOrigin, mapValues, rootMember } from './format.js';
 
 /** Reads the stored events of one run, in order, from the first or from a snapshot on. */
 export class EventReader {
@@ -44,14 +44,8 @@ export class EventReader {
     return this;
   }
 
-  private unpack(
-    { type, timestamp, payload: packed }: StoredEvent,
-    sequence: number,
-    options: UnpackOptions,
-  ): Entry {
-    const payload = { ...packed };
-    for (const member of VALUE_MEMBERS)
-      if (member in payload) payload[member] = this.graph.unpack(payload[member], sequence, options);
-    return { sequence, type, timestamp, payload };
+  private unpack(event: StoredEvent, sequence: number, options: UnpackOptions): Entry {
+    const payload = mapValues(event.payload, (value) => this.graph.unpack(value, sequence, options));
+    return { sequence, type: event.type, timestamp: event.timestamp, payload };
   }
 }

@@ -15,8 +15,18 @@ export const VALUE_MEMBERS = [
   'patches',
 ];
 
+/** A copy of the payload, with each of those members converted. */
+export function mapValues(payload: Dictionary, convert: (value: unknown, member: string) => unknown) {
+  const copy = { ...payload };
+  for (const member of VALUE_MEMBERS) if (member in copy) copy[member] = convert(copy[member], member);
+  return copy;
+}
+
 /** Of those, the ones that only a replay needs. */
 export const REPLAY_MEMBERS = ['items', 'caught'];
+
+/** The events that end a step, or one attempt of it. */
+export const STEP_ENDS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
 
 /** An event in memory. Each of its values is live, or a node that has yet to be revived. */
 export interface Entry {

@@ -2,12 +2,11 @@ import type { Dictionary } from '../../values/dictionary.js';
 import type { StoredEvent } from '../schema.js';
 import { EventReader } from './event-reader.js';
 import { EventWriter } from './event-writer.js';
-import { type Entry, VALUE_MEMBERS } from './format.js';
+import { type Entry, mapValues } from './format.js';
 
 /** The payload, with live values and nothing hidden, of the last of these events. */
 export function lastPayload(events: StoredEvent[]): Dictionary {
   const writer = new EventWriter(undefined);
-  const payload = { ...(new EventReader().readAll(events).entries.at(-1) as Entry).payload };
-  for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = writer.revive(payload[member]);
-  return payload;
+  const { payload } = new EventReader().readAll(events).entries.at(-1) as Entry;
+  return mapValues(payload, (value) => writer.revive(value));
 }

@@ -1,7 +1,7 @@
 import { ChangeFinder } from '../../values/changes/change-finder.js';
 import { PendingChanges } from '../../values/changes/pending-changes.js';
 import { isObject, MARKS, refill } from '../../values/content.js';
-import { type Dictionary, isRecord } from '../../values/dictionary.js';
+import { isRecord } from '../../values/dictionary.js';
 import type { Home } from '../../values/graph/packed.js';
 import type { ValueNode } from '../../values/graph/value-graph.js';
 import { ValueTable } from '../../values/graph/value-table.js';
@@ -10,7 +10,7 @@ import { lostValue } from '../../values/storable.js';
 import type { StoredEvent } from '../schema.js';
 import { EventReader } from './event-reader.js';
 import { EventWriter } from './event-writer.js';
-import { type Entry, isChange, type ShownEvent, VALUE_MEMBERS } from './format.js';
+import { type Entry, isChange, mapValues, type ShownEvent } from './format.js';
 
 /** In shown events, as in those of format 1, what was thrown is a plain object. */
 function asThrown(cause: unknown): unknown {
@@ -53,8 +53,7 @@ export class Rewriter {
   }
 
   private revived({ type, timestamp }: ShownEvent): ShownEvent {
-    const payload: Dictionary = { ...(this.reader.entries.at(-1) as Entry).payload };
-    for (const member of VALUE_MEMBERS) if (member in payload) payload[member] = this.live(payload[member]);
+    const payload = mapValues((this.reader.entries.at(-1) as Entry).payload, (value) => this.live(value));
     if (payload.cause) payload.cause = asThrown(payload.cause);
     this.openContexts();
     return { type, timestamp, payload };

@@ -5,10 +5,9 @@ import type { Database } from '../database.js';
 import { holdsSecrets, withoutSecrets } from '../events/forms.js';
 import { above } from '../key-ranges.js';
 import { type StoredRun, withEvents } from '../queries.js';
-import type { Schedule } from '../schedule.js';
-import { hideInput } from '../schedule.js';
+import { hideInput, type Schedule } from '../schedule.js';
 import type { RunHead } from '../schema.js';
-import type { Transaction } from '../transaction.js';
+import type { Reading } from '../transaction.js';
 import { FORMAT, type HistoryExport, VERSION } from './export-format.js';
 import { type ExportedRun, readRelations } from './relations.js';
 
@@ -33,7 +32,7 @@ function toExported(
   return { ...head, status: 'failed', isRedacted: true, events: [...events, ending] };
 }
 
-async function readPage(transaction: Transaction<'readonly'>, after: string | undefined, count = PAGE) {
+async function readPage(transaction: Reading, after: string | undefined, count = PAGE) {
   const range = after === undefined ? undefined : above(after);
   const heads = await transaction.objectStore('runs').getAll(range, count);
   const read = async (head: RunHead): Promise<ExportedRun> => ({
@@ -43,11 +42,7 @@ async function readPage(transaction: Transaction<'readonly'>, after: string | un
   return Promise.all(heads.map(read));
 }
 
-async function assemble(
-  transaction: Transaction<'readonly'>,
-  runs: StoredRun[],
-  redact: string[] | undefined,
-) {
+async function assemble(transaction: Reading, runs: StoredRun[], redact: string[] | undefined) {
   const toExportedSchedule = (schedule: Schedule) => {
     const input = hideInput(schedule, redact);
     return Object.is(input, schedule.input)

@@ -1,7 +1,7 @@
 import type { Database } from '../database.js';
 import { between } from '../key-ranges.js';
 import { isFinished } from '../status.js';
-import type { Transaction } from '../transaction.js';
+import type { Writing } from '../transaction.js';
 import { wholeRun } from '../writer.js';
 import { type FindFault, readExport } from './read-export.js';
 import { addRelations, type ExportedRun } from './relations.js';
@@ -9,7 +9,7 @@ import { addRelations, type ExportedRun } from './relations.js';
 const PAGE = 500;
 
 async function addRun(
-  transaction: Transaction<'readwrite'>,
+  transaction: Writing,
   { events, key, summary: _unchecked, readyAt, receipts, children, ...rest }: ExportedRun,
   takenKeys: Set<string>,
 ) {
