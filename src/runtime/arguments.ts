@@ -81,7 +81,7 @@ export function readStartOptions(options: StartOptions) {
   return { idempotencyKey, priority, delay, context, tags: tags.length > 0 ? [...tags] : undefined };
 }
 
-/** Programs have been free to pass anything here, as `ids.map(runtime.cancel)` does. */
+/** Anything but an object is ignored, since `ids.map(runtime.cancel)` passes an index here. */
 export function readCancelOptions(options: unknown): CancelOptions {
   if (!isRecord(options)) return {};
   warnOfUnknown(options, ['reason', 'compensate'], 'cancel()');

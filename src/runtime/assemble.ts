@@ -20,7 +20,7 @@ import { HistoryReader } from './history/history-reader.js';
 import type { Settings } from './options.js';
 import type { Runtime } from './types.js';
 
-/** The alarm is put off or removed this long after the runs have settled, and not once for each. */
+/** A poll this long after a write postpones or removes the alarm, once for all the runs that were written meanwhile. */
 const ALARM_UPDATE_MS = 1000;
 const AFTER_REFUSAL_MS = 5000;
 
@@ -55,7 +55,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
       changes.publish(change, ended);
       if (isFinished(change.status)) retention.noteFinished(1);
       if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
-      // Such work can leave commands for other runs.
+      // The extra work may have queued a command for another run, such as waking a parent.
       if (commit.also) void dispatcher.poll();
       if (commit.also || isDueSooner || change.dueAt) await scheduleWakeUp(commit.also ? 0 : change.dueAt);
     },

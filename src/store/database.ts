@@ -50,7 +50,7 @@ export class Database {
     return this.options.name;
   }
 
-  /** Calls the listener when records may have gone without a commit, as by a deletion. Returns the function that stops it. */
+  /** Calls the listener when records may be gone, as when the database is deleted. Returns the function that stops it. */
   onLoss(listener: () => void): () => void {
     this.lossListeners.add(listener);
     return () => this.lossListeners.delete(listener);
@@ -80,7 +80,7 @@ export class Database {
     return this.transact('readonly', (transaction) => work(transaction.objectStore(name)));
   }
 
-  /** Transactions that have begun go on. Listeners hear of it as of a loss, and find out when they read. */
+  /** Transactions that have begun go on. `onLoss` listeners are called, so that they read, and learn that it is closed. */
   async close(): Promise<void> {
     this.isClosed = true;
     this.reportLoss();

@@ -18,7 +18,7 @@ export interface Filter {
 
 type KeySource = Pick<Source<IDBValidKey, unknown, unknown>, 'openKeyCursor'>;
 
-/** Goes down the ids that stand after a prefix in an index. */
+/** Goes through the run ids under one prefix of an index, such as `['failed', id]`, newest first. */
 class IdCursor {
   private cursor: Cursor<IDBValidKey, undefined> | null = null;
   private from = '';
@@ -75,7 +75,7 @@ function cursorsFor(transaction: Reading, { workflow, statuses, tag, caller }: F
   return conditions.length > 0 ? conditions : [[new IdCursor(runs)]];
 }
 
-/** The indexes skip to each other's next id, so the rarest condition sets the cost. */
+/** The ids that meet all conditions. Each cursor skips to the others' next id, so the rarest condition sets the cost. */
 async function nextIds(conditions: IdCursor[][], count: number): Promise<string[]> {
   const cursors = conditions.flat();
   const newestOf = (any: IdCursor[]) =>

@@ -2,7 +2,7 @@ import { byTerm } from './attachments/access.js';
 import { between } from './key-ranges.js';
 import type { Reading } from './transaction.js';
 
-/** Stands for all the callers that are counted as one. No caller has this name. */
+/** Stands for all callers that only a pattern lets in, and that share one set of limits. No caller has this name. */
 export const POOL = '*';
 
 /** The ids of the runs of a caller or of the pool, from `first` on. */

@@ -18,7 +18,7 @@ export async function readEvents(transaction: Reading, head: RunHead, first = 0)
   return events.slice(events.length - ((chunks.at(-1)?.last ?? 0) + 1 - first));
 }
 
-/** A run that still takes in starts is shown with those that it has so far. */
+/** A run that still debounces or gathers gets a provisional last event, with the inputs that it has so far. */
 export async function withEvents(transaction: Reading, head: RunHead): Promise<StoredRun> {
   const events = await readEvents(transaction, head);
   if (!head.hold || head.hold === 'turn') return { ...head, events };

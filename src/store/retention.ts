@@ -21,7 +21,7 @@ const MOST_IN_SWEEP = 500;
 export class Retention {
   private readonly database: Database;
   private readonly policy: RetentionPolicy;
-  /** No owner has more finished runs than this, as far as this runtime knows. */
+  /** Neither the application nor any caller has more finished runs than this, as far as this runtime knows. */
   private count = 0;
   private sweepAt = 0;
   private sweeping: Promise<void> | undefined;

@@ -21,7 +21,7 @@ export interface Schedule {
   error?: { message: string; code: string; status: number };
 }
 
-/** The input without what those paths lead to. */
+/** The schedule's input, with the values at the paths of `redact` hidden. */
 export function hideInput({ input }: Schedule, redact: string[] | undefined): unknown {
   const writer = new EventWriter(redact);
   writer.findSecrets(input, ['input']);

@@ -9,11 +9,11 @@ export interface StoredEvent {
   type: string;
   timestamp: number;
   payload: Record<string, unknown>;
-  /** Whether its values hold tags, and so have to be unpacked. */
+  /** Whether its values are encoded, as with references to earlier events, and so have to be unpacked. */
   isPacked?: true;
   /** What it changed in place. */
   changes?: StoredChange[];
-  /** What the paths of `redact` have led to since the event before. */
+  /** The secrets that `redact` has found since the event before. */
   secrets?: Secret[];
 }
 
@@ -31,7 +31,7 @@ export interface Summary {
   compensation?: 'completed' | 'failed';
 }
 
-/** What a run is found by. All else about it, its input and output too, is in its events. */
+/** A run's record in the store `runs`: what it is found by. All else, its input and output too, is in its events. */
 export interface RunHead {
   /** Sorts by the time of creation. */
   id: string;
@@ -42,24 +42,24 @@ export interface RunHead {
   priority?: Priority;
   /** Who started it, if that was not the application itself. */
   caller?: string;
-  /** Whether that caller is one of those that are counted as one. */
+  /** Whether only a pattern lets that caller in. All such callers share one set of limits. */
   isPooled?: true;
   tags?: string[];
   /** The run and the step that started it. */
   parent?: { id: string; path: string };
-  /** The lanes of the runs that wait for it, outermost first. An empty name stands for a run without one. */
+  /** The names of the `lane` of each ancestor that waits for it, outermost first. It is empty for one without a lane. */
   awaitedIn?: string[];
   hasChildren?: true;
   lane?: Lane;
-  /** Until its lane admits it: whether it only waits for its turn, or takes in other starts. */
+  /** Set while its lane keeps it from beginning: it queues for `runs.limit`, or collects further starts. */
   hold?: 'turn' | Collecting;
-  /** Whose key it is, and the key. */
+  /** Its idempotency key, after the caller whose key that is. */
   key?: [string, string];
   /** The paths that are hidden from whoever reads it. */
   redact?: string[];
   /** Whether the values at those paths are gone for good. */
   isRedacted?: boolean;
-  /** Whether it only stands for a run that could not be read. */
+  /** Whether it is the placeholder of a run that could not be read. */
   isDamaged?: true;
   /** When it needs a worker: 0 for now. It has none if it has ended, is paused or held, or waits for no time. */
   dueAt?: number;
@@ -72,7 +72,7 @@ export interface RunHead {
   events?: StoredEvent[];
 }
 
-/** The events of one commit. A commit adds a chunk, and never rewrites an earlier one. */
+/** The events of one write. Each write adds a chunk, so that its cost does not grow with the run. */
 export interface Chunk {
   runId: string;
   /** The sequence number of its last event. */
@@ -84,13 +84,13 @@ export interface Chunk {
 export interface Snapshot {
   runId: string;
   last: number;
-  /** The number of the next object. */
+  /** Stored objects are numbered, so that events can refer to them. This is the next number. */
   nextId: number;
   labels: SnapshotLabels;
   contexts: unknown[];
   entries: (StoredEvent & { sequence: number })[];
   secrets: Secret[];
-  /** The ids of the latest commands and signals. */
+  /** The ids of the latest calls such as `cancel` and `signal`, so that a repeated one is ignored. */
   commands: string[];
 }
 

@@ -17,7 +17,7 @@ function expectDecoded<Found>(found: Found): Found {
   return found;
 }
 
-/** Moving it gives the next position, or `null` at the end. */
+/** Moving it gives the next position, or `null` at the end. Read `value` before that. */
 export interface Cursor<Key, Value> {
   key: Key;
   value(): Value;

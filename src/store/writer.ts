@@ -21,15 +21,15 @@ export interface Commit {
   replaces?: boolean;
   /** For a new run: nothing is written if another has its `key`. */
   claimsKey?: boolean;
-  /** For a stored run: it is refused unless the database still has the run, and the chunk that ends at `last`. */
+  /** Fails the write if the run, or its chunk that ends at `last`, is gone. Events would otherwise be stored with a gap. */
   continues?: { runId: string; last?: number };
-  /** More for the same transaction. Such work is done in the order of the commits, and again if that fails. */
+  /** More work for the same transaction, done in the order of the commits. It is called again if the write is retried. */
   also?: Work[];
 }
 
 export type Work = (transaction: Writing) => Promise<unknown>;
 
-/** A head is read for every list, so it takes in the events only if they are no more than this. */
+/** Every `list` reads each run's main record, its head. Events are stored in it only up to about this many bytes. */
 const MOST_IN_HEAD = 16_000;
 
 /** The records of a run that is written in one go. */

@@ -8,10 +8,13 @@ import type { RunCache } from './run-cache.js';
 
 const MOST_AT_ONCE = 32;
 const RETRY_MS = 5000;
-/** After a command, a poll only has the alarm to put off. */
+/** The poll after a command only updates the alarm, so it can wait and serve many commands. */
 const ALARM_UPDATE_MS = 1000;
 
-/** Deals with the attachments that are due: it moves lanes on, and takes the commands that were left for runs to them. */
+/**
+ * Acts on the attachments (records that anyone may store for a run) that are due. A `command`, such as a parent's
+ * `cancel`, is sent to its run. A `place` in the queue of a `runs.limit` lets its run begin, if there is room.
+ */
 export class AttachmentProcessor {
   private readonly dependencies: Dependencies;
   private readonly cache: RunCache;

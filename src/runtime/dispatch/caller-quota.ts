@@ -4,7 +4,7 @@ import { type Refusal, refusal } from '../../store/refusal.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 
-/** Counts the unfinished runs of each outside caller, or of the pool. They are read once, and followed from then on. */
+/** Enforces `limits.runs` for each outside caller. Those that only a pattern lets in count as one, `POOL`. */
 export class CallerQuota {
   private readonly dependencies: Dependencies;
   private readonly unfinished = new Map<string, Promise<Set<string>>>();

@@ -6,7 +6,7 @@ import { newRunId } from '../history/run-id.js';
 import type { Dependencies } from './dependencies.js';
 import { type Start, toStart } from './start.js';
 
-/** How many runs may wait for one another in a row. */
+/** The longest chain of parents that each wait for a child. */
 const MOST_DEPTH = 50;
 
 export const deadlock = (workflow: string) =>
@@ -15,7 +15,7 @@ export const deadlock = (workflow: string) =>
     `The child "${workflow}" could never end: the runs that wait for it use up a runs.limit that it needs`,
   );
 
-/** Its parent's caller answers for a child too. One that nobody waits for is at no depth. */
+/** A child counts against its parent's caller. One that its parent does not wait for begins a new chain. */
 export async function toChildStart(
   { platform, definitions, redact: current }: Dependencies,
   { workflow, waits, input, secrets, parent, path }: ChildRequest,
@@ -33,7 +33,7 @@ export async function toChildStart(
 
   const { lane } = start.run;
   if (!lane || !start.rules || !above.includes(lane.name)) return start;
-  // A run that hands over to a fresh one must not be given as the run under way, nor be replaced.
+  // An ancestor shares the child's `runs.limit`. `skip` would give that ancestor as the child; `replace` would cancel it.
   return {
     ...start,
     run: { ...start.run, lane: { ...lane, replaces: false } },

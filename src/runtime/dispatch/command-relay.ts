@@ -7,10 +7,10 @@ import type { Command } from '../execution/commands.js';
 type Message =
   { runId: string; command: Command } | { answers: string; refusal?: { code: RefusalCode; message: string } };
 
-/** The holder of a lock may still be loading the run when it is first asked. */
+/** The runtime that has a run's lock may still be loading the run, and then ignores the request. */
 const ASK_AGAIN_MS = 200;
 
-/** Carries a command to the runtime that holds the run, since only that one may write to it. */
+/** Sends a command, such as `cancel`, to the runtime that has the run's lock, since only that one may write to the run. */
 export class CommandRelay {
   private readonly clock: Clock;
   private readonly channel: Channel;
@@ -18,7 +18,7 @@ export class CommandRelay {
   private readonly asking = new Map<string, (refusal?: Refusal) => void>();
   private readonly applying = new Set<string>();
 
-  /** `applyCommand` returns nothing if this runtime does not hold the run. */
+  /** `applyCommand` returns nothing if this runtime does not have the run in memory. */
   constructor(
     platform: Platform,
     database: string,
@@ -37,7 +37,7 @@ export class CommandRelay {
     };
   }
 
-  /** Asks until the holder answers, or until `abandoned` settles, in which case it resolves to false. */
+  /** Asks until that runtime answers. If `abandoned` resolves first, it resolves to false. */
   ask(runId: string, command: Command, abandoned: Promise<unknown>): Promise<boolean> {
     const post = () => this.post({ runId, command });
     const stopAsking = every(this.clock, ASK_AGAIN_MS, post);

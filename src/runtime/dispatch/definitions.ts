@@ -13,7 +13,7 @@ export interface Definition {
   stored: StoredDefinition;
 }
 
-/** The way between compiled workflows and the form in which runs keep them. */
+/** Converts between a compiled workflow and its stored files, with which a run goes on after an update. */
 export class Definitions {
   readonly options: WorkflowOptions;
   readonly registry: Registry;
@@ -66,7 +66,7 @@ export class Definitions {
     const registry = new Registry(this.registry.modules);
     for (const { path, content } of files) {
       const current = this.registry.files.get(path)?.content;
-      // A text that has been packed since needs no parser.
+      // If the plugin has shipped the same text in parsed form, use that: the build may have left the parser out.
       registry.addFile(
         path,
         (content === unpacked(current) ? current : withCode(content, current)) as object,

@@ -18,6 +18,7 @@ export interface Dependencies {
   writer: Writer;
   definitions: Definitions;
   changes: Changes;
+  /** A run holds one while it works, so there are `concurrency` of them. */
   slots: Slots;
   isolation: CrashIsolation;
   history: HistoryReader;
@@ -28,8 +29,8 @@ export interface Dependencies {
   store: Store;
   /** Aborts when the runtime is closed. */
   closed: AbortSignal;
-  /** Looks for what is due at that time, if not before. */
+  /** Has the dispatcher search the database for due work at that time, if not before. 0 is now. */
   pollBy(time: number): void;
-  /** Something that is stored is due at that time: resolves once the worker will be woken for it. */
+  /** Call it after storing work that is due at `time`. Resolves once the host will wake the worker for it. */
   scheduleWakeUp(time: number | undefined): Promise<void>;
 }

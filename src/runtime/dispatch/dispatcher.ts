@@ -9,7 +9,7 @@ import type { Dependencies } from './dependencies.js';
 import type { RunCache } from './run-cache.js';
 import { tick } from './schedules.js';
 
-/** After a database that did not answer. */
+/** The pause after a poll that failed. */
 const RETRY_MS = 10_000;
 
 /** Other calls wait while a transaction holds the stores, so each takes only this many runs or schedules. */
@@ -87,7 +87,7 @@ export class Dispatcher {
     const served = new Set(host.version ? await host.version.selectRuns(owners) : owners);
     for (const id of due.attachments) if (served.has(id[0])) void this.attachments.process(id);
     this.pollBy(firesSchedules && due.schedules.length > 0 ? 0 : due.next);
-    // Another runtime may have stored a run, and found the alarm set, just before this one put it off.
+    // Another runtime may have stored a run just now, and relied on the alarm that this call has postponed.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
   }
 

@@ -10,7 +10,7 @@ import type { ForkOptions } from '../types.js';
 import type { Dependencies } from './dependencies.js';
 import { type Start, toStart } from './start.js';
 
-/** The workflow as it is registered now. A draft, and one that is registered no more, stay as they were. */
+/** A fork runs the workflow as it is registered now. If it was a draft, or is gone, it runs the original's files. */
 async function definitionForFork(
   { database, definitions }: Dependencies,
   { workflow, definition = '', events }: StoredRun,
@@ -42,7 +42,7 @@ export async function toForkStart(
   const redact = dependencies.redact ?? original.redact;
   const compiled = await definitions.compile(stored).catch(() => undefined);
   const events = forkEvents(platform, original, given, compiled, redact, cut);
-  // Tags tell of the input, so they do not go with another.
+  // Tags describe the input, so a fork with a new input drops them.
   const kept = given.input === undefined ? tags : undefined;
   const run = newRun({ ...head, workflow, priority, tags: kept, definition: stored.hash, redact }, events);
   return compiled ? toStart(run, { workflow: compiled, stored }) : { run, definition: stored };

@@ -25,7 +25,7 @@ export function keyFor(
   return requestId === undefined ? undefined : [`${caller} request`, requestId];
 }
 
-/** A key stays stored, so one that holds a secret of the input is stored as its hash, unless a run has it as it is. */
+/** Keys are never redacted, so one that contains a secret of the input is hashed, unless a stored run has it unhashed. */
 export async function keyWithoutSecrets(
   database: Database,
   key: Key,
@@ -38,7 +38,7 @@ export async function keyWithoutSecrets(
 
 const inputOf = (run: NewRun) => toRun({ ...run, redact: undefined, events: run.events.slice(0, 1) }).input;
 
-/** Stands for a start's input where that is not kept. It is made of what readers see, so it gives no secret away. */
+/** To compare inputs where one is not kept, as after a debounce. It hashes the redacted input, so it leaks no secret. */
 export async function digestOf(run: NewRun): Promise<string> {
   const { input } = toRun({ ...run, events: run.events.slice(0, 1) });
   return sha256(JSON.stringify([await toJson(input)], withSortedKeys));
@@ -61,7 +61,7 @@ async function hasSameInput(run: NewRun, found: StoredRun, digest: string | unde
   );
 }
 
-/** The run that has the key, which may have been removed since. Throws if it is that of another start. */
+/** The run that has the key, unless it has been removed. Throws if the key came with another workflow or input. */
 export async function findByKey(
   database: Database,
   key: [string, string],

@@ -2,7 +2,7 @@ import { isFinished } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 import type { Submission } from './submit.js';
 
-/** Tells of a start that has been stored. Gives the time at which something of it is due. */
+/** Tells watchers and retention of a start that was stored. Returns when the dispatcher next has work because of it. */
 export function publishStart(
   { changes, retention, pollBy }: Dependencies,
   { run: { id, status, events, dueAt }, isNew, laneDueAt }: Submission,

@@ -27,11 +27,11 @@ type OnEvicted = (dueAt: number | undefined, needsRetry: boolean) => void;
 
 interface PendingLoad {
   ready: Promise<Execution>;
-  /** Resolves if another runtime holds the run. */
+  /** Resolves if another runtime has the run's lock. */
   contended: Promise<void>;
 }
 
-/** The runs that this runtime holds, or is about to. */
+/** The runs that this runtime has in memory. It locks and loads them, and routes commands such as `cancel` to them. */
 export class RunCache {
   private readonly dependencies: Dependencies;
   private readonly onEvicted: OnEvicted;
@@ -65,13 +65,13 @@ export class RunCache {
     return this.executions.has(id) || this.pendingLoads.has(id) || this.queued.has(id);
   }
 
-  /** For each run that works, a text that changes with its next event. */
+  /** For each run that is executing steps: its id and its number of events, by which a test sees whether it gets further. */
   workingAt(): string[] {
     const working = [...this.executions.values()].filter(({ lifecycle }) => lifecycle.work.is('working'));
     return working.map(({ log }) => `${log.head.id} ${log.writer.sequence}`);
   }
 
-  /** Executes a run that is not stored yet, so that a pure one takes a single write. Resolves when it leaves memory. */
+  /** Executes a run before storing it, so that one which calls no binding takes one write. Resolves when it leaves memory. */
   executeNew(
     { events, ...head }: NewRun,
     { workflow, stored }: Definition,
@@ -86,8 +86,8 @@ export class RunCache {
   }
 
   /**
-   * Executes a stored run when its turn comes. If another runtime holds it, this one takes over when that lets go. Runs
-   * of a backlog are loaded a few at a time, so that other calls get their turn at the database.
+   * Executes a stored run once `concurrency` allows it, and no other runtime has its lock. Runs of a backlog are loaded
+   * a few at a time, so that other calls get their turn at the database.
    */
   async executeInTurn(id: string, priority: Priority | undefined, isBacklog = false): Promise<void> {
     if (this.queued.has(id)) return;
@@ -144,7 +144,10 @@ export class RunCache {
     await Promise.all([...this.executions.values()].map((execution) => execution.release()));
   }
 
-  /** The lock has been asked for, and comes sooner or later. Unless this call still needs it, the run goes its own way then. */
+  /**
+   * Says whether the runtime with the lock has answered. Our request for the lock stays pending all the same, so the run
+   * is loaded here later, and then has to be executed or dropped by `proceed`.
+   */
   private async askHolder(id: string, command: Command, ready: Promise<Execution>): Promise<boolean> {
     let isAnswered = true;
     try {
@@ -199,7 +202,7 @@ export class RunCache {
     }
   }
 
-  /** The registered workflow stands in for a lost definition only if it is the same: events fit no other steps. */
+  /** For a run whose stored files are lost. Its events fit only the same steps, so the registered workflow must be equal. */
   private async compileWithoutDefinition({ id, workflow, definition }: RunHead): Promise<CompiledWorkflow> {
     const current = await this.dependencies.definitions.current(workflow);
     if (definition && definition !== current.stored.hash) throw recordDamaged('definition of the run', id);

@@ -39,7 +39,7 @@ interface Accepted {
   isRepeat: boolean;
 }
 
-/** Showing all that a run has gathered would make each start cost more than the one before. */
+/** A run that gathers starts is shown with this start's input alone. With all, each start would cost more than the last. */
 function toAnswer({ run }: Submission): Run {
   const shown = { ...toRun(run), createdAt: run.summary?.createdAt as number };
   return run.hold === 'gather' ? { ...shown, input: [shown.input] } : shown;
@@ -111,7 +111,7 @@ export class RunStarter {
     return (await this.acceptFork(id, options, origin, {})).run;
   }
 
-  /** The fork belongs to the origin's caller. A `cut` stands in place of the one before `fromStep`. */
+  /** The fork belongs to `origin.caller`. A `cut` selects the events to reuse, instead of all before `fromStep`. */
   async acceptFork(
     id: string,
     options: ForkOptions,
@@ -123,7 +123,7 @@ export class RunStarter {
     return this.enqueue(await this.withQuota(start, origin.mostRuns));
   }
 
-  /** The link is written with the start, so a step that finds none has started nothing. Resolves to the child's id. */
+  /** Resolves to the child's id. The parent's link to it is in the same transaction, so a replay never starts it twice. */
   async startChild(request: ChildRequest): Promise<string> {
     const { parent, path, attempt, waits } = request;
     const start = await this.inOrder(`child ${parent.id}`, async () =>
@@ -187,7 +187,7 @@ export class RunStarter {
     return { ...start, refusal: await this.quota.reserve(isPooled ? POOL : caller, id, mostRuns) };
   }
 
-  /** A caller that is at its limit can still ask again for a run that it has. */
+  /** Stores the start, or finds the run with its idempotency key. So a caller at its limit can still repeat a start. */
   private async enqueue(start: Start): Promise<Accepted> {
     const { run, receipt, refusal } = start;
     const key = receipt?.key ?? run.key;

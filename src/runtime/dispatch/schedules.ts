@@ -59,7 +59,7 @@ export function faultOfSchedule(schedule: object, now: number): string | undefin
   }
 }
 
-/** A schedule for one time that has fired needs its redacted values no more. */
+/** Once an `at` schedule has fired, the secrets in its input need not stay stored. */
 function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): Schedule {
   const isSpent = redact && schedule.at !== undefined && schedule.lastAt !== undefined;
   return isSpent ? { ...schedule, input: hideInput(schedule, redact) } : schedule;

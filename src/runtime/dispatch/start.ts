@@ -10,15 +10,18 @@ import type { NewRun } from '../history/new-run.js';
 import type { Definition } from './definitions.js';
 import { digestOf } from './idempotency.js';
 
-/** A request for a run, with all that has to be worked out before the transaction that decides on it. */
+/**
+ * A request for a run, prepared in full, since a transaction cannot await templates. Runs that share a workflow, a
+ * caller and a `runs.key` are in one lane, where `runs.limit`, `debounce` and `gather` apply.
+ */
 export interface Start {
   run: NewRun;
   definition: StoredDefinition | undefined;
   /** If the run has a lane. */
   rules?: Pick<RunRules, 'onLimit' | 'debounce' | 'gather'>;
-  /** In a lane, a key is kept apart from the run, which may be one that another start has made. */
+  /** In a lane, the idempotency key is stored apart from the run, since the start may be merged into an existing run. */
   receipt?: { key: [string, string]; digest: string };
-  /** Why it may not make a run. It can still be taken in by one. */
+  /** Why it may not create a run. It can still be merged into an existing one. */
   refusal?: Refusal;
 }
 
@@ -62,13 +65,13 @@ export async function toStart(
 
   const { key, ...run } = tagged;
   const isFork = first.payload.forkOf !== undefined;
-  // A caller does not see the children of its runs, so it must not be answered with one.
+  // Callers do not see the children of their runs, so children have their own lane, where no caller's start is merged.
   const owner = run.caller === undefined ? null : [run.caller, run.parent !== undefined];
   const name = sha256(JSON.stringify([run.workflow, owner, laneKey, first.payload.isDraft && stored.hash]));
   return {
     run: { ...run, lane: { name, limit: rules.limit, replaces: rules.onLimit === 'replace' && !isFork } },
     definition: stored,
-    // A fork has the input and the past of its own, so no other run can stand for it.
+    // A fork has its own history, so it is never merged into another run.
     rules: isFork ? { onLimit: 'queue', debounce: undefined, gather: undefined } : rules,
     receipt: key && { key, digest: await digestOf(run) },
   };

@@ -16,16 +16,16 @@ import { writeCommits } from '../../store/writer.js';
 import { type NewRun, toCommit } from '../history/new-run.js';
 import type { Start } from './start.js';
 
-/** Starts that never fall quiet put a debounced run off by this long at most, or else by that many debounces. */
+/** Endless starts would postpone a debounced run forever. It begins after the longer of these two limits. */
 const LONGEST_DEBOUNCE_MS = 5 * 60_000;
 const MOST_DEBOUNCES = 10;
 
 /** What has become of a start. */
 export interface Submission {
-  /** The run that stands for it. One that collects starts has this start as its only event here. */
+  /** The run that was created or joined. One that collects starts is given here with this start as its only event. */
   run: StoredRun;
   isNew: boolean;
-  /** When the dispatcher has to look at the lane: 0 for now. */
+  /** When the dispatcher has to check whether a run of the lane may begin: 0 for now. */
   laneDueAt?: number;
 }
 
@@ -45,7 +45,7 @@ async function wait(transaction: Writing, id: string, lane: Lane, readyAt: numbe
   return (await advanceLaneIfDue(transaction, id)) ? 0 : undefined;
 }
 
-/** Adds the start to the run `id`. It writes the same few records however many that has taken in. */
+/** Adds the start to the run `id`, which debounces or gathers. The cost does not grow with the number of starts. */
 async function collect(
   transaction: Writing,
   id: string,
@@ -94,7 +94,7 @@ async function createInLane(
   return { ...created, laneDueAt: await collect(transaction, held.id, intake, start) };
 }
 
-/** Lets a run that the lane has stand for the start, if its rules say so. */
+/** Answers the start with an existing run: one that debounces or gathers, or with `onLimit: skip` one that is under way. */
 async function joinExistingRun(
   transaction: Writing,
   start: Start,
@@ -122,14 +122,17 @@ async function isTaken(transaction: Writing, key: [string, string]): Promise<boo
   return holders.some(Boolean);
 }
 
-/** Decides on a start, and stores it. Gives nothing if its key is taken, or if it needs a run that it may not make. */
+/**
+ * Stores a start as a new run, or merges it into a run of its lane (the runs that share a workflow, a caller and a
+ * `runs.key`). Gives nothing if its idempotency key is taken, or if it needs a new run and has a `refusal`.
+ */
 export async function submit(transaction: Writing, start: Start): Promise<Submission | undefined> {
   const { run, rules, receipt, refusal } = start;
   if (!run.lane || !rules) return create(transaction, run, start);
   if (receipt && (await isTaken(transaction, receipt.key))) return undefined;
   const kind = kindOf(rules);
   let collecting = kind && (await findCollecting(transaction, run.lane, kind));
-  // Its time may have come while no worker was there to see it.
+  // The debounce may have ended while the worker was stopped. This start then belongs to the next run.
   const hasMoved = collecting !== undefined && (await advanceLaneIfDue(transaction, collecting.id[0]));
   if (kind && hasMoved) collecting = await findCollecting(transaction, run.lane, kind);
   const submission =

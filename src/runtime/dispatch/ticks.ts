@@ -5,7 +5,7 @@ export type Timing = Pick<Schedule, 'cron' | 'every' | 'at' | 'timezone'>;
 
 const HOUR = 3_600_000;
 
-/** Without the parser a schedule that an earlier build set is due every hour, and each tick fails and says why. */
+/** If the build left cron out, a schedule from an earlier build is due hourly, and each tick fails and says why. */
 export const nextCronTime = ({ cron, timezone }: Timing, now: number) =>
   cronPart ? cronPart(cron as string, timezone, now) : now + HOUR;
 

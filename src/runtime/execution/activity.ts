@@ -12,7 +12,10 @@ interface Wait {
 /** Starts listening for what ends a wait, and returns the function that stops it. */
 type Listen<Value> = (end: (value: Value) => void) => () => void;
 
-/** Knows whether a run works or only waits. It holds a slot while it works, and keeps the run's status. */
+/**
+ * Tracks whether a run has a step at work, or only waits, and sets its status. Only while it works does it hold a slot,
+ * which counts against `concurrency` and keeps the worker alive.
+ */
 export class Activity {
   private readonly lifecycle: Lifecycle;
   private readonly log: RunLog;

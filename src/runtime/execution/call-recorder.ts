@@ -11,6 +11,7 @@ import type { SignalRequest } from '../../workflow/types.js';
 import type { ReplayIndex } from './replay-index.js';
 import type { RunLog } from './run-log.js';
 
+/** The members by which an event names its step and attempt. */
 export function address({ name, path: { text: path }, attempt }: StepFrame): Dictionary {
   return attempt > 1 ? { name, path, attempt } : { name, path };
 }
@@ -40,8 +41,8 @@ function storedForm(ending: CallEnding, subject: string): Dictionary {
 }
 
 /**
- * Records the `once` and `waitFor` calls of a run's functions. Unlike a step's other notes, these do not store what the
- * function has changed in place so far: it does that again when it is entered again.
+ * Records the `run.once` and `run.waitFor` calls of steps' functions. Unlike other events, these do not store what the
+ * function has changed in place so far: after a stop it is called from the top, and makes those changes again.
  */
 export class CallRecorder implements CallJournal {
   private readonly log: RunLog;
@@ -82,7 +83,7 @@ export class CallRecorder implements CallJournal {
     return this.replay.calls.get(path.text)?.waits.has(attempt) === true;
   }
 
-  /** The function gets a copy, so that what it does to it is not there already in its next entry. */
+  /** The function gets a copy. If it changed the stored value, it would find that change made when it is called again. */
   private toSettled(entry: Entry): SettledCall {
     const { payload, sequence: order } = entry;
     const revive = (member: string) => this.log.writer.revive(payload[member], namesOf(entry, member));

@@ -14,13 +14,13 @@ import type { RunError } from '../../workflow/types.js';
 export interface ChildEnding {
   output?: unknown;
   error?: RunError;
-  /** What is to be hidden in them. */
+  /** The values in `output` and `error` that the parent has to redact too. */
   secrets: Secret[];
 }
 
 const refused = (refusal: Refusal): ChildEnding => ({ error: toRunError(refusal), secrets: [] });
 
-/** How the child at the end of that link has ended, if it has. */
+/** How the child has ended, if it has. `id` is that of the record which links the parent's step to it. */
 export function readChildEnding(database: Database, id: Link['id']): Promise<ChildEnding | undefined> {
   const child = childOf({ id });
   return database.transact('readonly', async (transaction) => {

@@ -18,7 +18,7 @@ export interface ChildRequest {
   workflow: string;
   waits: boolean;
   input: unknown;
-  /** What is to be hidden in the input. */
+  /** The values in the input that the child has to redact too. */
   secrets: Secret[];
   parent: RunHead;
   path: string;
@@ -38,11 +38,10 @@ interface Parent {
   log: RunLog;
   activity: Activity;
   abandon(refusal: unknown): unknown;
-  /** A child is still undoing its steps. */
   onChildCompensating(): void;
 }
 
-/** Runs the `child` steps of one run. A step's link to its child goes in the commit that ends the step. */
+/** Runs the `child` steps of one run. Until a step ends, a stored link lets it find its child again after a stop. */
 export class Children {
   private readonly parent: Parent;
   private readonly host: ChildHost;
@@ -71,7 +70,6 @@ export class Children {
     throw toChildFailure(id, ending.error);
   }
 
-  /** For the news that a child has ended. */
   onChildEnded(child: string): void {
     for (const listener of this.listeners.get(child) ?? []) listener();
   }
@@ -167,7 +165,7 @@ export class Children {
   ): Promise<ChildEnding> {
     const { log } = this.parent;
     const ending = await this.work(async () => {
-      // A run that leaves memory is aborted too, and its children must not notice.
+      // Steps are also aborted when the runtime closes or cannot store the run. That must not cancel the child.
       const link = log.takesEvents ? await this.readLink(frame) : undefined;
       if (!link?.owns) throw interruption;
       await log.commit();

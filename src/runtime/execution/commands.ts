@@ -6,7 +6,7 @@ import type { Execution } from './execution.js';
 import { endHold, holdForTurn } from './holds.js';
 import type { Signal } from './mailbox.js';
 
-/** What a caller wants of a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
+/** A request to a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
 export type Command = { id: string } & (
   | { kind: 'pause' | 'resume' | 'admit' }
   | ({ kind: 'cancel' } & CancelOptions)
@@ -19,12 +19,12 @@ function refuseIfFinished({ log: { head } }: Execution): void {
     throw refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
 }
 
-/** For a run that is not executing: it is due now, or when its delay is over, unless its lane holds it. */
+/** For a run that is not executing: it is due once its `delay` is over, unless it is queued by `runs` (`hold`). */
 function makeDue({ log }: Execution): void {
   log.setState('pending', log.head.hold ? undefined : Number(log.loaded[0]?.payload.startAt ?? 0));
 }
 
-/** What a run has waited for has come, while its steps are not in memory. */
+/** A run that was only loaded for this command has no waiting step in memory to notify, so it is made due instead. */
 function wakeIfLoaded(execution: Execution): void {
   const { log, lifecycle } = execution;
   if (!lifecycle.phase.is('loaded') || lifecycle.isPaused) return;
@@ -60,7 +60,7 @@ async function cancel(
   { id: command, reason, compensate }: Command & { kind: 'cancel' },
 ): Promise<void> {
   const { log, replay, lifecycle } = execution;
-  // A run keeps what it has taken in, even if it never begins.
+  // The inputs that it has debounced or gathered go into its history, even though it never begins.
   if (log.head.hold) await endHold(execution);
   const hasEffect =
     !replay.isCancelled || lifecycle.isPaused || (compensate === false && execution.mayCompensate);

@@ -5,20 +5,20 @@ import type { Snapshot } from '../../store/schema.js';
 import { ValueTable } from '../../values/graph/value-table.js';
 import { isNeededForReplay, MOST_STOPS } from './replay-index.js';
 
-/** Fewer events are read about as fast as a snapshot. */
+/** A snapshot is not worth it for fewer new events than this. */
 const FEWEST_EVENTS = 100;
-/** What an event weighs without its values. */
+/** The estimated bytes of an event without its values. */
 const EVENT_WEIGHT = 100;
-/** Snapshots may take this share of what a run's events do, so they never change how its cost grows. */
+/** All snapshots together may write this share of the bytes that events do, so the cost of a run stays linear. */
 const SHARE = 0.25;
-/** A repeated command comes within moments, or from a caller that has reconnected. */
+/** The ids of commands are kept to ignore repeats. Those come soon after the original, so only the latest are needed. */
 const MOST_COMMANDS = 200;
 
-/** Replaces the passes of a loop that have ended by the loop's state, so that a wake costs the same after any number. */
+/** Makes snapshots, in which a loop's state replaces its ended passes, so that resuming does not read all their events. */
 export class Compaction {
   /** What a replay needs, and all events since the last snapshot. */
   entries: Entry[];
-  /** By path: each `$context`, live or yet to be revived. */
+  /** By the path of its workflow: each `$context`, as an object or still in stored form. */
   readonly contexts: Map<string, unknown>;
   readonly commands: Set<string>;
   private readonly writer: EventWriter;
@@ -52,7 +52,7 @@ export class Compaction {
     this.add({ sequence: 0, type: 'loop.passed', timestamp: 0, payload: { path, attempt, input: state } });
   }
 
-  /** A snapshot, if one is worth its cost. Half of the share is kept for when the run waits, and so may be woken. */
+  /** A snapshot, if the budget allows. Half of that is saved for when the run waits, and so may have to be reloaded. */
   takeSnapshot(runId: string, isWaiting: boolean): Snapshot | undefined {
     const { valueTable, sequence, secrets } = this.writer;
     const credit =

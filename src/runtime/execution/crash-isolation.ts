@@ -2,9 +2,9 @@ import { type Clock, delay, every } from '../../platform/clock.js';
 import type { CancellationScope } from '../../steps/state/cancellation.js';
 import { type Release, Slots } from './slots.js';
 
-/** Each stop without progress puts a run back by this much, so that the less suspicious go first. */
+/** Each stop without progress delays a run by this much, so that those less likely to be the cause go first. */
 const DELAY_FOR_STOP_MS = 50;
-/** A suspect that has run this long, with the worker still answering, is not what hangs it. */
+/** A run that has worked this long, with the worker still answering, is not what hangs it. */
 const LONGEST_ISOLATION_MS = 10_000;
 
 /**
@@ -21,8 +21,8 @@ export class CrashIsolation {
   }
 
   /**
-   * Resolves when it is the run's turn, or it is aborted. The function that it gives ends the turn. `onCleared` is
-   * called if the next suspect begins beside this one, so that the next stop says nothing about it.
+   * Resolves when it is the run's turn, or it is aborted, to the function that ends the turn. If the turn is cut short
+   * for the next run, `onCleared` is called first, so that another stop is not counted against this one.
    */
   async acquire(
     stops: number,

@@ -26,10 +26,10 @@ import { RunSupervisor } from './supervisor.js';
 /** A run that waits stays in memory this long, or until its deadline if that is near: a replay is not free. */
 const IDLE_MS = 5000;
 const NEAR_MS = 30_000;
-/** How often a checkpoint that waits for a step in flight looks again. */
+/** How often a write that waits for a parallel step to end checks again. */
 const RECHECK_MS = 4;
 
-/** The events that show a run to have got past whatever it was doing at the last stop. */
+/** After one of these, whatever the run did when the worker last stopped has not stopped it again. */
 const PROGRESS = [
   'step.completed',
   'step.failed',
@@ -51,7 +51,7 @@ interface ExecutionOptions {
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
   unlock?: Unlock;
   lock(): Promise<Unlock>;
-  /** `refusal` is why the database could not go on with it. */
+  /** The run has left memory. `refusal` is the database's error, if that was the reason. */
   onClosed(refusal: unknown): void;
 }
 
@@ -72,10 +72,11 @@ export class Execution {
   private readonly cancellings: Entry[];
   private recorder: Recorder | undefined;
   private unlock: Unlock | undefined;
+  /** How many calls such as `cancel` or `signal` are being applied. The run stays in memory for them. */
   private commands = 0;
   private cancelEviction: Cancel | undefined;
   private markClosed = () => {};
-  /** While the run is the one suspect that may go on. */
+  /** Set while this run may be what stopped the worker, and other such runs wait for it to get further. */
   private endIsolation: Release | undefined;
 
   /** `workflow` is an error if the run's definition cannot be compiled. */
@@ -120,7 +121,6 @@ export class Execution {
     if (phase.is('loaded', 'stalled')) void this.evict();
   }
 
-  /** Keeps the run in memory while a command works on it. */
   async keepLoadedDuring<Result>(command: () => Promise<Result>): Promise<Result> {
     this.commands++;
     try {
@@ -133,7 +133,7 @@ export class Execution {
     }
   }
 
-  /** Aborts the steps, and lets the run compensate without waiting for a slot. */
+  /** Aborts the steps, and lets the run compensate at once, even beyond `concurrency`. */
   cancel(): void {
     this.replay.isCancelled = true;
     this.supervisor.unpause();
@@ -144,7 +144,7 @@ export class Execution {
     this.abortSteps();
   }
 
-  /** A child of a cancelled run is still undoing its steps, and that is a part of the run's own compensation. */
+  /** A cancelled run counts as compensating while its child undoes its steps. */
   onChildCompensating(): void {
     if (this.replay.isCancelled) this.supervisor.compensating(toRunError(this.cancellation.reason));
   }
@@ -162,13 +162,13 @@ export class Execution {
     this.close(await Promise.resolve(log.commit()).catch((refusal: unknown) => refusal));
   }
 
-  /** The database has refused a commit or lost the run. If nothing more fits, it fails; else what is stored counts. */
+  /** After a failed write. If the quota is used up, the run fails. Otherwise it is dropped, to resume from what is stored. */
   async abandon(refusal: unknown): Promise<void> {
     if (!this.lifecycle.phase.go('abandon')) return;
     this.log.close();
     this.activity.close();
     const code = isRefusal(refusal) ? refusal.code : undefined;
-    // Ending it would lose the compensations that are left, or a wait that only a signal did not fit into.
+    // Only a `running` run is failed. Another would lose its remaining compensations, or die of one oversized signal.
     const isFull = code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
     const hasEnded =
       isFull &&
@@ -193,6 +193,7 @@ export class Execution {
     void Promise.allSettled([this.log.commit()]).then(endIsolation);
   }
 
+  /** Before a write: leaves out the changes of steps that are still running, or gives a pause to wait for those steps. */
   private completeCheckpoint(): Promise<void> | undefined {
     if (this.recorder?.values.completeCheckpoint(true) !== false) return undefined;
     return delay(this.log.platform, RECHECK_MS);
@@ -230,7 +231,7 @@ export class Execution {
     else await activity.wake();
     if (wasWorking && replay.stopsWithoutProgress > 0) await this.awaitIsolation();
     if (wasWorking) replay.read(log.add('run.interrupted', { since }));
-    // A step that kills the worker must find the stop counted.
+    // Store `run.interrupted` first. If a step kills the worker again, this stop would otherwise go uncounted.
     if (log.isStored) await log.commit()?.catch(() => new Promise(() => {}));
     done();
     if (replay.isCancelled) this.abortSteps();

@@ -4,7 +4,7 @@ import { startingWith } from '../../store/key-ranges.js';
 import type { Execution } from './execution.js';
 import type { RunLog } from './run-log.js';
 
-/** A failed run that is resumed counts against its lane's limit again, so it has to wait for its turn. */
+/** A failed run that is resumed counts against `runs.limit` again, so it queues behind the others. */
 export function holdForTurn(log: RunLog): void {
   const { id, lane } = log.head;
   if (!lane) return;
@@ -14,7 +14,10 @@ export function holdForTurn(log: RunLog): void {
   );
 }
 
-/** Moves the starts that a held run has taken in into its events. Says whether it was held. */
+/**
+ * A run is held while it queues for `runs.limit`, debounces or gathers. This ends that, and writes the inputs that it
+ * has collected into its history. Says whether it was held.
+ */
 export async function endHold({ log, options }: Execution, command?: string): Promise<boolean> {
   const { head } = log;
   if (!head.hold) return false;

@@ -22,7 +22,7 @@ class StateMachine<State extends string, Name extends string> {
   }
 }
 
-/** `stalled`: a step lacks its binding, which only a new compilation can bring. `abandoning`: a commit was refused. */
+/** `stalled`: a step lacks its binding, which only a new compilation can bring. `abandoning`: a write has failed. */
 type Phase = 'loaded' | 'executing' | 'stalled' | 'closing' | 'abandoning' | 'closed';
 
 const PHASES = {
@@ -57,10 +57,10 @@ export class Lifecycle {
   readonly phase = new StateMachine<Phase, keyof typeof PHASES>(PHASES, 'loaded');
   /** Which steps may start. */
   readonly direction = new StateMachine<Direction, keyof typeof DIRECTIONS>(DIRECTIONS, 'forward');
-  /** Whether it holds one of the runtime's slots. */
+  /** Whether it counts against `concurrency`: not while all its steps wait. */
   readonly work = new StateMachine<Work, keyof typeof WORK>(WORK, 'idle');
 
-  /** If not, a command has to wait until the run has left memory, and load it again. */
+  /** If not, it is leaving memory. A command, such as `cancel`, has to wait for that, and load it again. */
   get takesCommands(): boolean {
     return this.phase.is('loaded', 'executing', 'stalled');
   }

@@ -77,7 +77,7 @@ function storable(value: unknown, depth = 0): unknown {
 /** The logger of one execution of a step. */
 export function stepLogger(settings: LogSettings, log: RunLog, { name, path, attempt }: StepFrame) {
   const bound = { runId: log.head.id, workflow: log.head.workflow, step: name, attempt };
-  // Before the copy, a short secret is known by the object that holds it. After it, errors can be looked into.
+  // Redacts twice: a short secret is recognised only in its original object, and errors can be searched only as copies.
   const shown = (value: unknown) => {
     log.writer.findSecrets(value, []);
     return log.writer.censor?.hide(value, [], 'data') ?? value;

@@ -20,7 +20,7 @@ export type Signal = {
   to?: string;
 };
 
-/** The note of a `waitFor` step that has begun, or with `call`, of a function's `run.waitFor`. */
+/** The `step.waiting` payload of a `waitFor` step, or with `call`, of a function's `run.waitFor`. */
 type Wait = SignalRequest & {
   name: string;
   path: string;
@@ -58,25 +58,25 @@ function findRefusal(
     : undefined;
 }
 
-/** Throws the first objection, unless some request has none. */
+/** The first request that accepts the signal. If none does, it throws the first one's reason. */
 function findMatch<Request extends SignalRequest>(signal: Signal, requests: Request[]): Request {
   const fit = requests.find((request) => !findRefusal(signal, request));
   if (fit) return fit;
   throw findRefusal(signal, requests[0] as Request);
 }
 
-/** Matches a run's signals with its waits. It follows the events, so it works before the run is replayed. */
+/** Matches a run's signals with its waits. It knows those from the events, so it can answer before any step is replayed. */
 export class Mailbox {
   private readonly log: RunLog;
   private readonly declared: Needs['signals'];
   private readonly open = new Map<string, Wait>();
   /** By path: the keys of the waits of a function that has not ended. */
   private readonly calls = new Map<string, Set<string>>();
-  /** The paths of those functions that may come to ask for any name. */
+  /** The paths of functions that have waited for a name of their own choice, and so may wait for any other next. */
   private readonly mayAskForAnyName = new Set<string>();
   /** Signals that came early, with the time at which they did. */
   private readonly buffered = new Map<string, Signal & { at: number }>();
-  /** By name: the signals that were accepted, and the waits that ended without one. */
+  /** By name: how many were accepted. With `missed`, the waits that ended without one, it tells if more are wanted. */
   private readonly acceptedCounts = new Map<string, number>();
   private readonly missed: string[] = [];
   /** The names of signals that a wait has taken, and whose senders have not been answered yet. */
@@ -149,7 +149,7 @@ export class Mailbox {
       signal.at <= (wait.until ?? Infinity) &&
       !findRefusal({ ...signal, payload: this.log.writer.revive(signal.payload) }, wait);
     const early = [...this.buffered.values()].find(fits);
-    // A function keeps an answer that it had not got round to when its run failed.
+    // If the run failed before a function had read its signal, it gets that one on resuming, and takes no second.
     const isAnswered =
       wait?.call !== undefined && this.taken.has(key) && this.taken.get(key)?.attempt === wait.attempt;
     if (wait && early && !isAnswered) this.deliver(early, wait);
@@ -226,7 +226,7 @@ export class Mailbox {
     }
   }
 
-  /** A function that waits may come to ask for any name. One that is nearly that of a `waitFor` step is taken for a slip. */
+  /** Refuses a name that no step declares, unless a name may be computed. Even then, a near miss is taken for a typo. */
   private refuseUnlessComputed(name: string): void {
     const names = this.declared.flatMap(({ request }) => request?.signal ?? []);
     const meant = likelyMeant(name, names);

@@ -20,7 +20,7 @@ import type { RunLog } from './run-log.js';
 import { RunValues, type WriteBatch } from './run-values.js';
 import { RecordingWatcher } from './step-watcher.js';
 
-/** From this many fruitless stops on, even pure steps are stored one by one, so that the right one is blamed. */
+/** After this many stops without progress, even steps that call no binding are stored first, to find the one at fault. */
 const STOPS_BEFORE_STORING_EACH_STEP = 2;
 
 const OVERLAP_WARNING =
@@ -32,7 +32,7 @@ const NEVER = new Promise<never>(() => {});
 
 const watcherOf = ({ watcher }: StepFrame) => watcher as RecordingWatcher | undefined;
 
-/** The error that a run goes on with is made from the stored one, the first time too. */
+/** Errors are always rebuilt from their stored form, so that `catch` sees the same one with or without a stop. */
 function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutionError {
   const { message, status, stepName, childStepName, path } = error as RunError;
   const made = new StepExecutionError(message, status, { stepName, childStepName, error: caught as Error });
@@ -41,7 +41,7 @@ function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutio
   return made;
 }
 
-/** The journal of one run: it answers from the past, and adds what is new to the log. */
+/** The journal of one run: it tells the runner what had happened before a stop, and records what happens now. */
 export class Recorder implements Journal {
   readonly values: RunValues;
   readonly calls: CallRecorder;
@@ -217,9 +217,9 @@ export class Recorder implements Journal {
     const { replay } = this;
     if (replay.stops > 0) this.failIfKeepsStopping(frame);
     if (replay.overlapped.delete(frame.path.text)) this.loggerFor(frame).warn(OVERLAP_WARNING);
-    // A run that was abandoned unwinds in memory, where its compensations must not reach the host.
+    // A run that could not be stored is aborted in memory only. Its compensations must not call bindings.
     if (callsHost && !this.log.takesEvents) return NEVER;
-    // The execution deals with a commit that fails. Its steps just never go on.
+    // If the write fails, the run is dropped from memory, so the step must never go on.
     return callsHost || replay.stopsWithoutProgress >= STOPS_BEFORE_STORING_EACH_STEP
       ? this.log.commit()?.catch(() => NEVER)
       : undefined;
@@ -233,9 +233,9 @@ export class Recorder implements Journal {
     return kept;
   }
 
-  /** Before the run leaves memory: finds what the host has changed after the steps that gave it a value had ended. */
+  /** Before the run leaves memory: stores changes that a binding made to a value after its step had ended. */
   checkEverything(): void {
-    // A function that waits will make its changes again.
+    // A waiting function is called again on resuming, so its changes must be known as its own, and left out.
     this.values.finder.checkOpen();
     const { entries, contexts } = this.log.compaction;
     const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
@@ -294,7 +294,7 @@ export class Recorder implements Journal {
     );
   }
 
-  /** A replay will skip the work so far of this step and of those around it, so their changes are stored. */
+  /** Stores in-place changes by this step and those around it, since a replay will skip the code that made them. */
   private storeChanges(frame: StepFrame, batch: WriteBatch, isFailing = false): void {
     for (let watcher = watcherOf(frame); watcher; watcher = watcher.parent) {
       watcher.close(isFailing);

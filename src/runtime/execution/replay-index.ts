@@ -1,7 +1,7 @@
 import { StepPath } from '../../steps/state/step-path.js';
 import type { Entry } from '../../store/events/format.js';
 
-/** A step that was in flight at this many stops in a row is taken for their cause. */
+/** A step that was running at this many stops of the worker in a row is taken for their cause, and fails. */
 export const MOST_STOPS = 10;
 
 /** What the events say of one step. */
@@ -15,10 +15,10 @@ interface StepRecord {
   stopsBefore: number;
 }
 
-/** What they say of the `once` and `waitFor` calls of one step's function, by the name of the call. */
+/** What the events say of the `run.once` and `run.waitFor` calls of one step's function, by the name of the call. */
 interface CallRecords {
   settled: Map<string, Entry>;
-  /** First by attempt. */
+  /** By attempt, then by call. */
   waits: Map<number, Map<string, Entry>>;
 }
 
@@ -32,7 +32,7 @@ const NOTES = [
   'step.waiting',
   'signal.taken',
 ];
-/** Notes that are about a loop, and no step of their own. */
+/** Events about a pass of a loop. They get no `StepRecord`. */
 const LOOP_NOTES = ['step.element', 'loop.passed'];
 const OTHERS = [
   'run.started',
@@ -58,13 +58,13 @@ const isInOnFailure = (path: string) => StepPath.parse(path).segments[0]?.kind =
 
 const noteKey = (path: string, attempt: number, type: string) => `${path} ${attempt} ${type}`;
 
-/** An index of a run's events, for its replay. */
+/** Looks up what a run's events say of each step, so that a resumed run can skip what it has done. */
 export class ReplayIndex {
   readonly steps = new Map<string, StepRecord>();
   readonly calls = new Map<string, CallRecords>();
   /** By the path of a step: what was done in it to `$outputs` itself. */
   readonly outputChanges = new Map<string, Entry[]>();
-  /** The steps whose changes may be in a checkpoint, or were mixed with others. */
+  /** The steps whose in-place changes may be stored already, and so be made twice if they run again. */
   readonly overlapped = new Set<string>();
   /** How often the worker has stopped while the run was working. */
   stops = 0;
@@ -91,15 +91,14 @@ export class ReplayIndex {
     return this.entered.has(text);
   }
 
-  /** Whether going on from the failed step would build on a step that has been undone. */
+  /** Whether a step was undone that `resume` would build on. */
   get isCompensated(): boolean {
     const isInHandledFailure = ({ parent, last }: StepPath) =>
       (last?.kind === 'step' || last?.kind === 'pass') && this.isHandledFailure(parent as StepPath);
-    // A `parallel` undoes its steps even where the run goes on, or tries again.
+    // A `parallel` also undoes its steps before a retry or a `catch`. Nothing builds on those.
     return this.undone.some((path) => !path.chain.some(isInHandledFailure));
   }
 
-  /** Takes in one more event. */
   read(entry: Entry): void {
     const { type, payload } = entry;
     if (type === 'run.interrupted') this.countStop();
@@ -182,7 +181,7 @@ export class ReplayIndex {
     );
   }
 
-  /** The step is tried again, and not only its `catch`. What its function has achieved stays. */
+  /** So that the step itself runs again, and not only its `catch`. Its successful `run.once` results are kept. */
   private forgetFailures(path: string, step: StepRecord): void {
     step.resumes++;
     this.notes.delete(noteKey(path, step.attempt, 'step.caught'));
@@ -190,7 +189,7 @@ export class ReplayIndex {
     for (const [call, { payload }] of settled ?? []) if ('cause' in payload) settled?.delete(call);
   }
 
-  /** Forgets the failures that ended the run, unless a fork keeps them, and the deadlines of the steps that they cut short. */
+  /** For `resume` or a fork: forgets the failures that ended the run, and the deadlines of the steps that had not ended. */
   private reopen({ hasNewInput, keepsFailures }: Entry['payload']): void {
     [this.isCompensating, this.stopsWithoutProgress] = [false, 0];
     if (hasNewInput) this.entered.clear();

@@ -20,7 +20,7 @@ import { Compaction } from './compaction.js';
 const FLUSH_MS = 20;
 const CHANGING_FIELDS = ['status', 'dueAt', 'summary', 'hold', 'hasChildren'] as const;
 
-/** Where a log is kept. */
+/** What a log needs of the database. */
 export interface Store {
   platform: Platform;
   /** If the run has become due sooner, it resolves only once something will wake the worker then. */
@@ -28,7 +28,7 @@ export interface Store {
   readEvents(head: RunHead): Promise<StoredEvent[]>;
 }
 
-/** A run as far as it takes to go on with it. */
+/** As much of a stored run as is needed to resume it. */
 export interface LoadedRun {
   head: RunHead;
   snapshot?: Snapshot;
@@ -41,14 +41,14 @@ export interface LoadedRun {
 
 interface LogHooks {
   onEvent(entry: Entry): void;
-  /** Before each write. It may add events, or give something to wait for before it is asked again. */
+  /** Before each write. It may add events, or return a promise to delay the write, and is then called again. */
   beforeWrite(): Promise<void> | undefined;
   /** Before the first write of a run that has not ended. */
   lock(): Promise<void> | undefined;
   onFailure(refusal: unknown): void;
 }
 
-/** The events and the head of the run that this runtime holds. They gather in memory until a commit. */
+/** The events and the head (status, due time and so on) of a run in memory. Changes gather here until `commit`. */
 export class RunLog {
   readonly platform: Platform;
   readonly head: RunHead;
@@ -100,7 +100,7 @@ export class RunLog {
     return this.stored !== undefined;
   }
 
-  /** Nothing in the runtime removes such a run. */
+  /** Retention never removes such a run, so if it is missing, the database was cleared. */
   get isStoredUnfinished(): boolean {
     return this.stored !== undefined && !isFinished(this.stored.status);
   }
@@ -109,13 +109,13 @@ export class RunLog {
     return this.stored?.status;
   }
 
-  /** A first step can ask before it has an event. That event then takes this time, so that the two agree. */
+  /** A first step can read this before it has an event. That event then gets this timestamp, so that the two agree. */
   get startedAt(): number {
     this.pinnedStart ??= this.head.summary?.startedAt ?? this.platform.now();
     return this.pinnedStart;
   }
 
-  /** The run's input or first context, live or yet to be revived. */
+  /** The run's input or first context. Pass it to `writer.revive`, since it may still be in stored form. */
   givenAtStart(member: 'input' | 'context'): unknown {
     return findGiven(this.compaction.entries, member)?.payload[member];
   }
@@ -125,8 +125,8 @@ export class RunLog {
   }
 
   /**
-   * The payload holds live values. A run that may yet be one write is not written for the event, unless it `isUrgent`.
-   * `similar` is a value that one of them may be much like.
+   * Adds an event. It is written soon, except for a run that was never stored: that may yet end in one write, and waits
+   * unless `isUrgent`. A value is stored as its difference from `similar`, if that is shorter.
    */
   add(
     type: string,
@@ -158,7 +158,7 @@ export class RunLog {
     if (this.stored) this.flushSoon();
   }
 
-  /** Has the work done in the transaction that stores the events so far. */
+  /** Adds `work` to the transaction that stores the events so far. */
   alsoCommit(work: Work): void {
     if (!this.isClosed) this.also.push(work);
   }
@@ -209,7 +209,7 @@ export class RunLog {
     return this.firstInMemory + this.events.length;
   }
 
-  /** The run's own events are about to lose their secrets, which a parent needs as they are. */
+  /** The last event with its secrets, which a parent needs. The run's own events lose them when it ends. */
   private endingForParents(ending: Entry): StoredEvent | undefined {
     const { writer, head } = this;
     if (writer.secrets.all.length === 0) return undefined;
@@ -245,7 +245,7 @@ export class RunLog {
     const hasEnded = isFinished(head.status);
     const hasSecrets = hasEnded && head.redact !== undefined && this.writer.secrets.all.length > 0;
     const commit = hasSecrets ? await this.redactedCommit(head) : this.nextCommit(head);
-    // Format 1 may have the events in the head, and so no chunk.
+    // A run in the old format may have its events in its head, and so no chunk to look for.
     if (this.isStoredUnfinished)
       commit.continues = { runId: head.id, last: this.isOutdated ? undefined : first - 1 };
     if (also.length > 0) commit.also = also;

@@ -12,21 +12,21 @@ import { Converter, notStorable } from '../../values/storable.js';
 import type { RunLog } from './run-log.js';
 import type { SharedByWatchers } from './step-watcher.js';
 
-/** How long a checkpoint waits for a step in flight whose changes are mixed with those of a step that has ended. */
+/** How long a write waits for a running step that has changed the same object as a step that has ended. */
 const LONGEST_OVERLAP_WAIT_MS = 1000;
 
 /** How one batch of changes is stored. */
 export interface WriteBatch {
   converter: Converter;
-  /** The objects that the converter found in the history, and that may have changed since. */
+  /** Objects in this batch that were stored earlier. They may have changed since, and have to be compared. */
   reused: object[];
-  /** By these names a refusal says where a value is. */
+  /** The names, such as `$context`, by which an error says where a value is. */
   roots: Dictionary;
   /** Whether something that cannot be stored is refused outside `$context` too, or only marked as lost. */
   isStrict: boolean;
 }
 
-/** Keeps the history up with what a run's steps do to its values in place. */
+/** Stores the changes that steps make to a run's values in place, as with `$context.list.push(1)`. */
 export class RunValues implements SharedByWatchers {
   readonly finder: ChangeFinder;
   readonly outputs = new WeakSet<object>();
@@ -57,7 +57,7 @@ export class RunValues implements SharedByWatchers {
     return { converter, reused, roots, isStrict };
   }
 
-  /** Stores the changes that are due. Throws, once all are stored, if something had to be removed for that. */
+  /** Stores the pending changes. If a value cannot be stored, it is removed from its object, and this throws at the end. */
   store(batch: WriteBatch): void {
     const refusals: unknown[] = [];
     do {
@@ -67,7 +67,7 @@ export class RunValues implements SharedByWatchers {
     if (refusals.length > 0) throw refusals[0];
   }
 
-  /** For where no step is to blame. */
+  /** For when there is no step to fail. */
   storeOrWarn(batch = this.newBatch()): void {
     try {
       this.store(batch);
@@ -76,7 +76,10 @@ export class RunValues implements SharedByWatchers {
     }
   }
 
-  /** Makes what is stored a true checkpoint, and says so. If it `mayWait`, it first gives steps in flight time to end. */
+  /**
+   * Makes the events safe to resume from, by taking back changes of steps that are still running and would repeat them.
+   * With `mayWait` it returns false instead, for a while, if such a change is mixed with that of a step that has ended.
+   */
   completeCheckpoint(mayWait: boolean): boolean {
     const { finder, pending } = this;
     finder.checkDeferred();

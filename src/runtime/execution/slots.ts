@@ -2,7 +2,7 @@ import { PRIORITIES, type Priority } from '../../store/status.js';
 
 export type Release = () => void;
 
-/** The right to execute. A run has a slot while it works, and none while it waits. */
+/** A semaphore whose waiters are served by priority. `onActivity` hears when the first slot is taken, or the last freed. */
 export class Slots {
   private readonly count: number;
   private readonly onActivity: (isActive: boolean) => void;

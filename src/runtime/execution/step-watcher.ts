@@ -7,7 +7,7 @@ import { UnitOfWork } from '../../values/changes/unit-of-work.js';
 import { contentOf, isObject, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
 
-/** The bindings through which the host reaches a run's values. */
+/** A function that reads one of these may change anything in it. */
 const BINDINGS_WITH_RUN_VALUES = ['outputs', 'context', 'originalInput'];
 
 /** What the watchers of one run share. */
@@ -20,7 +20,7 @@ export interface SharedByWatchers {
 
 const guarded = new WeakSet<object>();
 
-/** Follows what the work of one step changes, from one of the step's events to the next. */
+/** Tracks the objects that a step may change in place between two of its events, so that only those are compared. */
 export class RecordingWatcher implements StepWatcher {
   readonly scope: Scope;
   readonly parent: RecordingWatcher | undefined;
@@ -32,7 +32,7 @@ export class RecordingWatcher implements StepWatcher {
   private readonly shared: SharedByWatchers;
   private current: UnitOfWork | undefined;
   private hasNotedOverlap = false;
-  /** What work that is still running has been handed. */
+  /** Objects given to a function that outlived its step, as after a timeout. They are compared when it returns. */
   private outstanding: object[] = [];
 
   constructor(scope: Scope, shared: SharedByWatchers) {
@@ -83,7 +83,7 @@ export class RecordingWatcher implements StepWatcher {
     if (this.hasEnded) this.close();
   }
 
-  /** What the work has changed so far is to be stored. `isAbandoned` says that it may go on all the same. */
+  /** Has the changes so far stored. `isAbandoned`: the step was cut short, and its function may still be running. */
   close(isAbandoned = false): void {
     if (!this.current) return;
     if (isAbandoned) this.outstanding = [...this.outstanding, ...this.current.handedOut];
@@ -104,7 +104,7 @@ export class RecordingWatcher implements StepWatcher {
         if (!this.hasNotedOverlap) this.shared.noteOverlap(frame);
         this.hasNotedOverlap = true;
       });
-      // No event of the step will follow, and nothing will run its work again.
+      // A change after the step has ended: no later event of the step would store it, and no replay would repeat it.
       if (this.hasEnded) queueMicrotask(() => this.close(true));
     }
     return this.current;

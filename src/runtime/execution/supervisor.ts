@@ -7,7 +7,7 @@ import type { Lifecycle } from './lifecycle.js';
 import { type Mailbox, waitKey } from './mailbox.js';
 import type { RunLog } from './run-log.js';
 
-/** What the steps of a recorded run wait with. */
+/** Lets the steps of a recorded run sleep, wait for signals and pause, in a way that frees the worker meanwhile. */
 export class RunSupervisor implements Supervisor {
   private readonly lifecycle: Lifecycle;
   private readonly log: RunLog;

@@ -3,7 +3,7 @@ import type { Removed } from '../../store/removal.js';
 import type { RunStatus } from '../../store/status.js';
 import type { Run } from '../types.js';
 
-/** A commit that has been stored: the events `first` to `last`. */
+/** Says that the events `first` to `last` of the run `id` have been stored. */
 export interface Change {
   id: string;
   first: number;
@@ -17,7 +17,7 @@ export interface Change {
 /** A watcher that connects again within this time still hears of a deletion. */
 const DELETIONS_KEPT_MS = 30_000;
 
-/** The runtime that ended a run also hands over the run itself. */
+/** `ended` gives the finished run, if it has ended in this runtime. That saves reading it back. */
 type Listener = (change: Change, ended?: () => Run) => void;
 
 /** Tells this runtime, and the others on its database, what has been stored. */

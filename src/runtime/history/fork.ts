@@ -12,7 +12,7 @@ import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
 import type { ForkOptions } from '../types.js';
 import { startEvent } from './new-run.js';
 
-/** Of the run's own events, only those that make a replay forget a failure concern its steps. */
+/** A fork copies the events of steps. Of the `run.*` events it needs only those that make a replay forget a failure. */
 function isReused({ type, payload }: StoredEvent): boolean {
   if (type === 'run.resumed') return payload.from === 'failed';
   return type === 'run.forked' || !(type.startsWith('run.') || type === 'signal.received');

@@ -10,7 +10,7 @@ import type { Reading } from '../../store/transaction.js';
 import type { RunEvent } from '../types.js';
 import { evaluateIfFew } from './run.js';
 
-/** A watcher that has not asked for more by then has its run read from the start again. */
+/** How long a run's earlier events stay in memory after the last read. */
 const KEPT_MS = 30_000;
 
 interface CachedReader {
@@ -18,7 +18,7 @@ interface CachedReader {
   cancelExpiry: Cancel;
 }
 
-/** Reads the later events of runs. Those can refer to earlier ones, which it keeps while someone follows the run. */
+/** Reads a run's events from some point on. Their values can refer to earlier events, which are cached for watchers. */
 export class HistoryReader {
   private readonly followed = new Map<string, CachedReader>();
   private readonly clock: Clock;
@@ -44,12 +44,12 @@ export class HistoryReader {
     const events = await readEvents(transaction, head, first);
     if (events.length === 0 || (!holdsSecrets(head) && events.every(isShownAsStored))) return events;
     if (!head.format) return shownEvents(await withEvents(transaction, head)).slice(first);
-    // A run that is redacted has been written anew.
+    // Redacting rewrites all events of a run, so a reader from before that is of no use.
     const key = `${head.id} ${head.isRedacted}`;
     const reader = this.followed.get(key)?.reader ?? new EventReader();
     const from = reader.sequence;
     if (from < first + events.length) {
-      // The reader keeps what it is given, so it gets events of its own unless it is about to be dropped.
+      // The caller may change `events`, so a reader that stays cached gets its own copy from the database.
       const unread =
         isFinished(head.status) && from === first ? events : await readEvents(transaction, head, from);
       reader.readAll(unread.slice(reader.sequence - from));

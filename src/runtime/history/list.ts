@@ -27,7 +27,7 @@ function readPage<Item>(
 const listWhole = (database: Database, filter: Filter, size: number) =>
   readPage(database, filter, size, async (transaction, head) => toRun(await withEvents(transaction, head)));
 
-/** Gives finished runs that have none a summary, and moves large events out of their heads. */
+/** Stores the summaries, and moves large events out of the runs' heads, the records that every list reads. */
 function storeSummaries(database: Database, summarized: RunHead[]): Promise<unknown> {
   return database.transact('readwrite', async (transaction) => {
     const runs = transaction.objectStore('runs');
@@ -41,7 +41,7 @@ function storeSummaries(database: Database, summarized: RunHead[]): Promise<unkn
   });
 }
 
-/** It reads only heads, except the first time that it meets a run which was imported, or stored in format 1. */
+/** It reads no events, except once for a run without a summary: one that was imported, or stored in the old format. */
 async function listSummaries(database: Database, filter: Filter, size: number) {
   const summarized: RunHead[] = [];
   const page = await readPage(database, filter, size, async (transaction, head) => {

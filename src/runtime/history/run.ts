@@ -9,7 +9,7 @@ import { applyPatches, type Patch } from '../../values/patches.js';
 import type { Run, RunEvent, RunStep } from '../types.js';
 import { followSummary, toRunSummary } from './summary.js';
 
-/** Up to this many events or steps are given with their values in place. With more, each is worked out when it is read. */
+/** With more events or steps than this, their values stay getters, and are unpacked only when they are read. */
 const FEW = 200;
 
 export function evaluateIfFew(holders: object[]): void {
@@ -112,7 +112,7 @@ function lastContext({ events, context }: ShownRun): unknown {
   );
 }
 
-/** A run is what its events add up to. */
+/** Works out a run's steps, output and context from its events. */
 export function runFromEvents(head: RunHead, shown: ShownRun): Run {
   const { events } = shown;
   const [{ timestamp: createdAt }] = events as [ShownEvent];
@@ -133,7 +133,7 @@ export function runFromEvents(head: RunHead, shown: ShownRun): Run {
       steps.set(path, step);
       apply(step, payload, timestamp);
       if (type === 'step.failed' && !payload.isHandled) fatal.push(step);
-      // The failures inside it are then no longer what the run could fail with.
+      // A failure inside it did not end the run after all, so `resume` will not reopen that step.
       const goesOn = type === 'step.retrying' || type === 'step.completed' || payload.isHandled;
       if (goesOn && fatal.length > 0) fatal = fatal.filter((inner) => !isInside(inner.path, path));
     } else if (type === 'run.completed') {
@@ -145,7 +145,7 @@ export function runFromEvents(head: RunHead, shown: ShownRun): Run {
   run.steps = [...steps.values()];
   evaluateIfFew(run.steps);
   if (!isFinished(head.status)) return run;
-  // A run that was cut short takes the steps that were under way with it.
+  // A step that has no last event was cut short by the end of the run.
   for (const step of run.steps) if (isOpen(step)) end(step, 'cancelled', run.endedAt);
   return run;
 }

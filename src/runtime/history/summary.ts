@@ -10,7 +10,7 @@ import type { RunSummary } from '../types.js';
 const LONGEST_MESSAGE = 1000;
 const ENDINGS = ['run.completed', 'run.failed', 'run.cancelled'];
 
-/** A `parallel` undoes its steps even if the run then goes on, which makes that a thing of the past. */
+/** How compensation has gone so far. It is reset if the run gets further, as when a `parallel` is undone and then retried. */
 function compensationAfter(
   { compensation }: Summary,
   { type, payload }: ShownEvent,
@@ -19,7 +19,7 @@ function compensationAfter(
   if (!compensation) return undefined;
   if (type === 'run.cancelling' && payload.compensate === false) return 'failed';
   const path = StepPath.parse(String(payload.path));
-  // Format 1 says only at its start that a step is a compensation, so a failed one is also known by its path.
+  // In the old format, `step.failed` has no `undoes`, so a failed compensation is also recognised by its path.
   const isCompensation = path.last?.kind === 'handler' && !path.parent?.isRoot;
   if (path.has('handler')) return type === 'step.failed' && isCompensation ? 'failed' : compensation;
   return type === 'step.completed' || type === 'step.retrying' || payload.isHandled
@@ -53,7 +53,7 @@ function withBriefError(summary: Summary): Summary {
   return { ...summary, error: { message: brief, ...error } };
 }
 
-/** For the head of a run whose writer has just been given this event. */
+/** The summary to store after this event: its error is redacted and shortened. */
 export function nextSummary(summary: Summary, event: ShownEvent, writer: EventWriter): Summary {
   const next = followSummary(summary, event);
   if (next === summary || !next.error) return next;

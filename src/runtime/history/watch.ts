@@ -11,7 +11,7 @@ import type { Change, Changes } from './changes.js';
 import type { HistoryReader } from './history-reader.js';
 import { toRun } from './run.js';
 
-/** A runtime can die between a commit and the news of it, so whoever waits looks again this often. */
+/** Another runtime can die after a write and before it broadcasts that, so whoever waits also polls this often. */
 const RECHECK_MS = 5000;
 const MOST_FAILED_READS = 10;
 
@@ -29,7 +29,7 @@ interface Sources {
 
 type Read<Item> = (changes: Change[]) => Promise<{ items: Item[]; isOver: boolean }>;
 
-/** Listens to commits, and to losses of the database, which come without a change. */
+/** Listens to writes. The listener is called without a change when records may be gone, as when site data is cleared. */
 function subscribe(
   { changes, database }: Sources,
   id: string | undefined,
@@ -92,7 +92,7 @@ export function readAfter({ database, history }: Sources, id: string, after: num
   return database.transact('readonly', async (transaction) => {
     const head = await transaction.objectStore('runs').get(id);
     const first = Math.max(Math.floor(after) + 1, 0);
-    // Whoever has followed the run is past the few events that now stand for it, and would miss its end.
+    // A damaged run is replaced by two events. A watcher that is past those would never see it end.
     if (head?.isDamaged && first > (head.events?.length ?? 0)) throw recordDamaged('run', id);
     return (
       head && {
@@ -135,7 +135,7 @@ function toDeletion({ id, first, deletedAt }: Change): RunEvent[] {
     : [{ runId: id, sequence: first, type: 'run.deleted', timestamp: deletedAt, payload: {} }];
 }
 
-/** The events that these commits stored. */
+/** The events that these changes announce. */
 export async function readChanged({ database, history }: Sources, unread: Change[]): Promise<RunEvent[]> {
   const spans = new Map<string, Change>();
   for (const change of unread.filter(({ deletedAt }) => deletedAt === undefined))

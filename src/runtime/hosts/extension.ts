@@ -6,7 +6,7 @@ import { rechecks } from './rechecks.js';
 /** The soonest that Chrome fires an alarm of a packed extension. It is also how long an idle worker lives. */
 const SOONEST_MS = 30_000;
 const PING_MS = 20_000;
-/** An earlier alarm would only wake the worker for nothing, but one this close is not worth replacing. */
+/** An alarm that is too early wakes the worker for nothing, and is replaced, unless it is this close. */
 const CLOSE_ENOUGH_MS = 1000;
 
 const alarmTimeFor = (due: number) => (due > Date.now() ? due : Date.now() + SOONEST_MS);

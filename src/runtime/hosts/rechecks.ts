@@ -1,4 +1,4 @@
-/** One after another: the application's handler of an event may take a while. */
+/** The pauses between the first checks. The application's handler may clear the alarm at any point of its work. */
 const DELAYS_MS = [100, 900, 4000];
 const LONGER_THAN_IDLE_MS = 35_000;
 const MINUTE_MS = 60_000;

@@ -37,7 +37,7 @@ export const toReceipt = (runId: string, key: [string, string], digest: string):
   digest,
 });
 
-/** What a run is found by, beyond the indexes of heads. */
+/** The records by which a run is found: one for each tag, and one if its caller shares its limits with others. */
 export function labelsOf({ id, tags = [], isPooled }: RunHead): Attachment[] {
   const labels = tags.map((tag) => toTag(id, tag));
   return isPooled ? [...labels, { id: [id, 'pool'], terms: [['pool', id]] }] : labels;

@@ -7,9 +7,9 @@ import type { RunHead, StoredEvent } from '../schema.js';
 import type { Reading } from '../transaction.js';
 import { readAttached } from './access.js';
 
-/** What the starts that a held run has taken in add up to. */
+/** The starts that were debounced or gathered into a run that has not begun, merged into one. */
 export interface CollectedStarts {
-  /** That of its `run.admitted`, with live values. */
+  /** The payload for its `run.admitted` event: the input and the context that it will run with. */
   payload: Dictionary;
   secrets: Secret[];
   tags: string[] | undefined;
@@ -38,7 +38,7 @@ export async function readCollectedStarts(
   };
 }
 
-/** The event that the run would get if it were admitted now. */
+/** The `run.admitted` event that the run would get if it began now. */
 export function previewAdmission(
   { redact }: RunHead,
   events: StoredEvent[],

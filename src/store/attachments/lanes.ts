@@ -3,6 +3,8 @@ import type { Reading, Writing } from '../transaction.js';
 import { attach, byTerm, queueCommand, readAttached } from './access.js';
 import type { Collecting, Lane, Place, Term } from './records.js';
 
+// A lane is the runs that share a workflow, a caller and a `runs.key`. At most `limit` of them have begun at once. Each
+// unfinished one has a `Place`, which is indexed as `begun` or `waiting`, and as `open` while it debounces or gathers.
 const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
 
 export function putPlace(transaction: Writing, place: Place) {
@@ -40,7 +42,7 @@ const ready = ({ platform }: Reading, { name }: Lane) =>
 const readPlaces = (transaction: Reading, range: KeyRange, count?: number) =>
   byTerm(transaction).getAll(range, count) as Promise<Place[]>;
 
-/** The place of the run that takes in the lane's starts. */
+/** The place of the run that debounces or gathers the lane's starts. */
 export async function findCollecting(
   transaction: Reading,
   lane: Lane,
@@ -49,7 +51,7 @@ export async function findCollecting(
   return (await readPlaces(transaction, startingWith('lane', lane.name, 'open', kind), 1))[0];
 }
 
-/** If the lane has as many runs as its limit, begun or not: the one that has got furthest. One that is being undone is of no use. */
+/** For `onLimit: skip`: the first run, if the lane has `limit` runs, begun or waiting. Compensating ones do not count. */
 export async function findUnderWay(transaction: Reading, lane: Lane): Promise<string | undefined> {
   const lists = await Promise.all(
     [begun(lane), waiting(lane)].map((range) => byTerm(transaction).getAllKeys(range)),
@@ -59,7 +61,7 @@ export async function findUnderWay(transaction: Reading, lane: Lane): Promise<st
   return alive.length >= lane.limit ? alive[0]?.id : undefined;
 }
 
-/** If the run is held by a lane that is full: the runs of which one has to end first. */
+/** If the run waits in a full lane: the runs of which one has to end first. */
 export async function findBlockers(transaction: Reading, runId: string): Promise<Place[] | undefined> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.readyAt === undefined || !(await isFull(transaction, place.lane))) return undefined;
@@ -96,7 +98,7 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
   return surplus.length > 0;
 }
 
-/** Admits the runs whose turn has come. Says whether that has left commands. */
+/** Queues an `admit` command for each waiting run that there is room for. Says whether there was one. */
 async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
   let hasQueued = false;
   for (;;) {
@@ -110,7 +112,7 @@ async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
   }
 }
 
-/** For a place whose `dueAt` has come. If its run has to wait on, the end of another will admit it. */
+/** If the run's delay or debounce is over, admits it, or leaves that to the end of another. Says if it queued a command. */
 export async function advanceLaneIfDue(transaction: Writing, runId: string): Promise<boolean> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.dueAt === undefined || place.dueAt > transaction.platform.now()) return false;
@@ -120,7 +122,7 @@ export async function advanceLaneIfDue(transaction: Writing, runId: string): Pro
   return (await advanceLane(transaction, lane)) || hasReplaced;
 }
 
-/** From now on the run takes in no start. */
+/** From now on, no start is debounced or gathered into this run. */
 export async function stopCollecting(transaction: Writing, runId: string): Promise<void> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.intake) await putPlace(transaction, { ...place, intake: undefined });

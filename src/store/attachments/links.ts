@@ -16,13 +16,13 @@ export const toLink = (id: Link['id'], fields: Pick<Link, 'waits' | 'owns'>): Li
 const readLinksTo = (transaction: Reading, child: string) =>
   byTerm(transaction).getAll(['child', child]) as Promise<Link[]>;
 
-/** The run now stands for another start too, so no step may cancel it. */
+/** Another start was answered with this child, so the step that started it may no longer cancel it. */
 export async function shareChild(transaction: Writing, child: string): Promise<void> {
   for (const link of await readLinksTo(transaction, child))
     if (link.owns) await attach(transaction, { ...link, owns: false });
 }
 
-/** Whether the run can end while those in `stuck` cannot: it may wait for children, and for its turn in a lane. */
+/** Finds deadlocks: whether the run can end before those in `stuck` do. It may wait for children, and for `runs.limit`. */
 export async function canEnd(transaction: Reading, id: string, stuck: string[]): Promise<boolean> {
   if (stuck.includes(id)) return false;
   const canOtherEnd = (other: string) => canEnd(transaction, other, [...stuck, id]);
@@ -34,13 +34,13 @@ export async function canEnd(transaction: Reading, id: string, stuck: string[]):
   return blockers === undefined;
 }
 
-/** The runs that a step of another still needs. */
+/** The runs whose result a parent's step may still read, and that must not be removed. */
 export async function readNeededChildren(transaction: Reading): Promise<Set<string>> {
   const ids = (await byTerm(transaction).getAllKeys(startingWith('child'))) as Link['id'][];
   return new Set(ids.map((id) => childOf({ id })));
 }
 
-/** For a step that has ended, or without a path for all of a run. A child that is still under way is cancelled. */
+/** Removes an ended step's links to its children, or without a path all of a run's, and cancels those that it owns. */
 export async function dropLinks(transaction: Writing, runId: string, ...path: [string?]): Promise<void> {
   for (const link of await readAttached(transaction, runId, 'child', ...(path as string[]))) {
     await transaction.objectStore('attachments').delete(link.id);
@@ -53,7 +53,7 @@ export async function dropLinks(transaction: Writing, runId: string, ...path: [s
   }
 }
 
-/** What the end of a run means for others: its lane moves on, its parents wake, and its children are cancelled. */
+/** After a run has ended: lets the next under its `runs.limit` begin, cancels its children, and wakes its parents. */
 export async function propagateEnd(transaction: Writing, runId: string, ending?: StoredEvent): Promise<void> {
   await leaveLane(transaction, runId);
   await dropLinks(transaction, runId);

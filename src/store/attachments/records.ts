@@ -1,11 +1,11 @@
 import type { StoredEvent } from '../schema.js';
 
 /*
- * Only the holder of a run's lock writes its head and its events. An attachment belongs to a run too, and is removed
- * with it, but anyone may write one: so a start, or the end of another run, can leave something for it in one transaction.
+ * Only the runtime with a run's lock may write the run itself. An attachment is a record that belongs to a run, and is
+ * removed with it, but that anyone may write. So a child can end and leave a `wake` for its parent in one transaction.
  */
 
-/** What an attachment is found by. The first part says what the others are. */
+/** A key in the index `terms`, such as `['tag', 'urgent', runId]`. The first part says what the others are. */
 export type Term = (string | number)[];
 
 interface Attached<Kind extends string, Rest extends unknown[] = []> {
@@ -15,7 +15,7 @@ interface Attached<Kind extends string, Rest extends unknown[] = []> {
   dueAt?: number;
 }
 
-/** The runs that share a `runs.key`. A run keeps the rules under which it was started. */
+/** The runs that share a workflow, a caller and a `runs.key`. Each keeps the rules under which it was started. */
 export interface Lane {
   name: string;
   limit: number;
@@ -25,21 +25,21 @@ export interface Lane {
 /** The place of an unfinished run in its lane. */
 export interface Place extends Attached<'place'> {
   lane: Lane;
-  /** Until the run is admitted: from when on it may be. */
+  /** The earliest time at which the run may begin. It is missing once the run has begun. */
   readyAt?: number;
-  /** While the run takes in other starts. `latestAt` is as far as those can put `readyAt` off. */
+  /** While the run debounces or gathers. Further starts can move `readyAt` as far as `latestAt`. */
   intake?: { kind: Collecting; count: number; latestAt: number; notBefore: number };
   isReplaced?: true;
 }
 
 export type Collecting = 'debounce' | 'gather';
 
-/** A start that the run has taken in, until the run is admitted. */
+/** A start that was debounced or gathered into the run. It is kept until the run begins. */
 interface Input extends Attached<'input', [position: number]> {
   start: StoredEvent;
 }
 
-/** The key of a start that was answered with this run. `digest` stands for that start's input. */
+/** The idempotency key of a start that was answered with this run. `digest` is a hash of that start's input. */
 export interface Receipt extends Attached<'receipt', [owner: string, key: string]> {
   digest: string;
 }
@@ -49,20 +49,20 @@ export interface Link extends Attached<'child', [path: string, attempt: number, 
   waits: boolean;
   /** Whether the child ends with the step. Not if it lives on alone, or is shared with other starts. */
   owns: boolean;
-  /** The child's last event, if the child has lost redacted values of it. */
+  /** The child's last event with its secrets, if it has any. The child's own copy is redacted when it ends. */
   ending?: StoredEvent;
 }
 
 export type InternalCommand =
   { kind: 'admit' } | { kind: 'cancel'; reason: string } | { kind: 'wake'; child: string };
 
-/** A command that a transaction has left for a run. It is removed once it has taken effect. */
+/** A command for a run, stored by someone who lacks the run's lock. It is removed once it has taken effect. */
 export interface QueuedCommand extends Attached<'command', [id: string]> {
   command: InternalCommand;
 }
 
 export interface Attachments {
-  /** `pool` marks the runs of the callers that are counted as one. */
+  /** `pool` marks the runs of callers that only a pattern lets in, and that share one set of limits. */
   pool: Attached<'pool'>;
   tag: Attached<'tag', [tag: string]>;
   place: Place;

@@ -7,7 +7,7 @@ import type { Writing } from '../transaction.js';
 
 const toStoredError = ({ message, code, status }: Refusal) => ({ message, code, status });
 
-/** What an index has for a run. It reads only keys, which are not in the lost file. */
+/** Recovers a field of an unreadable run from an index, whose keys are stored apart from the record. */
 async function readIndexKey(transaction: Writing, name: 'workflow' | 'caller' | 'key', id: string) {
   const index = transaction.objectStore('runs').index(name);
   const position = (await index.getAllKeys()).indexOf(id);
@@ -58,7 +58,7 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
   ]);
 }
 
-/** Puts in the place of an unreadable record what can still be said of it. */
+/** Replaces an unreadable record by one that reports the damage, or removes it if it can be made again. */
 export async function replaceRecord(
   transaction: Writing,
   store: StoreName,

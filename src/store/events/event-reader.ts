@@ -8,7 +8,7 @@ export class EventReader {
   readonly graph = new ValueGraph();
   readonly secrets = new Secrets();
   readonly entries: Entry[] = [];
-  /** That of the next event. */
+  /** The sequence number of the next event. */
   sequence = 0;
 
   constructor(snapshot?: Snapshot) {
@@ -22,7 +22,7 @@ export class EventReader {
     this.sequence = last + 1;
   }
 
-  /** Gives the nodes that the event changed. */
+  /** Returns the stored objects that the event changed in place. */
   read(event: StoredEvent): ValueNode[] {
     const { graph } = this;
     const sequence = this.sequence++;

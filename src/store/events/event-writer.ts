@@ -14,15 +14,15 @@ import { changeType, isOrigin, namesOf, rootMember, type ShownEvent, VALUE_MEMBE
 
 const TAKES_INPUT_FROM = ['step.started', 'step.expanded'];
 
-/** Turns what happens in a run, with its live values, into the events that are stored. */
+/** Turns events into their stored form. An object is stored once, and later events refer to it by its number. */
 export class EventWriter {
   readonly valueTable = new ValueTable();
   readonly secrets: Secrets;
-  /** That of the next event. */
+  /** The sequence number of the next event. */
   sequence = 0;
   private readonly paths: RedactionPaths | undefined;
   private readonly finder: SecretFinder | undefined;
-  /** By step and member: a step's next value is often much like its last. */
+  /** The last value of each member of each step. The next is often much like it, and is stored as the difference. */
   private readonly latest = new Map<string, unknown>();
 
   constructor(redact: string[] | undefined, secrets = new Secrets()) {
@@ -39,12 +39,12 @@ export class EventWriter {
     return writer;
   }
 
-  /** For live values, at this moment. There is none if the run hides nothing. */
+  /** Hides the secrets that are known so far. There is none without `redact`. */
   get censor(): Censor | undefined {
     return this.paths && new Censor(this.paths, this.secrets, this.idOf);
   }
 
-  /** The live value of a member of an entry. `names` are those by which a path of `redact` may reach it. */
+  /** Turns a value that was read from the store into the real one. `names` are those by which `redact` may reach it. */
   revive(slot: unknown, names: string[] = []): unknown {
     if (!(slot instanceof ValueNode)) return slot === MARKS.lost ? lostValue() : slot;
     const value = this.valueTable.revive(slot);
@@ -62,7 +62,7 @@ export class EventWriter {
     return censor && !Object.is(censor.hide(value, [], 'data'), value) ? this.secrets.all : [];
   }
 
-  /** Takes over the secrets of another run, with the next event. */
+  /** Hides another run's secrets in this run too. They are stored with the next event. */
   inherit(secrets: Secret[]): this {
     // A short one is recognised by the object that holds it, which has another number here.
     for (const { owner: _elsewhere, ...secret } of secrets)
@@ -70,7 +70,7 @@ export class EventWriter {
     return this;
   }
 
-  /** `similar` is a value that the output may be much like. */
+  /** A value that is much like `similar` is stored as the difference from it. */
   write({ type, timestamp, payload: live }: ShownEvent, similar?: unknown): StoredEvent {
     const { valueTable, sequence } = this;
     const { tags } = valueTable;
@@ -97,7 +97,7 @@ export class EventWriter {
     return this.finish(event, tags);
   }
 
-  /** One event for the objects of one home, which get these contents. */
+  /** The event for objects that were changed in place. `home` is the event that first stored them, or their `$context`. */
   writeChanges(home: Home, changed: [object, Content][], timestamp: number): StoredEvent {
     const { valueTable } = this;
     const { tags } = valueTable;

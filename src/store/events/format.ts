@@ -28,7 +28,7 @@ export const REPLAY_MEMBERS = ['items', 'caught'];
 /** The events that end a step, or one attempt of it. */
 export const STEP_ENDS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
 
-/** An event in memory. Each of its values is live, or a node that has yet to be revived. */
+/** An event in memory. Each of its values is the real one, or a `ValueNode` that `EventWriter.revive` turns into that. */
 export interface Entry {
   sequence: number;
   type: string;
@@ -43,13 +43,13 @@ export const changeType = (home: Home) => (typeof home === 'string' ? 'context.c
 
 export const isChange = ({ type }: ShownEvent) => type === 'context.changed' || type === 'value.changed';
 
-/** The member that `inputFrom`, and the `of` of a change, mean where they name this event. */
+/** Other events refer to this event's main value by its sequence number, in `inputFrom` or `of`. This names that member. */
 export function rootMember({ type, payload }: ShownEvent): string | undefined {
   const candidates = type === 'step.failed' ? ['cause'] : ['output', 'input', 'payload'];
   return candidates.find((member) => member in payload);
 }
 
-/** Whether a later step's input is given as `inputFrom` this event, if it is the same object. */
+/** Whether a step whose input is this event's main value stores only `inputFrom`, a reference to this event. */
 export const isOrigin = ({ type }: ShownEvent) =>
   ['run.started', 'run.admitted', 'step.started', 'step.expanded', 'step.completed'].includes(type);
 
@@ -62,7 +62,7 @@ export function namesOf({ type, payload }: ShownEvent, member: string): string[]
   return type === 'step.completed' && member === 'output' ? [member, payload.name as string] : [member];
 }
 
-/** The event with a run's input or first context. A run that took in other starts gets them when it is admitted. */
+/** The event with a run's input or first context: `run.started`, or `run.admitted` if the run debounced or gathered. */
 export function findGiven<Event extends ShownEvent>(
   events: Event[],
   member: 'input' | 'context',

@@ -7,7 +7,7 @@ import type { ShownEvent } from './format.js';
 import { Rewriter } from './rewrite.js';
 import { EventViewer, isShownAsStored } from './shown-events.js';
 
-/** A run of format 1 in today's form, event for event. One that is redacted never goes on, and so needs no other. */
+/** Converts a run of format 1, which has no `format`, event for event. A redacted one is never resumed, and stays. */
 export function upgraded(run: StoredRun): StoredRun {
   if (run.format || run.isRedacted) return run;
   const rewriter = new Rewriter(run.redact);
@@ -19,7 +19,7 @@ export function upgraded(run: StoredRun): StoredRun {
 export const holdsSecrets = ({ redact, isRedacted, status }: RunHead) =>
   redact !== undefined && !isRedacted && !isFinished(status);
 
-/** Format 1 needs no unpacking, but does not say what its secrets are. */
+/** Format 1 can be shown as it is, unless it has secrets: only converting it finds those. */
 const readable = (run: StoredRun) => (holdsSecrets(run) ? upgraded(run) : run);
 
 export interface ShownRun {
@@ -28,7 +28,7 @@ export interface ShownRun {
   context?(): unknown;
 }
 
-/** A run as anyone may see it. */
+/** A run's events as callers see them: unpacked, and with secrets hidden. */
 export function shownRun(run: StoredRun): ShownRun {
   const { events } = readable(run);
   if (events.every((event) => isShownAsStored(event) && !event.secrets)) return { events };
@@ -41,7 +41,7 @@ export function shownRun(run: StoredRun): ShownRun {
 
 export const shownEvents = (run: StoredRun) => shownRun(run).events;
 
-/** What is stored of a run that needs its hidden values no more: the shown events, if anything in them is hidden. */
+/** The events with their secrets removed for good, for a run that has ended or is exported. Nothing if it has none. */
 export function withoutSecrets(
   run: StoredRun,
 ): Pick<StoredRun, 'events' | 'isRedacted' | 'format'> | undefined {

@@ -4,7 +4,7 @@ import { EventReader } from './event-reader.js';
 import { EventWriter } from './event-writer.js';
 import { type Entry, mapValues } from './format.js';
 
-/** The payload, with live values and nothing hidden, of the last of these events. */
+/** The payload of the last of these events, with its values unpacked and not redacted. */
 export function lastPayload(events: StoredEvent[]): Dictionary {
   const writer = new EventWriter(undefined);
   const { payload } = new EventReader().readAll(events).entries.at(-1) as Entry;

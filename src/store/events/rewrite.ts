@@ -12,15 +12,15 @@ import { EventReader } from './event-reader.js';
 import { EventWriter } from './event-writer.js';
 import { type Entry, isChange, mapValues, type ShownEvent } from './format.js';
 
-/** In shown events, as in those of format 1, what was thrown is a plain object. */
+/** Events as callers see them, and those of the old format, have an error as a plain object. */
 function asThrown(cause: unknown): unknown {
   const isError = isRecord(cause) && !(cause instanceof Error) && 'name' in cause;
   return isError ? Object.assign(new Error(String(cause.message)), cause) : cause;
 }
 
 /**
- * Writes a history anew by living through it: its values are revived and changed as they once were. It takes stored
- * events, or shown ones, which is also what format 1 holds.
+ * Copies events into a new history, for a fork or an upgrade from format 1. Stored events refer to each other, so their
+ * values are rebuilt, changed as they once were, and stored anew. It also takes events as callers see them.
  */
 export class Rewriter {
   readonly events: StoredEvent[] = [];
@@ -40,7 +40,7 @@ export class Rewriter {
     this.events.push(this.writer.write(event));
   }
 
-  /** Reads the next event of the old history, and gives it with live values. Pass it to `add` to keep it. */
+  /** Reads the next event of the old history, and gives it with its values rebuilt. Pass it to `add` to keep it. */
   read(event: StoredEvent): ShownEvent {
     this.reader.read(event);
     return this.revived(event);

@@ -11,7 +11,7 @@ const RESULTS = ['output', 'outputs'];
 /** Members that are stored as they are, but can quote a value. */
 const QUOTING = ['error', 'message', 'record', 'keys', 'prompt'];
 
-/** A member that is worked out when it is first read. A list that grew in each of many passes is large in all of them. */
+/** Computes a member when it is first read. A list that grows in each of n passes would otherwise cost n² to show. */
 export function defineLazily(target: object, key: string, compute: () => unknown): void {
   const settle = (value: unknown) => {
     Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
@@ -28,7 +28,7 @@ export function defineLazily(target: object, key: string, compute: () => unknown
 export const isShownAsStored = ({ isPacked, changes, payload }: StoredEvent) =>
   !isPacked && !changes && !REPLAY_MEMBERS.some((member) => member in payload);
 
-/** Shows the events that a reader has read, with their secrets hidden. */
+/** Turns stored events into those that callers see: values unpacked as they were at that event, and secrets hidden. */
 export class EventViewer {
   readonly censor: Censor | undefined;
   private readonly reader: EventReader;
@@ -79,7 +79,7 @@ export class EventViewer {
     return censor.hide(value, names, isResult ? 'result' : member === 'cause' ? 'error' : 'data');
   }
 
-  /** They are found between what is shown before and after, so that no part of a secret can slip into one. */
+  /** Diffs the values after redacting them, so that no part of a secret can slip into a patch. */
   private patchesOf({ sequence, payload: { of } }: Entry): unknown {
     const { graph, entries } = this.reader;
     const home = typeof of === 'string' ? undefined : entries[of as number];

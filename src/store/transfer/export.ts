@@ -13,13 +13,13 @@ import { type ExportedRun, readRelations } from './relations.js';
 
 const PAGE = 500;
 
-/** A run cannot go on elsewhere without the values that an export hides. */
+/** An unfinished run with secrets is exported as failed, since it could not be resumed without them. */
 function toExported(
   { keptSince: _local, summary: _derived, ...stored }: ExportedRun,
   now: number,
 ): ExportedRun {
   const hidden = holdsSecrets(stored) ? withoutSecrets(stored) : undefined;
-  // What it has taken in is in its last event.
+  // The starts that it has debounced or gathered are in its last event, so after an import it only waits for its turn.
   const run: ExportedRun = { ...stored, ...(stored.hold && { hold: 'turn' }), ...hidden };
   if (!hidden?.isRedacted) return run;
   const { dueAt: _never, hold: _over, events, ...head } = run;

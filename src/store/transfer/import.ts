@@ -14,7 +14,7 @@ async function addRun(
   takenKeys: Set<string>,
 ) {
   const runs = transaction.objectStore('runs');
-  // A key stays with the run that has it here.
+  // If a run here has the same idempotency key, the imported one loses it.
   const isFree =
     key &&
     !takenKeys.has(String(key)) &&

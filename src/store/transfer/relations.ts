@@ -7,7 +7,7 @@ import type { RunHead } from '../schema.js';
 import { isFinished } from '../status.js';
 import type { Reading, Writing } from '../transaction.js';
 
-/** What an export keeps of a run's attachments. The others follow from its head, or are in its events. */
+/** What an export keeps of a run's ties to others: when it may leave its queue, its idempotency keys, and its children. */
 export interface Relations {
   readyAt?: number;
   receipts?: { owner: string; key: string; digest: string }[];
@@ -27,7 +27,7 @@ export async function readRelations(
     readAttached(transaction, id, 'child'),
   ]);
   return {
-    // An imported run takes in no starts, so one that waited for more would wait forever.
+    // An imported run gathers no further starts, so with `readyAt: Infinity` it would wait forever.
     ...(Number.isFinite(place?.readyAt) && { readyAt: place?.readyAt }),
     receipts: receipts.map(({ id: [, , owner, key], digest }) => ({ owner, key, digest })),
     children: links.map(({ id: [, , path, attempt, child], waits, owns }) => ({
