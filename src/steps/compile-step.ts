@@ -35,9 +35,8 @@ export async function compileSteps(
   const isLooped = loopedRange(definitions);
   const steps: CompiledStep[] = [];
   for (const definition of definitions) {
-    steps.push(
-      await compileStep(definition, isLooped(steps.length) ? { ...compiler, isRepeated: true } : compiler),
-    );
+    const own = isLooped(steps.length) ? { ...compiler, isRepeated: true } : compiler;
+    steps.push(await compiler.children.step(definition, own));
   }
   return steps;
 }
@@ -71,7 +70,7 @@ export async function compileStep(
   if (timeout !== undefined && !loopOverInput) step = withTimeout(step, timeout);
   step = withAttempts(step, loopOverInput ? {} : definition, catcher, pauses, compiler);
   if (definition.debug) step = withDebug(step, name);
-  const compensation = compensate && (await compileStep(compensate, compiler, true));
+  const compensation = compensate && (await compiler.children.step(compensate, compiler, true));
   const { run, traits } =
     compensate || definition.commits
       ? recordedInSaga(step, definition, compensation, compiler.groups, isHandled)
@@ -85,7 +84,7 @@ export async function compileStep(
 }
 
 async function compileElse(definition: StepDefinition, compiler: Compiler): Promise<Action> {
-  const { run, traits } = await compileStep(definition, compiler, false);
+  const { run, traits } = await compiler.children.step(definition, compiler, false);
   return { traits, run: (input, scope) => run(input, childScope(scope, definition.name)) };
 }
 

@@ -34,7 +34,7 @@ import {
 } from './state/scope.js';
 import { describeFailure, workflowError } from './state/step-errors.js';
 
-const children: ChildCompilers = { step: compileStep, steps: compileSteps, workflow: compileWorkflow };
+const COMPILERS: ChildCompilers = { step: compileStep, steps: compileSteps, workflow: compileWorkflow };
 
 /** A run that is paused or cancelled during its last step does not complete. */
 function conclude(result: StepResult, { run, cancellation }: StepFrame): Eventual<StepResult> {
@@ -69,6 +69,7 @@ export async function compileWorkflow(
   const { name, file, templateType } = definition;
   const bindings = await resolveWorkflowBindings(definition, environment);
   const compensation = definition.compensation ?? environment.compensation;
+  const { children = COMPILERS } = environment;
   const references = new Map();
   const compiler = {
     ...environment,
@@ -80,8 +81,8 @@ export async function compileWorkflow(
     bindings,
     groups: [],
   };
-  const steps = await compileSteps(definition.steps, compiler);
-  const onFailure = definition.onFailure && (await compileStep(definition.onFailure, compiler, true));
+  const steps = await children.steps(definition.steps, compiler);
+  const onFailure = definition.onFailure && (await children.step(definition.onFailure, compiler, true));
   checksPart?.checkOutputReferences(definition, references);
 
   const compileWith = (executor: WorkflowExecutor | undefined): Action => {

@@ -5,7 +5,13 @@ import type { Reference } from '../templates/reference.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
 import { mayWait } from '../workflow/code-marks.js';
-import type { NameAt, StepDefinition, TemplateText, WorkflowDefinition } from '../workflow/definition.js';
+import type {
+  NameAt,
+  StepDefinition,
+  TemplateText,
+  TemplateUse,
+  WorkflowDefinition,
+} from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
 import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
@@ -51,8 +57,11 @@ export interface CompiledWorkflow {
   run(input: unknown, given: Dictionary | undefined, frame: StepFrame | undefined): Eventual<WorkflowOutput>;
 }
 
-/** What a workflow is compiled with. */
-export type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups' | 'children'>;
+/** What a workflow is compiled with. A preview brings its own `children`. */
+export type Environment = Omit<Compiler, 'file' | 'templateType' | 'bindings' | 'groups' | 'children'> &
+  Partial<Pick<Compiler, 'children'>>;
+
+export type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
 /** How a body compiles what is inside it. */
 export interface ChildCompilers {
@@ -65,6 +74,8 @@ export interface ChildCompilers {
 /** What a step is compiled with. */
 export interface Compiler extends BindingSources {
   children: ChildCompilers;
+  /** Lets a preview compile each template itself, and so see the input and the scope that the runner gives it. */
+  compileTemplate?(use: TemplateUse, compiler: Compiler): RunTemplate;
   limits: Limits;
   /** What templates tell the time by. */
   clock: Clock;
@@ -87,7 +98,7 @@ export interface Compiler extends BindingSources {
  * Stands in for what could not be compiled. A new workflow with one is refused. A run that began before
  * the binding went away gets as far as here, and pauses.
  */
-export function unavailable(message: string): Action<(input: unknown, scope: Scope) => Promise<never>> {
+export function unavailable(message: string): Action<RunTemplate<never>> {
   const run = (_input: unknown, scope: Scope) => {
     const { run: state, cancellation, name } = frameOf(scope);
     cancellation.throwIfAborted();

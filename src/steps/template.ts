@@ -1,4 +1,4 @@
-import type { Eventual } from '../templates/eventual.js';
+import { after } from '../templates/eventual.js';
 import { jsonataPart } from '../templates/jsonata.part.js';
 import { TemplateType } from '../templates/template.js';
 import { TemplateError } from '../templates/template-error.js';
@@ -8,21 +8,12 @@ import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { compileText, type Evaluator, offsetOf } from './compile-text.js';
-import { type Compiler, unavailable } from './compiler.js';
+import { type Compiler, type RunTemplate, unavailable } from './compiler.js';
 import { explainUnbound } from './mistakes/explain-unbound.js';
 import { LOG_BINDINGS } from './state/run-info.js';
-import {
-  type Action,
-  HANDS_BINDINGS,
-  HAS_EFFECTS,
-  NEEDS_FRAME,
-  type Scope,
-  SETS_CONTEXT,
-} from './state/scope.js';
+import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_FRAME, SETS_CONTEXT } from './state/scope.js';
 import { origins } from './state/step-errors.js';
 import { asWork } from './state/work.js';
-
-type RunTemplate<Value = unknown> = (input: unknown, scope: Scope) => Eventual<Value>;
 
 function holdsCode(value: unknown, seen: Set<unknown>): boolean {
   if (typeof value === 'function') return !isBuiltIn(value);
@@ -107,6 +98,8 @@ export function compileValue<Value>(
   wrap: (value: unknown) => Value,
   mappings = false,
 ): Action<RunTemplate<Value>> {
+  const custom = compiler.compileTemplate?.({ template: text, mayBeMappings: mappings }, compiler);
+  if (custom) return { run: (input, scope) => after(custom(input, scope), wrap), traits: NEEDS_FRAME };
   const finish =
     compiler.templateType === TemplateType.JSONATA ? (value: unknown) => wrap(requireFinite(value)) : wrap;
   return toAction(text, compileText(text, compiler, false, mappings), compiler, finish);
@@ -124,6 +117,8 @@ function compileDataTest(test: DataTest, groups: string[]) {
 
 /** A template that decides, by its own language's idea of truth. */
 export function compileCondition(text: TemplateText, compiler: Compiler): Action<RunTemplate<boolean>> {
+  const custom = compiler.compileTemplate?.({ template: text, isCondition: true }, compiler);
+  if (custom) return { run: custom as RunTemplate<boolean>, traits: NEEDS_FRAME };
   if (text.data) return compileDataTest(text.data.test, compiler.groups);
   const isTruthy = compiler.templateType === TemplateType.JSONATA && jsonataPart?.isTruthy;
   const finish = isTruthy ? (value: unknown) => isTruthy(requireFinite(value)) : Boolean;

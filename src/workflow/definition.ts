@@ -63,6 +63,13 @@ export interface TemplateText {
   field: Field;
 }
 
+/** A template, and how it is to be read. */
+export interface TemplateUse {
+  template: TemplateText;
+  isCondition?: boolean;
+  mayBeMappings?: boolean;
+}
+
 export interface BatchDefinition {
   key: unknown;
   filter: TemplateText | undefined;

@@ -29,7 +29,7 @@ function requireList(items: unknown): unknown[] {
 }
 
 /** A JSONata path gives one match bare, and nothing for none. */
-const matchesToList = (matches: unknown) => (matches === undefined ? [] : toArray(matches));
+export const matchesToList = (matches: unknown) => (matches === undefined ? [] : toArray(matches));
 
 /** Starts tasks in order, with at most `concurrency` under way. `start` must not throw. */
 function runPool(

@@ -7,6 +7,12 @@ import { type Action, type RunStep, SKIPPED, traitsOf } from '../state/scope.js'
 import { compileValue } from '../template.js';
 import { compileInnerStep } from './inner-step.js';
 
+/** The step that a `switch` takes for that value. The text "2.1" does not take the case `2.10`, but the number does. */
+export function branchFor(value: unknown, { cases, byValue, otherwise }: BodyOf<'switch'>) {
+  const isKey = value !== undefined && Object(value) !== value;
+  return (isKey && (cases.get(String(value)) ?? byValue.get(value))) || otherwise;
+}
+
 export async function compileSwitch(
   body: BodyOf<'switch'>,
   name: string,
@@ -16,13 +22,7 @@ export async function compileSwitch(
   for (const step of [...body.cases.values(), body.otherwise])
     if (step) compiled.set(step, await compileInnerStep(step, name, compiler));
   const branches = [...compiled.values()];
-  // The text "2.1" does not take the case `2.10`, but the number does.
-  const caseOf = (value: unknown) =>
-    value === undefined || Object(value) === value
-      ? undefined
-      : (body.cases.get(String(value)) ?? body.byValue.get(value));
-  const choose = (value: unknown) => compiled.get(caseOf(value) ?? body.otherwise);
-  const on = compileValue(body.on, compiler, choose);
+  const on = compileValue(body.on, compiler, (value) => compiled.get(branchFor(value, body)));
 
   const run: RunStep = (input, scope) => {
     const { frame } = scope;

@@ -12,23 +12,27 @@ type Spellings = Map<string, string>;
 const JSONATA_LOCALS = /(?<=\$)\w+(?=\s*:=)|(?<=[@#]\$|function\s*\([^)]{0,200}\$)\w+/g;
 const JSON_TEMPLATE_LOCALS = /(?<=\b(?:let|const)\s+|[@#]|function\s*\([^)]{0,200})\b\w+/g;
 
-const spelt = (prefix: string, names?: string[] | null) =>
+const withPrefix = (prefix: string, names?: string[] | null) =>
   (names ?? []).map((name) => [name, prefix + name] as const);
 
 function candidatesFor(written: string, text: string, isJsonata: boolean, bindings: Dictionary): Spellings {
   const method = /^\$\.?(\w+)\.(?=\w+$)/.exec(written);
-  if (method) return new Map(spelt(method[0], Object.keys(Object(bindings[method[1] as string]))));
+  if (method) return new Map(withPrefix(method[0], Object.keys(Object(bindings[method[1] as string]))));
   const bound = [...Object.keys(bindings), 'run'];
   if (isJsonata)
     return new Map(
-      spelt('$', [...(text.match(JSONATA_LOCALS) ?? []), ...(jsonataPart?.functionNames ?? []), ...bound]),
+      withPrefix('$', [
+        ...(text.match(JSONATA_LOCALS) ?? []),
+        ...(jsonataPart?.functionNames ?? []),
+        ...bound,
+      ]),
     );
-  if (written.startsWith('$.')) return new Map(spelt('$.', bound));
+  if (written.startsWith('$.')) return new Map(withPrefix('$.', bound));
   if (written.includes('.')) return new Map();
   return new Map([
-    ...spelt('', text.match(JSON_TEMPLATE_LOCALS)),
-    ...spelt('', jsontemplatePart?.globalNames()),
-    ...spelt('$.', bound),
+    ...withPrefix('', text.match(JSON_TEMPLATE_LOCALS)),
+    ...withPrefix('', jsontemplatePart?.globalNames()),
+    ...withPrefix('$.', bound),
   ]);
 }
 

@@ -1,145 +1,111 @@
-import { compileSequence } from '../../steps/bodies/sequence.js';
 import { compileStep } from '../../steps/compile-step.js';
-import type { ChildCompilers, CompiledStep, CompiledWorkflow, Compiler } from '../../steps/compiler.js';
-import { withSchemas } from '../../steps/modifiers/schemas.js';
+import type { CompiledStep, Compiler } from '../../steps/compiler.js';
+import { compileCatch } from '../../steps/modifiers/catch.js';
 import { Interruption } from '../../steps/state/cancellation.js';
 import { catching } from '../../steps/state/elements.js';
-import { childScope } from '../../steps/state/frame.js';
-import { executionBindings, HAS_GROUP, NEEDS_FRAME, type RunStep, SKIPPED } from '../../steps/state/scope.js';
-import { workflowError } from '../../steps/state/step-errors.js';
+import { type RunStep, type Scope, SKIPPED, type StepResult } from '../../steps/state/scope.js';
+import { describedAs } from '../../steps/state/step-errors.js';
 import { after } from '../../templates/eventual.js';
-import { messageOf } from '../../values/dictionary.js';
 import type { SchemaCheck, Schemas, StepDefinition } from '../../workflow/definition.js';
-import { resolveWorkflowBindings } from '../../workflow/resolve-bindings.js';
-import { templatesOf } from '../model/template-sites.js';
-import type { Knowledge } from './knowledge.js';
-import { ANSWER_MS } from './questions.js';
-import { recallResult, standIn } from './recall.js';
-import { needOf, sleeps } from './step-facts.js';
+import { StepExecutionError } from '../../workflow/errors.js';
+import type { RunError } from '../../workflow/types.js';
+import { asTemplate, type DryRun } from './dry-run.js';
+import { decidesNextStep, isRecallable, sleeps, whyOnlyInRun } from './step-facts.js';
 import { findUnknown, Unknown } from './unknown.js';
 
-const TRAITS = NEEDS_FRAME | HAS_GROUP;
-
-/** A schema can have a pattern, so in the page none is checked. */
-export function drySchemas({ inputSchema, outputSchema }: Schemas, { isInPage }: Knowledge): Schemas {
+/** Schemas that pass a value with unknown parts. A schema can have a pattern, so in the page none is checked. */
+export function drySchemas({ inputSchema, outputSchema }: Schemas, { isInPage }: DryRun): Schemas {
   const ofKnown = (check: SchemaCheck | undefined): SchemaCheck | undefined =>
     check && !isInPage ? (value) => (findUnknown(value) ? undefined : check(value)) : undefined;
   return { inputSchema: ofKnown(inputSchema), outputSchema: ofKnown(outputSchema) };
 }
 
-/** The step without its condition, and without all that waits or only matters to a run. */
-function withoutWaits(step: StepDefinition, knowledge: Knowledge): StepDefinition {
-  return {
-    ...step,
-    ...drySchemas(step, knowledge),
-    body: sleeps(step) ? { kind: 'identity' } : step.body,
-    condition: undefined,
-    else: undefined,
-    onError: undefined,
-    retry: step.retry && { ...step.retry, delay: 0, maxDelay: 0 },
-    timeout: undefined,
-    defaults: {},
-    compensate: undefined,
-    debug: false,
-  };
+/** The step without what times it, pauses it, undoes it or logs it. */
+export const withoutRunOptions = (step: StepDefinition): StepDefinition => ({
+  ...step,
+  onError: undefined,
+  timeout: undefined,
+  defaults: {},
+  compensate: undefined,
+  debug: false,
+});
+
+/** With `obstacle`, the step still tests its condition, but throws that instead of doing its work. */
+function dryDefinition(step: StepDefinition, obstacle: string | undefined, dryRun: DryRun): StepDefinition {
+  const dry = { ...withoutRunOptions(step), ...drySchemas(step, dryRun) };
+  if (!obstacle) return sleeps(step) ? { ...dry, body: { kind: 'identity' } } : dry;
+  const template = asTemplate(() => {
+    throw new Unknown(obstacle);
+  }, step.field);
+  const body = { kind: 'template', template } as const;
+  return { ...dry, body, inputTemplate: undefined, inputSchema: undefined, loopOverInput: false };
 }
 
-/** The runner's own step, behind a check that it needs nothing unknown. */
-async function compileChecked(
+/** Compiles a step that calls nothing and never waits. If it would have to, it ends as it did in the recorded run, or gives an `Unknown`. */
+export async function compileDryStep(
   step: StepDefinition,
   compiler: Compiler,
-  knowledge: Knowledge,
-): Promise<RunStep> {
-  const dry = withoutWaits(step, knowledge);
-  const uses = templatesOf(dry);
-  const need = needOf(step);
-  const obstacle = need
-    ? new Unknown(need)
-    : uses.map((use) => knowledge.refusalOf(use, compiler)).find(Boolean);
-  if (obstacle)
-    return () => {
-      throw obstacle;
-    };
-  const checks = uses.map((use) => knowledge.compileCheck(use, compiler));
-  const { run } = await compileStep(dry, compiler);
+  dryRun: DryRun,
+): Promise<CompiledStep> {
+  const { name, body, inputTemplate, mappings } = step;
+  const writesContext = dryRun.mayWriteContext(step, compiler);
+  const dry = dryDefinition(step, whyOnlyInRun(step, writesContext), dryRun);
+  const { run: runStep, traits } = await compileStep(dry, compiler);
   const loops = dry.loopOverInput || dry.body?.kind === 'foreach' || dry.body?.kind === 'batches';
-  return (input, scope) => {
+
+  const recallResult = (scope: Scope): StepResult | undefined => {
+    const { status, output } = dryRun.recordAt(scope) ?? {};
+    const isUsable = status === 'completed' && isRecallable(step);
+    if (!isUsable && status !== 'skipped') return undefined;
+    dryRun.recalled.add(name);
+    return isUsable ? { output } : SKIPPED;
+  };
+
+  /** The error is the recorded one, but the `catch` is the one that is written now. */
+  const failAsRecorded = async (recorded: RunError, input: unknown, scope: Scope) => {
+    const { message, status, childStepName } = recorded;
+    const failure = new StepExecutionError(message, status, { stepName: name, childStepName });
+    describedAs.set(failure, recorded);
+    dryRun.recalled.add(`the error of ${name}`);
+    if (!step.catch) throw failure;
+    const prepare =
+      inputTemplate && dryRun.compile({ template: inputTemplate, mayBeMappings: mappings }, compiler);
+    // Where `inputTemplate` itself fails, a run's `catch` gets the step's own input too.
+    const recover = (thrown: unknown) => (thrown instanceof Unknown ? thrown.inStep(name) : input);
+    const given = prepare ? await catching(prepare, input, scope, recover) : input;
+    return (await compileCatch(step.catch, name, compiler)).handle(failure, given, scope);
+  };
+
+  const endWithoutRunning = (unknown: Unknown, input: unknown, scope: Scope) => {
+    const { status, error } = dryRun.recordAt(scope) ?? {};
+    const failure = status === 'failed' ? error : undefined;
+    const recorded = recallResult(scope);
+    // The user's code can write to `$context`, but a signal or a child run cannot.
+    if (writesContext || (body?.kind !== 'waitFor' && body?.kind !== 'child'))
+      dryRun.markContextIncomplete(
+        scope,
+        writesContext && !recorded && !failure ? unknown : `step "${name}"`,
+      );
+    if (failure) return failAsRecorded(failure, input, scope);
+    if (!recorded && decidesNextStep(step)) throw unknown;
+    return recorded ?? { output: unknown };
+  };
+
+  const attempt: RunStep = (input, scope) => {
+    // A loop would take an unknown list for no list, and fail.
     const unknown = loops && findUnknown(input);
     if (unknown) throw unknown;
-    for (const check of checks) check(input, scope);
-    return run(input, scope);
+    return runStep(input, scope);
   };
-}
 
-async function compileBranches(
-  step: StepDefinition,
-  compiler: Compiler,
-  knowledge: Knowledge,
-): Promise<RunStep> {
-  const run = await compileChecked(step, compiler, knowledge);
-  if (!step.condition) return run;
-  const test = knowledge.compile({ template: step.condition, stage: 'given', isCondition: true }, compiler);
-  const other = step.else && (await compiler.children.step(step.else, compiler));
-  const otherwise: RunStep = (input, scope) =>
-    other ? other.run(input, childScope(scope, other.definition.name)) : SKIPPED;
-  const choose: RunStep = (input, scope) =>
-    after(test(input, scope), (holds) => (holds ? run : otherwise)(input, scope));
-  // The runner's `catch` is inside this condition, and so would miss these failures.
-  return (input, scope) =>
-    catching(choose, input, scope, (error) => {
-      throw step.catch && !(error instanceof Interruption)
-        ? new Unknown(`fails: ${messageOf(error)}`)
-        : error;
+  const run: RunStep = (input, scope) => {
+    if (performance.now() > dryRun.deadline)
+      throw new Interruption('The steps before this one take too long');
+    const ended = catching(attempt, input, scope, (thrown) => {
+      if (!(thrown instanceof Unknown)) throw thrown;
+      return endWithoutRunning(thrown.inStep(name, isRecallable(step)), input, scope);
     });
-}
-
-/** Compiles steps that call nothing and never wait. One that would have to gives what was recorded, or an `Unknown`. */
-export function dryCompilers(knowledge: Knowledge): ChildCompilers {
-  const deadline = performance.now() + ANSWER_MS;
-  const passes = new WeakSet<StepDefinition>();
-
-  const children: ChildCompilers = {
-    async step(definition, compiler) {
-      const { body } = definition;
-      if (body?.kind === 'repeat') passes.add(body.step);
-      const attempt = await compileBranches(definition, compiler, knowledge);
-      const run: RunStep = (input, scope) => {
-        if (performance.now() > deadline) throw new Interruption('The steps before this one take too long');
-        const ended = catching(attempt, input, scope, (thrown) => {
-          if (thrown instanceof Unknown)
-            return standIn(definition, thrown, { input, scope, compiler, knowledge });
-          throw thrown;
-        });
-        return after(ended, (result) => {
-          const unknown = findUnknown(result.output);
-          const recorded = unknown && recallResult(definition, scope, knowledge);
-          // The test of a `repeat` is about to read it.
-          if (unknown && !recorded && passes.has(definition)) throw unknown;
-          return recorded ?? result;
-        });
-      };
-      return { definition, run, traits: TRAITS };
-    },
-    async steps(definitions, compiler) {
-      const steps: CompiledStep[] = [];
-      for (const definition of definitions) steps.push(await children.step(definition, compiler));
-      return steps;
-    },
-    async workflow(definition, environment) {
-      const { name, file, templateType, isChained } = definition;
-      const bindings = await resolveWorkflowBindings(definition, environment);
-      const compiler = { ...environment, children, file, templateType, bindings, groups: [] };
-      const steps = await children.steps(definition.steps, compiler);
-      const body = compileSequence(steps, isChained, compiler.limits, (error, at) =>
-        workflowError(error, name, at),
-      );
-      const runSteps = withSchemas(body, drySchemas(definition, knowledge)).run;
-      const run: CompiledWorkflow['run'] = (input, _given, frame) => {
-        const own = executionBindings(bindings, input);
-        return runSteps(input, { bindings: own, siblings: own.outputs, frame });
-      };
-      return { name, file, bindings, steps, traits: TRAITS, needs: environment.needs, runs: undefined, run };
-    },
+    return after(ended, (result) => (findUnknown(result.output) && recallResult(scope)) || result);
   };
-  return children;
+  return { definition: step, run, traits };
 }

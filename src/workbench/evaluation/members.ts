@@ -1,11 +1,11 @@
-import { isPlainObject, setField } from '../../values/dictionary.js';
+import { isPlainObject } from '../../values/dictionary.js';
 import { LIVE } from '../../workflow/code-marks.js';
 import { countText } from '../format.js';
 import { outlineOf } from '../model/outline.js';
 import { findSite } from '../model/template-sites.js';
-import { sceneAt } from './approach.js';
-import { runInfoAt } from './knowledge.js';
+import { bindingsIn } from './dry-run.js';
 import type { Member, Questions } from './questions.js';
+import { runToTemplate } from './run-to-template.js';
 import { Unknown } from './unknown.js';
 
 const MOST_ELEMENTS = 100;
@@ -32,15 +32,14 @@ function toMember([name, value]: [string, unknown]): Member {
 
 /** The names that can follow a chain of names in a template. */
 export async function membersAt(
-  trial: Parameters<Questions['members']>[0],
+  request: Parameters<Questions['members']>[0],
   isInPage: boolean,
 ): Promise<Member[]> {
-  const site = findSite(outlineOf(trial.path, trial.sources), trial.address);
+  const site = findSite(outlineOf(request.path, request.sources), request.address);
   if (!site) return [];
-  const { input, scope, skipped } = await sceneAt(site, trial, isInPage);
-  for (const [siblings, name] of skipped) setField(siblings, name, undefined);
-  const root = { input, bindings: { run: runInfoAt(scope), ...scope.bindings } };
-  const found = trial.chain.reduce<unknown[]>(
+  const { input, scope } = await runToTemplate(site, request, { isInPage, listsSkipped: true });
+  const root = { input, bindings: bindingsIn(scope) };
+  const found = request.chain.reduce<unknown[]>(
     (values, key) => objectsIn(values).map((one) => one[key]),
     [root],
   );

@@ -10,14 +10,14 @@ export type Constants = ReturnType<WorkbenchApi['constants']>;
 export const ANSWER_MS = 2000;
 
 /** A workflow, with all that it takes to read it as the service worker does. */
-interface Program {
+interface WorkflowSetup {
   path: string;
   sources: Sources & { allowsDrafts?: boolean };
   constants: Constants;
 }
 
 /** A template of a workflow, and what to try it on. */
-export interface Trial extends Program {
+export interface PreviewRequest extends WorkflowSetup {
   address: TemplateAddress;
   /** JSON, as it was typed. */
   input: string;
@@ -26,6 +26,7 @@ export interface Trial extends Program {
   recording?: Recording;
 }
 
+/** A loop around the template, and which of its elements is shown. */
 export interface Loop {
   id: string;
   step: string;
@@ -42,25 +43,27 @@ export interface Preview {
   /** What the template gets, if that is known. */
   given?: { input: unknown };
   loops?: Loop[];
-  /** In what a run could differ. */
+  /** Sentences that say how a real run could differ. */
   notes?: string[];
-  /** The steps for which the recording stood in. */
+  /** The outputs and errors that were taken from the recorded run, by the names of their steps. */
   recalled?: string[];
 }
 
+/** A name that completion can offer. */
 export interface Member {
   name: string;
   kind: 'value' | 'built-in' | 'code';
   summary: string;
 }
 
-/** What the page can have evaluated. */
+/** What the page can ask of the worker that evaluates templates. */
 export interface Questions {
-  preview(trial: Trial): Preview;
-  /** `chain` starts with `input` or `bindings`. */
-  members(trial: Trial & { chain: string[] }): Member[];
+  preview(request: PreviewRequest): Preview;
+  /** The names that can follow `chain`, which starts with `input` or `bindings`. */
+  members(request: PreviewRequest & { chain: string[] }): Member[];
+  /** The value of an expression on what a step of a recorded run saw. */
   scratch(
-    expression: Program & { nodeId: string; source: string; language: TemplateType; state: StepState },
+    expression: WorkflowSetup & { nodeId: string; source: string; language: TemplateType; state: StepState },
   ): unknown;
 }
 

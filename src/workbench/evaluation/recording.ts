@@ -1,4 +1,5 @@
 import type { Run, RunEvent, RunStep } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import type { RunError } from '../../workflow/types.js';
 
 /** What a run has recorded. Its steps go by their paths without attempts, and one that was caught counts as failed. */
@@ -6,8 +7,6 @@ export interface Recording {
   steps: Map<string, Pick<RunStep, 'status' | 'output' | 'error'>>;
   error: RunError | undefined;
 }
-
-export const withoutAttempts = (path: string) => path.replace(/#\d+/g, '');
 
 export function recordingOf({ steps, error }: Run, events: RunEvent[]): Recording {
   const caught = new Map(
@@ -18,5 +17,6 @@ export function recordingOf({ steps, error }: Run, events: RunEvent[]): Recordin
     // After a `resume`, a later attempt may have done without the `catch`.
     return error && attempt === step.attempts ? { status: 'failed' as const, error } : step;
   };
-  return { steps: new Map(steps.map((step) => [withoutAttempts(step.path), recordOf(step)])), error };
+  const keyOf = ({ path }: RunStep) => StepPath.parse(path).without('attempt').text;
+  return { steps: new Map(steps.map((step) => [keyOf(step), recordOf(step)])), error };
 }

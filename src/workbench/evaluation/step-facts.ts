@@ -1,8 +1,8 @@
 import type { Body, StepDefinition } from '../../workflow/definition.js';
 import { branchesOf, innerStepsOf } from '../../workflow/load/step-flow.js';
-import { templatesOf } from '../model/template-sites.js';
 
-function needOfBody(body: Body | undefined): string | undefined {
+/** What the body does that a preview must not do, as the end of a sentence about its step. */
+function hostWorkOf(body: Body | undefined): string | undefined {
   switch (body?.kind) {
     case 'function':
       return `calls your function "${body.function.name}"`;
@@ -22,20 +22,12 @@ function needOfBody(body: Body | undefined): string | undefined {
 }
 
 /** The step, and all inside it. */
-function stepsIn(step: StepDefinition | undefined): StepDefinition[] {
+export function stepsIn(step: StepDefinition | undefined): StepDefinition[] {
   if (!step) return [];
   const { body } = step;
   const inner = [...(body && 'steps' in body ? body.steps : innerStepsOf(body)), step.else, step.catch];
   return [step, ...inner.flatMap(stepsIn)];
 }
-
-const MAY_WRITE_CONTEXT = /\bsetContext\b|\$\s*\.\s*context\b/;
-
-/** Whether a template of it, or of a step inside it, may write to `$context`. */
-export const namesContext = (step: StepDefinition): boolean =>
-  stepsIn(step)
-    .flatMap(templatesOf)
-    .some(({ template }) => MAY_WRITE_CONTEXT.test(template.text));
 
 export const sleeps = ({ body }: StepDefinition) => body?.kind === 'sleep' || body?.kind === 'sleepUntil';
 
@@ -48,20 +40,20 @@ const holdsSleep = (step: StepDefinition): boolean =>
 export const runsSideBySide = ({ body, loopOverInput }: StepDefinition): boolean =>
   loopOverInput || body?.kind === 'parallel' || (body?.kind === 'foreach' && body.concurrency > 1);
 
-/** Nothing waits here, so a timeout is never reached, and steps that run side by side end in another order. */
-function dependsOnTime(step: StepDefinition): boolean {
-  const isTimed = step.timeout !== undefined || (runsSideBySide(step) && namesContext(step));
-  return isTimed && holdsSleep(step);
+/** Why a preview cannot run the step, if it cannot. */
+export function whyOnlyInRun(step: StepDefinition, writesContext: boolean): string | undefined {
+  // A preview skips sleeps, so no timeout is reached, and steps that run side by side end in another order.
+  const isTimed = step.timeout !== undefined || (runsSideBySide(step) && writesContext);
+  return hostWorkOf(step.body) ?? (isTimed && holdsSleep(step) ? 'depends on how long it waits' : undefined);
 }
 
-/** Why only a run can do it, if so. */
-export const needOf = (step: StepDefinition): string | undefined =>
-  needOfBody(step.body) ?? (dependsOnTime(step) ? 'depends on how long it waits' : undefined);
+/** Whether the step, or a branch of it, can jump or end its list. */
+export const decidesNextStep = (step: StepDefinition): boolean =>
+  step.body?.kind === 'goto' || step.onComplete === 'return' || branchesOf(step).some(decidesNextStep);
 
-/** Whether it decides which steps come after it. */
-export const steers = (step: StepDefinition): boolean =>
-  step.body?.kind === 'goto' || step.onComplete === 'return' || branchesOf(step).some(steers);
-
-/** The recording does not say which branch a step took, and so where that led. It does say whether it was caught. */
+/**
+ * Whether the step's output in a recorded run is enough to go on from. It is not if a branch can jump or return, since the
+ * record does not say which branch was taken. It does say whether `catch` was.
+ */
 export const isRecallable = (step: StepDefinition): boolean =>
-  !steers({ ...step, onComplete: undefined, catch: undefined });
+  !decidesNextStep({ ...step, onComplete: undefined, catch: undefined });

@@ -4,7 +4,7 @@ import type { Body, StepDefinition, WorkflowDefinition } from '../../workflow/de
 import type { Problem } from '../../workflow/errors.js';
 import { Lookups, Registry } from '../../workflow/files/registry.js';
 import { loadRoot } from '../../workflow/load/load-root.js';
-import { jumpsOf } from '../../workflow/load/step-flow.js';
+import { jumpsOf, prerequisitesOf } from '../../workflow/load/step-flow.js';
 import { Problems } from '../../workflow/problems/problems.js';
 
 /** What runs one after another, by dependencies, or each on its own. */
@@ -119,6 +119,15 @@ export function outlineOf(path: string, { files, options }: Sources): Outline {
   const root =
     definition && add({ id: '', workflow: definition }, { kind: 'external', workflow: definition });
   return { root, nodes, files: session.lookups.files.map((one) => one.path), warnings: problems.found };
+}
+
+/** The steps beside this one that come before it: the earlier ones of a list, or those that it depends on in a `parallel`. */
+export function stepsBefore({ step, parent }: OutlineNode): StepDefinition[] {
+  const steps = parent?.members.map((member) => member.step as StepDefinition) ?? [];
+  if (!step || !steps.includes(step) || parent?.flow === 'alone') return [];
+  if (parent?.flow === 'sequence') return steps.slice(0, steps.indexOf(step));
+  const names = prerequisitesOf(step, steps);
+  return steps.filter((other) => other !== step && names.has(other.name));
 }
 
 export interface Edge {

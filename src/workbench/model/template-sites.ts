@@ -1,19 +1,7 @@
-import type { Body, StepDefinition, TemplateText } from '../../workflow/definition.js';
+import type { TemplateUse } from '../../workflow/definition.js';
 import type { Key } from '../../workflow/files/source.js';
+import { templatesOf } from '../../workflow/load/step-templates.js';
 import type { Outline, OutlineNode } from './outline.js';
-
-/**
- * What a template takes for its input: what its step is `given`, what the `body` gets after `inputTemplate` and
- * `loopOverInput`, an `item` of that, or the output of a `pass`. After a `failure` it takes what the step was given.
- */
-type Stage = 'given' | 'body' | 'item' | 'pass' | 'failure';
-
-export interface TemplateUse {
-  template: TemplateText;
-  stage: Stage;
-  isCondition?: boolean;
-  mayBeMappings?: boolean;
-}
 
 export interface TemplateSite extends TemplateUse {
   node: OutlineNode;
@@ -25,48 +13,12 @@ export interface TemplateAddress {
   keys: Key[];
 }
 
-const use = (template: TemplateText | undefined, stage: Stage, more?: Partial<TemplateUse>): TemplateUse[] =>
-  template ? [{ template, stage, ...more }] : [];
-const test = (template: TemplateText | undefined, stage: Stage) =>
-  use(template, stage, { isCondition: true });
-
-function usesIn(body: Body | undefined, mayBeMappings: boolean): TemplateUse[] {
-  switch (body?.kind) {
-    case 'template':
-      return use(body.template, 'body', { mayBeMappings });
-    case 'batches':
-      return body.batches.flatMap(({ filter, map }) => [...test(filter, 'item'), ...use(map, 'item')]);
-    case 'switch':
-      return use(body.on, 'body');
-    case 'foreach':
-      return use(body.items, 'body');
-    case 'repeat':
-      return test(body.test, 'pass');
-    case 'sleepUntil':
-      return use(body.until, 'body');
-    case 'waitFor':
-      return use(body.promptTemplate, 'body');
-    default:
-      return [];
-  }
-}
-
-/** The templates of a step itself, without those of the steps inside it. */
-export const templatesOf = (step: StepDefinition): TemplateUse[] => [
-  ...test(step.condition, 'given'),
-  ...use(step.inputTemplate, 'given', { mayBeMappings: step.mappings }),
-  ...test(step.loopCondition, 'body'),
-  ...usesIn(step.body, step.mappings),
-  ...test((step.retry ?? step.defaults.retry)?.when, 'failure'),
-];
-
 export function sitesOf({ nodes }: Outline): TemplateSite[] {
-  return [...nodes.values()].flatMap((node) =>
-    (node.step ? templatesOf(node.step) : use(node.workflow.runs?.key, 'body')).map((one) => ({
-      ...one,
-      node,
-    })),
-  );
+  return [...nodes.values()].flatMap((node) => {
+    if (node.step) return templatesOf(node.step).map((use) => ({ ...use, node }));
+    const key = node.workflow.runs?.key;
+    return key ? [{ template: key, node }] : [];
+  });
 }
 
 /** Of a template that several steps share, its first use. */

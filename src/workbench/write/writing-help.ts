@@ -61,7 +61,7 @@ export function useWritingHelp(path: string, workspace: Workspace, outline: Outl
   const hasBegun = useRef(false);
   hasBegun.current ||= keys !== undefined;
   const latest = useLatestRun(main, hasBegun.current);
-  const trialAt = (at: Key[], drafts = workspace.edited) => ({
+  const requestAt = (at: Key[], drafts = workspace.edited) => ({
     path: main,
     sources: withDrafts(workspace.sources, drafts),
     address: { file: path, keys: at },
@@ -72,7 +72,7 @@ export function useWritingHelp(path: string, workspace: Workspace, outline: Outl
 
   const findMembers = useRef<FindMembers>(undefined as never);
   findMembers.current = (text, at, chain, signal) =>
-    evaluate('members', { ...trialAt(at, [...workspace.edited, { path, text }]), chain }, signal);
+    evaluate('members', { ...requestAt(at, [...workspace.edited, { path, text }]), chain }, signal);
   const kind = useMemo(() => templatesOfFile(path, outline, workspace), [path, outline]);
   const language = useMemo(
     () =>
@@ -90,7 +90,7 @@ export function useWritingHelp(path: string, workspace: Workspace, outline: Outl
     if (!keys) return undefined;
     const aborter = new AbortController();
     const timer = setTimeout(async () => {
-      const preview = await evaluate('preview', trialAt(keys), aborter.signal).catch(
+      const preview = await evaluate('preview', requestAt(keys), aborter.signal).catch(
         (error): Preview => ({ outcome: { error: messageOf(error) } }),
       );
       if (!aborter.signal.aborted) setAnswered({ keys, preview });

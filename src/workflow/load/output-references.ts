@@ -4,6 +4,7 @@ import { findInSource } from '../../templates/unbound.js';
 import type { Body, StepDefinition, TemplateText, WorkflowDefinition } from '../definition.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
 import { innerStepsOf, loopedRange, prerequisitesOf } from './step-flow.js';
+import { templatesOf } from './step-templates.js';
 
 type Severity = 'error' | 'warning';
 
@@ -12,15 +13,6 @@ interface Level {
   finished: Map<string, StepDefinition>;
   /** The group that is running, and how far it has come. */
   open?: { name: string; level: Level };
-}
-
-function templatesOf(body: Body | undefined): (TemplateText | undefined)[] {
-  if (body?.kind === 'batches') return body.batches.flatMap(({ filter, map }) => [filter, map]);
-  const { template, on, items, test, until, promptTemplate } = { ...body } as Record<
-    string,
-    TemplateText | undefined
-  >;
-  return [template, on, items, test, until, promptTemplate];
 }
 
 /** The keys after `$outputs`. In JSONata `$.outputs` is a field of the input, but the original checks that too. */
@@ -56,14 +48,13 @@ export function checkOutputReferences(
     const offset = offsetOf(unquoted);
     field.report(isRefused ? severity : 'warning', `Invalid output reference: ${written}, ${fault}`, offset);
   };
-  const checkTemplate = (template: TemplateText | undefined, severity: Severity) => {
-    for (const name of template?.data?.steps ?? []) {
+  const checkTemplate = (template: TemplateText, severity: Severity) => {
+    for (const name of template.data?.steps ?? []) {
       const hasRun = (level?: Level): boolean =>
         level !== undefined && (level.finished.has(name) || hasRun(level.open?.level));
-      if (!hasRun(root)) template?.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
+      if (!hasRun(root)) template.field.report(severity, `"${name}" is neither an earlier step nor trigger`);
     }
-    if (template)
-      for (const reference of references.get(template) ?? []) checkReference(reference, template, severity);
+    for (const reference of references.get(template) ?? []) checkReference(reference, template, severity);
   };
   const checkBeside = (
     step: StepDefinition | undefined,
@@ -86,14 +77,7 @@ export function checkOutputReferences(
   };
   const checkStep = (step: StepDefinition, level: Level, severity: Severity) => {
     const { body } = step;
-    const own = [
-      step.condition,
-      step.inputTemplate,
-      step.loopCondition,
-      (step.retry ?? step.defaults.retry)?.when,
-      ...templatesOf(body),
-    ];
-    for (const template of own) checkTemplate(template, severity);
+    for (const { template } of templatesOf(step)) checkTemplate(template, severity);
     if (body?.kind === 'group') {
       level.open = { name: step.name, level: { finished: new Map() } };
       // A step file may be shared by workflows with different steps, and the original does not check it.

@@ -151,3 +151,46 @@ test('a sleep in an included workflow may run into the timeout around it', async
   const text = withTemplate({ steps: named([step, {}]) }, keys, '$outputs.s0');
   expect((await preview(text, keys, undefined, [nap])).outcome.obstacle).toContain('how long it waits');
 });
+
+const CALL = { functionName: 'call' };
+const previewSecond = (first, template, more = {}, ...later) => {
+  const keys = ['steps', 1, 'template'];
+  return preview(withTemplate({ steps: named([first, more, ...later]) }, keys, template), keys);
+};
+
+test.each([
+  ['$outputs.s1.%', false],
+  ['$outputs.s0', false],
+  ['"$outputs.s0" /* $outputs.s0 */', true],
+  ['($outputs := { "s1": 1 }; $outputs.s1 % 2)', true],
+])('after a function, whether %s has a value: %s', async (template, hasValue) => {
+  const keys = ['steps', 2, 'template'];
+  const text = withTemplate({ steps: named([CALL, { template: '1' }, {}]) }, keys, template);
+  expect('value' in (await preview(text, keys)).outcome).toBe(hasValue);
+});
+
+test('a step that only mentions setContext in a text leaves $context readable', async () => {
+  const { outcome } = await previewSecond({ ...CALL, inputTemplate: '"setContext"' }, '$context');
+  expect(outcome).toEqual({ value: {} });
+});
+
+test('in a list where a goto leads back, $run.iteration is that of the first visit', async () => {
+  const back = { condition: '$run.iteration < 2', goto: 's1' };
+  expect((await previewSecond({ template: '1' }, '$run.iteration', {}, back)).outcome).toEqual({ value: 1 });
+});
+
+test.each([
+  [{ onFailure: {} }, ['onFailure']],
+  [{ steps: named([{ ...CALL, compensate: {} }]) }, ['steps', 0, 'compensate']],
+  [{ steps: named([{ template: '1', condition: 'true', else: { name: 'e' } }]) }, ['steps', 0, 'else']],
+  [
+    { steps: named([{ waitFor: { signal: 'go', reminders: [{ after: '1h', step: {} }] } }]) },
+    ['steps', 0, 'waitFor', 'reminders', 0, 'step'],
+  ],
+  [{ steps: named([{ parallel: named([{ dependsOn: ['missing'] }]) }]) }, ['steps', 0, 'parallel', 0]],
+  [{ steps: named([{ goto: 's2' }, {}, CALL]) }, ['steps', 1]],
+])('a preview gets into %j', async (workflow, place) => {
+  const keys = [...place, 'template'];
+  const text = withTemplate({ steps: named([CALL]), ...workflow }, keys, 'n + 1');
+  expect((await preview(text, keys)).outcome).toEqual({ value: 2 });
+});
