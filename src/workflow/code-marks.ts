@@ -1,4 +1,5 @@
 import { type Dictionary, isPlainObject } from '../values/dictionary.js';
+import type { RunError } from './types.js';
 
 /** Stands in a stored object for what is code rather than data. It is taken from the object that is registered now. */
 export const LIVE = '$wakeflow.live';
@@ -51,8 +52,17 @@ export const wrapping = <Wrapper extends object>(inner: unknown, wrapper: Wrappe
 /** A method of a built workflow, by which a registry tells it its path. */
 export const ON_REGISTERED = Symbol.for('wakeflow.onRegistered');
 
-/** A method of the `run` that a step's function gets: it pauses the run once, and resolves when that is resumed. */
-export const PAUSE = Symbol.for('wakeflow.pause');
+/** The key of a `StepAccess` in the `run` that a step's function gets. */
+export const STEP_ACCESS = Symbol.for('wakeflow.stepAccess');
+
+export interface StepAccess {
+  /** Pauses the run once, and resolves when that is resumed. */
+  pause(error: RunError): Promise<void>;
+  /** By the run's clock, which may be a test's. */
+  now(): number;
+  /** What the run's runtime has registered at exactly that path. */
+  findRegistered(path: string): string | object | undefined;
+}
 
 /** An option of `run.waitFor`: the name was made for this wait, so no signal that came earlier can be meant for it. */
 export const FRESH_NAME = Symbol.for('wakeflow.freshName');

@@ -1,6 +1,4 @@
 // Short forms for the JSON Schemas of definitions, requests and answers.
-import { required } from '../../templates/parts.js';
-import { schemaPart } from '../../workflow/schemas/schema.part.js';
 
 export const TEXT = { type: 'string' };
 export const NAME = { type: 'string', minLength: 1 };
@@ -19,12 +17,3 @@ export const objectOf = (needed: Record<string, object>, optional: Record<string
 });
 
 export const closed = (schema: object) => ({ ...schema, additionalProperties: false });
-
-const checks = new WeakMap<object, (value: unknown) => string | undefined>();
-
-/** Says how the value differs from the schema, or nothing if it fits. */
-export function mismatchOf(schema: object, value: unknown): string | undefined {
-  const check = checks.get(schema) ?? required(schemaPart, 'schema')(schema);
-  checks.set(schema, check);
-  return check(value);
-}

@@ -1,4 +1,4 @@
-import { partsByRuntime, partsOf } from '../../internal.js';
+import { partsByRuntime } from '../../internal.js';
 import type { RunEvent, TypedRuntime } from '../../runtime/types.js';
 import type { Simulation } from './simulation.js';
 import { warnIfStalled } from './warn-if-stalled.js';
@@ -68,6 +68,6 @@ export function lastingRuntime(simulation: Simulation) {
     watch,
     close: () => simulation.close(),
   } as unknown as TypedRuntime;
-  partsByRuntime.set(runtime, () => partsOf(simulation.worker.runtime));
+  partsByRuntime.set(runtime, () => simulation.worker.parts);
   return { runtime, answered: () => Promise.allSettled([...underWay]) };
 }

@@ -5,6 +5,7 @@ import { IDBKeyRange } from 'fake-indexeddb';
 import { createRuntimeOn, newRunId, partsOf, Registry, WorkflowCache } from '../../internal.js';
 import { PASSIVE_HOST } from '../../platform/host.js';
 import type { Platform } from '../../platform/platform.js';
+import type { RuntimeParts } from '../../runtime/assemble.js';
 import type { RuntimeOptions, TypedRuntime } from '../../runtime/types.js';
 import { SimulatedConnections } from './simulated-connections.js';
 import { simulatedLocks } from './simulated-locks.js';
@@ -26,18 +27,20 @@ const MOST_IDLE_PAUSES = 20;
 export class SimulatedWorker {
   readonly runtime: TypedRuntime;
   readonly timers: SimulatedTimers;
+  /** The runtime's, but their `closed` aborts with the worker's stop, so that whoever waits on them turns to the next. */
+  readonly parts: RuntimeParts;
   /** Resolves when it has been stopped. */
   readonly stopped: Promise<void>;
   private readonly platform: Platform;
   private readonly connections: SimulatedConnections;
-  private markStopped = () => {};
+  private readonly stopper = new AbortController();
   /** For each run that works, at the event where it stands: the real time at which it was first seen there. */
   private seenAt = new Map<string, number>();
 
   constructor({ workflows, modules, options, factory, now }: Installation, former?: SimulatedWorker) {
     this.timers = new SimulatedTimers(now);
     this.connections = new SimulatedConnections(factory);
-    this.stopped = new Promise((resolve) => (this.markStopped = resolve));
+    this.stopped = new Promise((resolve) => this.stopper.signal.addEventListener('abort', () => resolve()));
     this.platform = {
       now,
       after: this.timers.after,
@@ -59,6 +62,7 @@ export class SimulatedWorker {
     for (const [path, content] of Object.entries(workflows)) registry.addFile(path, content);
     for (const [path, exports] of Object.entries(modules)) registry.addModule(path, exports);
     this.runtime = createRuntimeOn(this.platform, new WorkflowCache(registry, this.platform), options);
+    this.parts = { ...partsOf(this.runtime), closed: this.stopper.signal };
   }
 
   /** After `settle`: whether some binding has still not answered. */
@@ -68,7 +72,7 @@ export class SimulatedWorker {
 
   /** Whether some run is at work at this moment. */
   get isBusy(): boolean {
-    return this.workingAt().length > 0;
+    return this.parts.cache.workingAt().length > 0;
   }
 
   /** Resolves when nothing more happens unless time passes. Each call of a binding gets `patience` in real time. */
@@ -93,16 +97,12 @@ export class SimulatedWorker {
     this.connections.stop();
     do await nextTask();
     while (this.connections.busyCount > 0);
-    this.markStopped();
-  }
-
-  private workingAt(): string[] {
-    return partsOf(this.runtime).cache.workingAt();
+    this.stopper.abort();
   }
 
   private hasWorkWithin(patience: number): boolean {
     const now = performance.now();
-    const places = this.workingAt();
+    const places = this.parts.cache.workingAt();
     this.seenAt = new Map(places.map((place) => [place, this.seenAt.get(place) ?? now]));
     return [...this.seenAt.values()].some((since) => now - since < patience);
   }

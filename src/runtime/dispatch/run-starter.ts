@@ -33,7 +33,7 @@ interface Origin {
   signal?: AbortSignal;
 }
 
-interface Accepted {
+export interface Accepted {
   run: Run;
   /** The key was that of an earlier start. */
   isRepeat: boolean;

@@ -10,6 +10,7 @@ import { isRefusal } from '../../store/refusal.js';
 import { isFinished, type RunStatus } from '../../store/status.js';
 import type { Writer } from '../../store/writer.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import type { Registry } from '../../workflow/files/registry.js';
 import type { RunError } from '../../workflow/types.js';
 import { Activity } from './activity.js';
 import { type ChildHost, Children } from './children.js';
@@ -47,6 +48,7 @@ interface ExecutionOptions {
   isolation: CrashIsolation;
   logging: LogSettings;
   writer: Writer;
+  definitions: { registry: Registry };
   children: ChildHost;
   /** A run that was loaded has its lock. A new one takes it only if it needs more than one write. */
   unlock?: Unlock;
@@ -259,6 +261,7 @@ export class Execution {
       caller,
       startedAt: () => log.startedAt,
       clock: log.platform,
+      registry: this.options.definitions.registry,
       random: () => log.platform.random(),
       journal,
       supervisor,

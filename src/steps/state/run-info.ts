@@ -2,8 +2,9 @@ import { logger } from '../../log/logger.js';
 import type { RunLogger } from '../../log/structured.js';
 import { messageOf } from '../../values/dictionary.js';
 import { isBuiltIn } from '../../workflow/built-in-bindings.js';
-import { PAUSE } from '../../workflow/code-marks.js';
-import type { ExecutionBindings, RunError, RunInfo } from '../../workflow/types.js';
+import { STEP_ACCESS, type StepAccess } from '../../workflow/code-marks.js';
+import { registry } from '../../workflow/files/registry.js';
+import type { ExecutionBindings, RunInfo } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { FunctionEntry } from './function-entry.js';
 import type { StepFrame } from './scope.js';
@@ -44,6 +45,12 @@ function refuseOutsideFunction(): never {
   );
 }
 
+const accessFor = ({ run }: StepFrame, entry: FunctionEntry): StepAccess => ({
+  pause: (error) => entry.pause(error),
+  now: () => run.clock.now(),
+  findRegistered: (path) => (run.registry ?? registry).files.get(path)?.content,
+});
+
 function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefined): RunInfo {
   const { run, name, path, index, iteration, error, cancellation } = frame;
   const info = {
@@ -69,7 +76,7 @@ function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefi
     waitFor: entry
       ? (signal: unknown, options: unknown) => entry.waitFor(signal, options)
       : refuseOutsideFunction,
-    [PAUSE]: entry && ((error: RunError) => entry.pause(error)),
+    [STEP_ACCESS]: entry && accessFor(frame, entry),
   };
   return Object.defineProperty(info, 'signal', SIGNAL) as unknown as RunInfo;
 }

@@ -2,6 +2,7 @@ import type { Clock } from '../../platform/clock.js';
 import type { Eventual } from '../../templates/eventual.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import type { BodyOf } from '../../workflow/definition.js';
+import type { Registry } from '../../workflow/files/registry.js';
 import type { ExecutionBindings, RunError, StepOutput } from '../../workflow/types.js';
 import type { CancellationScope } from './cancellation.js';
 import type { Journal, StepWatcher, Supervisor } from './journal.js';
@@ -16,6 +17,8 @@ export interface RunState {
   caller: string | undefined;
   startedAt(): number;
   clock: Clock;
+  /** That of its runtime. A run in memory goes by the application's. */
+  registry?: Registry;
   /** From 0 up to 1. */
   random(): number;
   journal: Journal | undefined;

@@ -1,5 +1,10 @@
-import { FRESH_NAME, PAUSE } from '../../../workflow/code-marks.js';
-import type { RunError, RunInfo, SignalRequest } from '../../../workflow/types.js';
+import {
+  type RunError,
+  type RunInfo,
+  type SignalRequest,
+  stepAccess,
+  waitForNewSignal,
+} from '../../core/step.js';
 import { type Failure, McpError, needsStep } from '../errors.js';
 import type { RequestContext } from '../types.js';
 
@@ -18,8 +23,6 @@ export interface Host extends Pick<RunInfo, 'once' | 'progress' | 'attempt'> {
   pause(error: RunError): Promise<void>;
 }
 
-type Run = RunInfo & { [PAUSE](error: RunError): Promise<void> };
-
 const OUTSIDE_STEPS: Host = {
   attempt: 1,
   context: undefined,
@@ -32,11 +35,12 @@ const OUTSIDE_STEPS: Host = {
 };
 
 /** By the `run` of one entry into a step: how many calls it has begun. */
-const callCounts = new WeakMap<Run, number>();
+const callCounts = new WeakMap<RunInfo, number>();
 
 export function hostOf(bindings: object | undefined, roles: string[] = []): Host {
-  const { run, context } = Object(bindings) as { run?: Run; context?: RequestContext };
-  if (!run?.[PAUSE]) return { ...OUTSIDE_STEPS, context };
+  const { run, context } = Object(bindings) as { run?: RunInfo; context?: RequestContext };
+  const access = stepAccess(run);
+  if (!run || !access) return { ...OUTSIDE_STEPS, context };
   // Calls that one function makes side by side must not take each other's results.
   const count = (callCounts.get(run) ?? 0) + 1;
   callCounts.set(run, count);
@@ -53,9 +57,9 @@ export function hostOf(bindings: object | undefined, roles: string[] = []): Host
     async ask(kind, request) {
       // Nobody can know the name before the question is asked, so no answer can come first.
       const signal = await once(kind, () => `${kind}-${crypto.randomUUID()}`);
-      return run.waitFor(signal, { ...request, roles, ...{ [FRESH_NAME]: true } });
+      return waitForNewSignal(run, signal, { ...request, roles });
     },
-    pause: (error) => run[PAUSE](error),
+    pause: access.pause,
   };
 }
 

@@ -1,10 +1,9 @@
 import { messageOf } from '../../../values/dictionary.js';
-import { didYouMean, likelyMeant } from '../../../workflow/problems/nearest.js';
+import { mismatchOf, suggestionFor } from '../../core/checks.js';
 import { BUILT_IN } from '../nodes/built-in.js';
 import { REDUCERS } from '../nodes/channels.js';
 import { COMPARISONS } from '../nodes/edges.js';
 import { faultOfVariable } from '../nodes/state.js';
-import { mismatchOf } from '../schema-parts.js';
 import { findCycle } from './graph.js';
 import { PORTS } from './shape.js';
 import type { Channel, Edge, Node, Plan } from './types.js';
@@ -20,7 +19,7 @@ function* within(place: string, faults: Iterable<string>): Faults {
 
 function* unlessNode(id: string, { nodes }: Plan): Faults {
   const ids = nodes.map((node) => node.id);
-  if (!ids.includes(id)) yield `there is no node "${id}".${didYouMean(likelyMeant(id, ids))}`;
+  if (!ids.includes(id)) yield `there is no node "${id}".${suggestionFor(id, ids)}`;
 }
 
 function* faultsOfNode(node: Node & { disabled?: boolean }, plan: Plan, ownTypes: string[]): Faults {
@@ -38,15 +37,15 @@ function* faultsOfNode(node: Node & { disabled?: boolean }, plan: Plan, ownTypes
   if (ownTypes.includes(typeId)) return;
   const type = BUILT_IN.get(typeId);
   if (!type) {
-    const meant = likelyMeant(typeId, [...BUILT_IN.keys(), ...ownTypes]);
-    yield `the node type "${typeId}" is unknown.${didYouMean(meant) || ' Give it as one of the nodeTypes.'}`;
+    const meant = suggestionFor(typeId, [...BUILT_IN.keys(), ...ownTypes]);
+    yield `the node type "${typeId}" is unknown.${meant || ' Give it as one of the nodeTypes.'}`;
     return;
   }
   // Other keys may be for people, or for other hosts.
   const known = Object.keys(Object(type.config).properties ?? {});
   for (const key of Object.keys(config).filter((one) => !known.includes(one))) {
-    const meant = likelyMeant(key, known);
-    if (meant) yield `config: unknown key "${key}".${didYouMean(meant)}`;
+    const meant = suggestionFor(key, known);
+    if (meant) yield `config: unknown key "${key}".${meant}`;
   }
   const mismatch = type.config && mismatchOf(type.config, config);
   const fault = mismatch ? `config: ${mismatch}` : type.faultOf?.(node, plan);

@@ -1,4 +1,5 @@
 // The steps of a translated workflow. WOP's events are worked out from these names in a run's log.
+import { StepPath } from '../../core/events.js';
 
 export const BEGIN = 'wop-begin';
 export const NODES = 'wop-nodes';
@@ -25,18 +26,15 @@ export interface Place {
 
 /** The node that a step belongs to. In a workflow of ours, the nodes are its top-level steps. */
 export function placeOf(path: string): Place | undefined {
-  const [top = '', step, phase] = path.split('/');
-  if (top === NODES)
-    return step === undefined
-      ? undefined
-      : {
-          nodeId: nodeIdOf(step),
-          part: (/^\w+/.exec(phase ?? '')?.[0] ?? 'node') as Phase,
-          isTranslated: true,
-        };
-  if (top === BEGIN || top === END) return undefined;
+  const [top, ...inner] = StepPath.parse(path).segments;
+  if (top?.kind !== 'step' || top.name === BEGIN || top.name === END) return undefined;
+  if (top.name === NODES) {
+    const [node, phase] = inner.filter((segment) => segment.kind === 'step');
+    return (
+      node && { nodeId: nodeIdOf(node.name), part: (phase?.name as Phase) ?? 'node', isTranslated: true }
+    );
+  }
   // Compensations and `onFailure` are no nodes.
-  const [, nodeId, rest] = /^([\w-]+)(?:~\d+)?($|[/[#].*)/s.exec(path) ?? [];
-  if (nodeId === undefined || rest?.includes('!')) return undefined;
-  return { nodeId, part: rest ? 'body' : 'node', isTranslated: false };
+  if (inner.some(({ kind }) => kind === 'handler')) return undefined;
+  return { nodeId: top.name, part: inner.length > 0 ? 'body' : 'node', isTranslated: false };
 }

@@ -1,8 +1,6 @@
-import { expect, expectKeys } from '../../../runtime/arguments.js';
+import { ServiceWorkerWorkflowEngine } from '../../../index.js';
 import { isRecord } from '../../../values/dictionary.js';
-import { codedError } from '../../../workflow/errors.js';
-import { registry } from '../../../workflow/files/registry.js';
-import { mismatchOf } from '../schema-parts.js';
+import { codedError, expect, expectKeys, mismatchOf } from '../../core/checks.js';
 import { faultsOf } from './check.js';
 import { translated } from './registered.js';
 import { DEFINITION } from './shape.js';
@@ -59,5 +57,5 @@ export function registerWopWorkflow(given: WopDefinition, options: WopWorkflowOp
 
   const workflow = translate(plan, nodeTypes);
   translated.set(workflow, { definition, plan });
-  registry.addFile(definition.id, workflow);
+  ServiceWorkerWorkflowEngine.registerWorkflow(definition.id, workflow);
 }

@@ -1,4 +1,4 @@
-import type { Step, Workflow } from '../../../workflow/types.js';
+import type { Step, Workflow } from '../../../index.js';
 import { BUILT_IN } from '../nodes/built-in.js';
 import { bindingOfType, ownNodeType, STEP_CODE } from '../nodes/step-code.js';
 import { edgesInto, sourcesOf } from './graph.js';

@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: only the author of a node type knows the shape of its data
-import type { RunInfo } from '../../../workflow/types.js';
+import type { RunInfo } from '../../../index.js';
 
 type Data = Record<string, any>;
 

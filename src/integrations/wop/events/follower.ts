@@ -1,7 +1,5 @@
-import type { RuntimeParts } from '../../../runtime/assemble.js';
-import { nextEvents, notFound, readAfter } from '../../../runtime/history/watch.js';
-import type { RunEvent } from '../../../runtime/types.js';
-import type { RunHead } from '../../../store/schema.js';
+import type { RunEvent } from '../../../index.js';
+import type { NewEvents, RunHeader, ServedRuntime } from '../../core/serving.js';
 import { Projection } from './projection.js';
 import type { WopEvent } from './types.js';
 
@@ -13,42 +11,31 @@ export class Follower {
   readonly projection: Projection;
   readonly log: RunEvent[] = [];
   isOver = false;
-  private readonly parts: RuntimeParts;
-  private readonly id: string;
+  private readonly served: ServedRuntime;
+  readonly head: RunHeader;
   private readonly listener: Listener | undefined;
 
-  constructor(parts: RuntimeParts, head: RunHead, listener?: Listener) {
-    this.parts = parts;
-    this.id = head.id;
+  constructor(served: ServedRuntime, head: RunHeader, listener?: Listener) {
+    this.served = served;
+    this.head = head;
     this.projection = new Projection(head);
     this.listener = listener;
   }
 
   /** Reads what is stored by now. */
   async catchUp(): Promise<this> {
-    const found = await readAfter(this.parts, this.id, this.log.length - 1);
-    if (!found) throw notFound(this.id);
-    this.take(found);
+    this.take(await this.served.readEvents(this.head.id, this.log.length - 1));
     return this;
   }
 
-  /** Waits until the log has grown, the time has come, or the signal aborts. */
-  async waitUntil(time: number, signal: AbortSignal): Promise<void> {
-    if (signal.aborted) return;
-    const ender = new AbortController();
-    const timer = setTimeout(() => ender.abort(), time - Date.now());
-    signal.addEventListener('abort', () => ender.abort(), { signal: ender.signal });
-    try {
-      this.take(await nextEvents(this.parts, this.id, this.log.length - 1, ender.signal));
-    } catch (error) {
-      if (!ender.signal.aborted) throw error;
-    } finally {
-      clearTimeout(timer);
-      ender.abort();
-    }
+  /** Reads on until the run has ended, the signal aborts, or the time has come, which new events may bring forward. */
+  async followUntil(time: () => number, signal: AbortSignal): Promise<void> {
+    const { served, head, log } = this;
+    while (!this.isOver && !signal.aborted && served.now() < time())
+      this.take(await served.awaitEvents(head.id, log.length - 1, time(), signal));
   }
 
-  private take({ items, isOver }: { items: RunEvent[]; isOver: boolean }): void {
+  private take({ items, isOver }: NewEvents): void {
     for (const event of items) {
       this.log.push(event);
       const told = this.projection.read(event);

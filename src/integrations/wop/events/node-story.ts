@@ -1,4 +1,4 @@
-import type { RunEvent } from '../../../runtime/types.js';
+import type { RunEvent } from '../../../index.js';
 import { type Dictionary, isPlainObject } from '../../../values/dictionary.js';
 import type { Place } from '../definition/names.js';
 import type { Admission, Completion, Interrupt } from '../nodes/node-type.js';

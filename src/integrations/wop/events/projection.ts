@@ -1,6 +1,6 @@
-import type { RunEvent } from '../../../runtime/types.js';
-import type { RunHead } from '../../../store/schema.js';
+import type { RunEvent } from '../../../index.js';
 import type { Dictionary } from '../../../values/dictionary.js';
+import type { RunHeader } from '../../core/serving.js';
 import { BEGIN, placeOf } from '../definition/names.js';
 import type { RunRequest } from '../definition/types.js';
 import { NodeStory, toOutputs } from './node-story.js';
@@ -22,14 +22,14 @@ export class Projection {
   status: 'pending' | 'running' | 'paused' | 'completed' | 'failed' | 'cancelled' = 'pending';
   /** The run's input, if its workflow is translated. */
   request: RunRequest | undefined;
-  private readonly head: RunHead;
+  private readonly head: RunHeader;
   private startedAt: number | undefined;
   private ending: { at: number; error?: WopError } | undefined;
   private failedNodeId: string | undefined;
   /** A fork's events are older than its start. */
   private latest = 0;
 
-  constructor(head: RunHead) {
+  constructor(head: RunHeader) {
     this.head = head;
   }
 

@@ -1,6 +1,6 @@
-import type { RunEvent } from '../../../runtime/types.js';
+import type { RunEvent } from '../../../index.js';
 import type { Dictionary } from '../../../values/dictionary.js';
-import { applyPatches } from '../../../values/patches.js';
+import { contextAfter } from '../../core/events.js';
 import { masked, type State } from '../nodes/state.js';
 
 /** A run's `$context` as its events tell it, and what of it WOP shows. */
@@ -9,10 +9,8 @@ export class Variables {
   isState = false;
   private context: Dictionary = {};
 
-  read({ type, payload }: RunEvent): void {
-    if (type.startsWith('run.') && payload.context) this.context = structuredClone(payload.context);
-    if (type === 'context.changed' && payload.of === '')
-      this.context = applyPatches(this.context, payload.patches) as Dictionary;
+  read(event: RunEvent): void {
+    this.context = contextAfter(this.context, event);
   }
 
   get sensitive(): string[] {

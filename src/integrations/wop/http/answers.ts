@@ -1,7 +1,7 @@
-import { logger } from '../../../log/logger.js';
-import { isRefusal, type RefusalCode } from '../../../store/refusal.js';
+import { logger } from '../../../index.js';
 import type { Dictionary } from '../../../values/dictionary.js';
-import { toJson } from '../../../values/json-codec.js';
+import { toJsonText } from '../../core/events.js';
+import { isRefusal, type RefusalCode } from '../../core/serving.js';
 
 export class HttpError extends Error {
   readonly status: number;
@@ -21,16 +21,13 @@ export const invalid = (message: string) => new HttpError(400, 'validation_error
 /** What is not there, and what is another's, get the same answer. It does not quote the name, which may be a secret. */
 export const notFound = (what: string) => new HttpError(404, 'not_found', `There is no such ${what}`);
 
-/** A value that JSON lacks is tagged, as in an export. */
-export const toText = async (data: unknown) => JSON.stringify(await toJson(data, { dropsUndefined: true }));
-
 export async function json(
   data: unknown,
   status = 200,
   headers: Record<string, string> = {},
 ): Promise<Response> {
   const always = { 'content-type': 'application/json', 'cache-control': 'no-store' };
-  return new Response(await toText(data), { status, headers: { ...always, ...headers } });
+  return new Response(await toJsonText(data), { status, headers: { ...always, ...headers } });
 }
 
 export const repeatHeader = (isRepeat: boolean): Record<string, string> =>

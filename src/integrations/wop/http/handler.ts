@@ -1,7 +1,6 @@
-import { MessageLimiter } from '../../../messaging/server/message-limits.js';
-import { expect, expectKeys } from '../../../runtime/arguments.js';
-import { partsOf } from '../../../runtime/assemble.js';
-import type { Runtime } from '../../../runtime/types.js';
+import type { Runtime } from '../../../index.js';
+import { expect, expectKeys } from '../../core/checks.js';
+import { MessageLimiter, serve } from '../../core/serving.js';
 import { errorAnswer, HttpError } from './answers.js';
 import { readKeys } from './keys.js';
 import { readBody, readParameters } from './read-request.js';
@@ -24,7 +23,7 @@ function readBasePath(basePath: string): { origin: string | undefined; prefix: s
 /** Answers WOP's requests. Call it in the worker's first synchronous turn, before you add your `fetch` listener. */
 export function createWopHandler(runtime: Runtime, options: WopHandlerOptions): WopHandler {
   expectKeys(options, 'options', ['keys', 'basePath', 'limits']);
-  const parts = partsOf(runtime);
+  const served = serve(runtime);
   const authenticate = readKeys(options.keys);
   const limiter = new MessageLimiter(options.limits);
   const { origin, prefix } = readBasePath(options.basePath ?? '');
@@ -59,21 +58,13 @@ export function createWopHandler(runtime: Runtime, options: WopHandlerOptions): 
         throw new HttpError(403, 'forbidden', `The key lacks the scope ${route.scope}`);
       const params = { ...inPath, ...readParameters(route, request) };
       const body = (route.body && (await readBody(route.body, request, limiter))) as never;
-      return await route.answer({
-        request,
-        parts,
-        base,
-        holder,
-        mostRuns: limiter.limits.runs,
-        params,
-        body,
-        holdOpen,
-      });
+      const owner = { caller: holder.name, mostRuns: limiter.limits.runs };
+      return await route.answer({ request, runtime, served, base, holder, owner, params, body, holdOpen });
     } finally {
       answered?.();
     }
   }
 
-  parts.host.holdFetches?.(matches);
+  served.holdFetches(matches);
   return Object.assign((request: Request) => answer(request).catch(errorAnswer), { matches });
 }

@@ -1,6 +1,5 @@
-import { type Caller, readGrant } from '../../../messaging/server/access.js';
-import { expect, expectKeys } from '../../../runtime/arguments.js';
-import { sha256 } from '../../../workflow/built-in-bindings.js';
+import { expect, expectKeys } from '../../core/checks.js';
+import { type Caller, readGrant, sha256 } from '../../core/serving.js';
 import { HttpError } from './answers.js';
 import { SCOPES, type Scope, type WopKey } from './types.js';
 

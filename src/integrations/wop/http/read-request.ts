@@ -1,8 +1,7 @@
-import type { MessageLimiter } from '../../../messaging/server/message-limits.js';
-import { isRefusal, refusal } from '../../../store/refusal.js';
 import type { Dictionary } from '../../../values/dictionary.js';
-import { mismatchOf } from '../schema-parts.js';
-import { invalid } from './answers.js';
+import { mismatchOf } from '../../core/checks.js';
+import type { MessageLimiter } from '../../core/serving.js';
+import { HttpError, invalid } from './answers.js';
 import type { Route } from './route.js';
 
 export function readParameters({ parameters = [] }: Route, { url, headers }: Request): Dictionary {
@@ -28,7 +27,7 @@ async function readText(request: Request, most: number): Promise<string> {
     size += value?.length ?? 0;
     if (size > most) {
       void reader.cancel().catch(() => {});
-      throw refusal('TOO_LARGE', `The body is larger than ${most} bytes (limits.size)`);
+      throw new HttpError(413, 'payload_too_large', `The body is larger than ${most} bytes (limits.size)`);
     }
     text += decoder.decode(value, { stream: !done });
     if (done) return text;
@@ -42,7 +41,7 @@ export async function readBody(schema: object, request: Request, limiter: Messag
     body = JSON.parse((await readText(request, limiter.limits.size)).trim() || '{}');
   } catch (error) {
     // The parser's message quotes the body.
-    throw isRefusal(error) ? error : invalid('The body is not JSON in UTF-8');
+    throw error instanceof HttpError ? error : invalid('The body is not JSON in UTF-8');
   }
   limiter.measure(body);
   const mismatch = mismatchOf(schema, body);

@@ -1,17 +1,18 @@
-import type { RuntimeParts } from '../../../runtime/assemble.js';
+import type { Runtime } from '../../../index.js';
 import type { Dictionary } from '../../../values/dictionary.js';
+import type { Owner, ServedRuntime } from '../../core/serving.js';
 import type { KeyHolder } from './keys.js';
 import type { Scope } from './types.js';
 
 /** A request that has passed the checks that its route declares. */
 export interface Call<Body = Dictionary> {
   request: Request;
-  parts: RuntimeParts;
+  runtime: Runtime;
+  served: ServedRuntime;
   /** The address below which the routes lie. */
   base: string;
   holder: KeyHolder;
-  /** How many unfinished runs the key may have. */
-  mostRuns: number;
+  owner: Owner;
   /** Those of the path, the query and the headers, by the names that the route gives them. */
   params: Dictionary;
   body: Body;

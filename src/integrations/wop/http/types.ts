@@ -1,4 +1,4 @@
-import type { MessageLimits } from '../../../messaging/server/message-limits.js';
+import type { MessageLimits } from '../../core/serving.js';
 
 export const SCOPES = [
   'manifest:read',

@@ -1,4 +1,4 @@
-import { codedError } from '../../../workflow/errors.js';
+import { codedError } from '../../core/checks.js';
 import { edgesInto } from '../definition/graph.js';
 import { CHANNEL_RULES } from '../definition/shape.js';
 import type { Channel, Node, Plan } from '../definition/types.js';
@@ -30,9 +30,9 @@ const delay: NodeType = {
       edgesInto(plan, id).find(({ targetInput }) => targetInput === 'delayMs')) === undefined
       ? 'it needs config.ms, or the port delayMs'
       : undefined,
-  prepare({ node: { id, config }, inputs }) {
+  prepare({ node: { id, config }, inputs }, { now }) {
     const milliseconds = inputs.delayMs ?? config.ms ?? config.delayMs;
-    if (Number.isFinite(milliseconds) && milliseconds >= 0) return { until: Date.now() + milliseconds };
+    if (Number.isFinite(milliseconds) && milliseconds >= 0) return { until: now() + milliseconds };
     throw codedError(
       `The delay of the node "${id}" must be milliseconds, 0 or more`,
       'validation_error',

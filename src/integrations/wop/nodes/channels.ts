@@ -1,7 +1,6 @@
 import { isRecord } from '../../../values/dictionary.js';
-import { codedError } from '../../../workflow/errors.js';
+import { codedError, mismatchOf } from '../../core/checks.js';
 import type { Channel } from '../definition/types.js';
-import { mismatchOf } from '../schema-parts.js';
 import { own } from './state.js';
 
 interface Reducer {

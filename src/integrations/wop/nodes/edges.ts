@@ -1,5 +1,5 @@
 import { type Dictionary, splitPath, withSortedKeys } from '../../../values/dictionary.js';
-import { codedError } from '../../../workflow/errors.js';
+import { codedError } from '../../core/checks.js';
 import { edgesInto } from '../definition/graph.js';
 import type { Edge, Node, Plan, Port } from '../definition/types.js';
 import type { Completion } from './node-type.js';

@@ -1,4 +1,4 @@
-import { codedError } from '../../../workflow/errors.js';
+import { codedError } from '../../core/checks.js';
 import type { Edge, Node } from '../definition/types.js';
 import { ANY, closed, listOf, NAME, OBJECT, objectOf, TEXT, wholeFrom } from '../schema-parts.js';
 import type { NodeType } from './node-type.js';

@@ -1,5 +1,6 @@
+import type { Step } from '../../../index.js';
 import type { Dictionary } from '../../../values/dictionary.js';
-import type { Step } from '../../../workflow/types.js';
+import type { StepAccess } from '../../core/step.js';
 import type { Node, Plan, RunRequest } from '../definition/types.js';
 import type { State } from './state.js';
 
@@ -58,7 +59,7 @@ export interface NodeType {
   config?: object;
   /** What else is wrong with a node at registration. */
   faultOf?(node: Node, plan: Plan): string | undefined;
-  prepare?(turn: Turn): Pick<Admission, 'until' | 'request' | 'interrupt'>;
+  prepare?(turn: Turn, access: StepAccess): Pick<Admission, 'until' | 'request' | 'interrupt'>;
   body?(node: Node): Omit<Step, 'name'>;
   /** `given` is the body's output. */
   finish?(turn: Turn, given: Dictionary): Result;

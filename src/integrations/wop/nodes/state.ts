@@ -1,5 +1,5 @@
 import { type Dictionary, isRecord } from '../../../values/dictionary.js';
-import { codedError } from '../../../workflow/errors.js';
+import { codedError } from '../../core/checks.js';
 import type { Plan, Variable } from '../definition/types.js';
 
 /** The `$context` of a translated workflow. */

@@ -1,8 +1,9 @@
 // The bindings of a translated workflow. All that change `$context` are synchronous, so nodes side by side cannot mix.
+
+import type { RunInfo } from '../../../index.js';
 import { type Dictionary, isPlainObject, setField } from '../../../values/dictionary.js';
-import { wrapping } from '../../../workflow/code-marks.js';
-import { codedError } from '../../../workflow/errors.js';
-import type { RunInfo } from '../../../workflow/types.js';
+import { codedError } from '../../core/checks.js';
+import { type StepAccess, stepAccess, wrapping } from '../../core/step.js';
 import { stepNameOf } from '../definition/names.js';
 import type { Node, Plan, RunRequest, WopNodeType } from '../definition/types.js';
 import { BUILT_IN } from './built-in.js';
@@ -22,6 +23,8 @@ interface Bindings {
 }
 
 export const bindingOfType = (typeId: string) => `wopType ${typeId}`;
+
+const accessOf = ({ run }: Bindings) => stepAccess(run) as StepAccess;
 
 const OWN_TYPE: NodeType = { finish: (_turn, outputs) => ({ outputs }) };
 
@@ -53,7 +56,7 @@ function admit(_input: unknown, bindings: Bindings, { index }: { index: number }
       501,
     );
   const ports = readPorts(node, around);
-  const prepared = type.prepare?.({ ...around, ...ports });
+  const prepared = type.prepare?.({ ...around, ...ports }, accessOf(bindings));
   state.executions = observed;
   return { index, typeId: node.typeId, ...ports, ...prepared };
 }
@@ -90,7 +93,7 @@ export const STEP_CODE = {
     return isDue(around.node, around);
   },
   wopAdmit: { execute: admit },
-  wopNow: () => ({ now: Date.now() }),
+  wopNow: (_input: unknown, bindings: Bindings) => ({ now: accessOf(bindings).now() }),
   wopFinish: { execute: finish },
   wopEnd: (_request: unknown, { run, context }: Bindings) => ({
     runId: run.id,

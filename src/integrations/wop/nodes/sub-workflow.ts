@@ -1,5 +1,5 @@
 import type { Dictionary } from '../../../values/dictionary.js';
-import { codedError } from '../../../workflow/errors.js';
+import { codedError } from '../../core/checks.js';
 import { findTranslated } from '../definition/registered.js';
 import { FLAG, mapOf, NAME, objectOf } from '../schema-parts.js';
 import type { NodeType } from './node-type.js';
@@ -37,9 +37,9 @@ export const subWorkflow: NodeType = {
     config.waitForCompletion === false && config.outputMapping
       ? 'an outputMapping needs waitForCompletion'
       : undefined,
-  prepare({ node: { config }, inputs, sensitive: ports, state, configurable }) {
+  prepare({ node: { config }, inputs, sensitive: ports, state, configurable }, access) {
     const { workflowId } = config;
-    if (!findTranslated(workflowId))
+    if (!findTranslated(access, workflowId))
       throw codedError(
         `The sub-workflow "${workflowId}" is no registered WOP workflow`,
         'workflow_not_found',

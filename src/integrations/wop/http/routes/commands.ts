@@ -1,8 +1,6 @@
-import { isFinished } from '../../../../store/status.js';
-import { isSameValue } from '../../../../values/compare.js';
 import { type Dictionary, isRecord } from '../../../../values/dictionary.js';
-import { mayHaveBeen } from '../../../../values/redaction/censor.js';
-import { sha256 } from '../../../../workflow/built-in-bindings.js';
+import { isRecordOf } from '../../../core/events.js';
+import { sha256 } from '../../../core/serving.js';
 import { placeOf } from '../../definition/names.js';
 import { ANY, closed, NAME, objectOf, TEXT } from '../../schema-parts.js';
 import { HttpError, json, keyConflict, notFound, repeatHeader } from '../answers.js';
@@ -16,20 +14,18 @@ function commandId(kind: string, call: Call): string {
 }
 
 async function cancel(call: Call<{ reason?: string }>): Promise<Response> {
-  const { parts, params, body } = call;
+  const { served, params, body } = call;
   const { log } = await findRun(call);
   const id = commandId('cancel', call);
   const earlier = log.find(({ payload }) => payload.command === id)?.payload;
-  if (earlier && !(await isSameValue(earlier.message ?? '', body.reason ?? '', mayHaveBeen)))
-    throw keyConflict();
-  await parts.cache.sendIfUnfinished(params.runId as string, { kind: 'cancel', id, reason: body.reason });
+  if (earlier && !(await isRecordOf(earlier.message ?? '', body.reason ?? ''))) throw keyConflict();
+  await served.cancel(params.runId as string, { id, reason: body.reason });
   const { id: runId, status } = await findHead(call);
   // WOP has no status for a cancellation that came too late.
-  const outcome = !isFinished(status)
-    ? { status: 'cancelling' }
-    : status === 'cancelled'
-      ? { status }
-      : { endedAs: status };
+  const isTooLate = status === 'completed' || status === 'failed';
+  const outcome = isTooLate
+    ? { endedAs: status }
+    : { status: status === 'cancelled' ? status : 'cancelling' };
   return json({ runId, ...outcome }, 200, repeatHeader(earlier !== undefined));
 }
 
@@ -41,7 +37,7 @@ function withAnswersById(value: unknown): unknown {
 }
 
 async function resolve(call: Call, resumeValue: unknown, statusIfCancelled: number): Promise<Response> {
-  const { parts, holder, params } = call;
+  const { served, holder, params } = call;
   const { runId, nodeId } = params as { runId: string; nodeId: string };
   const { log, projection } = await findRun(call);
   const id = commandId('resolve', call);
@@ -51,7 +47,7 @@ async function resolve(call: Call, resumeValue: unknown, statusIfCancelled: numb
   const earlier = log.find(({ type, payload }) => type === 'signal.received' && payload.id === id)?.payload;
   if (earlier) {
     const forms = [resumeValue, withAnswersById(resumeValue)];
-    const fits = await Promise.all(forms.map((form) => isSameValue(earlier.payload, form, mayHaveBeen)));
+    const fits = await Promise.all(forms.map((form) => isRecordOf(earlier.payload, form)));
     if (placeOf(earlier.to)?.nodeId === nodeId && fits.includes(true)) return resolved(true);
     throw keyConflict();
   }
@@ -68,13 +64,7 @@ async function resolve(call: Call, resumeValue: unknown, statusIfCancelled: numb
       ? cancelled
       : notFound('interrupt');
   const payload = wait.kind === 'clarification' ? withAnswersById(resumeValue) : resumeValue;
-  // With `to`, a signal is refused unless that very wait is open. Otherwise it would be kept for a later one.
-  await parts.cache.signal(runId, wait.signal, payload, {
-    id,
-    to: wait.path,
-    by: holder.name,
-    roles: holder.roles,
-  });
+  await served.answer(runId, wait, payload, id, holder);
   return resolved(false);
 }
 

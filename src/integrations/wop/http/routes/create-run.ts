@@ -25,24 +25,21 @@ export function checkOptions(
 }
 
 async function answer(call: Call<RunRequest>): Promise<Response> {
-  const { request, parts, base, holder, mostRuns, body } = call;
+  const { request, served, base, holder, owner, body } = call;
   if (request.headers.has('x-dedup')) throw invalid('This host has no X-Dedup. Use an Idempotency-Key.');
   if (request.headers.has('x-force-engine-version'))
     throw new HttpError(403, 'force_engine_version_forbidden', 'This host has one engine version');
   if (!holder.workflows.includes(body.workflowId)) throw notFound('workflow');
-  const translated = findTranslated(body.workflowId);
+  const translated = findTranslated(served, body.workflowId);
   checkOptions(body, translated !== undefined);
   try {
     if (translated) firstState(translated.plan, body.inputs);
   } catch (error) {
     throw invalid(messageOf(error));
   }
-  const { run, isRepeat } = await parts.starter.accept(
-    body.workflowId,
-    translated ? body : (body.inputs ?? {}),
-    { idempotencyKey: idempotencyKeyOf(call), tags: body.tags },
-    { caller: holder.name, mostRuns },
-  );
+  const input = translated ? body : (body.inputs ?? {});
+  const options = { idempotencyKey: idempotencyKeyOf(call), tags: body.tags };
+  const { run, isRepeat } = await served.start(body.workflowId, input, options, owner);
   return json(acceptance(base, run.id), 201, repeatHeader(isRepeat));
 }
 

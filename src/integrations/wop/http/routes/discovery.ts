@@ -42,9 +42,8 @@ export const getCapabilities: Route = {
 };
 
 /** A workflow of ours shows the names of its top-level steps, and nothing of their code. */
-async function outline({ parts }: Call, id: string) {
-  const { workflow, stored } = await parts.definitions.current(id);
-  const names = workflow.steps.map(({ definition }) => definition.name);
+async function outline({ served }: Call, id: string) {
+  const { hash, stepNames: names } = await served.describeWorkflow(id);
   const node = (name: string, index: number) => ({
     id: name,
     typeId: 'wakeflow.step',
@@ -56,7 +55,7 @@ async function outline({ parts }: Call, id: string) {
   return {
     id,
     name: id,
-    version: stored.hash,
+    version: hash,
     nodes: names.map(node),
     edges: names
       .slice(1)
@@ -81,7 +80,7 @@ export const getWorkflow: Route = {
   async answer(call: Call) {
     const id = call.params.workflowId as string;
     if (!call.holder.workflows.includes(id)) throw notFound('workflow');
-    const found = findTranslated(id);
+    const found = findTranslated(call.served, id);
     return json(
       found
         ? { ...found.definition, variables: found.plan.variables.map(withoutSecret) }

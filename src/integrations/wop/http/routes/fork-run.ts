@@ -1,6 +1,4 @@
-import type { ForkCut } from '../../../../runtime/history/fork.js';
-import { readRun } from '../../../../store/queries.js';
-import { holdsCensor } from '../../../../values/redaction/censor.js';
+import { holdsRedacted } from '../../../core/events.js';
 import { placeOf } from '../../definition/names.js';
 import type { RunRequest } from '../../definition/types.js';
 import { Follower } from '../../events/follower.js';
@@ -17,6 +15,8 @@ interface ForkRequest {
   runOptionsOverlay?: Partial<RunRequest>;
 }
 
+type Keeps = (sequence: number) => boolean;
+
 const RESULTS = ['step.completed', 'step.failed', 'step.settled'];
 
 /** Which events of the source's log a fork begins with. */
@@ -24,7 +24,7 @@ function keptEvents(
   { log, projection }: Follower,
   { fromSeq, mode }: ForkRequest,
   isUnchanged: boolean,
-): ForkCut['keeps'] {
+): Keeps {
   const cut = (projection.sources[fromSeq - 1] ?? 0) + 1;
   const places = log.map(({ payload: { path } }) => (typeof path === 'string' ? placeOf(path) : undefined));
   const isBody = (sequence: number) => places[sequence]?.isTranslated && places[sequence].part === 'body';
@@ -50,7 +50,7 @@ function keptEvents(
 }
 
 /** A fork cannot take over a child that is under way, and a new one would repeat its effects. */
-function refuseOpenChild({ log }: Follower, keeps: ForkCut['keeps']): void {
+function refuseOpenChild({ log }: Follower, keeps: Keeps): void {
   const open = new Set<string>();
   for (const { type, payload, sequence } of log) {
     if (type === 'step.waiting' && payload.child) open.add(payload.path);
@@ -67,21 +67,21 @@ function refuseOpenChild({ log }: Follower, keeps: ForkCut['keeps']): void {
 function overlaid({ projection: { request } }: Follower, overlay: Partial<RunRequest>): RunRequest {
   if (!request) throw invalid("A runOptionsOverlay is only for workflows in WOP's JSON");
   checkOptions(overlay, true);
-  if (holdsCensor(request)) throw redacted();
+  if (holdsRedacted(request)) throw redacted();
   const merged = (key: 'configurable' | 'metadata') =>
     overlay[key] && { [key]: { ...request[key], ...overlay[key] } };
   return { ...request, ...overlay, ...merged('configurable'), ...merged('metadata') };
 }
 
 async function answer(call: Call<ForkRequest>): Promise<Response> {
-  const { parts, base, holder, mostRuns, body } = call;
+  const { runtime, served, base, owner, body } = call;
   const { fromSeq, mode, runOptionsOverlay: overlay = {} } = body;
   const hasOverlay = Object.keys(overlay).length > 0;
   if (mode === 'replay' && hasOverlay) throw invalid('A replay takes no runOptionsOverlay');
   const head = await findHead(call);
   // A fork of a child is a run of its own.
   if (!(await isListed(call, head.workflow))) throw notFound('workflow');
-  const source = await new Follower(parts, head).catchUp();
+  const source = await new Follower(served, head).catchUp();
   const { events } = source.projection;
   if (fromSeq >= events.length)
     throw new HttpError(
@@ -90,20 +90,19 @@ async function answer(call: Call<ForkRequest>): Promise<Response> {
       `The run's last event has the sequence ${events.length - 1}`,
     );
 
-  const current = await parts.definitions.current(head.workflow).catch(() => undefined);
-  const keeps = keptEvents(source, body, (current?.stored.hash ?? head.definition) === head.definition);
+  const current = await served.describeWorkflow(head.workflow).catch(() => undefined);
+  const keeps = keptEvents(source, body, (current?.hash ?? head.definition) === head.definition);
   if (mode === 'replay') refuseOpenChild(source, keeps);
   const fromStep = `${mode} from event ${fromSeq}`;
   const key = idempotencyKeyOf(call);
-  const { run, isRepeat } = await parts.starter.acceptFork(
+  const { run, isRepeat } = await served.fork(
     head.id,
     { fromStep, input: hasOverlay ? overlaid(source, overlay) : undefined },
-    { caller: holder.name, mostRuns },
+    owner,
     { cut: { keeps, keepsFailures: true }, idempotencyKey: key && `fork ${head.id} ${key}` },
   );
   if (isRepeat) {
-    const stored = await parts.database.transact('readonly', (transaction) => readRun(transaction, run.id));
-    const forked = stored?.events.findLast(({ type }) => type === 'run.forked');
+    const forked = (await runtime.events(run.id)).findLast(({ type }) => type === 'run.forked');
     if (forked?.payload.fromStep !== fromStep) throw keyConflict();
   }
   return json(

@@ -1,5 +1,3 @@
-import { toRun } from '../../../../runtime/history/run.js';
-import { readRun } from '../../../../store/queries.js';
 import type { Dictionary } from '../../../../values/dictionary.js';
 import type { Follower } from '../../events/follower.js';
 import { closed, FLAG, NAME, OBJECT, objectOf, wholeFrom } from '../../schema-parts.js';
@@ -12,12 +10,10 @@ import { IMPLEMENTATION } from './discovery.js';
 const LONGEST_POLL_SECONDS = 60;
 
 /** A step of ours can change `$context` through another name for a part of it, which only the whole run shows. */
-async function snapshotOf({ parts, params }: Call, { projection }: Follower): Promise<Dictionary> {
+async function snapshotOf({ runtime }: Call, { head, projection }: Follower): Promise<Dictionary> {
   if (projection.variables.isState) return projection.snapshot();
-  const stored = await parts.database.transact('readonly', (transaction) =>
-    readRun(transaction, params.runId as string),
-  );
-  return { ...projection.snapshot(), ...(stored && { variables: toRun(stored).context }) };
+  const run = await runtime.get(head.id);
+  return { ...projection.snapshot(), ...(run && { variables: run.context }) };
 }
 
 export const getRun: Route = {
@@ -57,12 +53,10 @@ export const pollEvents: Route = {
   success: { status: 200, schema: closed(objectOf({ events: EVENTS, isComplete: FLAG })) },
   async answer(call: Call) {
     const { lastSequence = -1, timeout = 30 } = call.params as { lastSequence?: number; timeout?: number };
-    const { signal } = call.request;
-    const deadline = Date.now() + Math.min(timeout, LONGEST_POLL_SECONDS) * 1000;
+    const deadline = call.served.now() + Math.min(timeout, LONGEST_POLL_SECONDS) * 1000;
     const run = await findRun(call);
     const news = () => run.projection.events.slice(lastSequence + 1);
-    while (news().length === 0 && !run.isOver && !signal.aborted && Date.now() < deadline)
-      await run.waitUntil(deadline, signal);
+    await run.followUntil(() => (news().length > 0 ? -Infinity : deadline), call.request.signal);
     return json({ events: news(), isComplete: run.isOver });
   },
 };
@@ -86,7 +80,7 @@ export const getDebugBundle: Route = {
     const snapshot = await snapshotOf(call, run);
     return json({
       bundleVersion: '1.0',
-      generatedAt: new Date().toISOString(),
+      generatedAt: new Date(call.served.now()).toISOString(),
       host: IMPLEMENTATION,
       run: {
         ...snapshot,

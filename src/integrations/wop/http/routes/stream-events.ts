@@ -1,7 +1,8 @@
+import { toJsonText } from '../../../core/events.js';
 import { Follower } from '../../events/follower.js';
 import type { WopEvent } from '../../events/types.js';
 import { TEXT, wholeFrom } from '../../schema-parts.js';
-import { HttpError, toText } from '../answers.js';
+import { HttpError } from '../answers.js';
 import { findHead } from '../find-run.js';
 import type { Call, Route } from '../route.js';
 
@@ -34,67 +35,45 @@ interface Frame {
 }
 
 const toSse = async ({ id, event, data }: Frame) =>
-  `id: ${id}\nevent: ${event}\ndata: ${await toText(data)}\n\n`;
+  `id: ${id}\nevent: ${event}\ndata: ${await toJsonText(data)}\n\n`;
 
-/** Collects the frames of a run, and gives them when they are due. */
-class Frames {
-  readonly run: Follower;
-  private readonly bufferMs: number;
-  private unsent: Frame[] = [];
-  private dueAt = Infinity;
-
-  constructor(run: Follower, bufferMs: number) {
-    this.run = run;
-    this.bufferMs = bufferMs;
-  }
-
-  /** Someone has to answer an interrupt, so that does not wait in the buffer. */
-  add(frame: Frame, isUrgent: boolean): void {
-    this.unsent.push(frame);
-    this.dueAt = Math.min(this.dueAt, isUrgent ? 0 : Date.now() + this.bufferMs);
-  }
-
-  /** Nothing, once the run has ended and all has been given. */
-  async next(signal: AbortSignal): Promise<string | undefined> {
-    const commentAt = Date.now() + COMMENT_EVERY_MS;
-    const until = () => Math.min(this.dueAt, commentAt);
-    while (!this.run.isOver && !signal.aborted && Date.now() < until())
-      await this.run.waitUntil(until(), signal);
-    const frames = this.unsent.splice(0);
-    this.dueAt = Infinity;
-    const id = frames.at(-1)?.id;
-    if (id === undefined) return this.run.isOver || signal.aborted ? undefined : ': waiting\n\n';
-    const batch = { id, event: 'batch', data: frames.map(({ data }) => data) };
-    return (await Promise.all((this.bufferMs > 0 ? [batch] : frames).map(toSse))).join('');
-  }
-}
+type Params = { streamMode?: string; bufferMs?: number; 'Last-Event-ID'?: number };
 
 async function answer(call: Call): Promise<Response> {
-  const {
-    streamMode = 'updates',
-    bufferMs = 0,
-    'Last-Event-ID': after = -1,
-  } = call.params as {
-    streamMode?: string;
-    bufferMs?: number;
-    'Last-Event-ID'?: number;
-  };
+  const { streamMode = 'updates', bufferMs = 0, 'Last-Event-ID': after = -1 } = call.params as Params;
   const modes = readModes(streamMode);
-  const sendsValues = modes.includes('values');
-  const run = new Follower(call.parts, await findHead(call), (events) => {
-    const last = events.at(-1) as WopEvent;
-    const isUrgent = last.type === 'interrupt.requested';
+  const { served } = call;
+  const unsent: Frame[] = [];
+  let dueAt = Infinity;
+  const framesOf = (events: WopEvent[], last: WopEvent): Frame[] => {
     const wanted = events.filter(
       (event) => event.sequence > after && modes.some((mode) => MODES[mode]?.(event)),
     );
-    if (!sendsValues)
-      for (const event of wanted)
-        frames.add({ id: event.sequence, event: event.type, data: event }, isUrgent);
+    if (!modes.includes('values'))
+      return wanted.map((data) => ({ id: data.sequence, event: data.type, data }));
     // A reader who comes back first gets the state in which they left the run.
-    else if (wanted.length > 0 || (last.sequence === after && run.projection.status === 'running'))
-      frames.add({ id: last.sequence, event: 'state.snapshot', data: run.projection.snapshot() }, isUrgent);
+    const isNews = wanted.length > 0 || (last.sequence === after && run.projection.status === 'running');
+    return isNews ? [{ id: last.sequence, event: 'state.snapshot', data: run.projection.snapshot() }] : [];
+  };
+  const run: Follower = new Follower(served, await findHead(call), (events) => {
+    const last = events.at(-1) as WopEvent;
+    const frames = framesOf(events, last);
+    unsent.push(...frames);
+    // Someone has to answer an interrupt, so that does not wait in the buffer.
+    if (frames.length > 0)
+      dueAt = Math.min(dueAt, last.type === 'interrupt.requested' ? 0 : served.now() + bufferMs);
   });
-  const frames = new Frames(run, bufferMs);
+  /** Nothing, once the run has ended and all has been given. */
+  const nextText = async (signal: AbortSignal) => {
+    const commentAt = served.now() + COMMENT_EVERY_MS;
+    await run.followUntil(() => Math.min(dueAt, commentAt), signal);
+    const frames = unsent.splice(0);
+    dueAt = Infinity;
+    const id = frames.at(-1)?.id;
+    if (id === undefined) return run.isOver || signal.aborted ? undefined : ': waiting\n\n';
+    const batch = { id, event: 'batch', data: frames.map(({ data }) => data) };
+    return (await Promise.all((bufferMs > 0 ? [batch] : frames).map(toSse))).join('');
+  };
   await run.catchUp();
 
   const closer = new AbortController();
@@ -102,7 +81,7 @@ async function answer(call: Call): Promise<Response> {
   call.request.signal.addEventListener('abort', () => closer.abort(), { signal: closer.signal });
   const body = new ReadableStream({
     async pull(controller) {
-      const text = await frames.next(closer.signal).catch((error) => {
+      const text = await nextText(closer.signal).catch((error) => {
         closer.abort();
         throw error;
       });
