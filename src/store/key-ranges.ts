@@ -1,5 +1,5 @@
 /** Only the `IDBKeyRange` of the IndexedDB in use can make a range, so this is a function that is handed that class. */
-export type KeyRange = (ranges: typeof IDBKeyRange) => IDBKeyRange;
+export type KeyRange = (ranges: typeof globalThis.IDBKeyRange) => globalThis.IDBKeyRange;
 
 /** Both ends are included, unless `isUpperOpen`. */
 export const between =

@@ -76,7 +76,7 @@ export class Source<Key, Id, Value, Raw extends IDBObjectStore | IDBIndex = IDBO
     return positionOf(this.raw.openKeyCursor(this.toNative(range), direction));
   }
 
-  protected toNative(query: unknown): IDBValidKey | IDBKeyRange {
+  protected toNative(query: unknown): IDBValidKey | ReturnType<KeyRange> {
     return typeof query === 'function' ? query(this.platform.IDBKeyRange) : (query as IDBValidKey);
   }
 }

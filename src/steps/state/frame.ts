@@ -26,7 +26,7 @@ export function rootFrame(run: Omit<RunState, 'saga'>, cancellation: Cancellatio
 }
 
 export function frameInMemory(workflow: string): StepFrame {
-  // `randomUUID` is missing from pages that are not secure.
+  // biome-ignore lint/style/noRestrictedGlobals: it has no platform, and pages that are not secure lack `randomUUID`
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (word) => word.toString(36)).join('-');
   const now = systemClock.now();
   const run = {
@@ -35,6 +35,7 @@ export function frameInMemory(workflow: string): StepFrame {
     caller: undefined,
     startedAt: () => now,
     clock: systemClock,
+    // biome-ignore lint/plugin: a run in memory has no platform
     random: () => Math.random(),
     journal: undefined,
     supervisor: IN_MEMORY,
