@@ -66,6 +66,16 @@ export class StepPath {
     return this.chain.map(({ last }) => last as Segment);
   }
 
+  /** The path of the innermost step or handler, without the attempt or pass of it that this may go on to. */
+  get innermostStep(): StepPath {
+    return this.parent && this.last && 'number' in this.last ? this.parent.innermostStep : this;
+  }
+
+  /** What the innermost step is directly inside of: a step, an attempt, a pass or the root. */
+  get owner(): StepPath {
+    return this.innermostStep.parent ?? this;
+  }
+
   step(name: string, visit = 1): StepPath {
     return new StepPath(this, { kind: 'step', name, visit });
   }

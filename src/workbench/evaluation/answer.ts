@@ -9,7 +9,7 @@ function resultOf([name, params]: Question, isInPage: boolean): Promise<unknown>
   return name === 'members' ? membersAt(params, isInPage) : scratch(params, isInPage);
 }
 
-/** `isInPage`: nothing can end the work from outside, so it must not begin what it cannot stop itself. */
+/** `isInPage`: there is no worker that could be ended, so templates that may run a regular expression are refused. */
 export const answer = (question: Question, isInPage: boolean): Promise<Answer> =>
   resultOf(question, isInPage).then(
     (result) => ({ result }),

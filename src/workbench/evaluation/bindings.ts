@@ -14,7 +14,7 @@ export function bindingSourcesOf({ modules, options }: Constants): BindingSource
   return { lookups: new Lookups(registry), options, parent: {}, absentNames: new Set() };
 }
 
-/** The bindings of a step, with `LIVE` in the place of the user's code. */
+/** The bindings of a step, in which each of the user's functions is only the mark `LIVE`. */
 export async function bindingsAt(
   { parent, workflow }: OutlineNode,
   sources: BindingSources,

@@ -35,7 +35,7 @@ export function bindingsIn({ bindings, frame }: Scope): Dictionary {
 
 /** The state of one preview, which runs a workflow without calling the user's code: what it lacks, and what it has assumed. */
 export class DryRun {
-  /** Without a worker, nothing could stop a regular expression. */
+  /** Whether this runs in the page itself, where nothing could stop a regular expression. */
   readonly isInPage: boolean;
   readonly recording: Recording | undefined;
   readonly deadline = performance.now() + ANSWER_MS;
@@ -48,6 +48,7 @@ export class DryRun {
   readonly loops: Loop[] = [];
   /** The `$run.error` for a template that runs only after a failure. */
   error: RunError | undefined;
+  /** The service worker tells what its modules export only if it allows drafts. */
   private readonly hasModules: boolean;
   private readonly contextGaps = new WeakMap<object, Unknown | string>();
   private readonly references = new Map<TemplateText, Reference[]>();
@@ -70,7 +71,7 @@ export class DryRun {
     return recorded ?? (new Unknown('reads $run.error, and nothing is known to have failed') as never);
   }
 
-  /** An `Unknown` keeps templates from reading this `$context`. A text says who might have written to it, for a note. */
+  /** With an `Unknown`, no template may read this `$context` any more. With a text, it may, and a note names that writer. */
   markContextIncomplete({ bindings: { context } }: Scope, gap: Unknown | string): void {
     if (!this.contextGaps.has(context) || gap instanceof Unknown) this.contextGaps.set(context, gap);
   }

@@ -3,7 +3,7 @@ import { ANSWER_MS, type Answer, type Question, type Questions } from './questio
 
 const TOO_SLOW = `This was stopped after ${ANSWER_MS / 1000} seconds. Is a loop or a regular expression endless?`;
 
-/** It is only set while the script first runs. */
+/** Read at once, since `currentScript` is only set while the script first runs. */
 const SCRIPT = (globalThis.document?.currentScript as HTMLScriptElement | null | undefined)?.src;
 
 function createWorker(): Worker {
@@ -16,7 +16,7 @@ function createWorker(): Worker {
   }
 }
 
-/** Nothing, if the extension does not have the file. */
+/** Resolves to nothing if the extension was built without the worker's file. */
 const startWorker = () =>
   new Promise<Worker | undefined>((resolve) => {
     const worker = createWorker();

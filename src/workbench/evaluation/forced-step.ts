@@ -14,7 +14,7 @@ import { withoutRunOptions } from './dry-steps.js';
 import { runsSideBySide } from './step-facts.js';
 import { Unknown } from './unknown.js';
 
-/** Fills a loop's list up to the chosen element, which so keeps its index. It is to be skipped. */
+/** Pads a loop's list before the chosen element, so that this keeps its `$run.index`. A step that gets it is skipped. */
 export const OTHER_ELEMENT = Symbol('other element');
 
 /** The template that a preview is for. */
@@ -43,6 +43,7 @@ export function forceStep(
   const noteDetour = (reason: string) =>
     dryRun.notes.add(`With this input a run does not get here: ${reason}.`);
 
+  /** A template of the step as it is written. If it throws, its value is an `Unknown`. */
   const evaluate = async (use: TemplateUse, input: unknown, scope: Scope, compiler: Compiler) =>
     catching(dryRun.compile(use, compiler), input, scope, (thrown) => dryRun.unknownAfter(thrown, name));
 
@@ -79,11 +80,12 @@ export function forceStep(
     return loopOverInput ? chooseElement(given, 'input', scope, compiler) : given;
   };
 
-  /** Runs the step's body as it is written, for the step that deals with its result. */
+  /** Runs the step as it is written, from after its `inputTemplate`. */
   const runBody = async (more: Partial<StepDefinition>, input: unknown, scope: Scope, compiler: Compiler) => {
     const rest = { ...step, condition: undefined, else: undefined, inputTemplate: undefined, ...more };
     return (await compiler.children.step(rest, compiler)).run(input, scope);
   };
+  /** A body for a step that has to complete, so that it can be compensated. */
   const complete: Callback = (input, scope, compiler) =>
     runBody({}, input, scope, compiler)
       .then(
@@ -91,6 +93,7 @@ export function forceStep(
         (thrown) => dryRun.unknownAfter(thrown, name),
       )
       .finally(() => dryRun.markContextIncomplete(scope, `the steps after "${name}"`));
+  /** A body for a step that has to fail, so that its `catch` or `retry.when` runs. */
   const fail: Callback = async (input, scope, compiler) => {
     const more = { catch: undefined, loopOverInput: false, retry: next && step.retry };
     const error = await runBody(more, input, scope, compiler).then(
@@ -103,11 +106,12 @@ export function forceStep(
   const stopAfterFailure: Callback = (input, scope, compiler) =>
     stop(input, withFrame(scope, { error: dryRun.error }), compiler);
 
+  /** Where an `else`, a condition or `inputTemplate` is aimed at, the runner stops before it gets to the body. */
   const forceBody = (): Body | undefined => {
     if (role === 'undo') return callAsBody(complete);
     if (role === 'catch' || isTarget(retry?.when)) return callAsBody(fail);
     if (role === 'else' || [step.condition, step.inputTemplate, step.loopCondition].some(isTarget))
-      return { kind: 'identity' };
+      return callAsBody(stop);
     if (body?.kind === 'repeat') {
       dryRun.notes.add(`This is the first pass of "${name}".`);
       return { ...body, test: call(stop) };

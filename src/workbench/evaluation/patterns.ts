@@ -6,8 +6,8 @@ export const NEEDS_WORKER =
   'may run a regular expression. Those are only tried in a worker, and this extension has no workbench-worker.js. Add the entry point wakeflow/workbench-worker to its build, beside the script of this page';
 
 /**
- * These go by the bare text, since reading a JsonTemplate already evaluates its `{{ }}`. A literal needs two slashes on
- * a line. JSONata also makes expressions of the pictures of times and numbers, and JsonTemplate of texts.
+ * Signs that a template may run a regular expression. They are looked for in the text, since parsing a JsonTemplate already
+ * evaluates its `{{ }}`. Besides literals, JSONata makes one of a date or number format, and JsonTemplate of any text.
  */
 const SIGNS: Record<TemplateType, RegExp> = {
   jsontemplate: /\/.*\/|=~|\{\{\{\{|\b(?:RegExp|match|matchAll|search)\b/,

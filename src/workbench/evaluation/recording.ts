@@ -2,7 +2,7 @@ import type { Run, RunEvent, RunStep } from '../../runtime/types.js';
 import { StepPath } from '../../steps/state/step-path.js';
 import type { RunError } from '../../workflow/types.js';
 
-/** What a run has recorded. Its steps go by their paths without attempts, and one that was caught counts as failed. */
+/** How a run and its steps ended. The keys are paths without attempts, and a step whose `catch` ran counts as failed. */
 export interface Recording {
   steps: Map<string, Pick<RunStep, 'status' | 'output' | 'error'>>;
   error: RunError | undefined;

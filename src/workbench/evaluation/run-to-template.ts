@@ -22,6 +22,7 @@ import type { PreviewRequest } from './questions.js';
 import { Unknown } from './unknown.js';
 
 interface Options {
+  /** Whether this runs in the page itself, where nothing could stop a regular expression. */
   isInPage: boolean;
   /** Gives the earlier steps that were skipped a key in `$outputs`, so that completion offers them. */
   listsSkipped?: boolean;
@@ -42,7 +43,7 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
   const nodeOf = (step: StepDefinition) => route.find((node) => node.step === step);
 
   const last = route.at(-1)?.step?.body;
-  /** The steps that the route waits for, other than earlier ones of a list: in a `parallel`, and before a `repeat`'s test. */
+  /** What has to end before the target is reached, outside lists: the steps that it depends on, and the step of its `repeat`. */
   const awaited = [
     ...route.flatMap((node) => (node.parent?.flow === 'parallel' ? stepsBefore(node) : [])),
     ...(last?.kind === 'repeat' && last.test === target.template ? [last.step] : []),
@@ -63,6 +64,7 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
       for (const { name } of listsSkipped ? earlier : [])
         if (!Object.hasOwn(siblings, name)) setField(siblings, name, undefined);
       if (isBesideOthers) dryRun.markContextIncomplete(scope, `the steps beside "${step.definition.name}"`);
+      // No preview can tell which steps would have run before this one.
       if (isOnFailure || executor) {
         const cause = executor ? `your executor "${executor.name}"` : 'where the run fails';
         const unknown = new Unknown(`depends on ${cause}`);
@@ -74,7 +76,7 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
         dryRun.error = dryRun.recallError(dryRun.recording?.error, 'the run');
       const isHandler = isOnFailure || role === 'undo' || role === 'catch';
       const result = await step.run(input, isHandler ? withFrame(scope, { error: dryRun.error }) : scope);
-      // The step has ended, so the target is in its compensation.
+      // A step on the route ends only if the target is in its compensation.
       await undoAll(frameOf(scope).run.saga.take(StepPath.root), {} as RunError, false);
       return result;
     };
@@ -171,6 +173,7 @@ export async function runToTemplate(
   });
 
   const frame = frameInMemory(request.path);
+  // The delay of a retry or a reminder is over at once, and no signal ever comes.
   frame.run.supervisor = { ...frame.run.supervisor, sleepUntil: async () => {}, receive: never };
   const input = readInput(request.input);
   const gathers = node.step && root.runs?.gather;

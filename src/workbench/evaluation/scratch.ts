@@ -12,7 +12,7 @@ import { mayRunPattern, NEEDS_WORKER } from './patterns.js';
 import type { Questions } from './questions.js';
 import { sendable } from './sendable.js';
 
-/** Typing must have no effects, so the user's functions stay in the service worker. */
+/** Puts a function that throws in the place of each of the user's, which typing must never call. */
 function withRefusals(value: unknown, name: string | number): unknown {
   if (value !== LIVE)
     return Array.isArray(value) || isPlainObject(value) ? mapMembers(value, withRefusals) : value;

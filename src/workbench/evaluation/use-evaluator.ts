@@ -9,7 +9,7 @@ export type Evaluate = <Name extends keyof Questions>(
   signal: AbortSignal,
 ) => Promise<ReturnType<Questions[Name]>>;
 
-/** Its worker starts with the first question, and ends with the component. */
+/** Gives a function that evaluates templates in a worker, which starts with the first call and ends with the component. */
 export function useEvaluator(): Evaluate {
   const { ask } = useConnection();
   const { evaluator, evaluate } = useMemo(() => {

@@ -1,6 +1,7 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
 import { runFromEvents } from '../../runtime/history/run.js';
 import type { Run, RunEvent } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import type { Ask } from '../connection.js';
 import { type Outline, outlineOf } from './outline.js';
 
@@ -35,7 +36,9 @@ export function findFailure({ run, events }: LoadedRun): RunEvent | undefined {
     !payload.isHandled &&
     payload.error?.message === run.error?.message;
   const failures = events.filter(isCause);
+  const paths = failures.map(({ payload }) => StepPath.parse(payload.path));
+  // A step fails right after the step inside it that caused that.
   return failures.findLast(
-    ({ payload }, index) => !failures[index - 1]?.payload.path.startsWith(payload.path),
+    ({ payload }, index) => !paths[index - 1]?.chain.some(({ text }) => text === payload.path),
   );
 }

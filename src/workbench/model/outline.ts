@@ -1,4 +1,5 @@
 import type { Sources } from '../../messaging/workbench-protocol.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import { resolveLimits } from '../../templates/limits.js';
 import type { Body, StepDefinition, WorkflowDefinition } from '../../workflow/definition.js';
 import type { Problem } from '../../workflow/errors.js';
@@ -36,7 +37,11 @@ export interface Outline {
   warnings: Problem[];
 }
 
-export const nodeIdOf = (path: string) => path.replace(/[#~]\d+|\[\d+]/g, '');
+/** The id of the node of the step that ran at that path. */
+export function nodeIdOf(path: StepPath | string): string {
+  const { segments } = (typeof path === 'string' ? StepPath.parse(path) : path).without('attempt', 'pass');
+  return StepPath.of(segments.map((segment) => ({ ...segment, visit: 1 }))).text;
+}
 
 class WarningCollector extends Problems {
   readonly found: Problem[] = [];
@@ -88,36 +93,31 @@ export function outlineOf(path: string, { files, options }: Sources): Outline {
   }
   const nodes = new Map<string, OutlineNode>();
 
-  const add = (place: Omit<OutlineNode, 'flow' | 'members' | 'asides'>, body: Body | undefined) => {
-    const { id, step, workflow } = place;
+  type Place = Pick<OutlineNode, 'role' | 'step' | 'workflow' | 'parent'>;
+  const add = (path: StepPath, place: Place, body: Body | undefined) => {
+    const { step, workflow } = place;
     const included = body?.kind === 'external' ? body.workflow : undefined;
     const [flow, members] = membersOf(body);
-    const node: OutlineNode = { ...place, flow, members: [], asides: [] };
-    nodes.set(id, node);
-    const addAll = (list: Member[], joint: string, owner = workflow) =>
+    const node: OutlineNode = { ...place, id: path.text, flow, members: [], asides: [] };
+    nodes.set(node.id, node);
+    const addAll = (list: Member[], kind: 'step' | 'handler', owner = workflow) =>
       list.flatMap(([inner, role]) =>
         inner
-          ? add({ id: id + joint + inner.name, role, step: inner, workflow: owner, parent: node }, inner.body)
+          ? add(path[kind](inner.name), { role, step: inner, workflow: owner, parent: node }, inner.body)
           : [],
       );
-    const reminders = body?.kind === 'waitFor' ? body.reminders : [];
-    node.members = addAll(members, id && '/', included);
+    const reminders =
+      body?.kind === 'waitFor' ? body.reminders.map((one): Member => [one.step, 'reminder']) : [];
+    node.members = addAll(members, 'step', included);
     node.asides = [
-      ...addAll(
-        [
-          ...reminders.map((reminder): Member => [reminder.step, 'reminder']),
-          [step?.else, 'else'],
-          [step?.catch, 'catch'],
-        ],
-        '/',
-      ),
-      ...addAll([[step?.compensate, 'undo']], '!'),
-      ...addAll([[included?.onFailure, 'on failure']], '!', included),
+      ...addAll([...reminders, [step?.else, 'else'], [step?.catch, 'catch']], 'step'),
+      ...addAll([[step?.compensate, 'undo']], 'handler'),
+      ...addAll([[included?.onFailure, 'on failure']], 'handler', included),
     ];
     return node;
   };
   const root =
-    definition && add({ id: '', workflow: definition }, { kind: 'external', workflow: definition });
+    definition && add(StepPath.root, { workflow: definition }, { kind: 'external', workflow: definition });
   return { root, nodes, files: session.lookups.files.map((one) => one.path), warnings: problems.found };
 }
 

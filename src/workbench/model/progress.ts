@@ -1,4 +1,5 @@
 import type { RunStep } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import { type Edge, nodeIdOf, type OutlineNode } from './outline.js';
 
 /** Of a node's executions, the one that stands for it has the first of these statuses, and is else the latest. */
@@ -18,18 +19,20 @@ export class Progress {
   constructor(steps: RunStep[]) {
     const latestIn = new Map<string, string>();
     for (const step of steps) {
-      const id = nodeIdOf(step.path);
+      const path = StepPath.parse(step.path);
+      const id = nodeIdOf(path);
       const known = this.executions.get(id);
       // An element of `loopOverInput` is a part of its step.
-      if (known && step.path.endsWith(']')) continue;
+      if (known && path.last?.kind === 'pass') continue;
       // A later attempt or visit replaces an earlier one, but elements stand side by side.
-      const stays =
-        known &&
-        step.path.includes('[') &&
-        !/[#~]/.test(step.path) &&
-        urgencyOf(known.step) < urgencyOf(step);
+      const isRepeat = path.segments.some(
+        (one) => one.kind === 'attempt' || (one.kind === 'step' && one.visit > 1),
+      );
+      const stays = known && path.has('pass') && !isRepeat && urgencyOf(known.step) < urgencyOf(step);
       this.executions.set(id, { step: stays ? known.step : step, count: (known?.count ?? 0) + 1 });
-      const list = step.path.replace(/[^/!]*$/, '');
+      // A handler is in no list, and must not come between two steps of one.
+      if (path.innermostStep.last?.kind === 'handler') continue;
+      const list = path.owner.text;
       this.transitions.add(`${latestIn.get(list)} ${id}`);
       latestIn.set(list, id);
     }

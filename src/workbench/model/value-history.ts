@@ -1,9 +1,7 @@
 import type { RunEvent } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import { copyTree } from '../../values/copy.js';
 import { applyPatches } from '../../values/patches.js';
-
-/** What a path starts with, up to its last `/` or `!`. */
-export const prefixOf = (path: string) => path.replace(/(^|[/!])[^/!]*$/, '');
 
 /** The values in a run's events, as they were before one of them. */
 export class ValueHistory {
@@ -13,20 +11,17 @@ export class ValueHistory {
     this.events = events;
   }
 
-  last(type: string, path: string): RunEvent | undefined {
-    return this.events.findLast((event) => event.type === type && event.payload.path === path);
+  last(type: string, { text }: StepPath): RunEvent | undefined {
+    return this.events.findLast((event) => event.type === type && event.payload.path === text);
   }
 
-  /** The steps that gave an output directly inside that prefix. */
-  completedIn(prefix: string): RunEvent[] {
-    return this.events.filter(
-      ({ type, payload: { path, goto } }) =>
-        type === 'step.completed' &&
-        !goto &&
-        prefixOf(path) === prefix &&
-        path[prefix.length] !== '!' &&
-        !path.endsWith(']'),
-    );
+  /** The steps that gave an output directly inside that path. */
+  completedIn(outer: StepPath): RunEvent[] {
+    return this.events.filter(({ type, payload }) => {
+      if (type !== 'step.completed' || payload.goto) return false;
+      const { last, parent } = StepPath.parse(payload.path);
+      return last?.kind === 'step' && parent?.text === outer.text;
+    });
   }
 
   valueOf(event: RunEvent): unknown {

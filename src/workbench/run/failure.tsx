@@ -1,4 +1,5 @@
 import type { RunEvent } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import type { Position } from '../../workflow/files/source.js';
 import { codeFrame } from '../../workflow/problems/code-frame.js';
 import type { LoadedRun } from '../model/load-run.js';
@@ -32,7 +33,8 @@ export function Failure({ loaded: { run, sources, outline }, failure, editor }: 
   return (
     <section class="wf-alert wf-titled" aria-label="Error">
       <p>
-        <b>{run.error?.code}</b> {path && `in ${path}${index === undefined ? '' : `[${index}]`}: `}
+        <b>{run.error?.code}</b>{' '}
+        {path && `in ${index === undefined ? path : StepPath.parse(path).pass(index).text}: `}
         {run.error?.message.slice(0, 5000)}
       </p>
       {file && at.line && (

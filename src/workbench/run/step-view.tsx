@@ -1,5 +1,6 @@
 import { useMemo } from 'preact/hooks';
 import type { RunStep } from '../../runtime/types.js';
+import { StepPath } from '../../steps/state/step-path.js';
 import type { RunError } from '../../workflow/types.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
@@ -50,7 +51,7 @@ export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
         {signalledBy && <span class="wf-faint">signalled by {signalledBy}</span>}
         {progress !== undefined && <progress aria-label="Progress" max={100} value={progress} />}
         <span class="wf-grow" />
-        {!path.includes('!') && (
+        {!StepPath.parse(path).has('handler') && (
           <button type="button" onClick={onFork}>
             Fork from here
           </button>

@@ -1,4 +1,5 @@
 import { useMemo, useState } from 'preact/hooks';
+import { StepPath } from '../../steps/state/step-path.js';
 import { countText, durationText, timeText } from '../format.js';
 import { useFollowing, useNow } from '../hooks.js';
 import type { LoadedRun } from '../model/load-run.js';
@@ -9,12 +10,23 @@ const PAGE = 100;
 const MOST_STOPS = 20;
 
 /** A step's own name with the element that it is for, indented under its owner. Whatever follows a failure starts at the left. */
-function labelOf(path: string): { text: string; depth: number } {
-  const [, owner = '', joint, name = ''] = /^(?:(.*)([/!]))?([^/!]*)$/.exec(path) ?? [];
-  const short = (text: string) => text.replace(/#\d+/, '').replace(/~(\d+)/, ' ($1)');
-  const element = owner.match(/\[\d+]/g)?.join('') ?? '';
-  if (joint === '!') return { text: `${owner ? '↩' : 'on failure:'} ${short(name)}${element}`, depth: 0 };
-  return { text: short(name) + element, depth: path.replace(/.*!/, '').split('/').length - 1 };
+function labelOf(path: StepPath): { text: string; depth: number } {
+  const {
+    segments,
+    owner,
+    innermostStep: { last: step },
+  } = path;
+  const own = segments.slice(owner.segments.length);
+  const elements = StepPath.of([...own, ...owner.segments].filter(({ kind }) => kind === 'pass')).text;
+  if (step?.kind === 'handler')
+    return { text: `${owner.isRoot ? 'on failure:' : '↩'} ${step.name}${elements}`, depth: 0 };
+  const name = step?.kind === 'step' ? `${step.name}${step.visit > 1 ? ` (${step.visit})` : ''}` : '';
+  const named = segments.filter((one) => 'name' in one);
+  const leftmost = Math.max(
+    named.findLastIndex(({ kind }) => kind === 'handler'),
+    0,
+  );
+  return { text: name + elements, depth: named.length - 1 - leftmost };
 }
 
 interface TimelineProps {
@@ -62,7 +74,7 @@ export function Timeline({ loaded: { run, events }, selected, active, onSelect }
         </button>
       )}
       {run.steps.slice(first, last).map(({ path, status, attempts, startedAt, endedAt = end }) => {
-        const { text, depth } = labelOf(path);
+        const { text, depth } = labelOf(StepPath.parse(path));
         return (
           <button
             key={path}

@@ -23,6 +23,8 @@ test('a stored path says where its step stands', () => {
   expect(path.before('handler').text).toBe('each[3]/step#2/inner');
   expect(path.after(StepPath.parse('each[3]/step'))).toEqual({ kind: 'attempt', number: 2 });
   expect(StepPath.parse('charged/card').after(StepPath.parse('charge'))).toBeUndefined();
+  expect(StepPath.parse('each[3]/step#2[1]').innermostStep.text).toBe('each[3]/step');
+  expect(StepPath.parse('each[3]/step#2[1]').owner.text).toBe('each[3]');
   expect(StepPath.parse('').isRoot).toBe(true);
 });
 
