@@ -152,6 +152,8 @@ export async function buildNodeTools(outdir) {
     entryPoints,
     outdir,
     platform: 'node',
+    // With a browser among the targets, imports lose their `node:`, and Vitest then looks for a file named `timers`.
+    target: 'node20',
     splitting: true,
     external: ['wakeflow', ...Object.keys(readJson('package.json').dependencies)],
     alias: { yaml: YAML_AS_MODULE },
