@@ -1,7 +1,7 @@
 /** The browser kills a worker that holds a message for five minutes, or a sync for three. */
 export const LONGEST_HOLD_MS = 120_000;
-/** For the run that an event asks for to begin. */
-const GRACE_MS = 100;
+/** How long an event waits for the next one while no run works. Meanwhile the run that it asks for can begin. */
+const GRACE_MS = 1000;
 /** For the work to go on after a short wait. */
 const LINGER_MS = 1000;
 const MOST_REMEMBERED = 8;
@@ -19,23 +19,25 @@ export class EventHolds {
   /** Resolves a moment after the work has ended. */
   private busyPeriod: { ended: Promise<void>; end(): void } | undefined;
   private lingering: ReturnType<typeof setTimeout> | undefined;
-  private grace: Promise<unknown> | undefined;
+  private releaseLastEvent = () => {};
   /** Events that came while nothing worked. Their handlers may still hold them when work begins. */
   private recent: { event: ExtendableEvent; deadline: number }[] = [];
 
+  /**
+   * Chrome stops a worker for an update as soon as no event is held. An event that comes during that stop starts the
+   * worker again, and the update then waits for minutes. So each event is held until the next one: the stop then begins
+   * right after an event, and has the whole gap before the following one.
+   */
   hold(event: ExtendableEvent, isUpdateWaiting = false): void {
     const deadline = Date.now() + LONGEST_HOLD_MS;
+    this.releaseLastEvent();
     if (this.isWorking) {
       event.waitUntil(this.workEnded(deadline));
       return;
     }
     this.recent = [...this.recent, { event, deadline }].slice(-MOST_REMEMBERED);
-    // The gaps between the graces of a dense stream of events are too short for an update to get through.
     if (isUpdateWaiting) return;
-    this.grace ??= new Promise((resolve) => setTimeout(resolve, GRACE_MS)).then(
-      () => (this.grace = undefined),
-    );
-    event.waitUntil(this.grace);
+    event.waitUntil(atMost(GRACE_MS, new Promise<void>((resolve) => (this.releaseLastEvent = resolve))));
   }
 
   /** Resolves when no run works any more, or else at the deadline. */
