@@ -3,11 +3,13 @@ import { nodeResolve } from '@rollup/plugin-node-resolve';
 import * as esbuild from 'esbuild';
 import * as rollup from 'rollup';
 import * as vite from 'vite';
+import { describe } from 'vitest';
 import webpack from 'webpack';
 import forEsbuild from '../../dist/node/esbuild.js';
 import forRollup from '../../dist/node/rollup.js';
 import forVite from '../../dist/node/vite.js';
 import forWebpack from '../../dist/node/webpack.js';
+import { LONG } from './tags.js';
 
 // Each bundles the `worker.js` of a project into its `dist`, and calls `report({ errors, warnings })` with the texts
 // of each build. With `watch` it goes on, and gives a function that ends that.
@@ -115,3 +117,9 @@ export const bundlers = {
 
 export const buildWith = (bundler, root, options) =>
   new Promise((report, fail) => bundlers[bundler](root, options, report).catch(fail));
+
+/** A suite for each bundler. `npm test` runs that of esbuild, and `npm run test:long` the others. */
+export function withEachBundler(defineTests) {
+  for (const name of Object.keys(bundlers))
+    describe(name, name === 'esbuild' ? {} : LONG, () => defineTests(name));
+}

@@ -1,7 +1,10 @@
-/** Settings for fast-check: always the same cases, unless SEED or RUNS says otherwise. */
-export function seeded(numRuns) {
-  const { SEED, RUNS } = import.meta.env;
-  return { seed: Number(SEED || 20260101), numRuns: Number(RUNS || numRuns) };
+/**
+ * Settings for fast-check: always the same cases, unless SEED or RUNS says otherwise.
+ * `npm run test:long` tries `full` cases, and `npm test` the first `quick` of them.
+ */
+export function seeded(full, quick = Math.ceil(full / 5)) {
+  const { SEED, RUNS, SUITE } = import.meta.env;
+  return { seed: Number(SEED || 20260101), numRuns: Number(RUNS || (SUITE === 'long' ? full : quick)) };
 }
 
 export function deepFreeze(value) {

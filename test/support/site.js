@@ -2,11 +2,12 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { chromium } from 'playwright';
-import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { findBrowser, temporaryFolder } from '../../dist/node/tools.js';
 import { bundleScript } from '../../scripts/lib/bundle.mjs';
 import { LEAN_ARGS } from '../../scripts/lib/lean-browser.mjs';
 import { caller } from '../../scripts/lib/send.mjs';
+import { eventually } from './eventually.js';
 
 /** Gives a function that opens a site of its own for one test, with that version of `versioned-site.js` as its worker. */
 export function useSites() {
@@ -61,6 +62,8 @@ export function useSites() {
     await page.reload();
     await register(version);
     const act = caller((args) => page.evaluate((all) => drive('site', ...all), args));
+    const versionIn = (slot) =>
+      page.evaluate((name) => registration[name]?.scriptURL.match(/(\w+)\.js/)[1], slot);
     return {
       page,
       /** What the workers have done, each as `version/what`. */
@@ -69,8 +72,9 @@ export function useSites() {
       call: (...args) => act('call', ...args),
       post: (slot, message) =>
         page.evaluate(([name, data]) => registration[name].postMessage(data), [slot, message]),
-      /** The version that is `installing`, `waiting` or `active`. */
-      versionIn: (slot) => page.evaluate((name) => registration[name]?.scriptURL.match(/(\w+)\.js/)[1], slot),
+      /** The slot is `installing`, `waiting` or `active`. */
+      untilIn: (slot, version) => eventually(async () => expect(await versionIn(slot)).toBe(version)),
+      untilReported: (what) => eventually(() => expect(reports).toContain(what)),
       stopWorkers: () => session.send('ServiceWorker.stopAllWorkers'),
       /** The browser would try again only after minutes. */
       fireSync: (tag) =>

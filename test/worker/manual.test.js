@@ -7,6 +7,7 @@ import { readBlocks } from '../../scripts/manual/blocks.mjs';
 import { linkPackages, newProject } from '../../scripts/manual/project.mjs';
 import { runPage } from '../../scripts/manual/run-page.mjs';
 import { KEYS } from '../../src/workflow/load/keys.ts';
+import { LONG } from '../support/tags.js';
 
 const DOCS = readdirSync(inRoot('docs'), { recursive: true })
   .filter((name) => name.endsWith('.md'))
@@ -16,6 +17,7 @@ const textOf = (page) => readFileSync(inRoot(page), 'utf8');
 // The tutorial installs WXT, so `npm run test:example` follows it.
 test.each(['README.md', ...DOCS.filter((page) => /guides|reference/.test(page))])(
   'the examples of %s do what it says',
+  LONG,
   async (page) => {
     const project = await newProject();
     linkPackages(project);

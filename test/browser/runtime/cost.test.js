@@ -3,6 +3,7 @@ import { createRuntime, LogLevel, logger } from '../../../src/index.ts';
 import { estimateSize } from '../../../src/values/portions.ts';
 import { stoppedAt } from '../../support/cutting.js';
 import { newDatabase, newRuntime, rawRecords, register, spy } from '../../support/runtime.js';
+import { LONG } from '../../support/tags.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -127,16 +128,20 @@ test.each([
   expect(await weightAfter(900)).toBeLessThan(25_000);
 });
 
-test('a backlog of schedules is taken in portions, between which other calls get their turn', async () => {
-  const [database, workflow] = [newDatabase(), register('steps: [{ name: a, identity: true }]')];
-  const [source, runtime] = [newRuntime(), createRuntime({ database })];
-  await source.schedules.set({ id: 'one', workflow, at: '2200-01-01' });
-  const { schedules, ...data } = await source.export();
-  const due = Array.from({ length: 1500 }, (_, index) => ({ ...schedules[0], id: `s${index}`, nextAt: 1 }));
-  await runtime.import({ ...data, schedules: due });
-  await runtime.run(workflow, 'unrelated');
-  const count = async () =>
-    (await rawRecords(database)).runs.filter(({ status }) => status === 'completed').length;
-  expect(await count()).toBeLessThan(750);
-  await expect.poll(count, { interval: 500 }).toBe(1501);
-});
+test(
+  'a backlog of schedules is taken in portions, between which other calls get their turn',
+  LONG,
+  async () => {
+    const [database, workflow] = [newDatabase(), register('steps: [{ name: a, identity: true }]')];
+    const [source, runtime] = [newRuntime(), createRuntime({ database })];
+    await source.schedules.set({ id: 'one', workflow, at: '2200-01-01' });
+    const { schedules, ...data } = await source.export();
+    const due = Array.from({ length: 1500 }, (_, index) => ({ ...schedules[0], id: `s${index}`, nextAt: 1 }));
+    await runtime.import({ ...data, schedules: due });
+    await runtime.run(workflow, 'unrelated');
+    const count = async () =>
+      (await rawRecords(database)).runs.filter(({ status }) => status === 'completed').length;
+    expect(await count()).toBeLessThan(750);
+    await expect.poll(count, { interval: 500 }).toBe(1501);
+  },
+);

@@ -3,6 +3,7 @@ import { createRuntime } from '../../../src/index.ts';
 import { eventually } from '../../support/eventually.js';
 import { delay, newDatabase, newRuntime, register, settled, spy } from '../../support/runtime.js';
 import { call, inputsOf } from '../../support/sample-runs.js';
+import { LONG } from '../../support/tags.js';
 
 describe('the database', () => {
   test('is opened again after it was deleted or closed', async () => {
@@ -59,7 +60,7 @@ describe('the database', () => {
   });
 });
 
-test('a run goes on after the database has failed for a while, and its caller waits', async () => {
+test('a run goes on after the database has failed for a while, and its caller waits', LONG, async () => {
   const runtime = newRuntime();
   const running = runtime.run(register('steps: [{ name: a, identity: true }]'), 1, { delay: 500 });
   await expect.poll(async () => (await runtime.list()).runs).toHaveLength(1);

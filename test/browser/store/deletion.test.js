@@ -2,6 +2,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { createRuntime } from '../../../src/index.ts';
 import { eventually } from '../../support/eventually.js';
 import { delay, hang, newDatabase, rawRecords, reaches, register, settled } from '../../support/runtime.js';
+import { LONG } from '../../support/tags.js';
 
 const LOST = { code: 'RUN_NOT_FOUND', message: expect.stringContaining('no longer in the database') };
 const NOTHING = { runs: [], chunks: [], snapshots: [], attachments: [], definitions: [], schedules: [] };
@@ -92,7 +93,7 @@ describe('a run that is gone from the database', () => {
     expect((await runtime.list()).runs.map((run) => run.id)).toEqual([second.id]);
   });
 
-  test('does not add to an earlier state of itself that was imported', async () => {
+  test('does not add to an earlier state of itself that was imported', LONG, async () => {
     const { database, runtime, id, finishStep } = await startRun(HELD);
     const earlier = await runtime.export();
     await runtime.pause(id);

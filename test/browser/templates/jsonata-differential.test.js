@@ -4,6 +4,8 @@ import { expect, test } from 'vitest';
 import { compileTemplate } from '../../../src/index.ts';
 import { documents, textFrom } from '../../support/grammar.js';
 import { canonical, deepFreeze, seeded } from '../../support/property.js';
+import { PROPERTY } from '../../support/tags.js';
+import { TIERS } from '../../support/tiers.js';
 
 const lines = (text) => text.trim().split(/\s*\n\s*| {2,}/);
 
@@ -86,38 +88,42 @@ function watched(value, onChange) {
   return copy;
 }
 
-test('gives the results, error codes and binding calls that jsonata gives, from a frozen input', async () => {
-  const seen = { compiled: 0, values: 0, errors: 0, otherError: 0 };
-  const property = fc.asyncProperty(textFrom(RULES, 'expr', 4), documents, async (source, input) => {
-    // jsonata loses the regular expressions and signatures on the left of these operators.
-    fc.pre(!/(\/i?[,)(]|<x:x>).*\?[?:]/.test(source));
-    // It also lets `*` find its own flag on a sequence, and appends to empty arrays in a transform's copy.
-    let isUnsound =
-      /\[.*\*.*]\./.test(source) || (source.includes('|') && /[[,]\[]/.test(JSON.stringify(input)));
-    const guard = (value) => watched(value, () => (isUnsound = true));
-    const expected = await outcomeOf((bindings) => jsonata(source).evaluate(guard(input), bindings), guard);
-    if (/[[,]undefined]/.test(expected.text + expected.calls) && source.includes('{')) isUnsound = true;
-    // Without a code, it is jsonata itself that crashed.
-    fc.pre(!isUnsound && ('text' in expected || typeof expected.code === 'string'));
+test.each(TIERS)(
+  '%s, gives the results, error codes and binding calls that jsonata gives, from a frozen input',
+  PROPERTY,
+  async (_tier, compile) => {
+    const seen = { compiled: 0, values: 0, errors: 0, otherError: 0 };
+    const property = fc.asyncProperty(textFrom(RULES, 'expr', 4), documents, async (source, input) => {
+      // jsonata loses the regular expressions and signatures on the left of these operators.
+      fc.pre(!/(\/i?[,)(]|<x:x>).*\?[?:]/.test(source));
+      // It also lets `*` find its own flag on a sequence, and appends to empty arrays in a transform's copy.
+      let isUnsound =
+        /\[.*\*.*]\./.test(source) || (source.includes('|') && /[[,]\[]/.test(JSON.stringify(input)));
+      const guard = (value) => watched(value, () => (isUnsound = true));
+      const expected = await outcomeOf((bindings) => jsonata(source).evaluate(guard(input), bindings), guard);
+      if (/[[,]undefined]/.test(expected.text + expected.calls) && source.includes('{')) isUnsound = true;
+      // Without a code, it is jsonata itself that crashed.
+      fc.pre(!isUnsound && ('text' in expected || typeof expected.code === 'string'));
 
-    const actual = await outcomeOf(async (bindings) => {
-      const template = await compileTemplate(source, { templateType: 'jsonata' });
-      if (!template.fallback) seen.compiled++;
-      return template.evaluate(deepFreeze(input), bindings);
-    }, deepFreeze);
-    seen[expected.code ? 'errors' : 'values']++;
-    // Of two members of a constructor that both fail, jsonata reports the one whose promises settle first.
-    if (expected.code && 'code' in actual && /[[{].*,|{/.test(source) && actual.code !== expected.code) {
-      seen.otherError++;
-      return;
-    }
-    expect({ ...actual, result: isPlain(actual.result) }).toEqual({ ...expected, result: true });
-  });
-  await fc.assert(property, seeded(6000));
-  expect(seen.compiled / (seen.values + seen.errors)).toBeGreaterThan(0.8);
-  expect(seen.errors / 20).toBeGreaterThan(seen.otherError);
-  expect(seen.values).toBeGreaterThan(seen.errors);
-});
+      const actual = await outcomeOf(async (bindings) => {
+        const template = await compile(source, { templateType: 'jsonata' });
+        if (!template.fallback) seen.compiled++;
+        return template.evaluate(deepFreeze(input), bindings);
+      }, deepFreeze);
+      seen[expected.code ? 'errors' : 'values']++;
+      // Of two members of a constructor that both fail, jsonata reports the one whose promises settle first.
+      if (expected.code && 'code' in actual && /[[{].*,|{/.test(source) && actual.code !== expected.code) {
+        seen.otherError++;
+        return;
+      }
+      expect({ ...actual, result: isPlain(actual.result) }).toEqual({ ...expected, result: true });
+    });
+    await fc.assert(property, seeded(6000));
+    expect(seen.compiled / (seen.values + seen.errors)).toBeGreaterThan(0.8);
+    expect(seen.errors / 20).toBeGreaterThan(seen.otherError);
+    expect(seen.values).toBeGreaterThan(seen.errors);
+  },
+);
 
 test.each([
   '4',
@@ -247,12 +253,16 @@ async function lookupOutcome(template, shop) {
   }
 }
 
-test('looks items up as jsonata filters them, also in lists that change meanwhile', async () => {
-  const property = fc.asyncProperty(textFrom(LOOKUPS, 'lookup', 6), shops, async (source, shop) => {
-    const expected = await lookupOutcome(jsonata(source), shop);
-    fc.pre(expected.text || expected.code);
-    const template = await compileTemplate(source, { templateType: 'jsonata' });
-    expect(await lookupOutcome(template, shop)).toEqual(expected);
-  });
-  await fc.assert(property, seeded(1500));
-});
+test.each(TIERS)(
+  '%s, looks items up as jsonata filters them, also in lists that change meanwhile',
+  PROPERTY,
+  async (_tier, compile) => {
+    const property = fc.asyncProperty(textFrom(LOOKUPS, 'lookup', 6), shops, async (source, shop) => {
+      const expected = await lookupOutcome(jsonata(source), shop);
+      fc.pre(expected.text || expected.code);
+      const template = await compile(source, { templateType: 'jsonata' });
+      expect(await lookupOutcome(template, shop)).toEqual(expected);
+    });
+    await fc.assert(property, seeded(1500));
+  },
+);

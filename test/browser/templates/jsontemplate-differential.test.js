@@ -2,9 +2,10 @@ import { JsonTemplateEngine } from '@rudderstack/json-template-engine';
 import { JsonTemplateTranslator } from '@rudderstack/json-template-engine/build/translator.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileTemplate } from '../../../src/index.ts';
 import { documents, textFrom } from '../../support/grammar.js';
 import { canonical, seeded } from '../../support/property.js';
+import { PROPERTY } from '../../support/tags.js';
+import { TIERS } from '../../support/tiers.js';
 
 // The original reuses its temporary variables, and a function's own can hide the one that holds its context.
 // What then comes out is arbitrary, so here each temporary gets a name of its own.
@@ -141,7 +142,7 @@ async function outcomeOf(compile, input) {
   }
 }
 
-async function compare(sources, options, toOriginal, runs) {
+async function compare(compile, sources, options, toOriginal, settings) {
   let values = 0;
   const property = fc.asyncProperty(sources, documents, options, async (source, input, chosen) => {
     const expected = await outcomeOf(() => JsonTemplateEngine.create(toOriginal(source), chosen), input);
@@ -153,23 +154,29 @@ async function compare(sources, options, toOriginal, runs) {
         !/___|\[native code]|object Promise/.test(expected.state + expected.calls),
     );
     if (expected.state) values++;
-    expect(await outcomeOf(() => compileTemplate(source, chosen), input)).toEqual(expected);
+    expect(await outcomeOf(() => compile(source, chosen), input)).toEqual(expected);
   });
-  await fc.assert(property, seeded(runs));
-  expect(values).toBeGreaterThan(runs / 4);
+  await fc.assert(property, settings);
+  expect(values).toBeGreaterThan(settings.numRuns / 4);
 }
 
-test('templates give the results, changes and binding calls of the generated code', () => {
-  const options = fc
-    .constantFrom('simple', 'rich')
-    .map((defaultPathType) => ({ defaultPathType, compileTimeBindings }));
-  return compare(textFrom(RULES, 'program', 5), options, (source) => source, 5000);
-});
+test.each(TIERS)(
+  '%s templates give the results, changes and binding calls of the generated code',
+  PROPERTY,
+  (_tier, compile) => {
+    const options = fc
+      .constantFrom('simple', 'rich')
+      .map((defaultPathType) => ({ defaultPathType, compileTimeBindings }));
+    return compare(compile, textFrom(RULES, 'program', 5), options, (source) => source, seeded(5000));
+  },
+);
 
-test('mappings give the results of the generated code', () =>
+test.each(TIERS)('%s mappings give the results of the generated code', PROPERTY, (_tier, compile) =>
   compare(
+    compile,
     textFrom(MAPPINGS, 'list', 5),
     fc.constant({ mappings: true, defaultPathType: 'json' }),
     JSON.parse,
-    2000,
-  ));
+    seeded(2000),
+  ),
+);

@@ -5,6 +5,7 @@ import { toJson } from '../../../src/values/json-codec.ts';
 import { stoppedAt } from '../../support/cutting.js';
 import { seeded } from '../../support/property.js';
 import { newDatabase, newRuntime, rawRecords, register } from '../../support/runtime.js';
+import { PROPERTY } from '../../support/tags.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -44,38 +45,44 @@ const bindings = {
   login: () => ({ token: `QZ${'J9'.repeat(30)}` }),
 };
 
-test('once a run has ended, nothing that is stored or exported holds a secret, or the start of one', () => {
-  const source = fc.constantFrom('$.originalInput.token', '$.outputs.login.token', '$.originalInput.copy');
-  const step = fc.tuple(fc.constantFrom(...USES), source).map(([use, secret]) => use(secret));
-  const property = fc.asyncProperty(
-    fc.array(step, { minLength: 2, maxLength: 6 }),
-    fc.boolean(),
-    async (list, fails) => {
-      const steps = list.map((one, index) => ({ ...one, name: `s${index}` }));
-      steps.splice(1, 0, { name: 'wait', waitFor: { signal: 'go' } });
-      const last = fails ? { inputTemplate: '.token', functionName: 'loud' } : { template: '.token.length' };
-      const path = register(
-        { steps: [{ name: 'login', functionName: 'login' }, ...steps, { name: 'last', ...last }] },
-        bindings,
-      );
-      const token = `QZX${'W7"'.repeat(20)}`;
-      const { id, database } = await stoppedAt('waiting', path, { token, copy: token, list: [] }, OPTIONS);
-      const runtime = createRuntime({ database, ...OPTIONS });
-      const shown = async () => [
-        await runtime.export(),
-        await runtime.events(id),
-        await runtime.list({ summary: true }),
-      ];
-      const whileWaiting = await shown();
-      await runtime.signal(id, 'go');
-      const run = await runtime.result(id);
-      expect(run.output ?? run.error.message).toBe(fails ? '[Redacted] was refused' : token.length);
-      const everything = await toJson([whileWaiting, await shown(), run, await rawRecords(database)]);
-      expect(JSON.stringify(everything).match(/.{0,80}(QZ|W7|J9).{0,20}/)?.[0]).toBeUndefined();
-    },
-  );
-  return fc.assert(property, { ...seeded(40), endOnFailure: true });
-});
+test(
+  'once a run has ended, nothing that is stored or exported holds a secret, or the start of one',
+  PROPERTY,
+  () => {
+    const source = fc.constantFrom('$.originalInput.token', '$.outputs.login.token', '$.originalInput.copy');
+    const step = fc.tuple(fc.constantFrom(...USES), source).map(([use, secret]) => use(secret));
+    const property = fc.asyncProperty(
+      fc.array(step, { minLength: 2, maxLength: 6 }),
+      fc.boolean(),
+      async (list, fails) => {
+        const steps = list.map((one, index) => ({ ...one, name: `s${index}` }));
+        steps.splice(1, 0, { name: 'wait', waitFor: { signal: 'go' } });
+        const last = fails
+          ? { inputTemplate: '.token', functionName: 'loud' }
+          : { template: '.token.length' };
+        const path = register(
+          { steps: [{ name: 'login', functionName: 'login' }, ...steps, { name: 'last', ...last }] },
+          bindings,
+        );
+        const token = `QZX${'W7"'.repeat(20)}`;
+        const { id, database } = await stoppedAt('waiting', path, { token, copy: token, list: [] }, OPTIONS);
+        const runtime = createRuntime({ database, ...OPTIONS });
+        const shown = async () => [
+          await runtime.export(),
+          await runtime.events(id),
+          await runtime.list({ summary: true }),
+        ];
+        const whileWaiting = await shown();
+        await runtime.signal(id, 'go');
+        const run = await runtime.result(id);
+        expect(run.output ?? run.error.message).toBe(fails ? '[Redacted] was refused' : token.length);
+        const everything = await toJson([whileWaiting, await shown(), run, await rawRecords(database)]);
+        expect(JSON.stringify(everything).match(/.{0,80}(QZ|W7|J9).{0,20}/)?.[0]).toBeUndefined();
+      },
+    );
+    return fc.assert(property, { ...seeded(40), endOnFailure: true });
+  },
+);
 
 test('a workflow may output a secret under another name', async () => {
   const path = register(`steps: [{ name: a, template: '({ header: "Bearer " + .token, token: .token })' }]`);

@@ -7,6 +7,7 @@ import { ValueTable } from '../../../src/values/graph/value-table.ts';
 import { decode, toJson, withoutRepeats } from '../../../src/values/json-codec.ts';
 import { applyPatches, findPatches } from '../../../src/values/patches.ts';
 import { seeded } from '../../support/property.js';
+import { PROPERTY } from '../../support/tags.js';
 import { fingerprint, zoo } from '../../support/zoo.js';
 
 const key = fc.constantFrom(
@@ -47,7 +48,7 @@ const { value } = fc.letrec((tie) => {
 });
 const holds = (runs, ...parts) => fc.assert(fc.asyncProperty(...parts), seeded(runs));
 
-test('edits make the later sequence of the earlier one', () => {
+test('edits make the later sequence of the earlier one', PROPERTY, () => {
   const digits = fc.array(fc.nat(2), { maxLength: 80, size: 'max' });
   return holds(1000, digits, digits, (before, after) => {
     for (const form of [(list) => [...list], (list) => list.join(''), (list) => Uint8Array.from(list)])
@@ -65,16 +66,17 @@ test.each([
   expect(findEdits(list, change(list)).flatMap(([, , inserted]) => inserted).length).toBeLessThan(3);
 });
 
-test('patches make the later value of the earlier one, with its order of keys', () =>
+test('patches make the later value of the earlier one, with its order of keys', PROPERTY, () =>
   holds(400, value, value, async (first, second) => {
     const [before, after] = [copyTree(first), copyTree(second)];
     const patched = applyPatches(copyTree(before), structuredClone(findPatches(before, after)));
     // A Blob is shared by its copies.
     const unshared = async (one) => fingerprint(decode(JSON.parse(JSON.stringify(await toJson(one)))));
     expect(await unshared(patched)).toBe(await unshared(after));
-  }));
+  }),
+);
 
-test('values come back from being packed, one after another and through JSON', () =>
+test('values come back from being packed, one after another and through JSON', PROPERTY, () =>
   holds(100, fc.array(value, { maxLength: 4 }), async (generated) => {
     const values = [...generated, zoo()];
     values.push([...values]);
@@ -85,13 +87,15 @@ test('values come back from being packed, one after another and through JSON', (
     );
     const back = nodes.map((node) => (Object(node) === node ? revived.revive(node) : node));
     expect(await fingerprint(back)).toBe(await fingerprint(values));
-  }));
+  }),
+);
 
-test('a message holds once what stands in it twice', () =>
+test('a message holds once what stands in it twice', PROPERTY, () =>
   holds(100, value, async (one) => {
     const copy = { text: 'x'.repeat(5000), one: storableCopy(one, '') };
     const message = JSON.stringify(withoutRepeats(await toJson([copy, copy.text, [copy]])));
     const [first, text, [second]] = decode(JSON.parse(message), true);
     expect([message.split(copy.text).length, text, first === second]).toEqual([2, copy.text, true]);
     expect(await toJson(first)).toEqual(await toJson(copy));
-  }));
+  }),
+);

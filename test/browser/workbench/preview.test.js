@@ -4,6 +4,7 @@ import { previewOf } from '../../../src/workbench/evaluation/preview.ts';
 import { recordingOf } from '../../../src/workbench/evaluation/recording.ts';
 import { seeded } from '../../support/property.js';
 import { newRuntime, register } from '../../support/runtime.js';
+import { PROPERTY } from '../../support/tags.js';
 
 /** A function may write to `$context`, so the view that reads it has a warning after each call. */
 const VIEWS = ['', ', $context'].map(
@@ -93,7 +94,7 @@ function preview(text, keys, recording, included = []) {
   return previewOf(trial, false);
 }
 
-test('a preview that gives a value without a warning gives what a run sees there', async () => {
+test('a preview that gives a value without a warning gives what a run sees there', PROPERTY, async () => {
   const runtime = newRuntime();
   const counts = { cases: 0, compared: 0, recalled: 0 };
   const workflows = fc.record({ chain: fc.boolean(), steps: list(steps(2, false)) });

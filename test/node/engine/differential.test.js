@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import * as ours from '../../../dist/lib/index.js';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { canonical, seeded } from '../../support/property.js';
+import { PROPERTY } from '../../support/tags.js';
 
 const FILES = {
   'bindings.js': `
@@ -178,6 +179,7 @@ async function outcomeOf(library, rootPath, workflow, input, isChained) {
 
 test.each(Object.keys(TEMPLATES))(
   '%s workflows give what the original engine gives',
+  PROPERTY,
   async (templateType) => {
     let results = 0;
     const compare = async (workflow, input, isChained) => {
@@ -187,7 +189,8 @@ test.each(Object.keys(TEMPLATES))(
       if (expected.result) results++;
       expect(await outcomeOf(ours, '', workflow, input, isChained)).toEqual(expected);
     };
-    await fc.assert(fc.asyncProperty(workflowsIn(templateType), inputs, fc.boolean(), compare), seeded(1200));
-    expect(results).toBeGreaterThan(400);
+    const settings = seeded(1200);
+    await fc.assert(fc.asyncProperty(workflowsIn(templateType), inputs, fc.boolean(), compare), settings);
+    expect(results).toBeGreaterThan(settings.numRuns / 3);
   },
 );

@@ -1,15 +1,15 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, createServer } from 'vite';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import forVite from '../../../dist/node/vite.js';
-import { buildWith, bundlers } from '../../support/bundlers.js';
+import { buildWith, bundlers, withEachBundler } from '../../support/bundlers.js';
 import { projectWith, writeFiles } from '../../support/project.js';
 
 const WORKER = { 'worker.js': "import * as all from 'virtual:wakeflow'; console.log(all);" };
 const giving = (word) => `steps: [{ name: a, template: '"${word}"' }]`;
 
-describe.each(Object.keys(bundlers))('%s', (bundler) => {
+withEachBundler((bundler) => {
   test('a problem fails the build, with its file, line and frame', async () => {
     const root = projectWith({ ...WORKER, 'workflows/a.yaml': 'steps:\n  - name: a\n    templat: x' });
     const { errors } = await buildWith(bundler, root);

@@ -9,6 +9,7 @@ import { jsonataPart } from '../../../src/templates/jsonata.part.ts';
 import { resolveLimits } from '../../../src/templates/limits.ts';
 import { readDocument } from '../../../src/workflow/files/read-file.ts';
 import { seeded } from '../../support/property.js';
+import { PROPERTY } from '../../support/tags.js';
 
 const read = (content) => readDocument('a.yaml', content, resolveLimits());
 
@@ -39,7 +40,7 @@ test('the examples have the same values and positions, and their long templates 
   }
 });
 
-test('so has any document, in any style', () => {
+test('so has any document, in any style', PROPERTY, () => {
   const text = fc.string({ unit: fc.constantFrom(...'ab $"\'\n\n  #:\\é'), maxLength: 60, size: 'max' });
   const { value } = fc.letrec((again) => ({
     value: fc.oneof(

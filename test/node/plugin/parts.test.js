@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { buildWith, bundlers } from '../../support/bundlers.js';
+import { buildWith, withEachBundler } from '../../support/bundlers.js';
 import { partsIn, projectWith } from '../../support/project.js';
 
 const WORKER = `import { modules, workflows } from 'virtual:wakeflow';
@@ -69,12 +69,11 @@ test.each([
   expect(await build({ bundler: 'vite', code })).toEqual(parts);
 });
 
-test.each(Object.keys(bundlers))(
-  '%s keeps the cron parser for a module that sets such a schedule',
-  async (bundler) => {
+withEachBundler((bundler) => {
+  test(`${bundler} keeps the cron parser for a module that sets such a schedule`, async () => {
     expect(await build({ bundler, code: "runtime.schedules.set({ cron: '0 9 * * *' })" })).toEqual(['cron']);
-  },
-);
+  });
+});
 
 test('an included workflow that is valid alone keeps the language that it has alone', async () => {
   const workflow = '{ templateType: jsonata, steps: [{ name: a, externalWorkflow: { path: b.yaml } }] }';

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { bindings, workflowFor, workloads } from '../../../bench/workloads.js';
 import { compileTemplate, WorkflowEngineFactory } from '../../../dist/lib/index.js';
+import { LONG } from '../../support/tags.js';
 
 async function heat(template, input) {
   for (let run = 0; run < 2100; run++) await template.evaluate(input);
@@ -17,7 +18,7 @@ test.each([
   expect(await template.evaluate(Object.assign(heir(), { own: 1, nested: heir() }))).toEqual([1]);
 });
 
-test('results stay the same as templates get hot, and when the copies have run out', async () => {
+test('results stay the same as templates get hot, and when the copies have run out', LONG, async () => {
   for (let generation = 0; generation < 3; generation++) {
     for (const [name, { input, byHand }] of Object.entries(workloads)) {
       const data = input(1);

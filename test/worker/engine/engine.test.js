@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { useExtension } from '../../support/extension.js';
+import { LONG } from '../../support/tags.js';
 
 const extension = useExtension('engine-worker.js');
 const { call } = extension;
@@ -30,7 +31,7 @@ test.each([
   ['jsonata', '[1..10000].([1..10000])', 'SIZE_LIMIT'],
   ['jsontemplate', 'let f = function() { f() }; f()', 'DEPTH_LIMIT'],
   ['jsontemplate', 'for (;;) { 1 }', 'TIME_LIMIT'],
-])('%s %s meets a default limit, and the worker lives on', async (language, template, code) => {
+])('%s %s meets a default limit, and the worker lives on', LONG, async (language, template, code) => {
   const before = await call('identity');
   expect((await run(language, template)).error).toMatchObject({ code, stepName: 'only' });
   expect(await call('identity')).toBe(before);

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { temporaryFolder } from '../../../dist/node/tools.js';
 import { caller, send } from '../../../scripts/lib/send.mjs';
-import { buildWith, bundlers } from '../../support/bundlers.js';
+import { buildWith, withEachBundler } from '../../support/bundlers.js';
 import { launchExtension } from '../../support/launch.js';
 import { partsIn, projectWith, writeFiles } from '../../support/project.js';
+import { LONG } from '../../support/tags.js';
 
 const MANIFEST = {
   manifest_version: 3,
@@ -56,16 +57,18 @@ async function startWaiting(call) {
   return id;
 }
 
-test.each(Object.keys(bundlers))('%s ships what is used or kept, and the rest is named', async (bundler) => {
-  const { call, parts } = await updates(bundler)(IN_JSONATA, { keep: ['cron'] });
-  expect(parts).toEqual(['jsonata', 'cron']);
-  const id = await startWaiting(call);
-  await call('signal', id, 'go', 1);
-  expect((await call('result', id)).output).toBe(2);
-  expect(await call('set', { id: 's', workflow: 'a.yaml', cron: '0 9 * * *' })).toHaveProperty('nextAt');
-  await call('add', { 'text.yaml': IN_JSONATA, 'object.yaml': { steps: [{ name: 'a', goto: 'b' }] } });
-  await expect(call('run', 'text.yaml')).rejects.toThrow("keep: ['yaml']");
-  await expect(call('run', 'object.yaml')).rejects.toThrow("keep: ['checks']");
+withEachBundler((bundler) => {
+  test(`${bundler} ships what is used or kept, and the rest is named`, async () => {
+    const { call, parts } = await updates(bundler)(IN_JSONATA, { keep: ['cron'] });
+    expect(parts).toEqual(['jsonata', 'cron']);
+    const id = await startWaiting(call);
+    await call('signal', id, 'go', 1);
+    expect((await call('result', id)).output).toBe(2);
+    expect(await call('set', { id: 's', workflow: 'a.yaml', cron: '0 9 * * *' })).toHaveProperty('nextAt');
+    await call('add', { 'text.yaml': IN_JSONATA, 'object.yaml': { steps: [{ name: 'a', goto: 'b' }] } });
+    await expect(call('run', 'text.yaml')).rejects.toThrow("keep: ['yaml']");
+    await expect(call('run', 'object.yaml')).rejects.toThrow("keep: ['checks']");
+  });
 });
 
 test('a run goes on as it began after an update, with no YAML parser', async () => {
@@ -77,7 +80,7 @@ test('a run goes on as it began after an update, with no YAML parser', async () 
   expect((await call('result', id)).output).toBe(2);
 });
 
-test('a run from before the plugin goes on if its text is still the same', async () => {
+test('a run from before the plugin goes on if its text is still the same', LONG, async () => {
   const install = updates();
   const id = await startWaiting((await install(IN_JSONATA, { check: false })).call);
   const { call } = await install(IN_JSONATA);
@@ -91,6 +94,7 @@ test.each([
   ['yaml', `# As it was.\n${IN_JSONATA}`, { check: false }],
 ])(
   'an older run that needs %s pauses, names the option, and goes on with it',
+  LONG,
   async (part, first, options) => {
     const install = updates();
     const id = await startWaiting((await install(first, options)).call);
@@ -105,7 +109,7 @@ test.each([
   },
 );
 
-test('a signal whose schema cannot be checked is refused, and the run waits on', async () => {
+test('a signal whose schema cannot be checked is refused, and the run waits on', LONG, async () => {
   const install = updates();
   const id = await startWaiting(
     (await install(IN_JSONATA.replace('signal: go', 'signal: go, schema: true'))).call,
@@ -115,7 +119,7 @@ test('a signal whose schema cannot be checked is refused, and the run waits on',
   expect((await call('get', id)).status).toBe('waiting');
 });
 
-test('a cron schedule without the parser fails its tick by name, and stays', async () => {
+test('a cron schedule without the parser fails its tick by name, and stays', LONG, async () => {
   const install = updates();
   const schedule = { id: 's', workflow: 'a.yaml', cron: '* * * * * *' };
   await (await install(IN_JSONATA, { keep: ['cron'] })).call('set', schedule);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { buildWith, bundlers } from '../../support/bundlers.js';
+import { buildWith, withEachBundler } from '../../support/bundlers.js';
 import { launchExtension } from '../../support/launch.js';
 import { projectWith, writeFiles } from '../../support/project.js';
 
@@ -31,11 +31,13 @@ const MANIFEST = {
   permissions: ['alarms'],
 };
 
-test.each(Object.keys(bundlers))('the worker that %s builds runs a folder of workflows', async (bundler) => {
-  const root = projectWith(FILES);
-  expect((await buildWith(bundler, root)).errors).toBe('');
-  writeFiles(root, { 'dist/manifest.json': JSON.stringify(MANIFEST) });
-  const { client, close } = await launchExtension(join(root, 'dist'));
-  const run = await client.run('shop/order.yaml', { count: 3 }).finally(close);
-  expect(run.output).toEqual(['Shop', 30]);
+withEachBundler((bundler) => {
+  test(`the worker that ${bundler} builds runs a folder of workflows`, async () => {
+    const root = projectWith(FILES);
+    expect((await buildWith(bundler, root)).errors).toBe('');
+    writeFiles(root, { 'dist/manifest.json': JSON.stringify(MANIFEST) });
+    const { client, close } = await launchExtension(join(root, 'dist'));
+    const run = await client.run('shop/order.yaml', { count: 3 }).finally(close);
+    expect(run.output).toEqual(['Shop', 30]);
+  });
 });

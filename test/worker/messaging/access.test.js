@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { openCallers } from '../../support/callers.js';
+import { LONG } from '../../support/tags.js';
 
 const world = await openCallers();
 afterAll(world.close);
@@ -160,7 +161,7 @@ test("roles come from the caller's rule, and the record says who signalled", asy
   expect((await extension.client.result(granted.id)).steps[0].signalledBy).toBe(origins.editor);
 });
 
-test('a flood is refused, and others are still answered', async () => {
+test('a flood is refused, and others are still answered', LONG, async () => {
   const codes = await editor.page.evaluate(async () => {
     const replies = await Promise.all(
       Array.from({ length: 6000 }, () => drive('external', 'plain', { wakeflow: 1, method: 'none' })),

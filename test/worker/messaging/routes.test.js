@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openCallers } from '../../support/callers.js';
 import { eventually } from '../../support/eventually.js';
+import { LONG } from '../../support/tags.js';
 
 const world = await openCallers();
 afterAll(world.close);
@@ -99,7 +100,7 @@ describe.each(Object.keys(ROUTES))('from %s', (name) => {
 test.each([
   ['nowhere', '/', 'Is the extension installed'],
   ['relay', '/without-relay', 'relayPage()'],
-])('with nothing listening, %s says what is missing', async (route, path, advice) => {
+])('with nothing listening, %s says what is missing', LONG, async (route, path, advice) => {
   const { call } = await open(origins.app + path, route);
   await expect(call('list')).rejects.toMatchObject({
     code: 'NO_LISTENER',
@@ -107,7 +108,7 @@ test.each([
   });
 });
 
-test('a page without a service worker is told so', async () => {
+test('a page without a service worker is told so', LONG, async () => {
   const { page } = await open(origins.stranger, 'relay');
   const { error } = await page.evaluate(() => drive('site', 'call', 'list'));
   expect(error).toMatchObject({
@@ -237,6 +238,7 @@ test('Background Sync resumes a run in a web service worker that no page talks t
 
 test.each(['an extension page', 'a page through the relay'])(
   '%s gets a large output that has passed through five steps',
+  LONG,
   async (name) => {
     const { call, page } = await open(...ROUTES[name]);
     const { id, output, steps } = await call('run', 'large.yaml', 12e6);

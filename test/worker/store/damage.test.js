@@ -6,6 +6,7 @@ import { temporaryFolder } from '../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { caller, send } from '../../../scripts/lib/send.mjs';
 import { launchExtension } from '../../support/launch.js';
+import { LONG } from '../../support/tags.js';
 import { valueFiles } from '../../support/value-files.js';
 
 const DAMAGED = { code: 'RECORD_DAMAGED' };
@@ -66,7 +67,7 @@ test.each([
   ['lost', lose],
   ['cut short', (file) => truncateSync(file, 1000)],
   ['overwritten', (file) => writeFileSync(file, readFileSync(file).fill(0))],
-])('a run whose file is %s fails alone, keeps its key, and can be deleted', async (_how, damage) => {
+])('a run whose file is %s fails alone, keeps its key, and can be deleted', LONG, async (_how, damage) => {
   const input = large();
   const start = () => call('start', 'wait.yaml', input, { idempotencyKey: 'order' });
   const { id, createdAt } = await start();
@@ -105,7 +106,7 @@ test('a run whose head is lost keeps what the indexes know, and one without its 
   expect((await call('result', waiting.id)).output).toBe('on');
 });
 
-test('a run whose definition is lost goes on with that definition only', async () => {
+test('a run whose definition is lost goes on with that definition only', LONG, async () => {
   const workflow = { description: large(), steps: [WAIT] };
   await call('register', 'large.yaml', workflow);
   const { id } = await call('start', 'large.yaml');
@@ -123,7 +124,7 @@ test('a run whose definition is lost goes on with that definition only', async (
   expect((await call('result', id)).output).toBe('on');
 });
 
-test('a schedule whose file is lost holds up nothing, and can be replaced or deleted', async () => {
+test('a schedule whose file is lost holds up nothing, and can be replaced or deleted', LONG, async () => {
   const hourly = { workflow: 'echo.yaml', every: '1h' };
   await call('schedules', 'set', { id: 'replaced', ...hourly, input: large() });
   await call('schedules', 'set', { id: 'due', ...hourly, input: large() });
@@ -145,7 +146,7 @@ test('a schedule whose file is lost holds up nothing, and can be replaced or del
   ]);
 });
 
-test('a run whose file is unreadable only for a moment is kept', async () => {
+test('a run whose file is unreadable only for a moment is kept', LONG, async () => {
   const run = await call('run', 'echo.yaml', large());
   const contents = new Map(valueFiles(profile).map((file) => [file, readFileSync(file)]));
   await restartAfter((file) => truncateSync(file, 1000));

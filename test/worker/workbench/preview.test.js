@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { LONG } from '../../support/tags.js';
 import { RUNAWAY, useWriting } from '../../support/writing.js';
 
 const {
@@ -88,7 +89,7 @@ test('it sees what the step would: chain, inputTemplate, groups, loops, $context
     ],
   ]));
 
-test('it says why there is no value, and where a run would differ', () => {
+test('it says why there is no value, and where a run would differ', LONG, () => {
   const call = '{ name: f, functionName: notify }';
   return expectPreviews('Preview', [
     [
@@ -143,7 +144,7 @@ test('in a loop, each element can be tried', async () => {
   await shows(VALUE, /^21$/);
 });
 
-test("the latest run stands in for the user's functions, and the preview says so", async () => {
+test("the latest run stands in for the user's functions, and the preview says so", LONG, async () => {
   await choose('Workflow', 'order-saga.yaml');
   await textbox('Workflow file').press('ControlOrMeta+End');
   await putCursorOn('"parcel"');
@@ -185,7 +186,7 @@ test('a workflow that gathers its starts gets a list', () =>
     ],
   ]));
 
-test('a runaway regular expression is ended, in the preview and in the scratchpad', async () => {
+test('a runaway regular expression is ended, in the preview and in the scratchpad', LONG, async () => {
   await click('New');
   await click('Run');
   await writeAt(`${JSONATA}steps:\n  - name: greet\n    template: ${RUNAWAY}‸`);

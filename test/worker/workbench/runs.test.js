@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { LONG } from '../../support/tags.js';
 import { useWorkbench } from '../../support/workbench.js';
 
 const {
@@ -89,44 +90,48 @@ test('a payload is entered in a form by its schema, or as JSON', async () => {
   expect(steps.map(({ output }) => output)).toEqual([{ size: 1, count: 3, gift: false }, { extra: [true] }]);
 });
 
-test('a history of many portions is imported whole or not at all, and is paged and filtered', async () => {
-  const { id } = await client.run('tab-visit.yaml', { url: 'about:blank' });
-  const { runs, ...rest } = await client.export();
-  const start = new Date(2026, 0, 1).getTime();
-  const copies = Array.from({ length: 2500 }, (_, minute) => {
-    const time = (start + minute * 60_000).toString(16).padStart(12, '0');
-    const copyId = `${time.slice(0, 8)}-${time.slice(8)}${id.slice(13)}`;
-    const original = runs.find((run) => run.id === id);
-    const events = original.events.map((event) => ({ ...event, timestamp: start + minute * 60_000 }));
-    return { ...original, events, id: copyId, key: undefined, workflow: 'old.yaml' };
-  });
-  await click('Runs');
-  await openFile('Import', 'bad.json', JSON.stringify({ ...rest, runs: [...copies, { id: 'x' }] }));
-  await alerts('Nothing was imported: runs[2500] is damaged');
-  expect((await client.list({ workflow: 'old.yaml' })).runs).toEqual([]);
-  const megabytesUsed = async () =>
-    Number.parseFloat(await page().getByText('MB of storage used').innerText());
-  const before = await megabytesUsed();
-  await openFile('Import', 'good.json', JSON.stringify({ ...rest, runs: copies }));
-  await page().getByText('Imported 2,500 runs.').waitFor();
-  await expect.poll(megabytesUsed).toBeGreaterThan(before);
-  expect(JSON.parse(await downloaded('Export')).runs).toHaveLength(2500 + runs.length);
+test(
+  'a history of many portions is imported whole or not at all, and is paged and filtered',
+  LONG,
+  async () => {
+    const { id } = await client.run('tab-visit.yaml', { url: 'about:blank' });
+    const { runs, ...rest } = await client.export();
+    const start = new Date(2026, 0, 1).getTime();
+    const copies = Array.from({ length: 2500 }, (_, minute) => {
+      const time = (start + minute * 60_000).toString(16).padStart(12, '0');
+      const copyId = `${time.slice(0, 8)}-${time.slice(8)}${id.slice(13)}`;
+      const original = runs.find((run) => run.id === id);
+      const events = original.events.map((event) => ({ ...event, timestamp: start + minute * 60_000 }));
+      return { ...original, events, id: copyId, key: undefined, workflow: 'old.yaml' };
+    });
+    await click('Runs');
+    await openFile('Import', 'bad.json', JSON.stringify({ ...rest, runs: [...copies, { id: 'x' }] }));
+    await alerts('Nothing was imported: runs[2500] is damaged');
+    expect((await client.list({ workflow: 'old.yaml' })).runs).toEqual([]);
+    const megabytesUsed = async () =>
+      Number.parseFloat(await page().getByText('MB of storage used').innerText());
+    const before = await megabytesUsed();
+    await openFile('Import', 'good.json', JSON.stringify({ ...rest, runs: copies }));
+    await page().getByText('Imported 2,500 runs.').waitFor();
+    await expect.poll(megabytesUsed).toBeGreaterThan(before);
+    expect(JSON.parse(await downloaded('Export')).runs).toHaveLength(2500 + runs.length);
 
-  await choose('Workflow', 'old.yaml');
-  await choose('Time', 'Last week');
-  await page().getByText('No run matches').waitFor();
-  await choose('Time', 'Between…');
-  await page().getByLabel('From').fill('2026-01-01T01:00');
-  await page().getByLabel('To', { exact: true }).fill('2026-01-01T01:24');
-  await shows('Runs', /^old.yamlcompleted[^a-z]*1:24:00/);
-  await hasRows(20);
-  await click('Older');
-  await hasRows(5);
-  expect(await button('Older').isDisabled()).toBe(true);
-  await expectSound('filters');
-});
+    await choose('Workflow', 'old.yaml');
+    await choose('Time', 'Last week');
+    await page().getByText('No run matches').waitFor();
+    await choose('Time', 'Between…');
+    await page().getByLabel('From').fill('2026-01-01T01:00');
+    await page().getByLabel('To', { exact: true }).fill('2026-01-01T01:24');
+    await shows('Runs', /^old.yamlcompleted[^a-z]*1:24:00/);
+    await hasRows(20);
+    await click('Older');
+    await hasRows(5);
+    expect(await button('Older').isDisabled()).toBe(true);
+    await expectSound('filters');
+  },
+);
 
-test('a schedule is added, fires, is paused and removed', async () => {
+test('a schedule is added, fires, is paused and removed', LONG, async () => {
   await click('Schedules');
   await textbox('Name').fill('<b>often');
   await textbox('When').fill('soon');

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { LONG } from '../../support/tags.js';
 import { useWorkbench } from '../../support/workbench.js';
 
 const {
@@ -136,33 +137,37 @@ test('the editor completes the keys of the mapping at hand, and their values', a
   expect(await downloaded('Download')).toBe(`${step}    onError: pause`);
 });
 
-test('a draft is written, run and inspected with the keyboard alone, and outlives the browser', async () => {
-  const { keyboard } = page();
-  const tabTo = async (target) => {
-    await target.waitFor();
-    for (let presses = 0; !(await target.evaluate((one) => one === document.activeElement)); presses++) {
-      expect(presses).toBeLessThan(40);
-      await keyboard.press('Tab');
-    }
-  };
-  await tabTo(button('New'));
-  await keyboard.press('Enter');
-  await tabTo(textbox('Input as JSON'));
-  await keyboard.press('ControlOrMeta+A');
-  await keyboard.type('{"name":"Keys"}');
-  await keyboard.press('Control+Enter');
-  await shows('Output of the run', 'Hello, Keys');
-  await tabTo(node('greet'));
-  await keyboard.press('Space');
-  await tabTo(textbox('Expression'));
-  await keyboard.type('$length(name)');
-  await shows('Value of the expression', '4');
+test(
+  'a draft is written, run and inspected with the keyboard alone, and outlives the browser',
+  LONG,
+  async () => {
+    const { keyboard } = page();
+    const tabTo = async (target) => {
+      await target.waitFor();
+      for (let presses = 0; !(await target.evaluate((one) => one === document.activeElement)); presses++) {
+        expect(presses).toBeLessThan(40);
+        await keyboard.press('Tab');
+      }
+    };
+    await tabTo(button('New'));
+    await keyboard.press('Enter');
+    await tabTo(textbox('Input as JSON'));
+    await keyboard.press('ControlOrMeta+A');
+    await keyboard.type('{"name":"Keys"}');
+    await keyboard.press('Control+Enter');
+    await shows('Output of the run', 'Hello, Keys');
+    await tabTo(node('greet'));
+    await keyboard.press('Space');
+    await tabTo(textbox('Expression'));
+    await keyboard.type('$length(name)');
+    await shows('Value of the expression', '4');
 
-  await extension.restartBrowser();
-  await open();
-  await choose('Workflow', 'draft.yaml');
-  await textbox('Input as JSON').getByText('Keys').waitFor();
-});
+    await extension.restartBrowser();
+    await open();
+    await choose('Workflow', 'draft.yaml');
+    await textbox('Input as JSON').getByText('Keys').waitFor();
+  },
+);
 
 const CLOSINGS = {
   deleted: deleteDrafts,
@@ -222,7 +227,7 @@ test('files are read as Windows saves them, and one that is ambiguous says why',
   await alerts('old.json:2: the text is not valid UTF-8');
 });
 
-test('a failed run opens on its error and its place, and shows markup as text', async () => {
+test('a failed run opens on its error and its place, and shows markup as text', LONG, async () => {
   const markup = '<img src=x onerror=alert(1)>';
   const yaml = `description: "${markup}"
 templateType: jsonata
@@ -243,7 +248,7 @@ steps:
   await page().getByRole('link', { name: 'forking another run' }).waitFor();
 });
 
-test('the graph follows a run as it goes, through its included file', async () => {
+test('the graph follows a run as it goes, through its included file', LONG, async () => {
   await runDraft(
     'live.yaml',
     `steps:
@@ -262,7 +267,7 @@ test('the graph follows a run as it goes, through its included file', async () =
   await expectSound('included');
 });
 
-test('the timeline has attempts, waits and compensations', async () => {
+test('the timeline has attempts, waits and compensations', LONG, async () => {
   await choose('Workflow', 'order-saga.yaml');
   await write(
     'Input as JSON',
@@ -346,23 +351,28 @@ test('a run that paused on an error shows the place in the template', async () =
   await shows('Error', /pause.yaml:3:\d+.*\^/s);
 });
 
-test('of outputs that are larger together than a message, only a little is drawn', async () => {
-  // The outputs differ throughout, since what is the same is stored once.
-  const steps = [...'abcdefg'].map((name) => ({
-    name,
-    template: `[1..5000].{ "n": $, "text": $pad("", 2000, $ & "${name}") }`,
-  }));
-  await runDraft('large.yaml', JSON.stringify({ templateType: 'jsonata', steps }));
-  await shows('Output of the run', '5,000 items');
-  expect(await page().locator('main *').count()).toBeLessThan(3000);
+test(
+  'of outputs that are larger together than a message, only a little is drawn',
+  LONG,
+  async () => {
+    // The outputs differ throughout, since what is the same is stored once.
+    const steps = [...'abcdefg'].map((name) => ({
+      name,
+      template: `[1..5000].{ "n": $, "text": $pad("", 2000, $ & "${name}") }`,
+    }));
+    await runDraft('large.yaml', JSON.stringify({ templateType: 'jsonata', steps }));
+    await shows('Output of the run', '5,000 items');
+    expect(await page().locator('main *').count()).toBeLessThan(3000);
 
-  page().setDefaultTimeout(60_000);
-  await click('Runs');
-  const history = await downloaded('Export');
-  expect(history.length).toBeGreaterThan(64 * 2 ** 20);
-  await extension.client.delete(JSON.parse(history).runs.at(-1).id);
-  await openFile('Import', 'large.json', history);
-  await page().getByText('Imported 1 run,').waitFor();
-  await region('Runs').getByRole('button', { name: 'large.yaml' }).click();
-  await shows('Output of the run', '5,000 items');
-}, 180_000);
+    page().setDefaultTimeout(60_000);
+    await click('Runs');
+    const history = await downloaded('Export');
+    expect(history.length).toBeGreaterThan(64 * 2 ** 20);
+    await extension.client.delete(JSON.parse(history).runs.at(-1).id);
+    await openFile('Import', 'large.json', history);
+    await page().getByText('Imported 1 run,').waitFor();
+    await region('Runs').getByRole('button', { name: 'large.yaml' }).click();
+    await shows('Output of the run', '5,000 items');
+  },
+  180_000,
+);

@@ -4,6 +4,7 @@ import { createRuntime } from '../../../../src/index.ts';
 import { correctedTick, nextCronTime } from '../../../../src/runtime/dispatch/ticks.ts';
 import { eventually } from '../../../support/eventually.js';
 import { newDatabase, newRuntime, register, spy } from '../../../support/runtime.js';
+import { LONG } from '../../../support/tags.js';
 
 const DAY = 86_400_000;
 const echo = () => register('steps: [{ name: a, identity: true }]');
@@ -24,6 +25,7 @@ async function inZone(timezoneId) {
 
 test.each([{ every: '1s' }, { cron: '*/2 * * * * *' }])(
   'a schedule of %j goes on once a fast clock is corrected',
+  LONG,
   async (timing) => {
     const runtime = newRuntime();
     await whileFast(async () => {

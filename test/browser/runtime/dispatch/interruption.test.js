@@ -6,6 +6,7 @@ import { cuttableDatabase } from '../../../support/cutting.js';
 import { eventually } from '../../../support/eventually.js';
 import { seeded } from '../../../support/property.js';
 import { rawRecords, register } from '../../../support/runtime.js';
+import { PROPERTY } from '../../../support/tags.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -65,43 +66,47 @@ const rules = fc
   .map(([limit, collecting]) => ({ key: '.key', ...limit, ...collecting }))
   .filter(({ limit, debounce, gather, onLimit }) => (limit || debounce || gather) && !(gather && onLimit));
 
-test('at whichever write starts are cut off, no input is lost or taken twice, and the limit holds', () =>
-  fc.assert(
-    fc.asyncProperty(
-      rules,
-      fc.array(fc.constantFrom('a', 'a', 'b'), { minLength: 3, maxLength: 5 }),
-      async (runs, keys) => {
-        const path = register({ runs, steps: [work] }, bindings);
-        const inputs = keys.map((key, n) => ({ key, n }));
-        const act = async (runtime) => {
-          for (const input of inputs) await runtime.start(path, input, { idempotencyKey: `${input.n}` });
-        };
-        await atEveryWrite(act, (all) => {
-          for (const key of new Set(keys)) {
-            const lane = all.filter(({ tags }) => tags.includes(key));
-            const [sent, taken] = [
-              inputs.filter((input) => input.key === key),
-              lane.flatMap(({ input }) => input),
-            ];
-            const keepsAll = runs.onLimit !== 'skip' && !runs.debounce;
-            expect(taken).toEqual(
-              keepsAll ? sent : sent.filter(({ n }) => taken.some((input) => input.n === n)),
-            );
-            if (runs.onLimit !== 'skip')
-              expect(lane.at(-1).output).toEqual(runs.gather ? lane.at(-1).input : sent.at(-1));
-            if (runs.onLimit !== 'replace')
-              expect(lane.filter(({ status }) => status !== 'completed')).toEqual([]);
-            const begun = lane.filter(({ startedAt }) => startedAt);
-            for (const { startedAt: time } of begun)
-              expect(
-                begun.filter(({ startedAt, endedAt }) => startedAt <= time && time < endedAt).length,
-              ).toBeLessThanOrEqual(runs.limit ?? Infinity);
-          }
-        });
-      },
+test(
+  'at whichever write starts are cut off, no input is lost or taken twice, and the limit holds',
+  PROPERTY,
+  () =>
+    fc.assert(
+      fc.asyncProperty(
+        rules,
+        fc.array(fc.constantFrom('a', 'a', 'b'), { minLength: 3, maxLength: 5 }),
+        async (runs, keys) => {
+          const path = register({ runs, steps: [work] }, bindings);
+          const inputs = keys.map((key, n) => ({ key, n }));
+          const act = async (runtime) => {
+            for (const input of inputs) await runtime.start(path, input, { idempotencyKey: `${input.n}` });
+          };
+          await atEveryWrite(act, (all) => {
+            for (const key of new Set(keys)) {
+              const lane = all.filter(({ tags }) => tags.includes(key));
+              const [sent, taken] = [
+                inputs.filter((input) => input.key === key),
+                lane.flatMap(({ input }) => input),
+              ];
+              const keepsAll = runs.onLimit !== 'skip' && !runs.debounce;
+              expect(taken).toEqual(
+                keepsAll ? sent : sent.filter(({ n }) => taken.some((input) => input.n === n)),
+              );
+              if (runs.onLimit !== 'skip')
+                expect(lane.at(-1).output).toEqual(runs.gather ? lane.at(-1).input : sent.at(-1));
+              if (runs.onLimit !== 'replace')
+                expect(lane.filter(({ status }) => status !== 'completed')).toEqual([]);
+              const begun = lane.filter(({ startedAt }) => startedAt);
+              for (const { startedAt: time } of begun)
+                expect(
+                  begun.filter(({ startedAt, endedAt }) => startedAt <= time && time < endedAt).length,
+                ).toBeLessThanOrEqual(runs.limit ?? Infinity);
+            }
+          });
+        },
+      ),
+      { ...seeded(10), endOnFailure: true },
     ),
-    { ...seeded(10), endOnFailure: true },
-  ));
+);
 
 const kid = (path, more, wait) => ({ name: 'kid', child: { path, wait }, ...more });
 const [working, failing, waiting, nested] = ['working', 'failing', 'waiting', 'nested'];

@@ -2,6 +2,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { createRuntime, LogLevel, logger } from '../../../../src/index.ts';
 import { stoppedAt } from '../../../support/cutting.js';
 import { delay, hang, newRuntime, register } from '../../../support/runtime.js';
+import { LONG } from '../../../support/tags.js';
 import { fingerprint, zoo } from '../../../support/zoo.js';
 
 logger.setLogLevel(LogLevel.ERROR);
@@ -113,17 +114,21 @@ describe('after a wait and a stop', () => {
     expect(error).toMatchObject({ code: 'NOT_STORABLE', path: 'each[0]/step/b' });
   });
 
-  test('what the host changed after its step had ended is stored when the run leaves memory', async () => {
-    const runtime = newRuntime();
-    const path = register(
-      `steps: [{ name: a, functionName: later }, ${WAIT}, { name: z, identity: true }]`,
-      bindings,
-    );
-    const { id } = await runtime.start(path, []);
-    await expect.poll(async () => (await runtime.events(id)).at(-1).type).toBe('value.changed');
-    await runtime.signal(id, 'go');
-    expect((await runtime.result(id)).output).toEqual(['late']);
-  });
+  test(
+    'what the host changed after its step had ended is stored when the run leaves memory',
+    LONG,
+    async () => {
+      const runtime = newRuntime();
+      const path = register(
+        `steps: [{ name: a, functionName: later }, ${WAIT}, { name: z, identity: true }]`,
+        bindings,
+      );
+      const { id } = await runtime.start(path, []);
+      await expect.poll(async () => (await runtime.events(id)).at(-1).type).toBe('value.changed');
+      await runtime.signal(id, 'go');
+      expect((await runtime.result(id)).output).toEqual(['late']);
+    },
+  );
 });
 
 describe('beside a step that has finished, one that was in flight makes its change once', () => {

@@ -5,6 +5,7 @@ import { wrapping } from '../../../../src/workflow/code-marks.ts';
 import { cuttableDatabase, stoppedAt } from '../../../support/cutting.js';
 import { Engine, failureOf } from '../../../support/engine.js';
 import { clockAhead, delay, hang, newRuntime, reaches, refusal, register } from '../../../support/runtime.js';
+import { LONG } from '../../../support/tags.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -60,7 +61,7 @@ describe('run.waitFor', () => {
     expect([output, steps[0].attempts, draft.mock.calls.length]).toEqual([[['a', 'b'], 1, 1], 1, 1]);
   });
 
-  test('what a function changed before it left memory is not changed twice', async () => {
+  test('what a function changed before it left memory is not changed twice', LONG, async () => {
     let entries = 0;
     const ask = async (input, { run, context, outputs }) => {
       entries++;

@@ -7,6 +7,7 @@ import { Engine } from '../../../support/engine.js';
 import { seeded } from '../../../support/property.js';
 import { host, longLoops, withoutSignals, workflows } from '../../../support/random-workflows.js';
 import { register } from '../../../support/runtime.js';
+import { LONG, PROPERTY } from '../../../support/tags.js';
 import { zoo } from '../../../support/zoo.js';
 
 // Each test opens hundreds of databases, which takes a busy machine over a minute.
@@ -68,7 +69,7 @@ async function cutAt(write, path) {
   };
 }
 
-async function check(arbitrary, compare, runs, mostCuts = Infinity) {
+async function check(arbitrary, compare, settings, mostCuts = Infinity) {
   let cuts = 0;
   const property = fc.asyncProperty(arbitrary, async (workflow) => {
     const path = register(workflow);
@@ -84,51 +85,56 @@ async function check(arbitrary, compare, runs, mostCuts = Infinity) {
     for (const cut of await Promise.all(chosen.map((write) => cutAt(write, path))))
       await compare(cut, expected, whole.effects, engine);
   });
-  await fc.assert(property, { ...seeded(runs), endOnFailure: true });
-  expect(cuts).toBeGreaterThan(runs * 4);
+  await fc.assert(property, { ...settings, endOnFailure: true });
+  expect(cuts).toBeGreaterThan(settings.numRuns * 4);
 }
 
-test('a run that is cut off at any write ends as the engine does, and repeats only what was in flight', () =>
-  check(
-    workflows('in order'),
-    async ({ runtime, run, stored, before, after }, expected, effects, engine) => {
-      expect(essence(expected)).toEqual(essence(engine));
-      expect(essence(run)).toEqual(essence(engine));
-      expect(texts(effects).sort()).toEqual(texts(engine.effects).sort());
-      expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(effects)));
-      // Each stored end of an attempt stands for an effect that must not come again.
-      const left = effects.map(({ key }) => key);
-      const reachedHost = new Set(
-        stored
-          .filter(({ type, payload }) => type === 'step.started' && !payload.isElse)
-          .map(({ payload }) => payload.path),
-      );
-      const caught = new Set();
-      for (const { type, payload } of stored) {
-        const isEnd =
-          ['step.completed', 'step.failed', 'step.retrying', 'step.caught', 'step.settled'].includes(type) &&
-          reachedHost.has(payload.path);
-        const key = isEnd && [keyOf(payload.path), payload.call].filter(Boolean).join(' ');
-        // The attempt of a step that was caught had ended before.
-        const isCaught = caught.has(payload.path) && type !== 'step.caught';
-        if (type === 'step.caught') caught.add(payload.path);
-        if (left.includes(key) && !isCaught) left.splice(left.indexOf(key), 1);
-      }
-      expect(after.map(({ key }) => key).sort()).toEqual(left.sort());
-      const pathsOf = (isWanted) => run.steps.filter(isWanted).map(({ path }) => path);
-      const undone = pathsOf(({ path }) => path.endsWith('!undo')).map((path) =>
-        path.slice(0, -'!undo'.length),
-      );
-      const events = await runtime.events(run.id);
-      const finished = events
-        .filter(({ type }) => type === 'step.completed')
-        .map(({ payload }) => payload.path);
-      expect(undone).toEqual(finished.filter((path) => undone.includes(path)).reverse());
-    },
-    30,
-  ));
+test(
+  'a run that is cut off at any write ends as the engine does, and repeats only what was in flight',
+  PROPERTY,
+  () =>
+    check(
+      workflows('in order'),
+      async ({ runtime, run, stored, before, after }, expected, effects, engine) => {
+        expect(essence(expected)).toEqual(essence(engine));
+        expect(essence(run)).toEqual(essence(engine));
+        expect(texts(effects).sort()).toEqual(texts(engine.effects).sort());
+        expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(effects)));
+        // Each stored end of an attempt stands for an effect that must not come again.
+        const left = effects.map(({ key }) => key);
+        const reachedHost = new Set(
+          stored
+            .filter(({ type, payload }) => type === 'step.started' && !payload.isElse)
+            .map(({ payload }) => payload.path),
+        );
+        const caught = new Set();
+        for (const { type, payload } of stored) {
+          const isEnd =
+            ['step.completed', 'step.failed', 'step.retrying', 'step.caught', 'step.settled'].includes(
+              type,
+            ) && reachedHost.has(payload.path);
+          const key = isEnd && [keyOf(payload.path), payload.call].filter(Boolean).join(' ');
+          // The attempt of a step that was caught had ended before.
+          const isCaught = caught.has(payload.path) && type !== 'step.caught';
+          if (type === 'step.caught') caught.add(payload.path);
+          if (left.includes(key) && !isCaught) left.splice(left.indexOf(key), 1);
+        }
+        expect(after.map(({ key }) => key).sort()).toEqual(left.sort());
+        const pathsOf = (isWanted) => run.steps.filter(isWanted).map(({ path }) => path);
+        const undone = pathsOf(({ path }) => path.endsWith('!undo')).map((path) =>
+          path.slice(0, -'!undo'.length),
+        );
+        const events = await runtime.events(run.id);
+        const finished = events
+          .filter(({ type }) => type === 'step.completed')
+          .map(({ payload }) => payload.path);
+        expect(undone).toEqual(finished.filter((path) => undone.includes(path)).reverse());
+      },
+      seeded(30, 4),
+    ),
+);
 
-test('where a failure races with other steps, whatever finished is still undone', () =>
+test('where a failure races with other steps, whatever finished is still undone', PROPERTY, () =>
   check(
     workflows('anywhere'),
     ({ run, before, after }, expected) => {
@@ -140,16 +146,17 @@ test('where a failure races with other steps, whatever finished is still undone'
       const open = [...keys].filter((key) => undoable.has(key) && !keys.has(`${key}!undo`));
       expect(open).toEqual([]);
     },
-    25,
-  ));
+    seeded(25, 3),
+  ),
+);
 
-test('a long loop that goes on from a snapshot ends as the engine does', async () => {
+test('a long loop that goes on from a snapshot ends as the engine does', LONG, async () => {
   let fromSnapshots = 0;
   const compare = ({ run, snapshots, before, after }, _expected, _effects, engine) => {
     fromSnapshots += snapshots.length;
     expect(essence(run)).toEqual(essence(engine));
     expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(engine.effects)));
   };
-  await check(longLoops(80), compare, 4, 6);
+  await check(longLoops(80), compare, seeded(4), 6);
   expect(fromSnapshots).toBeGreaterThan(3);
 });

@@ -3,6 +3,7 @@ import { createRuntime, LogLevel, logger } from '../../../../src/index.ts';
 import { cuttableDatabase } from '../../../support/cutting.js';
 import { eventually } from '../../../support/eventually.js';
 import { delay, hang, register } from '../../../support/runtime.js';
+import { LONG } from '../../../support/tags.js';
 
 logger.setLogLevel(LogLevel.ERROR);
 
@@ -58,23 +59,27 @@ test('a group that gets further at each stop is no suspect', async () => {
   expect([runs[0].error, stops]).toEqual([undefined, 12]);
 });
 
-test('a suspect whose step takes long holds the next one up only for a while, and is not blamed for it', async () => {
-  const call = vi.fn(hang);
-  const path = register('steps: [{ name: a, functionName: call }]', { call });
-  let line = cuttableDatabase();
-  let runtime = createRuntime({ database: line.name });
-  await Promise.all([runtime.start(path), runtime.start(path)]);
-  for (const calls of [2, 4]) {
-    await eventually(() => expect(call).toHaveBeenCalledTimes(calls));
-    const next = cuttableDatabase();
-    line.cut();
-    await line.remains(next.name);
-    line = next;
-    runtime = createRuntime({ database: line.name });
-  }
-  await expect.poll(() => call.mock.calls.length).toBe(6);
-  const lastTypes = await Promise.all(
-    call.mock.calls.slice(4).map(async ([, { run }]) => (await runtime.events(run.id)).at(-1).type),
-  );
-  expect(lastTypes).toEqual(['run.cleared', 'run.interrupted']);
-});
+test(
+  'a suspect whose step takes long holds the next one up only for a while, and is not blamed for it',
+  LONG,
+  async () => {
+    const call = vi.fn(hang);
+    const path = register('steps: [{ name: a, functionName: call }]', { call });
+    let line = cuttableDatabase();
+    let runtime = createRuntime({ database: line.name });
+    await Promise.all([runtime.start(path), runtime.start(path)]);
+    for (const calls of [2, 4]) {
+      await eventually(() => expect(call).toHaveBeenCalledTimes(calls));
+      const next = cuttableDatabase();
+      line.cut();
+      await line.remains(next.name);
+      line = next;
+      runtime = createRuntime({ database: line.name });
+    }
+    await expect.poll(() => call.mock.calls.length).toBe(6);
+    const lastTypes = await Promise.all(
+      call.mock.calls.slice(4).map(async ([, { run }]) => (await runtime.events(run.id)).at(-1).type),
+    );
+    expect(lastTypes).toEqual(['run.cleared', 'run.interrupted']);
+  },
+);

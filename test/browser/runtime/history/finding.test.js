@@ -7,11 +7,12 @@ import { stoppedAt } from '../../../support/cutting.js';
 import { eventually } from '../../../support/eventually.js';
 import { seeded } from '../../../support/property.js';
 import { newDatabase, newRuntime, reaches, refusal, register, spy } from '../../../support/runtime.js';
+import { PROPERTY } from '../../../support/tags.js';
 
 const gate = { name: 'gate', waitFor: { signal: 'go' } };
 const echo = () => register({ steps: [{ name: 'echo', template: '^ === "fail" ? $.doThrow("no") : ^' }] });
 
-test('any filters together give what filtering the whole list does, page by page', async () => {
+test('any filters together give what filtering the whole list does, page by page', PROPERTY, async () => {
   const runtime = newRuntime();
   const parts = partsOf(runtime);
   const paths = [echo(), echo()];

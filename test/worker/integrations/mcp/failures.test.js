@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { freePort } from '../../../../scripts/lib/serve-fetch.mjs';
 import { useExtension } from '../../../support/extension.js';
 import { calling, useTracker } from '../../../support/mcp-servers.js';
+import { LONG } from '../../../support/tags.js';
 
 const [modern, other] = await Promise.all([useTracker(2026), useTracker(2025)]);
 const down = `http://127.0.0.1:${await freePort()}/mcp`;
@@ -142,7 +143,7 @@ describe('mistakes are refused by name', () => {
 });
 
 describe('lists', () => {
-  test('a server that is down, and one that is slow, hide no other', async () => {
+  test('a server that is down, and one that is slow, hide no other', LONG, async () => {
     other.intercept = () => new Promise(() => {});
     await inspect({ down: { url: down }, slow: { url: other.url } });
     expect(Object.keys(await call('mcp', 'listToolsets'))).toEqual(['one']);

@@ -4,6 +4,7 @@ import { useAuthorizationServer } from '../../../support/authorization-server.js
 import { eventually } from '../../../support/eventually.js';
 import { useExtension } from '../../../support/extension.js';
 import { calling, useTracker } from '../../../support/mcp-servers.js';
+import { LONG } from '../../../support/tags.js';
 
 const [modern, old, issuer] = await Promise.all([
   useTracker(2026),
@@ -163,7 +164,7 @@ test('each credential is kept in its place', async () => {
   expect(JSON.stringify(old.requests)).not.toContain([...issuer.accessTokens.keys()][0]);
 });
 
-test('a stop needs no refresh, and a restart of the browser no consent', async () => {
+test('a stop needs no refresh, and a restart of the browser no consent', LONG, async () => {
   await signIn();
   const before = modern.requests.length;
   await extension.stopWorker();
@@ -213,7 +214,7 @@ test('calls share one window, and wait if it is closed', async () => {
   expect(issuer.consents).toHaveLength(1);
 });
 
-test('after a refused refresh the step waits for a sign-in, also across a stop', async () => {
+test('after a refused refresh the step waits for a sign-in, also across a stop', LONG, async () => {
   await signIn();
   issuer.accessTokens.clear();
   issuer.refreshTokens.clear();
@@ -233,7 +234,7 @@ test.each([
     'gives no tokens',
     ({ url }) => (url.endsWith('/token') ? new Response('busy', { status: 503 }) : undefined),
   ],
-])('the refresh token outlasts an authorization server that %s', async (_how, intercept) => {
+])('the refresh token outlasts an authorization server that %s', LONG, async (_how, intercept) => {
   await signIn();
   issuer.accessTokens.clear();
   issuer.intercept = intercept;
@@ -248,6 +249,7 @@ test.each([
 
 test.each(['tools/list', 'tools/call'])(
   'a stop during consent for %s neither pauses nor loses the run',
+  LONG,
   async (method) => {
     modern.intercept = (request, message) =>
       message && message.method !== method ? undefined : issuer.guard(request);

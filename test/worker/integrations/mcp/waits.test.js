@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { useExtension } from '../../../support/extension.js';
 import { calling, useTracker } from '../../../support/mcp-servers.js';
+import { LONG } from '../../../support/tags.js';
 
 const [modern, old] = await Promise.all([useTracker(2026), useTracker(2025)]);
 const servers = {
@@ -242,7 +243,7 @@ describe('a call that is cut off', () => {
     ['timed.yaml', false],
     ['timed.yaml', true],
     ['timed-by-default.yaml', true],
-  ])('its pause may outlast the timeout of %s, with a stop: %s', async (workflow, stops) => {
+  ])('its pause may outlast the timeout of %s, with a stop: %s', LONG, async (workflow, stops) => {
     const id = await cutOff(workflow);
     await until(id, PAUSED);
     await sleep(4000);
@@ -251,7 +252,7 @@ describe('a call that is cut off', () => {
     expect((await call('result', id)).output).toEqual({ title: 'slow' });
   });
 
-  test('after that pause the timeout holds again', async () => {
+  test('after that pause the timeout holds again', LONG, async () => {
     const id = await cutOff('timed.yaml');
     await until(id, PAUSED);
     modern.hold('slow');

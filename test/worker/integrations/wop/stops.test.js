@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { told } from '../../../../scripts/wop/client.mjs';
+import { LONG } from '../../../support/tags.js';
 import { useWop } from '../../../support/wop.js';
 import { definition, node, write } from '../../../support/wop-definitions.js';
 
@@ -97,7 +98,7 @@ test("a child waits across stops, and is answered by its parent's key", async ()
   expect((await wop.events(id)).at(-2).payload.outputs.childRunId).toBe(child);
 });
 
-test('a run that is stopped again and again tells of each node once', async () => {
+test('a run that is stopped again and again tells of each node once', LONG, async () => {
   const calm = await wop.events((await wop.run('long')).runId);
   const id = await wop.start('long');
   let seen = [];
@@ -113,7 +114,7 @@ test('a run that is stopped again and again tells of each node once', async () =
   expect(stops).toBeGreaterThan(1);
 });
 
-test('a stream without news has comments, and a poll ends at its timeout', async () => {
+test('a stream without news has comments, and a poll ends at its timeout', LONG, async () => {
   const id = await wop.start('gated');
   await waitAt(id, 'first');
   const { body } = await wop.get(`/v1/runs/${id}/events/poll?lastSequence=99&timeout=1`);
@@ -123,7 +124,7 @@ test('a stream without news has comments, and a poll ends at its timeout', async
   expect([comments, last.event]).toEqual([1, 'interrupt.requested']);
 });
 
-test('the request that starts a run keeps the worker alive after it is answered', async () => {
+test('the request that starts a run keeps the worker alive after it is answered', LONG, async () => {
   await stopWorker();
   const id = await wop.start('slow');
   await new Promise((resolve) => setTimeout(resolve, 2500));
