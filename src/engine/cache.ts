@@ -37,13 +37,14 @@ function flatten(options: WorkflowOptions): unknown[] {
 /** Compiles the workflows of a registry on first use, and again only when a file or module that one looked for has changed. */
 export class WorkflowCache {
   readonly registry: Registry;
-  readonly clock: Clock;
   private readonly byPath = new Map<string, Entry[]>();
   private readonly byText = new Map<string, Entry[]>();
 
-  constructor(source: Registry, clock: Clock) {
+  constructor(
+    source: Registry,
+    readonly clock: Clock,
+  ) {
     this.registry = source;
-    this.clock = clock;
   }
 
   async compileRegistered(path: string, options: WorkflowOptions): Promise<TracedWorkflow> {

@@ -34,17 +34,15 @@ function abort(transaction: { abort(): void }): boolean {
 
 /** A connection that is opened when it is needed, and again whenever the browser or an upgrade has closed it. */
 export class Database {
-  readonly platform: Platform;
-  private readonly options: DatabaseOptions;
   private readonly lossListeners = new Set<() => void>();
   private repairing: Promise<void> | undefined;
   private connection: Promise<IDBDatabase> | undefined;
   private isClosed = false;
 
-  constructor(options: DatabaseOptions, platform: Platform) {
-    this.platform = platform;
-    this.options = options;
-  }
+  constructor(
+    private readonly options: DatabaseOptions,
+    readonly platform: Platform,
+  ) {}
 
   get name(): string {
     return this.options.name;

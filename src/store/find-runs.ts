@@ -22,11 +22,12 @@ type KeySource = Pick<Source<IDBValidKey, unknown, unknown>, 'openKeyCursor'>;
 class IdCursor {
   private cursor: Cursor<IDBValidKey, undefined> | null = null;
   private from = '';
-  private readonly source: KeySource;
   private readonly prefix: string[];
 
-  constructor(source: KeySource, ...prefix: string[]) {
-    this.source = source;
+  constructor(
+    private readonly source: KeySource,
+    ...prefix: string[]
+  ) {
     this.prefix = prefix;
   }
 

@@ -19,19 +19,16 @@ const MOST_IN_SWEEP = 500;
 
 /** Removes the finished runs that are too old or too many, oldest first. Each caller's are counted apart. */
 export class Retention {
-  private readonly database: Database;
-  private readonly policy: RetentionPolicy;
   /** Neither the application nor any caller has more finished runs than this, as far as this runtime knows. */
   private count = 0;
   private sweepAt = 0;
   private sweeping: Promise<void> | undefined;
-  private readonly onRemoved: (removed: Removed[]) => void;
 
-  constructor(database: Database, policy: RetentionPolicy, onRemoved: (removed: Removed[]) => void) {
-    this.onRemoved = onRemoved;
-    this.database = database;
-    this.policy = policy;
-  }
+  constructor(
+    private readonly database: Database,
+    private readonly policy: RetentionPolicy,
+    private readonly onRemoved: (removed: Removed[]) => void,
+  ) {}
 
   /** Resolves when no sweep is under way. */
   get settled(): Promise<void> | undefined {

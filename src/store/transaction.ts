@@ -40,13 +40,10 @@ async function positionOf<Key, Value>(request: IDBRequest): Promise<Cursor<Key, 
 
 /** A store or an index, to read from. `Key` is what it is searched by, and `Id` the key of its records. */
 export class Source<Key, Id, Value, Raw extends IDBObjectStore | IDBIndex = IDBObjectStore | IDBIndex> {
-  readonly raw: Raw;
-  protected readonly platform: Platform;
-
-  constructor(raw: Raw, platform: Platform) {
-    this.raw = raw;
-    this.platform = platform;
-  }
+  constructor(
+    readonly raw: Raw,
+    protected readonly platform: Platform,
+  ) {}
 
   get(query: Key | KeyRange): Promise<Value | undefined> {
     return answerOf(this.raw.get(this.toNative(query))).then(expectDecoded);

@@ -116,13 +116,10 @@ async function writeIfStillStored(transaction: Writing, commits: Commit[]) {
 
 /** Writes commits in order. Those that arrive while a transaction is under way share the next one. */
 export class Writer {
-  private readonly database: Database;
   private readonly queue: Waiting[] = [];
   private isWriting = false;
 
-  constructor(database: Database) {
-    this.database = database;
-  }
+  constructor(private readonly database: Database) {}
 
   /** Resolves to false if the commit claims a key that is taken. */
   write(commit: Commit): Promise<boolean> {

@@ -23,11 +23,8 @@ export interface Usage {
 
 /** Holds one evaluation to its limits. A short evaluation never reads the clock. */
 export class Budget {
-  readonly limits: Limits;
-  readonly watcher: Watcher | undefined;
   /** The limit that was hit. It is thrown again at every later check, so that nothing can swallow it. */
   failure: TemplateError | undefined = undefined;
-  private readonly usage: Usage | undefined;
   private interval = CHECK_INTERVAL;
   private fuel = CHECK_INTERVAL;
   private shouldPause = false;
@@ -36,11 +33,11 @@ export class Budget {
   private checkedInTurn = -1;
   private rangeItems = 0;
 
-  constructor(limits: Limits, usage?: Usage, watcher?: Watcher) {
-    this.watcher = watcher;
-    this.limits = limits;
-    this.usage = usage;
-  }
+  constructor(
+    readonly limits: Limits,
+    private readonly usage?: Usage,
+    readonly watcher?: Watcher,
+  ) {}
 
   spend(work: number): void {
     this.fuel -= work;

@@ -22,12 +22,9 @@ export const notStorable = (message: string) =>
 
 /** What was in the way, while the path to it is gathered. */
 class Obstacle {
-  readonly what: string;
   readonly path: unknown[] = [];
 
-  constructor(what: string) {
-    this.what = what;
-  }
+  constructor(readonly what: string) {}
 
   toError(subject: string): WakeflowError {
     const keys = this.path.reverse().slice(0, LONGEST_PATH);
@@ -48,12 +45,9 @@ export interface Storage {
  * converted; then only what leads there is copied.
  */
 export class Converter {
-  private readonly history: Storage | undefined;
   private readonly results = new Map<object, unknown>();
 
-  constructor(history?: Storage) {
-    this.history = history;
-  }
+  constructor(private readonly history?: Storage) {}
 
   /** `subject` names the value in a refusal: "The input". */
   convert(value: unknown, subject: string | (() => string)): unknown {

@@ -16,15 +16,13 @@ const ALARM_UPDATE_MS = 1000;
  * `cancel`, is sent to its run. A `place` in the queue of a `runs.limit` lets its run begin, if there is room.
  */
 export class AttachmentProcessor {
-  private readonly dependencies: Dependencies;
-  private readonly cache: RunCache;
   private readonly underWay = new Set<string>();
   private readonly turns = new Slots(MOST_AT_ONCE);
 
-  constructor(dependencies: Dependencies, cache: RunCache) {
-    this.dependencies = dependencies;
-    this.cache = cache;
-  }
+  constructor(
+    private readonly dependencies: Dependencies,
+    private readonly cache: RunCache,
+  ) {}
 
   /** Never rejects. What fails stays stored, and is found again. */
   async process(id: Attachment['id']): Promise<void> {

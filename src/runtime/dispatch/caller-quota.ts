@@ -6,13 +6,10 @@ import type { Dependencies } from './dependencies.js';
 
 /** Enforces `limits.runs` for each outside caller. Those that only a pattern lets in count as one, `POOL`. */
 export class CallerQuota {
-  private readonly dependencies: Dependencies;
   private readonly unfinished = new Map<string, Promise<Set<string>>>();
   private readonly releases = new Map<string, () => void>();
 
-  constructor(dependencies: Dependencies) {
-    this.dependencies = dependencies;
-  }
+  constructor(private readonly dependencies: Dependencies) {}
 
   /** Counts a new run until it ends or is released. Gives the refusal if the caller has too many. */
   async reserve(caller: string, id: string, limit: number): Promise<Refusal | undefined> {

@@ -17,13 +17,10 @@ function readClock(platform: Platform) {
 
 /** Plans the schedules anew after the clock has been put back, or the system's zone has changed. */
 export class ClockWatch {
-  private readonly database: Database;
   /** Missing at first: anything may have happened while the worker was stopped. */
   private seen: ReturnType<typeof readClock> | undefined;
 
-  constructor(database: Database) {
-    this.database = database;
-  }
+  constructor(private readonly database: Database) {}
 
   hasChanged(): boolean {
     if (!this.seen) return true;

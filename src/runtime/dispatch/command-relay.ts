@@ -14,7 +14,6 @@ const ASK_AGAIN_MS = 200;
 export class CommandRelay {
   private readonly clock: Clock;
   private readonly channel: Channel;
-  private readonly closed: AbortSignal;
   private readonly asking = new Map<string, (refusal?: Refusal) => void>();
   private readonly applying = new Set<string>();
 
@@ -22,12 +21,11 @@ export class CommandRelay {
   constructor(
     platform: Platform,
     database: string,
-    closed: AbortSignal,
+    private readonly closed: AbortSignal,
     applyCommand: (runId: string, command: Command) => Promise<void> | undefined,
   ) {
     this.clock = platform;
     this.channel = platform.openChannel(`wakeflow/${database}/commands`);
-    this.closed = closed;
     closed.addEventListener('abort', () => this.channel.close());
     this.channel.onmessage = ({ data }: MessageEvent<Message>) => {
       if ('answers' in data)

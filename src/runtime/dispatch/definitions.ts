@@ -15,18 +15,17 @@ export interface Definition {
 
 /** Converts between a compiled workflow and its stored files, with which a run goes on after an update. */
 export class Definitions {
-  readonly options: WorkflowOptions;
   readonly registry: Registry;
-  private readonly workflows: WorkflowCache;
   private readonly stored = new WeakMap<TracedWorkflow, Definition>();
   /** Earlier definitions by hash, as compiled with the modules of `compiledAt`. */
   private readonly former = new Map<string, Promise<TracedWorkflow>>();
   private compiledAt = -1;
 
-  constructor(workflows: WorkflowCache, options: WorkflowOptions) {
-    this.workflows = workflows;
+  constructor(
+    private readonly workflows: WorkflowCache,
+    readonly options: WorkflowOptions,
+  ) {
     this.registry = workflows.registry;
-    this.options = options;
   }
 
   /** The workflow that is registered at this path. */

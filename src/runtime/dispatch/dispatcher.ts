@@ -19,8 +19,6 @@ const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority
 
 /** Finds in the database what is due, starts it, and sees to it that the worker is woken for the rest. */
 export class Dispatcher {
-  private readonly dependencies: Dependencies;
-  private readonly cache: RunCache;
   private readonly clockWatch: ClockWatch;
   private readonly attachments: AttachmentProcessor;
   private timer: { at: number; cancel(): void } | undefined;
@@ -28,9 +26,10 @@ export class Dispatcher {
   private hasQueuedPoll = false;
   private hasWarned = false;
 
-  constructor(dependencies: Dependencies, cache: RunCache) {
-    this.dependencies = dependencies;
-    this.cache = cache;
+  constructor(
+    private readonly dependencies: Dependencies,
+    private readonly cache: RunCache,
+  ) {
     this.clockWatch = new ClockWatch(dependencies.database);
     this.attachments = new AttachmentProcessor(dependencies, cache);
     dependencies.closed.addEventListener('abort', () => this.timer?.cancel());

@@ -33,8 +33,6 @@ interface PendingLoad {
 
 /** The runs that this runtime has in memory. It locks and loads them, and routes commands such as `cancel` to them. */
 export class RunCache {
-  private readonly dependencies: Dependencies;
-  private readonly onEvicted: OnEvicted;
   private readonly children: ChildHost;
   private readonly relay: CommandRelay;
   private readonly executions = new Map<string, Execution>();
@@ -43,7 +41,11 @@ export class RunCache {
   private isClosing = false;
   private readonly loading = new Slots(MOST_LOADING);
 
-  constructor(dependencies: Dependencies, onEvicted: OnEvicted, startChild: ChildHost['start']) {
+  constructor(
+    private readonly dependencies: Dependencies,
+    private readonly onEvicted: OnEvicted,
+    startChild: ChildHost['start'],
+  ) {
     const { platform, database, closed } = dependencies;
     this.children = {
       database,
@@ -51,8 +53,6 @@ export class RunCache {
       cancel: (id, options) =>
         this.sendIfUnfinished(id, { kind: 'cancel', id: platform.randomUUID(), ...options }),
     };
-    this.dependencies = dependencies;
-    this.onEvicted = onEvicted;
     this.relay = new CommandRelay(platform, database.name, closed, (id, command) => {
       const execution = this.executions.get(id);
       return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;

@@ -47,15 +47,14 @@ function toAnswer({ run }: Submission): Run {
 
 /** Makes new runs, stores them, and hands them over to be executed. */
 export class RunStarter {
-  private readonly dependencies: Dependencies;
-  private readonly cache: RunCache;
   private readonly quota: CallerQuota;
   /** By caller and workflow: the latest start that is being prepared. */
   private readonly preparing = new Map<string, Promise<unknown>>();
 
-  constructor(dependencies: Dependencies, cache: RunCache) {
-    this.dependencies = dependencies;
-    this.cache = cache;
+  constructor(
+    private readonly dependencies: Dependencies,
+    private readonly cache: RunCache,
+  ) {
     this.quota = new CallerQuota(dependencies);
   }
 

@@ -17,10 +17,6 @@ type Listen<Value> = (end: (value: Value) => void) => () => void;
  * which counts against `concurrency` and keeps the worker alive.
  */
 export class Activity {
-  private readonly lifecycle: Lifecycle;
-  private readonly log: RunLog;
-  private readonly slots: Slots;
-  private readonly onIdle: () => void;
   private readonly waits = new Set<Wait>();
   private busyCount = 0;
   private releaseSlot: Release = () => {};
@@ -28,12 +24,12 @@ export class Activity {
   private waking = { ready: Promise.resolve(), resolve() {} };
   private cancelIdleCheck: Cancel | undefined;
 
-  constructor(log: RunLog, lifecycle: Lifecycle, slots: Slots, onIdle: () => void) {
-    this.log = log;
-    this.slots = slots;
-    this.onIdle = onIdle;
-    this.lifecycle = lifecycle;
-  }
+  constructor(
+    private readonly log: RunLog,
+    private readonly lifecycle: Lifecycle,
+    private readonly slots: Slots,
+    private readonly onIdle: () => void,
+  ) {}
 
   get nextDeadline(): number {
     let earliest = Infinity;

@@ -45,13 +45,10 @@ function storedForm(ending: CallEnding, subject: string): Dictionary {
  * function has changed in place so far: after a stop it is called from the top, and makes those changes again.
  */
 export class CallRecorder implements CallJournal {
-  private readonly log: RunLog;
-  private readonly replay: ReplayIndex;
-
-  constructor(log: RunLog, replay: ReplayIndex) {
-    this.log = log;
-    this.replay = replay;
-  }
+  constructor(
+    private readonly log: RunLog,
+    private readonly replay: ReplayIndex,
+  ) {}
 
   recall({ path, attempt }: StepFrame, call: string): SettledCall | undefined {
     const entry = this.replay.calls.get(path.text)?.settled.get(call);

@@ -43,15 +43,13 @@ interface Parent {
 
 /** Runs the `child` steps of one run. Until a step ends, a stored link lets it find its child again after a stop. */
 export class Children {
-  private readonly parent: Parent;
-  private readonly host: ChildHost;
   private readonly linkedPaths = new Set<string>();
   private readonly listeners = new Map<string, Set<() => void>>();
 
-  constructor(parent: Parent, host: ChildHost) {
-    this.parent = parent;
-    this.host = host;
-  }
+  constructor(
+    private readonly parent: Parent,
+    private readonly host: ChildHost,
+  ) {}
 
   async run(body: BodyOf<'child'>, input: unknown, frame: StepFrame): Promise<unknown> {
     const { cancellation } = frame;

@@ -18,10 +18,7 @@ const MOST_COMMANDS = 200;
 export class Compaction {
   /** What a replay needs, and all events since the last snapshot. */
   entries: Entry[];
-  /** By the path of its workflow: each `$context`, as an object or still in stored form. */
-  readonly contexts: Map<string, unknown>;
   readonly commands: Set<string>;
-  private readonly writer: EventWriter;
   private readonly ended = new Set<string>();
   private loops = new Map<string, Entry>();
   private lastSequence: number;
@@ -29,10 +26,14 @@ export class Compaction {
   private spent = 0;
   private readonly firstSequence: number;
 
-  constructor(writer: EventWriter, entries: Entry[], contexts: Map<string, unknown>, snapshot?: Snapshot) {
-    this.writer = writer;
+  constructor(
+    private readonly writer: EventWriter,
+    entries: Entry[],
+    /** By the path of its workflow: each `$context`, as an object or still in stored form. */
+    readonly contexts: Map<string, unknown>,
+    snapshot?: Snapshot,
+  ) {
     this.entries = [];
-    this.contexts = contexts;
     this.commands = new Set(snapshot?.commands);
     this.firstSequence = snapshot?.last ?? 0;
     this.lastSequence = this.firstSequence;

@@ -13,12 +13,9 @@ const LONGEST_ISOLATION_MS = 10_000;
  */
 export class CrashIsolation {
   private readonly turns = new Slots(1);
-  private readonly clock: Clock;
   private waiting = 0;
 
-  constructor(clock: Clock) {
-    this.clock = clock;
-  }
+  constructor(private readonly clock: Clock) {}
 
   /**
    * Resolves when it is the run's turn, or it is aborted, to the function that ends the turn. If the turn is cut short

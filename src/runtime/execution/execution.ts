@@ -59,7 +59,6 @@ interface ExecutionOptions {
 
 /** A run that this runtime holds in memory, from its loading until it ends or has waited for a while. */
 export class Execution {
-  readonly log: RunLog;
   readonly replay: ReplayIndex;
   readonly activity: Activity;
   readonly mailbox: Mailbox;
@@ -68,8 +67,6 @@ export class Execution {
   /** Resolves when the run has left memory. */
   readonly closed: Promise<void>;
   readonly lifecycle = new Lifecycle();
-  private readonly workflow: CompiledWorkflow | RunError;
-  readonly options: ExecutionOptions;
   private readonly cancellation = new CancellationScope();
   private readonly cancellings: Entry[];
   private recorder: Recorder | undefined;
@@ -82,10 +79,11 @@ export class Execution {
   private endIsolation: Release | undefined;
 
   /** `workflow` is an error if the run's definition cannot be compiled. */
-  constructor(log: RunLog, workflow: CompiledWorkflow | RunError, options: ExecutionOptions) {
-    this.log = log;
-    this.workflow = workflow;
-    this.options = options;
+  constructor(
+    readonly log: RunLog,
+    private readonly workflow: CompiledWorkflow | RunError,
+    readonly options: ExecutionOptions,
+  ) {
     this.replay = new ReplayIndex(log.loaded);
     this.cancellings = log.loaded.filter(({ type }) => type === 'run.cancelling');
     this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());

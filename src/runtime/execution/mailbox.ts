@@ -67,8 +67,6 @@ function findMatch<Request extends SignalRequest>(signal: Signal, requests: Requ
 
 /** Matches a run's signals with its waits. It knows those from the events, so it can answer before any step is replayed. */
 export class Mailbox {
-  private readonly log: RunLog;
-  private readonly declared: Needs['signals'];
   private readonly open = new Map<string, Wait>();
   /** By path: the keys of the waits of a function that has not ended. */
   private readonly calls = new Map<string, Set<string>>();
@@ -85,9 +83,10 @@ export class Mailbox {
   private readonly taken = new Map<string, Pick<Signal, 'signal' | 'payload'> & { attempt?: number }>();
   private readonly receivers = new Map<string, (payload: unknown) => void>();
 
-  constructor(log: RunLog, declared: Needs['signals']) {
-    this.log = log;
-    this.declared = declared;
+  constructor(
+    private readonly log: RunLog,
+    private readonly declared: Needs['signals'],
+  ) {
     if (declared.length > 0) for (const entry of log.loaded) this.observe(entry);
   }
 

@@ -45,14 +45,12 @@ function toStepError({ error, cause, caught = cause }: Dictionary): StepExecutio
 export class Recorder implements Journal {
   readonly values: RunValues;
   readonly calls: CallRecorder;
-  private readonly log: RunLog;
-  private readonly logging: LogSettings;
-  private readonly replay: ReplayIndex;
 
-  constructor(log: RunLog, replay: ReplayIndex, logging: LogSettings) {
-    this.logging = logging;
-    this.log = log;
-    this.replay = replay;
+  constructor(
+    private readonly log: RunLog,
+    private readonly replay: ReplayIndex,
+    private readonly logging: LogSettings,
+  ) {
     this.values = new RunValues(log);
     this.calls = new CallRecorder(log, replay);
   }

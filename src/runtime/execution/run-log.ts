@@ -57,7 +57,6 @@ export class RunLog {
   /** What was stored when the run was loaded. */
   readonly loaded: Entry[];
   hooks: LogHooks | undefined;
-  private readonly store: Store;
   private readonly definition: StoredDefinition | undefined;
   /** From the sequence number `firstInMemory` on. */
   private readonly events: StoredEvent[];
@@ -74,7 +73,10 @@ export class RunLog {
   private also: Work[] = [];
   private pinnedStart: number | undefined;
 
-  constructor({ head, snapshot, events, definition, state }: LoadedRun, store: Store) {
+  constructor(
+    { head, snapshot, events, definition, state }: LoadedRun,
+    private readonly store: Store,
+  ) {
     const reader = new EventReader(snapshot).readAll(events);
     this.head = { ...head, summary: head.summary ?? summaryOf({ ...head, events }) };
     this.events = events;
@@ -82,7 +84,6 @@ export class RunLog {
     this.loaded = reader.entries;
     this.writer = EventWriter.after(reader, head.redact);
     this.compaction = new Compaction(this.writer, reader.entries, new Map(reader.graph.contexts), snapshot);
-    this.store = store;
     this.platform = store.platform;
     this.definition = definition;
     this.storedCount = state === 'new' ? 0 : reader.sequence;

@@ -30,12 +30,10 @@ export interface WriteBatch {
 export class RunValues implements SharedByWatchers {
   readonly finder: ChangeFinder;
   readonly outputs = new WeakSet<object>();
-  private readonly log: RunLog;
   private readonly valueTable: ValueTable;
   private readonly pending: PendingChanges;
 
-  constructor(log: RunLog) {
-    this.log = log;
+  constructor(private readonly log: RunLog) {
     this.valueTable = log.writer.valueTable;
     this.pending = new PendingChanges(this.valueTable);
     this.finder = new ChangeFinder(this.pending);

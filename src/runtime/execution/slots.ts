@@ -4,16 +4,14 @@ export type Release = () => void;
 
 /** A semaphore whose waiters are served by priority. `onActivity` hears when the first slot is taken, or the last freed. */
 export class Slots {
-  private readonly count: number;
-  private readonly onActivity: (isActive: boolean) => void;
   /** Sets keep their order, and give up their first member without moving the rest. */
   private readonly queues = PRIORITIES.map(() => new Set<(release: Release) => void>());
   private used = 0;
 
-  constructor(count: number, onActivity = (_isActive: boolean) => {}) {
-    this.count = count;
-    this.onActivity = onActivity;
-  }
+  constructor(
+    private readonly count: number,
+    private readonly onActivity = (_isActive: boolean) => {},
+  ) {}
 
   get isFree(): boolean {
     return this.used < this.count;

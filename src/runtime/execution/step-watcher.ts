@@ -22,23 +22,22 @@ const guarded = new WeakSet<object>();
 
 /** Tracks the objects that a step may change in place between two of its events, so that only those are compared. */
 export class RecordingWatcher implements StepWatcher {
-  readonly scope: Scope;
   readonly parent: RecordingWatcher | undefined;
   /** What the step was started with. */
   input: unknown = undefined;
   hasEnded = false;
   /** Each part of `$outputs` that the work could change, with a copy from before. */
   readonly outputsBefore = new Map<object, Dictionary>();
-  private readonly shared: SharedByWatchers;
   private current: UnitOfWork | undefined;
   private hasNotedOverlap = false;
   /** Objects given to a function that outlived its step, as after a timeout. They are compared when it returns. */
   private outstanding: object[] = [];
 
-  constructor(scope: Scope, shared: SharedByWatchers) {
-    this.scope = scope;
+  constructor(
+    readonly scope: Scope,
+    private readonly shared: SharedByWatchers,
+  ) {
     this.parent = scope.frame?.watcher as RecordingWatcher | undefined;
-    this.shared = shared;
   }
 
   willChange(object: object): void {

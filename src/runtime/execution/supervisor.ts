@@ -9,18 +9,14 @@ import type { RunLog } from './run-log.js';
 
 /** Lets the steps of a recorded run sleep, wait for signals and pause, in a way that frees the worker meanwhile. */
 export class RunSupervisor implements Supervisor {
-  private readonly lifecycle: Lifecycle;
-  private readonly log: RunLog;
-  private readonly activity: Activity;
-  private readonly mailbox: Mailbox;
   private readonly onUnpaused = new Set<() => void>();
 
-  constructor(log: RunLog, lifecycle: Lifecycle, activity: Activity, mailbox: Mailbox) {
-    this.log = log;
-    this.lifecycle = lifecycle;
-    this.activity = activity;
-    this.mailbox = mailbox;
-  }
+  constructor(
+    private readonly log: RunLog,
+    private readonly lifecycle: Lifecycle,
+    private readonly activity: Activity,
+    private readonly mailbox: Mailbox,
+  ) {}
 
   get isPaused(): boolean {
     return this.lifecycle.isPaused;

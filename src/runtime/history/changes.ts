@@ -22,21 +22,17 @@ type Listener = (change: Change, ended?: () => Run) => void;
 
 /** Tells this runtime, and the others on its database, what has been stored. */
 export class Changes {
-  private readonly platform: Platform;
   private readonly channel: Channel;
   private readonly listeners = new Map<string | undefined, Set<Listener>>();
   private unsent: Change[] = [];
   private deletions: Change[] = [];
-  private readonly closed: AbortSignal;
 
   constructor(
-    platform: Platform,
+    private readonly platform: Platform,
     database: string,
-    closed: AbortSignal,
+    private readonly closed: AbortSignal,
     onForeign: (change: Change) => void,
   ) {
-    this.closed = closed;
-    this.platform = platform;
     this.channel = platform.openChannel(`wakeflow/${database}/changes`);
     this.channel.onmessage = ({ data }: MessageEvent<Change[]>) => {
       for (const change of data) {

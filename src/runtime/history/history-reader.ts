@@ -21,11 +21,8 @@ interface CachedReader {
 /** Reads a run's events from some point on. Their values can refer to earlier events, which are cached for watchers. */
 export class HistoryReader {
   private readonly followed = new Map<string, CachedReader>();
-  private readonly clock: Clock;
 
-  constructor(clock: Clock) {
-    this.clock = clock;
-  }
+  constructor(private readonly clock: Clock) {}
 
   /** The events from the sequence number `first` on. */
   async read(transaction: Reading, head: RunHead, first: number): Promise<RunEvent[]> {

@@ -13,8 +13,6 @@ type SyncEvent = ExtendableEvent & { tag: string; lastChance: boolean };
  */
 export class BackgroundSync {
   private readonly registration: Registration;
-  private readonly holds: EventHolds;
-  private readonly poll: () => Promise<void>;
   /** A tag that waits for its retry does not fire when it is registered again, so work that is due now has its own. */
   private readonly tags: { now: string; later: string };
   private readonly firing = new Set<string>();
@@ -26,12 +24,10 @@ export class BackgroundSync {
     scope: ServiceWorkerGlobalScope,
     database: string,
     closed: AbortSignal,
-    holds: EventHolds,
-    poll: () => Promise<void>,
+    private readonly holds: EventHolds,
+    private readonly poll: () => Promise<void>,
   ) {
     this.registration = scope.registration;
-    this.holds = holds;
-    this.poll = poll;
     this.tags = { now: `wakeflow/${database}`, later: `wakeflow/${database}/later` };
     scope.addEventListener(
       'sync',

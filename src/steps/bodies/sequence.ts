@@ -41,9 +41,6 @@ interface Progress {
 
 /** One pass through a list of steps. It is synchronous up to the first step that has to wait. */
 class Pass {
-  private readonly plan: Plan;
-  private readonly scope: Scope;
-  private input: unknown;
   private output: unknown = undefined;
   private next = 0;
   private jumps = 0;
@@ -52,11 +49,11 @@ class Pass {
   /** The path of the latest visit, until the journal has been told that it ended. */
   private visited: StepPath | undefined = undefined;
 
-  constructor(plan: Plan, input: unknown, scope: Scope) {
-    this.plan = plan;
-    this.input = input;
-    this.scope = scope;
-  }
+  constructor(
+    private readonly plan: Plan,
+    private input: unknown,
+    private readonly scope: Scope,
+  ) {}
 
   run(): Eventual<StepResult> {
     if (this.plan.loops) this.recallProgress();

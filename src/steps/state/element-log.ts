@@ -20,19 +20,18 @@ export class ElementLog {
   readonly length: number;
   /** Of the elements that have ended, by index. */
   readonly results: unknown[];
-  private readonly list: unknown[];
-  private readonly original: unknown[];
-  private readonly scope: Scope;
   private readonly journal: Journal;
   private readonly progress: Progress;
   private readonly forgetsEnded: boolean;
 
-  private constructor(list: unknown[], original: unknown[], scope: Scope, traits: number) {
+  private constructor(
+    private readonly list: unknown[],
+    private readonly original: unknown[],
+    private readonly scope: Scope,
+    traits: number,
+  ) {
     const frame = frameOf(scope);
-    this.list = list;
-    this.original = original;
     this.length = original.length;
-    this.scope = scope;
     this.journal = frame.journal as Journal;
     const earlier = this.journal.recall(frame, 'loop.passed')?.input as Progress | undefined;
     this.results = [...(earlier?.results ?? [])];

@@ -30,8 +30,6 @@ const endingOf = async (work: () => unknown): Promise<CallEnding> => {
  * it has a wait open and no `once` under way.
  */
 export class FunctionEntry {
-  private readonly frame: StepFrame;
-  private readonly isRetried: boolean;
   private counts: Map<string, number> | undefined = undefined;
   private calls = 0;
   /** Of those calls, the ones that do nothing but wait. */
@@ -45,10 +43,10 @@ export class FunctionEntry {
   private isWaiting = false;
   private hasEnded = false;
 
-  constructor(frame: StepFrame, isRetried: boolean) {
-    this.frame = frame;
-    this.isRetried = isRetried;
-  }
+  constructor(
+    private readonly frame: StepFrame,
+    private readonly isRetried: boolean,
+  ) {}
 
   /** The function has returned a promise. */
   begin(): void {

@@ -25,15 +25,14 @@ export class StepPath {
   /** The whole run. */
   static readonly root = /* @__PURE__ */ new StepPath(undefined, undefined);
 
-  /** The path without its last segment. */
-  readonly parent: StepPath | undefined;
-  readonly last: Segment | undefined;
   /** The stored form. Two paths are the same if this is. */
   readonly text: string;
 
-  private constructor(parent: StepPath | undefined, last: Segment | undefined) {
-    this.parent = parent;
-    this.last = last;
+  private constructor(
+    /** The path without its last segment. */
+    readonly parent: StepPath | undefined,
+    readonly last: Segment | undefined,
+  ) {
     this.text = parent && last ? write(parent.text, last) : '';
   }
 

@@ -17,7 +17,6 @@ const TAKES_INPUT_FROM = ['step.started', 'step.expanded'];
 /** Turns events into their stored form. An object is stored once, and later events refer to it by its number. */
 export class EventWriter {
   readonly valueTable = new ValueTable();
-  readonly secrets: Secrets;
   /** The sequence number of the next event. */
   sequence = 0;
   private readonly paths: RedactionPaths | undefined;
@@ -25,8 +24,10 @@ export class EventWriter {
   /** The last value of each member of each step. The next is often much like it, and is stored as the difference. */
   private readonly latest = new Map<string, unknown>();
 
-  constructor(redact: string[] | undefined, secrets = new Secrets()) {
-    this.secrets = secrets;
+  constructor(
+    redact: string[] | undefined,
+    readonly secrets = new Secrets(),
+  ) {
     this.paths = redact && new RedactionPaths(redact);
     this.finder = this.paths && new SecretFinder(this.paths, secrets, this.idOf);
   }

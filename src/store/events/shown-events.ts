@@ -31,12 +31,13 @@ export const isShownAsStored = ({ isPacked, changes, payload }: StoredEvent) =>
 /** Turns stored events into those that callers see: values unpacked as they were at that event, and secrets hidden. */
 export class EventViewer {
   readonly censor: Censor | undefined;
-  private readonly reader: EventReader;
   private readonly viewer: GraphViewer;
 
-  constructor(reader: EventReader, { redact }: Pick<RunHead, 'redact'>) {
+  constructor(
+    private readonly reader: EventReader,
+    { redact }: Pick<RunHead, 'redact'>,
+  ) {
     const viewer = new GraphViewer(reader.graph);
-    this.reader = reader;
     this.viewer = viewer;
     const hasSecrets = redact && reader.secrets.all.length > 0;
     this.censor = hasSecrets

@@ -1,4 +1,4 @@
-import { type Clock, systemClock } from '../../platform/clock.js';
+import { systemClock } from '../../platform/clock.js';
 import { Budget, type Usage } from '../budget.js';
 import type { Limits } from '../limits.js';
 import type { Watcher } from '../watcher.js';
@@ -18,13 +18,16 @@ export class Evaluation extends Budget {
   readonly stamp = nextStamp();
   /** How many promises bindings have returned. */
   hostWaits = 0;
-  private readonly clock: Clock;
   private startedAt: Date | undefined = undefined;
   private notes: Map<object, WeakMap<object, unknown>> | undefined = undefined;
 
-  constructor(limits: Limits, usage?: Usage, watcher?: Watcher, clock = systemClock) {
+  constructor(
+    limits: Limits,
+    usage?: Usage,
+    watcher?: Watcher,
+    private readonly clock = systemClock,
+  ) {
     super(limits, usage, watcher);
-    this.clock = clock;
   }
 
   /** `$now()` and `$millis()` are the same throughout an evaluation. */

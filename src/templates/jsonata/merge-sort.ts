@@ -21,8 +21,6 @@ async function finishLater<T>(sorter: Sorter<T>, first: Promise<unknown>): Promi
 
 class Sorter<T> {
   readonly items: T[];
-  private readonly goesAfter: GoesAfter<T>;
-  private readonly frame: Frame;
   /** The left half of the merge in progress, moved out of the way. */
   private readonly spare: T[];
   /** Start and end of each merge that is left, the next one last. */
@@ -32,11 +30,13 @@ class Sorter<T> {
   private right = 0;
   private end = 0;
 
-  constructor(items: T[], goesAfter: GoesAfter<T>, frame: Frame) {
+  constructor(
+    items: T[],
+    private readonly goesAfter: GoesAfter<T>,
+    private readonly frame: Frame,
+  ) {
     this.items = items.slice();
     this.spare = items.slice();
-    this.goesAfter = goesAfter;
-    this.frame = frame;
     this.plan(0, items.length);
   }
 

@@ -22,26 +22,20 @@ function isBareOfFilters(node: Node): boolean {
 /** The compile-time side of a `Frame`: which variable lives in which slot. */
 export class Scope {
   readonly names: string[];
-  /** Compiles a child node. It is handed down so that the node kinds need not import each other. */
-  private readonly compiler: Compiler;
-  private readonly parent: Scope | undefined;
   private readonly binds: Node[];
-  private readonly isCall: boolean;
   /** Variables that certainly have a value in the code that is compiled from now on. */
   private readonly bound: Set<string>;
 
   private constructor(
-    compiler: Compiler,
-    parent: Scope | undefined,
+    /** Compiles a child node. It is handed down so that the node kinds need not import each other. */
+    private readonly compiler: Compiler,
+    private readonly parent: Scope | undefined,
     names: string[],
     body: Node[],
-    isCall = false,
+    private readonly isCall = false,
   ) {
     const binds = bindsIn(body);
-    this.compiler = compiler;
-    this.parent = parent;
     this.binds = binds;
-    this.isCall = isCall;
     this.bound = new Set(isCall ? names : []);
     this.names = [...names];
     for (const { lhs } of binds) if (!this.names.includes(lhs.value)) this.names.push(lhs.value);

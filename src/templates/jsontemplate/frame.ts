@@ -5,8 +5,6 @@ import type { Watcher } from '../watcher.js';
 
 /** What all frames of one evaluation share. */
 export class Evaluation extends Budget {
-  readonly input: unknown;
-  readonly bindings: Dictionary;
   guardedBindings: Dictionary | undefined = undefined;
   depth = 0;
   /** Variables that were assigned without `let`. In the original they become globals of the host. */
@@ -15,13 +13,11 @@ export class Evaluation extends Budget {
   constructor(
     limits: Limits,
     usage: Usage | undefined,
-    input: unknown,
-    bindings: Dictionary,
+    readonly input: unknown,
+    readonly bindings: Dictionary,
     watcher?: Watcher,
   ) {
     super(limits, usage, watcher);
-    this.input = input;
-    this.bindings = bindings;
   }
 }
 

@@ -43,9 +43,6 @@ export function syntaxError(message: string): TemplateError {
 
 /** The variables of one JavaScript-like block. It shares the frame around it unless a function may keep them. */
 export class Scope {
-  readonly unit: Unit;
-  readonly kind: Kind;
-  readonly parent: Scope | undefined;
   readonly frameOwner: Scope;
   /** The innermost scope that is not a block. */
   readonly callable: Scope;
@@ -54,17 +51,14 @@ export class Scope {
   private readonly blankSlots: unknown[] = [];
 
   constructor(
-    unit: Unit,
-    kind: Kind,
-    parent: Scope | undefined,
+    readonly unit: Unit,
+    readonly kind: Kind,
+    readonly parent: Scope | undefined,
     body: (Node | undefined)[],
     names: string[] = [],
   ) {
     const definitions = definitionsIn(body);
     const isCaptured = (definitions.length > 0 || names.length > 0) && body.some(makesFunction);
-    this.unit = unit;
-    this.kind = kind;
-    this.parent = parent;
     this.callable = parent && kind === 'block' ? parent.callable : this;
     this.frameOwner = parent && kind === 'block' && !isCaptured ? parent.frameOwner : this;
     for (const name of names) this.declare(name).isDefined = true;

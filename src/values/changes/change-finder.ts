@@ -18,16 +18,13 @@ const costOf = (content: Content) =>
  * that announces nothing (`willHand`). Only those objects are compared with their last known content.
  */
 export class ChangeFinder {
-  private readonly pending: PendingChanges;
   private readonly open = new Set<UnitOfWork>();
   /** The work that is executing. Its turn lasts until it awaits something, or other work announces a change. */
   private current: UnitOfWork | undefined;
   /** Objects that may have changed, and that `checkDeferred` compares before the run is next saved. */
   private readonly deferred = new Set<object>();
 
-  constructor(pending: PendingChanges) {
-    this.pending = pending;
-  }
+  constructor(private readonly pending: PendingChanges) {}
 
   willChange(work: UnitOfWork, target: object): void {
     const object = ArrayBuffer.isView(target) ? target.buffer : target;

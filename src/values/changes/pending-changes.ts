@@ -32,15 +32,12 @@ const isOpen = ({ by }: Change) => by?.isOpen === true;
 export class PendingChanges {
   /** Open work that has, or may have, changed an object which closed work has changed too. */
   readonly overlapping = new Set<UnitOfWork>();
-  private readonly valueTable: ValueTable;
   private readonly byObject = new Map<object, ObjectChanges>();
   /** The objects whose content has to be stored. */
   private readonly dirty = new Set<object>();
   private readonly storedWithOpenChanges = new Set<object>();
 
-  constructor(valueTable: ValueTable) {
-    this.valueTable = valueTable;
-  }
+  constructor(private readonly valueTable: ValueTable) {}
 
   /** `undefined` for an object that is neither stored nor tracked here, and whose changes therefore do not matter. */
   kindOf(object: object): Kind | undefined {

@@ -3,8 +3,6 @@
  * second is recorded. If the worker stops before that, the work runs again, so its changes must not be kept.
  */
 export class UnitOfWork {
-  /** Whether other steps can run at the same time, as in a `parallel`. */
-  readonly isConcurrent: boolean;
   readonly startedAt = performance.now();
   isOpen = true;
   /** Whether it may have made a change that was attributed to other work, or to none. */
@@ -20,13 +18,12 @@ export class UnitOfWork {
   isReachableStale = false;
   readonly changed = new Set<object>();
 
-  /** Records that a change by this work may be stored already, and so be made twice if the work runs again. */
-  readonly reportOverlap: () => void;
-
-  constructor(isConcurrent: boolean, reportOverlap: () => void) {
-    this.reportOverlap = reportOverlap;
-    this.isConcurrent = isConcurrent;
-  }
+  constructor(
+    /** Whether other steps can run at the same time, as in a `parallel`. */
+    readonly isConcurrent: boolean,
+    /** Records that a change by this work may be stored already, and so be made twice if the work runs again. */
+    readonly reportOverlap: () => void,
+  ) {}
 
   mayChange(object: object): boolean {
     return this.reachable?.has(object) ?? true;

@@ -14,13 +14,10 @@ interface CachedValue {
 
 /** Builds plain values as they were at any event. Unchanged parts are reused, so a diff of two can skip them. */
 export class GraphViewer {
-  private readonly graph: ValueGraph;
   private readonly cache = new Map<ValueNode, CachedValue>();
   private readonly ids = new WeakMap<object, Id>();
 
-  constructor(graph: ValueGraph) {
-    this.graph = graph;
-  }
+  constructor(private readonly graph: ValueGraph) {}
 
   idOf(value: object): Id | undefined {
     return this.ids.get(value);

@@ -34,20 +34,17 @@ function contentOfVersion(wanted: Version): Content {
 
 /** A stored object or long string, with every version that it has had. Members of those kinds are nodes too. */
 export class ValueNode {
-  readonly id: Id;
-  readonly kind: Kind;
-  readonly home: Home;
   readonly versions: Version[] = [];
   /** The sequence number of the event whose whole input or output it is, if any. */
   origin: number | undefined = undefined;
   /** The first version as a plain value, if its event has no tags. It saves building a copy for a reader. */
   plainValue: unknown = undefined;
 
-  constructor(id: Id, kind: Kind, home: Home) {
-    this.id = id;
-    this.kind = kind;
-    this.home = home;
-  }
+  constructor(
+    readonly id: Id,
+    readonly kind: Kind,
+    readonly home: Home,
+  ) {}
 
   versionAt(sequence: number): Version {
     const { versions } = this;

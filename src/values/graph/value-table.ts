@@ -72,13 +72,12 @@ export class ValueTable {
   private textLength = 0;
   private readonly revived = new WeakMap<ValueNode, unknown>();
   private readonly packing = new Set<StoredValue>();
-  /** Only in a table that packs a snapshot: the run's own table, and the values packed so far, in order. */
-  private readonly source: ValueTable | undefined;
   private readonly snapshotValues: [unknown, StoredValue][] = [];
 
-  constructor(source?: ValueTable) {
-    this.source = source;
-  }
+  constructor(
+    /** Only in a table that packs a snapshot: the run's own table, and the values packed so far, in order. */
+    private readonly source?: ValueTable,
+  ) {}
 
   find(value: unknown): StoredValue | undefined {
     return isObject(value)

@@ -27,22 +27,15 @@ const isContainer = (value: unknown): value is object =>
 export class Censor {
   /** Whether it has hidden anything yet. */
   hasHidden = false;
-  private readonly paths: RedactionPaths;
-  private readonly secrets: Secrets;
-  private readonly idOf: (object: object) => Id | undefined;
   private readonly cache = { result: new WeakMap(), data: new WeakMap(), error: new WeakMap() };
   private readonly ancestors = new Set<object>();
   private lastText: [text: string, shown: string] = ['', ''];
 
   constructor(
-    paths: RedactionPaths,
-    secrets = new Secrets(),
-    idOf = (_object: object): Id | undefined => undefined,
-  ) {
-    this.paths = paths;
-    this.secrets = secrets;
-    this.idOf = idOf;
-  }
+    private readonly paths: RedactionPaths,
+    private readonly secrets = new Secrets(),
+    private readonly idOf = (_object: object): Id | undefined => undefined,
+  ) {}
 
   /** `names` are the keys by which a path may refer to the value itself, such as `input`. */
   hide(value: unknown, names: string[], strictness: Strictness): unknown {

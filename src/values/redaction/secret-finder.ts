@@ -9,18 +9,15 @@ const CONTAINER_KINDS: unknown[] = ['object', 'bare', 'array', 'map', 'set', 'er
 
 /** Collects the values that the `redact` paths match, so that they can also be hidden where a step copies them. */
 export class SecretFinder {
-  private readonly paths: RedactionPaths;
-  private readonly secrets: Secrets;
-  private readonly idOf: (object: object) => Id | undefined;
   /** How far the paths had matched at each object. A `number` that is later added to `card` is found by this. */
   private readonly suffixesAt = new WeakMap<object, PathSuffixes>();
   private newSecrets: Secret[] = [];
 
-  constructor(paths: RedactionPaths, secrets: Secrets, idOf: (object: object) => Id | undefined) {
-    this.paths = paths;
-    this.secrets = secrets;
-    this.idOf = idOf;
-  }
+  constructor(
+    private readonly paths: RedactionPaths,
+    private readonly secrets: Secrets,
+    private readonly idOf: (object: object) => Id | undefined,
+  ) {}
 
   /** `names` are the keys by which a path may refer to the value itself, such as `input`. */
   search(value: unknown, names: string[]): void {

@@ -35,8 +35,6 @@ export function bindingsIn({ bindings, frame }: Scope): Dictionary {
 
 /** The state of one preview, which runs a workflow without calling the user's code: what it lacks, and what it has assumed. */
 export class DryRun {
-  /** Whether this runs in the page itself, where nothing could stop a regular expression. */
-  readonly isInPage: boolean;
   readonly recording: Recording | undefined;
   readonly deadline = performance.now() + ANSWER_MS;
   /** Sentences that say how a real run could differ. */
@@ -53,11 +51,14 @@ export class DryRun {
   private readonly contextGaps = new WeakMap<object, Unknown | string>();
   private readonly references = new Map<TemplateText, Reference[]>();
 
-  constructor({ sources, recording, elements }: PreviewRequest, isInPage: boolean) {
+  constructor(
+    { sources, recording, elements }: PreviewRequest,
+    /** Whether this runs in the page itself, where nothing could stop a regular expression. */
+    readonly isInPage: boolean,
+  ) {
     this.hasModules = sources.allowsDrafts === true;
     this.recording = recording;
     this.elements = elements;
-    this.isInPage = isInPage;
   }
 
   /** How the step of that scope ended in the recorded run. */

@@ -5,11 +5,7 @@ import { applyPatches } from '../../values/patches.js';
 
 /** The values in a run's events, as they were before one of them. */
 export class ValueHistory {
-  private readonly events: RunEvent[];
-
-  constructor(events: RunEvent[]) {
-    this.events = events;
-  }
+  constructor(private readonly events: RunEvent[]) {}
 
   last(type: string, { text }: StepPath): RunEvent | undefined {
     return this.events.findLast((event) => event.type === type && event.payload.path === text);

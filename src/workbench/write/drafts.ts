@@ -28,7 +28,6 @@ async function readPart(database: IDBPDatabase<Schema>, key: [string, Part]) {
 
 /** The drafts by path, kept in an IndexedDB database of the page. */
 class Drafts {
-  private readonly notify: () => void;
   private readonly unwritten = new Map<string, [string, Part]>();
   private connection: Promise<IDBPDatabase<Schema>> | undefined;
   private writing: Promise<void> | undefined;
@@ -37,9 +36,7 @@ class Drafts {
   all: Map<string, Draft> | undefined;
   problem: string | undefined;
 
-  constructor(notify: () => void) {
-    this.notify = notify;
-  }
+  constructor(private readonly notify: () => void) {}
 
   /** Also takes over what another workbench page has saved. */
   async read(): Promise<void> {

@@ -6,13 +6,13 @@ import type { Draft } from './drafts.js';
 /** The registered files, with the user's drafts laid over them. */
 export class Workspace {
   readonly sources: Sources & { allowsDrafts: boolean };
-  private readonly catalog: Catalog;
-  private readonly drafts: Map<string, Draft>;
 
-  constructor(sources: Workspace['sources'], catalog: Catalog, drafts: Map<string, Draft>) {
+  constructor(
+    sources: Workspace['sources'],
+    private readonly catalog: Catalog,
+    private readonly drafts: Map<string, Draft>,
+  ) {
     this.sources = sources;
-    this.catalog = catalog;
-    this.drafts = drafts;
   }
 
   get paths(): string[] {

@@ -108,16 +108,14 @@ function remarkOn({ value, source, tag, type, range }: Scalar.Parsed, text: stri
 class Builder {
   readonly targets = new Map<Node, Node>();
   readonly remarks: Yaml['remarks'] = [];
-  private readonly text: string;
-  private readonly limits: Limits;
   private readonly anchors = new Map<string, { node: Node; value?: unknown; aliases?: number }>();
   /** A few aliases of aliases can stand for billions of values, so each counts for all that it holds. */
   private aliases = 0;
 
-  constructor(text: string, limits: Limits) {
-    this.text = text;
-    this.limits = limits;
-  }
+  constructor(
+    private readonly text: string,
+    private readonly limits: Limits,
+  ) {}
 
   build(node: Node, isKey = false): unknown {
     if (!node) return null;

@@ -13,13 +13,10 @@ export type RegisteredModule = Registered<object>;
 /** Files and modules by path. A worker has no file system, so everything that a workflow names is here. */
 export class Registry {
   readonly files = new Map<string, RegisteredFile>();
-  readonly modules: Map<string, RegisteredModule>;
   /** Rises with every change. */
   version = 0;
 
-  constructor(modules = new Map<string, RegisteredModule>()) {
-    this.modules = modules;
-  }
+  constructor(readonly modules = new Map<string, RegisteredModule>()) {}
 
   addFile(name: string, content: string | object): void {
     const path = checkedPath(name);

@@ -32,11 +32,8 @@ export const ON_TEMPLATE = Symbol.for('wakeflow.onTemplate');
 export class Problems {
   private readonly errors = new Map<string, { problem: Problem; owner: Owner }>();
   private readonly warnings = new Map<string, Problem>();
-  private readonly onWarning: (problem: Problem) => void;
 
-  constructor(onWarning = (problem: Problem) => logger.warn(describe(problem))) {
-    this.onWarning = onWarning;
-  }
+  constructor(private readonly onWarning = (problem: Problem) => logger.warn(describe(problem))) {}
 
   add(severity: 'error' | 'warning', found: Omit<Problem, 'step'>, owner: Owner): void {
     const problem = owner.steps.length > 0 ? { ...found, step: owner.steps.join('/') } : found;

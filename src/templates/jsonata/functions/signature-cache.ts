@@ -34,14 +34,12 @@ function arrayCode(items: unknown[]): number {
  * of the arguments, so this asks once for each combination of types, and leaves errors to them.
  */
 export class SignatureCache {
-  private readonly signature: Signature;
   private readonly checksItems: boolean;
   private readonly plans = new Map<number, number>();
   private lastShape = -1;
   private lastPlan = AS_GIVEN;
 
-  constructor(signature: Signature) {
-    this.signature = signature;
+  constructor(private readonly signature: Signature) {
     this.checksItems = signature.definition.includes('a<');
   }
 
