@@ -89,6 +89,13 @@ test('the HTTP function and the core hold nothing of each other', async () => {
   expect(await whole('service-worker')).not.toMatch('idempotency-key');
 });
 
+test.each(['http', 'mcp'])('wakeflow/%s holds none of the core', (name) => {
+  const code = readFileSync(join(project, `node_modules/wakeflow/dist/lib/${name}.js`), 'utf8');
+  const sources = code.match(/(?<=^\/\/ src\/)(?!integrations\/).*/gm);
+  expect(sources.filter((path) => !/dictionary|code-marks/.test(path))).toEqual([]);
+  expect(code).not.toMatch(/from "\.\/chunk-/);
+});
+
 test('the core holds nothing of MCP, whose client is installed only by those who use it', async () => {
   expect(readdirSync(join(project, 'node_modules'))).not.toContain('@modelcontextprotocol');
   expect(await bundled("import * as used from 'wakeflow'; globalThis.used = used;")).not.toMatch(/mcp/i);

@@ -7,6 +7,7 @@ import type { ForkCut } from '../../runtime/history/fork.js';
 import { nextEvents, notFound, readAfter } from '../../runtime/history/watch.js';
 import type { ForkOptions, RunEvent, Runtime, StartOptions } from '../../runtime/types.js';
 import type { RunHead } from '../../store/schema.js';
+import { registry } from '../../workflow/files/registry.js';
 
 export { type Caller, readGrant } from '../../messaging/server/access.js';
 export { MessageLimiter, type MessageLimits } from '../../messaging/server/message-limits.js';
@@ -23,6 +24,9 @@ export type RunHeader = Pick<
 export type Owner = { caller: string; mostRuns: number };
 
 export type NewEvents = { items: RunEvent[]; isOver: boolean };
+
+/** The public way to register would bring the in-memory engine into a worker that has no use for it. */
+export const registerWorkflow = (path: string, workflow: object) => registry.addFile(path, workflow);
 
 export type ServedRuntime = ReturnType<typeof serve>;
 

@@ -19,6 +19,7 @@ import { argumentsOf, readStep } from './step.js';
 import type { Handlers, MCPClientOptions, MCPTool } from './types.js';
 
 type Handler<Name extends keyof Handlers> = NonNullable<Handlers[Name]>;
+type PromptRequest = { serverName: string; name: string; args?: Record<string, unknown> };
 
 /** The tools, resources and prompts of MCP servers. As a binding it is the `executor` of a custom step. */
 export class MCPClient {
@@ -38,20 +39,8 @@ export class MCPClient {
       ),
     read: (server: string, uri: string) =>
       this.#call(server, { resource: uri }) as Promise<ReadResourceResult>,
-    subscribe: async (name: string, uri: string): Promise<void> => {
-      const server = this.#server(name);
-      await server.listen(
-        () => server.uris.add(uri),
-        (client, options) => client.subscribeResource({ uri }, options),
-      );
-    },
-    unsubscribe: async (name: string, uri: string): Promise<void> => {
-      const server = this.#server(name);
-      await server.listen(
-        () => server.uris.delete(uri),
-        (client, options) => client.unsubscribeResource({ uri }, options),
-      );
-    },
+    subscribe: async (server: string, uri: string) => this.#server(server).listen({ uri, isWanted: true }),
+    unsubscribe: async (server: string, uri: string) => this.#server(server).listen({ uri, isWanted: false }),
     onUpdated: (server: string, handler: Handler<'resourceUpdated'>) =>
       this.#on(server, 'resourceUpdated', handler),
     onListChanged: (server: string, handler: () => void) =>
@@ -61,15 +50,8 @@ export class MCPClient {
   readonly prompts = {
     list: (): Promise<Record<string, Prompt[]>> =>
       this.#list(async (client, options) => (await client.listPrompts(undefined, options)).prompts),
-    get: async ({
-      serverName,
-      name,
-      args,
-    }: {
-      serverName: string;
-      name: string;
-      args?: Record<string, unknown>;
-    }) => this.#call(serverName, { prompt: name, args: argumentsOf(args) }) as Promise<GetPromptResult>,
+    get: async ({ serverName, name, args }: PromptRequest) =>
+      this.#call(serverName, { prompt: name, args: argumentsOf(args) }) as Promise<GetPromptResult>,
     onListChanged: (server: string, handler: () => void) =>
       this.#on(server, 'promptsChanged', handler).then(() => this.#server(server).listen()),
   };

@@ -7,7 +7,7 @@ const SERVER_KEYS =
   enableProgressTracking requireToolApproval`.split(/\s+/);
 
 /** `setTimeout` takes no more. */
-const LONGEST_MS = 2 ** 31 - 1;
+export const LONGEST_MS = 2 ** 31 - 1;
 
 export type ServerSettings = MCPServerOptions & {
   name: string;

@@ -3,22 +3,24 @@ import { isRequest, newRequestId, type Reply, type Request, toWireError } from '
 import type { Route } from './connection.js';
 import { deliver, extensionRoute } from './extension-route.js';
 
+const FORWARDED = [
+  'wakeflow',
+  'method',
+  'params',
+  'encoded',
+  'references',
+  'hold',
+  'expires',
+  'follows',
+] as const;
+
 /** A page's plain message can hold more than JSON, which is all that the way to the worker carries. */
 async function forward({ send, missing }: Route, given: Request): Promise<Reply> {
+  const fields = Object.fromEntries(FORWARDED.map((key) => [key, given[key]])) as Omit<Request, 'requestId'>;
   // The route may send it twice.
-  const {
-    wakeflow,
-    method,
-    params: plain,
-    requestId = newRequestId(),
-    encoded,
-    references,
-    hold,
-    expires,
-    follows,
-  } = given;
-  const request = { wakeflow, method, params: plain, requestId, encoded, references, hold, expires, follows };
-  if (encoded) return send(request);
+  const { requestId = newRequestId() } = given;
+  const request = { ...fields, requestId };
+  if (request.encoded) return send(request);
   const params = (await toJson(request.params ?? {}).catch((error: Error) => {
     throw Object.assign(error, { code: 'NOT_STORABLE', status: 400 });
   })) as Request['params'];
@@ -37,12 +39,8 @@ async function forward({ send, missing }: Route, given: Request): Promise<Reply>
 export function relayPage(): () => void {
   const route = extensionRoute(deliver);
   const listener = async (event: MessageEvent) => {
-    const {
-      data,
-      source,
-      origin,
-      ports: [port],
-    } = event;
+    const { data, source, origin } = event;
+    const [port] = event.ports;
     // A frame or an opener would otherwise speak with this page's rights.
     if (source !== window || origin !== window.origin || !isRequest(data)) return;
     if ((data.extensionId ?? chrome.runtime.id) !== chrome.runtime.id) return;

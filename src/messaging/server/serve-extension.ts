@@ -19,6 +19,9 @@ export interface ServeExtensionOptions {
   drafts?: boolean;
 }
 
+type MessageSender = chrome.runtime.MessageSender;
+type Respond = (reply: Reply) => void;
+
 const TOO_LARGE = {
   code: 'TOO_LARGE',
   message: 'The answer is larger than the 64 MiB that a message can hold',
@@ -37,11 +40,7 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
   const server = new Server(parts.platform, methods, new MessageLimiter(options.limits), 'json');
   const incognito = options.allow?.length ? new Incognito(parts) : undefined;
 
-  const answer = async (
-    request: Request,
-    from: chrome.runtime.MessageSender,
-    respond: (reply: Reply) => void,
-  ) => {
+  const answer = async (request: Request, from: MessageSender, respond: Respond) => {
     const name = nameOf(from);
     const allowed = findCaller(name, pageOf(from));
     const caller = allowed && from.tab?.incognito ? incognito?.twinOf(allowed) : allowed;
@@ -53,11 +52,7 @@ export function serveExtension(runtime: Runtime, options: ServeExtensionOptions 
       respond({ success: false, error: TOO_LARGE, requestId: reply.requestId });
     }
   };
-  const onMessage = (
-    message: unknown,
-    from: chrome.runtime.MessageSender,
-    respond: (reply: Reply) => void,
-  ) => {
+  const onMessage = (message: unknown, from: MessageSender, respond: Respond) => {
     parts.host.recheckWakeUp?.();
     if (isRequest(message)) void answer(message, from, respond);
     return isRequest(message);

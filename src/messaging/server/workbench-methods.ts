@@ -109,17 +109,8 @@ export function workbenchMethods(
           first === 0 && (await transaction.objectStore('definitions').get(head.definition ?? ''));
         const sources = stored ? toSources(stored.files, stored.options as ReadingOptions) : undefined;
         const { workflow, status, caller, tags = [], parent } = head;
-        return {
-          id,
-          workflow,
-          status,
-          caller,
-          tags,
-          parent,
-          events,
-          hasMore: events.length < all.length,
-          sources,
-        };
+        const hasMore = events.length < all.length;
+        return { id, workflow, status, caller, tags, parent, events, hasMore, sources };
       }),
     export: (cursor) => exportPortion(database, redact, cursor),
     async import({ url }) {

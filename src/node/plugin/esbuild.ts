@@ -5,5 +5,5 @@ import { createPlugin } from './plugin.js';
 
 /** Checks the workflows in `dir`, and gives them to a build by esbuild as `virtual:wakeflow`. */
 export default function wakeflow(options?: PluginOptions): Plugin {
-  return createEsbuildPlugin<PluginOptions | undefined, false>(createPlugin)(options) as Plugin;
+  return createEsbuildPlugin(createPlugin)(options) as Plugin;
 }

@@ -5,5 +5,5 @@ import { createPlugin } from './plugin.js';
 
 /** Checks the workflows in `dir`, and gives them to a build by Rollup as `virtual:wakeflow`. */
 export default function wakeflow(options?: PluginOptions): Plugin {
-  return createRollupPlugin<PluginOptions | undefined, false>(createPlugin)(options) as Plugin;
+  return createRollupPlugin(createPlugin)(options) as Plugin;
 }

@@ -5,5 +5,5 @@ import { createPlugin } from './plugin.js';
 
 /** Checks the workflows in `dir`, and gives them to a build by Vite as `virtual:wakeflow`. */
 export default function wakeflow(options?: PluginOptions): Plugin {
-  return createVitePlugin<PluginOptions | undefined, false>(createPlugin)(options) as Plugin;
+  return createVitePlugin(createPlugin)(options) as Plugin;
 }

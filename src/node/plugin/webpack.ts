@@ -5,7 +5,5 @@ import { createPlugin } from './plugin.js';
 
 /** Checks the workflows in `dir`, and gives them to a build by webpack as `virtual:wakeflow`. */
 export default function wakeflow(options?: PluginOptions): WebpackPluginInstance {
-  return createWebpackPlugin<PluginOptions | undefined, false>(createPlugin)(
-    options,
-  ) as WebpackPluginInstance;
+  return createWebpackPlugin(createPlugin)(options) as WebpackPluginInstance;
 }

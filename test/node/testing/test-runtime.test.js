@@ -156,6 +156,29 @@ test('stopWorker drops what is in memory: the step in flight runs again, and no 
   expect(warnings()).toEqual([]);
 });
 
+test("stopWorker drops compiled workflows and a template's timers, and cron goes on by the test's clock", async () => {
+  const seen = [];
+  const provide = vi.fn(() => ({ execute: () => seen.push(since(opened.now()) / 60_000) }));
+  const late = vi.fn();
+  const steps = [
+    { name: 'note', type: 'custom', provider: 'provider' },
+    { name: 'later', template: 'const id = setTimeout($.late, 600); 1' },
+  ];
+  const opened = await open({ templateType: 'jsontemplate', steps }, { provider: { provide }, late });
+  const { runtime, advance, stopWorker } = opened;
+  await runtime.schedules.set({ id: 'cron', workflow: 'main', cron: '*/10 * * * *' });
+  for (const lives of [1, 2]) {
+    await advance('10m');
+    expect(provide).toHaveBeenCalledTimes(lives);
+    await stopWorker();
+  }
+  expect(seen).toEqual([10, 20]);
+  expect((await runtime.list()).runs.map(({ status }) => status)).toEqual(['completed', 'completed']);
+  late.mockClear();
+  await new Promise((resolve) => setTimeout(resolve, 650));
+  expect(late).not.toHaveBeenCalled();
+});
+
 test('runs keep their order across stops, though the clock stands still', async () => {
   const { runtime, advance, stopWorker } = await open({
     runs: { limit: 1 },

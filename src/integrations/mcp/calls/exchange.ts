@@ -9,6 +9,7 @@ import type { Connection, Listener, LogParams } from '../connection/connection.j
 import { timedOut } from '../connection/explain.js';
 import type { Server, Use } from '../connection/server.js';
 import { serverError } from '../errors.js';
+import { LONGEST_MS } from '../options.js';
 import type { Answer, Question } from '../types.js';
 import type { Host } from './host.js';
 import { readQuestion } from './questions.js';
@@ -30,8 +31,6 @@ type Reply = { result: Record<string, unknown> } | Asking;
 
 /** How long a request is held open for an answer. Chrome ends an idle worker sooner. */
 const HOLD_MS = 240_000;
-/** The client package's own time limit cannot stand still while a question is open. */
-const NO_TIMEOUT = 2 ** 31 - 1;
 
 const LEVELS = { debug: 'debug', info: 'info', notice: 'info', warning: 'warn' } as const;
 
@@ -180,7 +179,8 @@ export class Exchange {
     };
     return {
       signal,
-      timeout: NO_TIMEOUT,
+      // The client package's own time limit cannot stand still while a question is open.
+      timeout: LONGEST_MS,
       allowInputRequired: true,
       ...(settings.enableProgressTracking !== false && { onprogress }),
     };

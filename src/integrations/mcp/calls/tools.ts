@@ -57,8 +57,8 @@ export function outputOf(
 ): unknown {
   if (!isError) return structuredContent === undefined ? content : structuredContent;
   const texts = (content as { text?: string }[]).flatMap(({ text }) => text ?? []);
-  const reason = server.hideSecrets(`the tool "${tool}" failed: ${texts.join(' ')}`);
-  const shown = JSON.parse(server.hideSecrets(JSON.stringify(content)));
+  const reason = server.secrets.hide(`the tool "${tool}" failed: ${texts.join(' ')}`);
+  const shown = JSON.parse(server.secrets.hide(JSON.stringify(content)));
   throw serverError(server.settings.name, reason, 'MCP_TOOL_ERROR', {
     content: shown,
     retryable: true,

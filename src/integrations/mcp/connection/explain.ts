@@ -10,6 +10,7 @@ import { type Failure, McpError, serverError } from '../errors.js';
 import { SignInNeeded, SignInUnfinished } from '../oauth/authorizer.js';
 import type { ServerSettings } from '../options.js';
 import { TooLarge } from './fetching.js';
+import type { Secrets } from './secrets.js';
 import { StreamEnded } from './transports.js';
 
 /** The browser's `fetch` says no more than that it failed. */
@@ -19,6 +20,9 @@ export const timedOut = () => new SdkError(SdkErrorCode.RequestTimeout, 'Request
 
 const INTERNAL_ERROR = -32603;
 
+/** The request may have reached the server, and may succeed another time. */
+const UNANSWERED = { status: 503, retryable: true, mayHaveRun: true };
+
 /** The client package wraps what was thrown while it connected. */
 export function causeOf(error: unknown): unknown {
   const isWrapper =
@@ -26,16 +30,12 @@ export function causeOf(error: unknown): unknown {
   return isWrapper ? causeOf(error.cause) : error;
 }
 
+const STATUS_IN_MESSAGE = /^(?:SSE error: .*status code \(|Error POSTing to endpoint \(HTTP )(\d{3})\)/;
+
 export function httpStatusOf(error: unknown): number | undefined {
   if (error instanceof SdkHttpError) return error.status;
   // The older transport has it only in the message.
-  return (
-    Number(
-      /^(?:SSE error: .*status code \(|Error POSTing to endpoint \(HTTP )(\d{3})\)/.exec(
-        messageOf(error),
-      )?.[1],
-    ) || undefined
-  );
+  return Number(STATUS_IN_MESSAGE.exec(messageOf(error))?.[1]) || undefined;
 }
 
 type Explanation = [reason: string, code: string, fields?: Partial<Failure>];
@@ -49,8 +49,7 @@ async function explainUnreachable({ origin, protocol, hostname }: URL, said: str
       : isPermitted
         ? ''
         : ' It may be down, or not allow CORS.';
-  const fields = { status: 503, retryable: true, mayHaveRun: true };
-  return [`${origin} cannot be reached (${said}).${advice}`, 'MCP_UNREACHABLE', fields];
+  return [`${origin} cannot be reached (${said}).${advice}`, 'MCP_UNREACHABLE', UNANSWERED];
 }
 
 function explainStatus(status: number, said: string): Explanation {
@@ -86,24 +85,16 @@ async function explanationOf(error: unknown, { url, timeout }: ServerSettings): 
   }
   const code = error instanceof SdkError && error.code;
   if (code === SdkErrorCode.RequestTimeout)
-    return [
-      `it did not answer within ${timeout} ms`,
-      'MCP_TIMEOUT',
-      { status: 504, retryable: true, mayHaveRun: true },
-    ];
+    return [`it did not answer within ${timeout} ms`, 'MCP_TIMEOUT', { ...UNANSWERED, status: 504 }];
   // A body that breaks off is a TypeError.
   if (error instanceof StreamEnded || error instanceof TypeError || code === SdkErrorCode.ConnectionClosed)
-    return [said, 'MCP_UNREACHABLE', { status: 503, retryable: true, mayHaveRun: true }];
+    return [said, 'MCP_UNREACHABLE', UNANSWERED];
   return [said, 'MCP_ERROR'];
 }
 
 /** Says which server failed, and why. The cause is not kept, since it may hold a credential. */
-export async function explain(
-  error: unknown,
-  settings: ServerSettings,
-  hideSecrets: (text: string) => string,
-) {
+export async function explain(error: unknown, settings: ServerSettings, secrets: Secrets) {
   if (error instanceof McpError) return error;
   const [reason, code, fields] = await explanationOf(error, settings);
-  return serverError(settings.name, hideSecrets(reason), code, fields);
+  return serverError(settings.name, secrets.hide(reason), code, fields);
 }

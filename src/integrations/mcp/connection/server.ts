@@ -38,7 +38,7 @@ export class Server implements ConnectionHost {
   readonly handlers: Handlers = {};
   readonly options: ConnectionHost['options'];
   /** The resources that are subscribed to. */
-  readonly uris = new Set<string>();
+  private readonly uris = new Set<string>();
   readonly secrets = new Secrets();
   private readonly authorizer: Authorizer | undefined;
   private connecting: Promise<Connection> | undefined;
@@ -88,7 +88,7 @@ export class Server implements ConnectionHost {
       }
     } catch (error) {
       use.signal?.throwIfAborted();
-      const explained = await explain(error, this.settings, (text) => this.hideSecrets(text));
+      const explained = await explain(error, this.settings, this.secrets);
       const retryAfter = this.busyUntil - Date.now();
       throw retryAfter > 0 ? Object.assign(explained, { retryAfter }) : explained;
     }
@@ -105,15 +105,15 @@ export class Server implements ConnectionHost {
     );
   }
 
-  /** Makes a change to what is listened for. A server of 2026 is told all of it, and one of 2025 what `tell` says. */
-  async listen(
-    change?: () => unknown,
-    tell?: (client: Client, options: RequestOptions) => Promise<unknown>,
-  ): Promise<void> {
+  /** Tells the server what is listened for: one of 2026 all of it, and one of 2025 only the change. */
+  async listen(change?: { uri: string; isWanted: boolean }): Promise<void> {
     await this.ask(async (client, options) => {
       const isModern = client.getProtocolEra() === 'modern';
-      if (!isModern) await tell?.(client, options);
-      change?.();
+      if (change) {
+        const { uri, isWanted } = change;
+        if (!isModern) await client[isWanted ? 'subscribeResource' : 'unsubscribeResource']({ uri }, options);
+        this.uris[isWanted ? 'add' : 'delete'](uri);
+      }
       if (isModern) await this.resubscribe(client);
     });
   }
@@ -153,7 +153,7 @@ export class Server implements ConnectionHost {
   log({ level, data }: LogParams, listener: Listener | undefined): void {
     const { enableServerLogs = true, logger, name } = this.settings;
     if (!enableServerLogs) return;
-    const text = this.hideSecrets(typeof data === 'string' ? data : (JSON.stringify(data) ?? ''));
+    const text = this.secrets.hide(typeof data === 'string' ? data : (JSON.stringify(data) ?? ''));
     const message = cut(text, LIMITS.note);
     listener?.log({ level, data: message });
     try {
@@ -167,10 +167,6 @@ export class Server implements ConnectionHost {
     } catch (error) {
       console.warn(`The logger of the MCP server "${name}" failed: ${messageOf(error)}`);
     }
-  }
-
-  hideSecrets(text: string): string {
-    return this.secrets.hide(text);
   }
 
   private async signInIfDue(signIns: SignIns): Promise<void> {

@@ -36,33 +36,30 @@ function sessionStorage(): OAuthStorage | undefined {
 }
 
 /** JSON values under keys of several parts. */
-class Shelf {
-  private readonly storage: OAuthStorage;
-
-  constructor(storage: OAuthStorage) {
-    this.storage = storage;
-  }
-
-  async get<Value>(...key: string[]): Promise<Value | undefined> {
-    const text = await this.storage.get(`wakeflow-mcp ${key.join(' ')}`);
-    return text ? JSON.parse(text) : undefined;
-  }
-
-  /** `undefined` deletes. */
-  async put(value: unknown, ...key: string[]): Promise<void> {
-    const name = `wakeflow-mcp ${key.join(' ')}`;
-    await (value === undefined ? this.storage.delete(name) : this.storage.set(name, JSON.stringify(value)));
-  }
+function shelfOn(storage: OAuthStorage) {
+  const nameOf = (key: string[]) => `wakeflow-mcp ${key.join(' ')}`;
+  return {
+    async get<Value>(...key: string[]): Promise<Value | undefined> {
+      const text = await storage.get(nameOf(key));
+      return text ? JSON.parse(text) : undefined;
+    },
+    /** `undefined` deletes. */
+    async put(value: unknown, ...key: string[]): Promise<void> {
+      await (value === undefined
+        ? storage.delete(nameOf(key))
+        : storage.set(nameOf(key), JSON.stringify(value)));
+    },
+  };
 }
 
-export type Shelves = Record<'access' | 'pending' | 'lasting', Shelf>;
+export type Shelves = Record<'access' | 'pending' | 'lasting', ReturnType<typeof shelfOn>>;
 
 /** Without session storage an access token stays in memory, but a sign-in under way has to outlive the worker. */
 export function shelvesOn(given: OAuthStorage | undefined): Shelves {
   const session = given ?? sessionStorage();
   return {
-    access: new Shelf(session ?? new Map<string, string>()),
-    pending: new Shelf(session ?? lasting),
-    lasting: new Shelf(given ?? lasting),
+    access: shelfOn(session ?? new Map<string, string>()),
+    pending: shelfOn(session ?? lasting),
+    lasting: shelfOn(given ?? lasting),
   };
 }

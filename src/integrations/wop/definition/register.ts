@@ -1,20 +1,14 @@
-import { ServiceWorkerWorkflowEngine } from '../../../index.js';
 import { isRecord } from '../../../values/dictionary.js';
 import { codedError, expect, expectKeys, mismatchOf } from '../../core/checks.js';
+import { registerWorkflow } from '../../core/serving.js';
 import { faultsOf } from './check.js';
 import { translated } from './registered.js';
 import { DEFINITION } from './shape.js';
 import { translate } from './translate.js';
 import type { Plan, WopDefinition, WopWorkflowOptions } from './types.js';
 
-function toPlan(definition: object, { nodeTypes = {}, capabilities = [] }: WopWorkflowOptions): Plan {
-  const {
-    nodes = [],
-    edges = [],
-    variables = [],
-    channels = {},
-    settings = {},
-  } = definition as Partial<Plan>;
+function toPlan(definition: Partial<Plan>, { nodeTypes = {}, capabilities = [] }: WopWorkflowOptions): Plan {
+  const { nodes = [], edges = [], variables = [], channels = {}, settings = {} } = definition;
   const lacking = Object.entries(nodeTypes).flatMap(([typeId, { requires = [] }]) =>
     requires.filter((name) => !capabilities.includes(name)).map((name) => [typeId, name]),
   );
@@ -57,5 +51,5 @@ export function registerWopWorkflow(given: WopDefinition, options: WopWorkflowOp
 
   const workflow = translate(plan, nodeTypes);
   translated.set(workflow, { definition, plan });
-  ServiceWorkerWorkflowEngine.registerWorkflow(definition.id, workflow);
+  registerWorkflow(definition.id, workflow);
 }

@@ -12,27 +12,25 @@ export class Follower {
   readonly log: RunEvent[] = [];
   isOver = false;
   private readonly served: ServedRuntime;
-  readonly head: RunHeader;
   private readonly listener: Listener | undefined;
 
   constructor(served: ServedRuntime, head: RunHeader, listener?: Listener) {
     this.served = served;
-    this.head = head;
     this.projection = new Projection(head);
     this.listener = listener;
   }
 
   /** Reads what is stored by now. */
   async catchUp(): Promise<this> {
-    this.take(await this.served.readEvents(this.head.id, this.log.length - 1));
+    this.take(await this.served.readEvents(this.projection.head.id, this.log.length - 1));
     return this;
   }
 
   /** Reads on until the run has ended, the signal aborts, or the time has come, which new events may bring forward. */
   async followUntil(time: () => number, signal: AbortSignal): Promise<void> {
-    const { served, head, log } = this;
+    const { served, projection, log } = this;
     while (!this.isOver && !signal.aborted && served.now() < time())
-      this.take(await served.awaitEvents(head.id, log.length - 1, time(), signal));
+      this.take(await served.awaitEvents(projection.head.id, log.length - 1, time(), signal));
   }
 
   private take({ items, isOver }: NewEvents): void {

@@ -22,7 +22,7 @@ export class Projection {
   status: 'pending' | 'running' | 'paused' | 'completed' | 'failed' | 'cancelled' = 'pending';
   /** The run's input, if its workflow is translated. */
   request: RunRequest | undefined;
-  private readonly head: RunHeader;
+  readonly head: RunHeader;
   private startedAt: number | undefined;
   private ending: { at: number; error?: WopError } | undefined;
   private failedNodeId: string | undefined;

@@ -6,7 +6,7 @@ import { ANY, NAME, objectOf, TEXT } from '../schema-parts.js';
 import { afterWrite, REDUCERS } from './channels.js';
 import { approvalGate, clarificationGate } from './gates.js';
 import type { NodeType, Turn } from './node-type.js';
-import { own } from './state.js';
+import { invalidValue, own } from './state.js';
 import { subWorkflow } from './sub-workflow.js';
 
 const passOn: NodeType = { finish: ({ inputs, sensitive }) => ({ outputs: inputs, sensitive }) };
@@ -33,11 +33,7 @@ const delay: NodeType = {
   prepare({ node: { id, config }, inputs }, { now }) {
     const milliseconds = inputs.delayMs ?? config.ms ?? config.delayMs;
     if (Number.isFinite(milliseconds) && milliseconds >= 0) return { until: now() + milliseconds };
-    throw codedError(
-      `The delay of the node "${id}" must be milliseconds, 0 or more`,
-      'validation_error',
-      400,
-    );
+    throw invalidValue(`The delay of the node "${id}" must be milliseconds, 0 or more`);
   },
   body: () => ({ sleep: { until: '.until' } }),
 };

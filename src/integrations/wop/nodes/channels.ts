@@ -1,7 +1,7 @@
 import { isRecord } from '../../../values/dictionary.js';
-import { codedError, mismatchOf } from '../../core/checks.js';
+import { mismatchOf } from '../../core/checks.js';
 import type { Channel } from '../definition/types.js';
-import { own } from './state.js';
+import { invalidValue, own } from './state.js';
 
 interface Reducer {
   /** What it takes, where that is not any value. */
@@ -53,7 +53,6 @@ export function afterWrite(
   const { takes, reduce } = REDUCERS[rules.reducer] as Reducer;
   const fault =
     takes && !takes[1](value) ? `It takes ${takes[0]}.` : rules.schema && mismatchOf(rules.schema, value);
-  if (fault)
-    throw codedError(`The value does not fit the channel "${name}". ${fault}`, 'validation_error', 400);
+  if (fault) throw invalidValue(`The value does not fit the channel "${name}". ${fault}`);
   return reduce(before, value, rules, now);
 }

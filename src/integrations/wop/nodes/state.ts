@@ -13,6 +13,8 @@ export interface State {
   executions: number;
 }
 
+export const invalidValue = (message: string) => codedError(message, 'validation_error', 400);
+
 export const MASK = '[REDACTED]';
 
 export const own = (owner: unknown, key: string): unknown =>
@@ -39,12 +41,11 @@ export function firstState(
   inputs: unknown = {},
   inherited: string[] = [],
 ): State {
-  const refuse = (message: string) => codedError(message, 'validation_error', 400);
-  if (!isRecord(inputs)) throw refuse('The inputs must be an object');
+  if (!isRecord(inputs)) throw invalidValue('The inputs must be an object');
   const given = variables.map((variable) => {
     const value = own(inputs, variable.name) ?? variable.defaultValue ?? own(inputs, variable.name);
     const fault = faultOfVariable(variable, value);
-    if (fault) throw refuse(fault);
+    if (fault) throw invalidValue(fault);
     return [variable.name, value];
   });
   const defaults = Object.entries(channels).map(([name, channel]) => [name, channel.default]);

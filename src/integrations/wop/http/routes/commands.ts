@@ -54,15 +54,9 @@ async function resolve(call: Call, resumeValue: unknown, statusIfCancelled: numb
 
   const node = projection.nodes.get(nodeId);
   const [wait] = node?.waits.values() ?? [];
-  const cancelled = new HttpError(
-    statusIfCancelled,
-    'run_cancelled',
-    'The run was cancelled while the node waited',
-  );
-  if (!wait)
-    throw node?.status === 'cancelled' && projection.status === 'cancelled'
-      ? cancelled
-      : notFound('interrupt');
+  if (!wait && node?.status === 'cancelled' && projection.status === 'cancelled')
+    throw new HttpError(statusIfCancelled, 'run_cancelled', 'The run was cancelled while the node waited');
+  if (!wait) throw notFound('interrupt');
   const payload = wait.kind === 'clarification' ? withAnswersById(resumeValue) : resumeValue;
   await served.answer(runId, wait, payload, id, holder);
   return resolved(false);

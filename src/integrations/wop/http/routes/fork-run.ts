@@ -56,12 +56,8 @@ function refuseOpenChild({ log }: Follower, keeps: Keeps): void {
     if (type === 'step.waiting' && payload.child) open.add(payload.path);
     else if (/^step\.(completed|failed|cancelled)$/.test(type) && keeps(sequence)) open.delete(payload.path);
   }
-  if (open.size > 0)
-    throw new HttpError(
-      409,
-      'child_unfinished',
-      'The run has a child that did not finish, so it cannot be replayed',
-    );
+  const message = 'The run has a child that did not finish, so it cannot be replayed';
+  if (open.size > 0) throw new HttpError(409, 'child_unfinished', message);
 }
 
 function overlaid({ projection: { request } }: Follower, overlay: Partial<RunRequest>): RunRequest {
@@ -82,13 +78,9 @@ async function answer(call: Call<ForkRequest>): Promise<Response> {
   // A fork of a child is a run of its own.
   if (!(await isListed(call, head.workflow))) throw notFound('workflow');
   const source = await new Follower(served, head).catchUp();
-  const { events } = source.projection;
-  if (fromSeq >= events.length)
-    throw new HttpError(
-      422,
-      'invalid_from_seq',
-      `The run's last event has the sequence ${events.length - 1}`,
-    );
+  const last = source.projection.events.length - 1;
+  if (fromSeq > last)
+    throw new HttpError(422, 'invalid_from_seq', `The run's last event has the sequence ${last}`);
 
   const current = await served.describeWorkflow(head.workflow).catch(() => undefined);
   const keeps = keptEvents(source, body, (current?.hash ?? head.definition) === head.definition);

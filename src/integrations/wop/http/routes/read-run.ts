@@ -10,9 +10,9 @@ import { IMPLEMENTATION } from './discovery.js';
 const LONGEST_POLL_SECONDS = 60;
 
 /** A step of ours can change `$context` through another name for a part of it, which only the whole run shows. */
-async function snapshotOf({ runtime }: Call, { head, projection }: Follower): Promise<Dictionary> {
+async function snapshotOf({ runtime }: Call, { projection }: Follower): Promise<Dictionary> {
   if (projection.variables.isState) return projection.snapshot();
-  const run = await runtime.get(head.id);
+  const run = await runtime.get(projection.head.id);
   return { ...projection.snapshot(), ...(run && { variables: run.context }) };
 }
 
