@@ -1,6 +1,6 @@
 import { compileStep } from '../../steps/compile-step.js';
 import type { CompiledStep, Compiler } from '../../steps/compiler.js';
-import { compileCatch } from '../../steps/modifiers/catch.js';
+import { catchable, compileCatch } from '../../steps/modifiers/catch.js';
 import { Interruption } from '../../steps/state/cancellation.js';
 import { catching } from '../../steps/state/elements.js';
 import { type RunStep, type Scope, SKIPPED, type StepResult } from '../../steps/state/scope.js';
@@ -73,7 +73,8 @@ export async function compileDryStep(
     // Where `inputTemplate` itself fails, a run's `catch` gets the step's own input too.
     const recover = (thrown: unknown) => (thrown instanceof Unknown ? thrown.inStep(name) : input);
     const given = prepare ? await catching(prepare, input, scope, recover) : input;
-    return (await compileCatch(step.catch, name, compiler)).handle(failure, given, scope);
+    const { handle } = await compileCatch(step.catch, name, compiler);
+    return catchable((value, own) => handle(failure, value, own))(given, scope);
   };
 
   const endWithoutRunning = (unknown: Unknown, input: unknown, scope: Scope) => {

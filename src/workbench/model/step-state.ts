@@ -2,9 +2,7 @@ import type { RunEvent } from '../../runtime/types.js';
 import { StepPath } from '../../steps/state/step-path.js';
 import { findGiven } from '../../store/events/format.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
-import type { StepDefinition } from '../../workflow/definition.js';
-import { prerequisitesOf } from '../../workflow/load/step-flow.js';
-import { nodeIdOf, type Outline, type OutlineNode } from './outline.js';
+import { nodeIdOf, type Outline, type OutlineNode, stepsBefore } from './outline.js';
 import { ValueHistory } from './value-history.js';
 
 /** What a step's templates see. */
@@ -49,11 +47,8 @@ function inputAt(path: StepPath, history: ValueHistory, outline: Outline, first:
 /** The outputs by name that `inner` sees of the steps beside it, of those that ended before the event `limit`. */
 function endedBeside(inner: OutlineNode, outer: StepPath, history: ValueHistory, limit: number): Dictionary {
   const { flow, members } = inner.parent as OutlineNode;
-  const steps = members.map(({ step }) => step as StepDefinition);
-  const seen =
-    flow === 'parallel'
-      ? prerequisitesOf(inner.step as StepDefinition, steps)
-      : new Set(steps.map(({ name }) => name));
+  const steps = flow === 'parallel' ? stepsBefore(inner) : members.map(({ step }) => step);
+  const seen = new Set(steps.map((step) => step?.name));
   const ended = history
     .completedIn(outer)
     .filter(({ payload, sequence }) => seen.has(payload.name) && sequence < limit);

@@ -134,6 +134,13 @@ test.each([
   [{ functionName: 'broken', onError: 'continue' }, undefined],
   [{ functionName: 'broken', inputTemplate: 'n + 1', catch: { template: '$ + $run.error.status' } }, 505],
   [{ sleep: '1h', timeout: 1, catch: { template: '"late"' } }, 'late'],
+  [
+    {
+      template: '$error("no")',
+      catch: { functionName: 'broken', inputTemplate: 'n + 1', catch: { template: '$' } },
+    },
+    2,
+  ],
 ])('after a run, the output of %j is known', async (step, value) => {
   const runtime = newRuntime();
   const keys = ['steps', 1, 'template'];

@@ -91,3 +91,12 @@ test('a template is compiled when its step first runs, and once', async () => {
   expect((await engine.execute({ go: true })).output).toBe(2);
   expect(compiled()).toEqual(['1', 'go', '2']);
 });
+
+test('a packed template that leads back to $outputs gives the outputs so far', async () => {
+  const text =
+    "templateType: jsonata\nsteps: [{ name: a, template: '1' }, { name: b, template: $outputs.a.% }]";
+  const reads = new Map([['["steps",1,"template"]', { jsonata: ['outputs'] }]]);
+  Engine.registerWorkflow('back.yaml', packFile('back.yaml', text, reads));
+  const engine = await Engine.createFromRegisteredWorkflow('back.yaml');
+  expect((await engine.execute({})).outputs).toEqual({ a: 1, b: { a: 1 } });
+});
