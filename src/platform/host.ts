@@ -1,4 +1,7 @@
-/** What keeps the runtime's worker alive, and wakes it. A time of 0 means that a run is working now. */
+/** The due time of work that waits for nothing. It is past whatever the clock says. */
+export const DUE_NOW = 0;
+
+/** What keeps the runtime's worker alive, and wakes it. */
 export interface Host {
   /** Makes sure of a wake-up at that time or before. Never rejects. */
   wakeBy(time: number): Promise<void>;

@@ -1,4 +1,5 @@
 import type { WorkflowCache } from '../engine/cache.js';
+import { DUE_NOW } from '../platform/host.js';
 import type { Platform } from '../platform/platform.js';
 import { Database } from '../store/database.js';
 import { readEvents } from '../store/queries.js';
@@ -20,9 +21,10 @@ import { HistoryReader } from './history/history-reader.js';
 import type { Settings } from './options.js';
 import type { Runtime } from './types.js';
 
-/** A poll this long after a write postpones or removes the alarm, once for all the runs that were written meanwhile. */
+/** A poll sets when the browser next wakes the worker. One this long after a write does so for all writes meanwhile. */
 const ALARM_UPDATE_MS = 1000;
-const AFTER_REFUSAL_MS = 5000;
+/** Until a run that could not be loaded or stored is tried again. */
+const RETRY_MS = 5000;
 
 /** The parts behind a runtime's methods. */
 export interface RuntimeParts extends Dependencies {
@@ -40,24 +42,27 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
   const writer = new Writer(database);
   const retention = new Retention(database, settings.retention, (removed) => changes.publishRemoved(removed));
   const host = platform.createHost(database.name, closed, () => dispatcher.poll());
-  const pollAfter = (time = Infinity) => dispatcher.pollBy(Math.max(time, platform.now() + ALARM_UPDATE_MS));
-  const changes = new Changes(platform, database.name, closed, ({ dueAt }) => pollAfter(dueAt));
+  const pollLazily = (time = DUE_NOW) => dispatcher.pollBy(Math.max(time, platform.now() + ALARM_UPDATE_MS));
+  const changes = new Changes(platform, database.name, closed, ({ dueAt = Infinity }) => pollLazily(dueAt));
   const scheduleWakeUp = (time = Infinity) => {
-    dispatcher.pollBy(time === 0 ? Infinity : time);
-    pollAfter(0);
+    // Work that is due now is begun by whoever stored it.
+    if (time !== DUE_NOW) dispatcher.pollBy(time);
+    pollLazily();
     return host.wakeBy(time);
   };
   const store: Store = {
     platform,
     async write(commit, change, isDueSooner, ended) {
       await writer.write(commit);
+      // A new run (its event 0) stays with the version of the worker that started it, even if that is still installing.
       if (change.first === 0 && !isFinished(change.status)) host.version?.claim(change.id);
       changes.publish(change, ended);
       if (isFinished(change.status)) retention.noteFinished(1);
-      if (commit.head && (!isFinished(change.status) || change.first > 0)) pollAfter(0);
+      if (commit.head && (!isFinished(change.status) || change.first > 0)) pollLazily();
       // The extra work may have queued a command for another run, such as waking a parent.
       if (commit.also) void dispatcher.poll();
-      if (commit.also || isDueSooner || change.dueAt) await scheduleWakeUp(commit.also ? 0 : change.dueAt);
+      if (commit.also || isDueSooner || change.dueAt)
+        await scheduleWakeUp(commit.also ? DUE_NOW : change.dueAt);
     },
     readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
   };
@@ -70,7 +75,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
     changes,
     scheduleWakeUp,
     closed,
-    pollBy: (time) => (time === 0 ? void dispatcher.poll() : dispatcher.pollBy(time)),
+    pollBy: (time) => (time === DUE_NOW ? void dispatcher.poll() : dispatcher.pollBy(time)),
     store,
     logging: settings.logging,
     redact: settings.redact,
@@ -81,8 +86,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
   };
   const cache = new RunCache(
     dependencies,
-    (dueAt = Infinity, needsRetry) =>
-      dispatcher.pollBy(needsRetry ? platform.now() + AFTER_REFUSAL_MS : dueAt),
+    (dueAt = Infinity, needsRetry) => dispatcher.pollBy(needsRetry ? platform.now() + RETRY_MS : dueAt),
     (request) => starter.startChild(request),
   );
   const dispatcher: Dispatcher = new Dispatcher(dependencies, cache);

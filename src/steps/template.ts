@@ -12,7 +12,7 @@ import { type Compiler, type RunTemplate, unavailable } from './compiler.js';
 import { explainUnbound } from './mistakes/explain-unbound.js';
 import { LOG_BINDINGS } from './state/run-info.js';
 import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_FRAME, SETS_CONTEXT } from './state/scope.js';
-import { origins } from './state/step-errors.js';
+import { sourcePositions } from './state/step-errors.js';
 import { asWork } from './state/work.js';
 
 function holdsCode(value: unknown, seen: Set<unknown>): boolean {
@@ -36,8 +36,10 @@ function recover(error: unknown, template: TemplateText, compiler: Compiler, bin
   const thrown = isAssertion ? codedError(error.message, error.code, 400) : error;
   if (!(thrown instanceof Error)) throw thrown;
   // One that has an origin came through a binding, from a template that has explained it.
-  const offset = origins.has(thrown) ? undefined : explainUnbound(thrown, template, compiler, bindings);
-  origins.set(thrown, () => template.field.locate(offset ?? offsetOf(error, template.text)));
+  const offset = sourcePositions.has(thrown)
+    ? undefined
+    : explainUnbound(thrown, template, compiler, bindings);
+  sourcePositions.set(thrown, () => template.field.locate(offset ?? offsetOf(error, template.text)));
   throw thrown;
 }
 

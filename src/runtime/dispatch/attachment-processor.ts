@@ -1,4 +1,5 @@
 import { logger } from '../../log/logger.js';
+import { DUE_NOW } from '../../platform/host.js';
 import { advanceLaneIfDue } from '../../store/attachments/lanes.js';
 import type { Attachment, QueuedCommand } from '../../store/attachments/records.js';
 import { isRuntimeClosed } from '../../store/refusal.js';
@@ -34,7 +35,7 @@ export class AttachmentProcessor {
     try {
       if (id[1] === 'command') await this.sendCommand(id);
       else await writer.transact((transaction) => advanceLaneIfDue(transaction, id[0]));
-      pollBy(id[1] === 'command' ? platform.now() + ALARM_UPDATE_MS : 0);
+      pollBy(id[1] === 'command' ? platform.now() + ALARM_UPDATE_MS : DUE_NOW);
     } catch (error) {
       if (!isRuntimeClosed(error))
         logger.warn(`The run ${id[0]} could not be reached, and will be tried again:`, error);

@@ -4,7 +4,7 @@ import { type Refusal, refusal } from '../../store/refusal.js';
 import { isFinished, UNFINISHED } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 
-/** Enforces `limits.runs` for each outside caller. Those that only a pattern lets in count as one, `POOL`. */
+/** Enforces `limits.runs` for each outside caller. Sites that only a wildcard such as `*.example.com` lets in count as one, `POOL`. */
 export class CallerQuota {
   private readonly unfinished = new Map<string, Promise<Set<string>>>();
   private readonly releases = new Map<string, () => void>();
@@ -46,6 +46,7 @@ export class CallerQuota {
       const byStatus = transaction.objectStore('runs').index('status');
       const lists = await Promise.all(UNFINISHED.map((status) => byStatus.getAllKeys(startingWith(status))));
       const everyones = new Set(lists.flat());
+      // Ids begin with their time, so the caller's runs before this one have all ended.
       const [oldest] = [...everyones].sort();
       const ids = new Set<string>();
       for (const id of oldest ? await idsOfCaller(transaction, caller, oldest) : [])

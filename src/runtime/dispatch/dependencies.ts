@@ -29,7 +29,7 @@ export interface Dependencies {
   store: Store;
   /** Aborts when the runtime is closed. */
   closed: AbortSignal;
-  /** Has the dispatcher search the database for due work at that time, if not before. 0 is now. */
+  /** Has the dispatcher search the database for due work at that time, if not before. */
   pollBy(time: number): void;
   /** Call it after storing work that is due at `time`. Resolves once the host will wake the worker for it. */
   scheduleWakeUp(time: number | undefined): Promise<void>;

@@ -1,4 +1,5 @@
 import { logger } from '../../log/logger.js';
+import { DUE_NOW } from '../../platform/host.js';
 import { atMost } from '../../store/key-ranges.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
@@ -85,7 +86,7 @@ export class Dispatcher {
     const owners = due.attachments.map(([id]) => id);
     const served = new Set(host.version ? await host.version.selectRuns(owners) : owners);
     for (const id of due.attachments) if (served.has(id[0])) void this.attachments.process(id);
-    this.pollBy(firesSchedules && due.schedules.length > 0 ? 0 : due.next);
+    this.pollBy(firesSchedules && due.schedules.length > 0 ? DUE_NOW : due.next);
     // Another runtime may have stored a run just now, and relied on the alarm that this call has postponed.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
   }

@@ -1,3 +1,4 @@
+import { DUE_NOW } from '../../platform/host.js';
 import { isFinished } from '../../store/status.js';
 import type { Dependencies } from './dependencies.js';
 import type { Submission } from './submit.js';
@@ -10,6 +11,6 @@ export function publishStart(
   const soonest = Math.min((isNew ? dueAt : undefined) ?? Infinity, laneDueAt ?? Infinity);
   if (isNew) changes.publish({ id, first: 0, last: events.length - 1, status, dueAt: soonest });
   if (isNew && isFinished(status)) retention.noteFinished(1);
-  if (laneDueAt === 0) pollBy(0);
+  if (laneDueAt === DUE_NOW) pollBy(DUE_NOW);
   return soonest;
 }

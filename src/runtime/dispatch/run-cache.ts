@@ -55,7 +55,7 @@ export class RunCache {
     };
     this.relay = new CommandRelay(platform, database.name, closed, (id, command) => {
       const execution = this.executions.get(id);
-      return execution?.lifecycle.takesCommands ? applyCommand(execution, command) : undefined;
+      return execution && !execution.lifecycle.isLeaving ? applyCommand(execution, command) : undefined;
     });
     // If the database does not answer, each run finds out at its next commit.
     database.onLoss(() => void this.abandonLostRuns().catch(() => {}));
@@ -126,7 +126,7 @@ export class RunCache {
       const isContended = await Promise.race([ready.then(() => false), contended.then(() => true)]);
       if (isContended && (await this.askHolder(id, command, ready))) return;
       const execution = await ready;
-      if (execution.lifecycle.takesCommands) return applyCommand(execution, command);
+      if (!execution.lifecycle.isLeaving) return applyCommand(execution, command);
       await execution.closed;
     }
   }

@@ -1,3 +1,4 @@
+import { DUE_NOW } from '../../platform/host.js';
 import { attach } from '../../store/attachments/access.js';
 import { canEnd, toLink } from '../../store/attachments/links.js';
 import { expectPlatform } from '../../store/platform.js';
@@ -85,7 +86,7 @@ export class RunStarter {
     const { start, definition } = await this.prepare(path, input, options, origin);
     const { run } = start;
     const resultOfRun = (id: string) => resultOf(this.dependencies, id, origin.signal, true);
-    if (run.key || run.lane || start.refusal || run.dueAt !== 0 || !this.dependencies.slots.isFree) {
+    if (run.key || run.lane || start.refusal || run.dueAt !== DUE_NOW || !this.dependencies.slots.isFree) {
       const { run: started } = await this.enqueue(start);
       this.dependencies.host.version?.claim(started.id);
       return isFinished(started.status) ? started : resultOfRun(started.id);
@@ -219,7 +220,7 @@ export class RunStarter {
     const { id, dueAt, priority } = submission.run;
     this.dependencies.host.version?.claim(id);
     const soonest = publishStart(this.dependencies, submission);
-    if (submission.isNew && dueAt === 0) void this.cache.executeInTurn(id, priority);
+    if (submission.isNew && dueAt === DUE_NOW) void this.cache.executeInTurn(id, priority);
     await this.dependencies.scheduleWakeUp(soonest);
     return submission;
   }

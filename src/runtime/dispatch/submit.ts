@@ -1,3 +1,4 @@
+import { DUE_NOW } from '../../platform/host.js';
 import { attach, byTerm, toReceipt, toTag } from '../../store/attachments/access.js';
 import {
   advanceLaneIfDue,
@@ -25,7 +26,7 @@ export interface Submission {
   /** The run that was created or joined. One that collects starts is given here with this start as its only event. */
   run: StoredRun;
   isNew: boolean;
-  /** When the dispatcher has to check whether a run of the lane may begin: 0 for now. */
+  /** When the dispatcher has to check whether a run of the lane may begin. */
   laneDueAt?: number;
 }
 
@@ -42,7 +43,7 @@ function create(transaction: Writing, run: NewRun, { definition }: Start): Submi
 async function wait(transaction: Writing, id: string, lane: Lane, readyAt: number, intake?: Place['intake']) {
   await waitInLane(transaction, id, lane, readyAt, intake);
   if (readyAt > transaction.platform.now()) return readyAt;
-  return (await advanceLaneIfDue(transaction, id)) ? 0 : undefined;
+  return (await advanceLaneIfDue(transaction, id)) ? DUE_NOW : undefined;
 }
 
 /** Adds the start to the run `id`, which debounces or gathers. The cost does not grow with the number of starts. */
@@ -80,7 +81,7 @@ async function createInLane(
 ): Promise<Submission> {
   const kind = kindOf(rules);
   const { dueAt, ...held } = start.run;
-  if (!kind && dueAt === 0 && (await hasRoom(transaction, lane))) {
+  if (!kind && dueAt === DUE_NOW && (await hasRoom(transaction, lane))) {
     await putPlace(transaction, { id: [held.id, 'place'], lane });
     return create(transaction, start.run, start);
   }

@@ -1,4 +1,5 @@
 import type { Cancel } from '../../platform/clock.js';
+import { DUE_NOW } from '../../platform/host.js';
 import type { CancellationScope } from '../../steps/state/cancellation.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { RunLog } from './run-log.js';
@@ -49,7 +50,8 @@ export class Activity {
   wait<Value>(cancellation: CancellationScope, listen: Listen<Value>, until = Infinity): Promise<Value> {
     return new Promise((resolve, reject) => {
       cancellation.throwIfAborted();
-      if (!this.lifecycle.takesCommands) return;
+      // The run is leaving memory, so this never settles. The step waits anew when the run is loaded again.
+      if (this.lifecycle.isLeaving) return;
       const cancel = () => {
         this.waits.delete(wait);
         unlisten();
@@ -76,7 +78,7 @@ export class Activity {
   /** Gets a slot, unless the run has one. */
   wake(): Promise<void> | undefined {
     const { work } = this.lifecycle;
-    if (!work.go('queue')) return work.is('queued') ? this.waking.ready : undefined;
+    if (!work.tryTo('queue')) return work.is('queued') ? this.waking.ready : undefined;
     let resolve = () => {};
     this.waking = { ready: new Promise((done) => (resolve = done)), resolve: () => resolve() };
     if (this.slots.isFree) this.occupy(this.slots.take());
@@ -89,7 +91,7 @@ export class Activity {
   }
 
   occupy(slot: Release): void {
-    if (!this.lifecycle.takesCommands || !this.lifecycle.work.go('occupy')) {
+    if (this.lifecycle.isLeaving || !this.lifecycle.work.tryTo('occupy')) {
       slot();
       return;
     }
@@ -102,7 +104,7 @@ export class Activity {
   /** Brings the run's status up to date. */
   update(): void {
     const { status, isPaused, work } = this.lifecycle;
-    const until = work.is('idle') ? this.nextDeadline : 0;
+    const until = work.is('idle') ? this.nextDeadline : DUE_NOW;
     const before = this.log.head.status;
     if (status === 'waiting' && before !== status)
       this.log.add('run.waiting', until === Infinity ? {} : { until });
@@ -118,10 +120,10 @@ export class Activity {
 
   /** Steps go from one to the next in microtasks, so only a later task can tell that none is left. */
   private checkIdleSoon(): void {
-    if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.takesCommands) return;
+    if (this.busyCount > 0 || this.waits.size === 0 || this.lifecycle.isLeaving) return;
     this.cancelIdleCheck ??= this.log.platform.after(0, () => {
       this.cancelIdleCheck = undefined;
-      if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.work.go('release')) return;
+      if (this.busyCount > 0 || this.waits.size === 0 || !this.lifecycle.work.tryTo('release')) return;
       const slot = this.releaseSlot;
       this.releaseSlot = () => {};
       this.update();

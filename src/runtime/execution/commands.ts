@@ -1,9 +1,10 @@
 import { delay } from '../../platform/clock.js';
+import { DUE_NOW } from '../../platform/host.js';
 import { recordDamaged, refusal } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import type { CancelOptions } from '../types.js';
 import type { Execution } from './execution.js';
-import { endHold, holdForTurn } from './holds.js';
+import { endHold, queueBehindLimit } from './holds.js';
 import type { Signal } from './mailbox.js';
 
 /** A request to a run. Its `id` is stored with its event, so that it takes effect once however often it is sent. */
@@ -19,9 +20,9 @@ function refuseIfFinished({ log: { head } }: Execution): void {
     throw refusal('RUN_FINISHED', `The run "${head.id}" has ended as ${head.status}`);
 }
 
-/** For a run that is not executing: it is due once its `delay` is over, unless it is queued by `runs` (`hold`). */
+/** For a run that is not executing: it is due once its `delay` is over, unless a limit or a debounce holds it back. */
 function makeDue({ log }: Execution): void {
-  log.setState('pending', log.head.hold ? undefined : Number(log.loaded[0]?.payload.startAt ?? 0));
+  log.setState('pending', log.head.hold ? undefined : Number(log.loaded[0]?.payload.startAt ?? DUE_NOW));
 }
 
 /** A run that was only loaded for this command has no waiting step in memory to notify, so it is made due instead. */
@@ -29,7 +30,7 @@ function wakeIfLoaded(execution: Execution): void {
   const { log, lifecycle } = execution;
   if (!lifecycle.phase.is('loaded') || lifecycle.isPaused) return;
   if (log.head.status === 'waiting') log.add('run.resumed', { from: 'waiting' });
-  if (log.head.dueAt !== 0) makeDue(execution);
+  if (log.head.dueAt !== DUE_NOW) makeDue(execution);
 }
 
 function wake(execution: Execution, child: string): void {
@@ -75,7 +76,7 @@ async function cancel(
   execution.cancel();
   await stored;
   // The caller is to find the run cancelled, or compensating.
-  while (lifecycle.takesCommands && !lifecycle.isCompensating) {
+  while (!lifecycle.isLeaving && !lifecycle.isCompensating) {
     await Promise.race([execution.closed, delay(log.platform, 10)]);
   }
 }
@@ -95,8 +96,8 @@ function resume(execution: Execution, command: string): void {
     if (replay.isCompensated)
       throw refusal('RUN_COMPENSATED', `The run "${id}" has been compensated. Run it again.`);
     replay.read(log.add('run.resumed', { from: status, command }));
-    lifecycle.direction.go('resume');
-    holdForTurn(log);
+    lifecycle.direction.tryTo('goForward');
+    queueBehindLimit(log);
     makeDue(execution);
     return;
   }
@@ -105,6 +106,7 @@ function resume(execution: Execution, command: string): void {
   log.add('run.resumed', { from: status, command });
   supervisor.unpause();
   const { phase, work } = lifecycle;
+  // A stalled run lacked a binding. It has to be loaded and compiled anew, like one that is not executing.
   if (phase.is('loaded') || (phase.is('stalled') && work.is('idle'))) makeDue(execution);
   else activity.update();
 }

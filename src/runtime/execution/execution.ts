@@ -1,6 +1,7 @@
 import { logger } from '../../log/logger.js';
 import type { LogSettings } from '../../log/structured.js';
 import { type Cancel, delay } from '../../platform/clock.js';
+import { DUE_NOW } from '../../platform/host.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { CancellationScope, Interruption } from '../../steps/state/cancellation.js';
 import { rootFrame } from '../../steps/state/frame.js';
@@ -87,8 +88,8 @@ export class Execution {
     this.replay = new ReplayIndex(log.loaded);
     this.cancellings = log.loaded.filter(({ type }) => type === 'run.cancelling');
     this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());
-    if (this.replay.isCompensating) this.lifecycle.direction.go('compensate');
-    if (log.head.status === 'paused') this.lifecycle.direction.go('pause');
+    if (this.replay.isCompensating) this.lifecycle.direction.tryTo('compensate');
+    if (log.head.status === 'paused') this.lifecycle.direction.tryTo('pause');
     // A run whose definition cannot be compiled still takes the signals that it is waiting for.
     this.mailbox = new Mailbox(log, 'needs' in workflow ? workflow.needs.signals : [{ isRepeated: false }]);
     this.supervisor = new RunSupervisor(log, this.lifecycle, this.activity, this.mailbox);
@@ -115,7 +116,7 @@ export class Execution {
   /** Executes the run if it is due, and otherwise lets go of it. */
   proceed(slot?: Release): void {
     const { phase } = this.lifecycle;
-    if ((this.log.head.dueAt ?? Infinity) <= this.log.platform.now() && phase.go('launch'))
+    if ((this.log.head.dueAt ?? Infinity) <= this.log.platform.now() && phase.tryTo('launch'))
       void this.launch(slot);
     else slot?.();
     if (phase.is('loaded', 'stalled')) void this.evict();
@@ -138,7 +139,7 @@ export class Execution {
     this.replay.isCancelled = true;
     this.supervisor.unpause();
     const slot = this.options.slots.take();
-    if (this.lifecycle.phase.go('launch')) void this.launch(slot);
+    if (this.lifecycle.phase.tryTo('launch')) void this.launch(slot);
     else this.activity.occupy(slot);
     this.activity.update();
     this.abortSteps();
@@ -152,10 +153,10 @@ export class Execution {
   /** Stores what has been done, aborts the steps as a stop of the worker would, and leaves the run to another runtime. */
   async release(): Promise<void> {
     const { log, lifecycle } = this;
-    if (!lifecycle.takesCommands) return this.closed;
+    if (lifecycle.isLeaving) return this.closed;
     if (lifecycle.work.is('idle')) this.recorder?.checkEverything();
-    else this.recorder?.values.completeCheckpoint(false);
-    lifecycle.phase.go('abandon');
+    else this.recorder?.values.completeCheckpoint({ mayWait: false });
+    lifecycle.phase.tryTo('abandon');
     this.activity.close();
     log.close();
     this.cancellation.abort(new Interruption('The runtime was closed', 'timeout'));
@@ -164,7 +165,7 @@ export class Execution {
 
   /** After a failed write. If the quota is used up, the run fails. Otherwise it is dropped, to resume from what is stored. */
   async abandon(refusal: unknown): Promise<void> {
-    if (!this.lifecycle.phase.go('abandon')) return;
+    if (!this.lifecycle.phase.tryTo('abandon')) return;
     this.log.close();
     this.activity.close();
     const code = isRefusal(refusal) ? refusal.code : undefined;
@@ -195,7 +196,7 @@ export class Execution {
 
   /** Before a write: leaves out the changes of steps that are still running, or gives a pause to wait for those steps. */
   private completeCheckpoint(): Promise<void> | undefined {
-    if (this.recorder?.values.completeCheckpoint(true) !== false) return undefined;
+    if (this.recorder?.values.completeCheckpoint({ mayWait: true }) !== false) return undefined;
     return delay(this.log.platform, RECHECK_MS);
   }
 
@@ -209,7 +210,7 @@ export class Execution {
         return log.commit();
       },
     );
-    if (!this.lifecycle.takesCommands) this.endIsolation();
+    if (this.lifecycle.isLeaving) this.endIsolation();
   }
 
   private async lock(): Promise<void> {
@@ -224,7 +225,7 @@ export class Execution {
 
   private async launch(slot: Release | undefined): Promise<void> {
     const { log, replay, activity, workflow } = this;
-    const wasWorking = log.isStored && log.head.dueAt === 0 && log.head.status !== 'pending';
+    const wasWorking = log.isStored && log.head.dueAt === DUE_NOW && log.head.status !== 'pending';
     const since = log.lastTimestamp;
     const done = activity.busy();
     if (slot) activity.occupy(slot);
@@ -273,8 +274,8 @@ export class Execution {
   }
 
   private async end(status: RunStatus, payload: Dictionary): Promise<void> {
-    if (!this.lifecycle.phase.go('end')) return;
-    this.recorder?.values.completeCheckpoint(false);
+    if (!this.lifecycle.phase.tryTo('end')) return;
+    this.recorder?.values.completeCheckpoint({ mayWait: false });
     await this.log.end(status, payload).then(
       () => this.close(),
       () => {},
@@ -292,8 +293,8 @@ export class Execution {
   private async evict(): Promise<void> {
     const { log, activity, lifecycle } = this;
     const wasStalled = lifecycle.phase.is('stalled');
-    if (this.commands > 0 || !lifecycle.work.is('idle') || !lifecycle.phase.go('evict')) return;
-    if (wasStalled && !lifecycle.isPaused && !isFinished(log.head.status)) log.setState('pending', 0);
+    if (this.commands > 0 || !lifecycle.work.is('idle') || !lifecycle.phase.tryTo('evict')) return;
+    if (wasStalled && !lifecycle.isPaused && !isFinished(log.head.status)) log.setState('pending', DUE_NOW);
     this.recorder?.checkEverything();
     activity.close();
     log.close();
@@ -304,7 +305,7 @@ export class Execution {
   }
 
   private close(refusal?: unknown): void {
-    this.lifecycle.phase.go('close');
+    this.lifecycle.phase.tryTo('close');
     this.cancelEviction?.();
     this.activity.close();
     this.endIsolation?.();

@@ -5,7 +5,7 @@ import type { Execution } from './execution.js';
 import type { RunLog } from './run-log.js';
 
 /** A failed run that is resumed counts against `runs.limit` again, so it queues behind the others. */
-export function holdForTurn(log: RunLog): void {
+export function queueBehindLimit(log: RunLog): void {
   const { id, lane } = log.head;
   if (!lane) return;
   log.head.hold = 'turn';

@@ -2,20 +2,17 @@
 type Transitions<State extends string> = Record<string, Partial<Record<State, State>>>;
 
 class StateMachine<State extends string, Name extends string> {
-  state: State;
-  private readonly transitions: Transitions<State>;
-
-  constructor(transitions: Record<Name, Partial<Record<State, State>>>, first: State) {
-    this.transitions = transitions;
-    this.state = first;
-  }
+  constructor(
+    private readonly transitions: Record<Name, Transitions<State>[string]>,
+    public state: State,
+  ) {}
 
   is(...states: State[]): boolean {
     return states.includes(this.state);
   }
 
   /** Makes the transition if this state allows it, and says whether it did. */
-  go(transition: Name): boolean {
+  tryTo(transition: Name): boolean {
     const next = this.transitions[transition]?.[this.state];
     this.state = next ?? this.state;
     return next !== undefined;
@@ -40,7 +37,7 @@ const DIRECTIONS = {
   pause: { forward: 'paused', compensating: 'paused in compensation' },
   unpause: { paused: 'forward', 'paused in compensation': 'compensating' },
   compensate: { forward: 'compensating', paused: 'paused in compensation' },
-  resume: { compensating: 'forward' },
+  goForward: { compensating: 'forward' },
 } satisfies Transitions<Direction>;
 
 type Work = 'idle' | 'queued' | 'working';
@@ -60,9 +57,9 @@ export class Lifecycle {
   /** Whether it counts against `concurrency`: not while all its steps wait. */
   readonly work = new StateMachine<Work, keyof typeof WORK>(WORK, 'idle');
 
-  /** If not, it is leaving memory. A command, such as `cancel`, has to wait for that, and load it again. */
-  get takesCommands(): boolean {
-    return this.phase.is('loaded', 'executing', 'stalled');
+  /** Whether it is leaving memory. A command, such as `cancel`, has to wait for that, and load it again. */
+  get isLeaving(): boolean {
+    return this.phase.is('closing', 'abandoning', 'closed');
   }
 
   get isPaused(): boolean {

@@ -3,7 +3,13 @@ import { catching } from '../../steps/state/elements.js';
 import { attemptPath, frameOf, withFrame } from '../../steps/state/frame.js';
 import type { Journal, NoteType, Outcome, StepWatcher } from '../../steps/state/journal.js';
 import { type Scope, SKIPPED, type StepFrame, type StepResult } from '../../steps/state/scope.js';
-import { culprits, describedAs, describeFailure, failedAt, origins } from '../../steps/state/step-errors.js';
+import {
+  describedAs,
+  describeFailure,
+  failedAt,
+  failedElements,
+  sourcePositions,
+} from '../../steps/state/step-errors.js';
 import type { StepPath } from '../../steps/state/step-path.js';
 import { type Entry, mapValues, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
@@ -74,7 +80,7 @@ export class Recorder implements Journal {
     );
   }
 
-  revivalsOf({ path }: StepFrame): number {
+  resumesOf({ path }: StepFrame): number {
     return this.replay.steps.get(path.text)?.resumes ?? 0;
   }
 
@@ -96,6 +102,7 @@ export class Recorder implements Journal {
   recall(frame: StepFrame, type: NoteType | 'loop.passed'): Dictionary | undefined {
     const entry = this.replay.noteAt(frame.path.text, frame.attempt, type);
     if (!entry) return undefined;
+    // A fork has another input, so the step works its own out again. It stays in the branch that it took.
     if (entry.payload.isOutdated) return { isOutdated: true, isElse: entry.payload.isElse };
     const note = this.revive(entry);
     if (type === 'step.started') this.noteInput(frame, note.input);
@@ -112,6 +119,7 @@ export class Recorder implements Journal {
     if (type === 'step.started') this.noteInput(frame, payload.input);
   }
 
+  /** Evaluates a recorded input again, for the parts that could not be stored. What that changes in place is undone. */
   redo<Result>(scope: Scope, work: (scope: Scope) => Eventual<Result>): Eventual<Result> {
     const watcher = new RecordingWatcher(scope, this.values);
     const discard = <Value>(value: Value) => {
@@ -239,7 +247,7 @@ export class Recorder implements Journal {
     const held = entries.flatMap(({ payload }) => VALUE_MEMBERS.map((member) => payload[member]));
     const live = [...held, ...contexts.values()].map((slot) => this.log.writer.valueTable.ifRevived(slot));
     this.values.finder.checkLater(live.filter(isObject));
-    this.values.completeCheckpoint(false);
+    this.values.completeCheckpoint({ mayWait: false });
   }
 
   /** Stores what the step has changed, and gives what its event has to say of the error. */
@@ -247,14 +255,14 @@ export class Recorder implements Journal {
     const { originalError } = error;
     const batch = this.batchAt(frame);
     const keep = (thrown: unknown) => storableError(thrown, batch.converter);
-    const culprit = culprits.get(originalError as Error);
-    culprits.delete(originalError as Error);
+    const element = failedElements.get(originalError as Error);
+    failedElements.delete(originalError as Error);
     const payload = {
-      ...culprit,
+      ...element,
       error: describeFailure(error),
       cause: keep(originalError),
       ...(error.error !== originalError && error.error !== error && { caught: keep(error.error) }),
-      at: origins.get(originalError as Error)?.(),
+      at: sourcePositions.get(originalError as Error)?.(),
     };
     this.storeChanges(frame, batch, true);
     return payload;
@@ -288,7 +296,7 @@ export class Recorder implements Journal {
     const isInLoop = frame.index !== undefined || frame.iteration !== undefined;
     return this.values.newBatch(
       { $context: context, $outputs: outputs, $originalInput: originalInput },
-      !isInLoop,
+      { isStrict: !isInLoop },
     );
   }
 

@@ -1,4 +1,5 @@
 import type { Cancel } from '../../platform/clock.js';
+import { DUE_NOW } from '../../platform/host.js';
 import type { Platform } from '../../platform/platform.js';
 import { propagateEnd } from '../../store/attachments/links.js';
 import { EventReader } from '../../store/events/event-reader.js';
@@ -251,7 +252,7 @@ export class RunLog {
       commit.continues = { runId: head.id, last: this.isOutdated ? undefined : first - 1 };
     if (also.length > 0) commit.also = also;
     if (hasEnded && this.hasSnapshot) commit.snapshot = null;
-    if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== 0);
+    if (!hasEnded) commit.snapshot = this.compaction.takeSnapshot(head.id, head.dueAt !== DUE_NOW);
     const wasDueAt = stored?.dueAt ?? Infinity;
     const isDueSooner = wasDueAt > this.platform.now() && (head.dueAt ?? Infinity) < wasDueAt;
     const change = { id: head.id, first, last, status: head.status, dueAt: head.dueAt };

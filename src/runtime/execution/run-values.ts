@@ -43,7 +43,7 @@ export class RunValues implements SharedByWatchers {
     this.log.add('step.overlapped', { name, path: path.text });
   }
 
-  newBatch(roots: Dictionary = {}, isStrict = false): WriteBatch {
+  newBatch(roots: Dictionary = {}, { isStrict = false } = {}): WriteBatch {
     const reused: object[] = [];
     const converter = new Converter({
       heightOf: (object) => {
@@ -78,7 +78,7 @@ export class RunValues implements SharedByWatchers {
    * Makes the events safe to resume from, by taking back changes of steps that are still running and would repeat them.
    * With `mayWait` it returns false instead, for a while, if such a change is mixed with that of a step that has ended.
    */
-  completeCheckpoint(mayWait: boolean): boolean {
+  completeCheckpoint({ mayWait }: { mayWait: boolean }): boolean {
     const { finder, pending } = this;
     finder.checkDeferred();
     this.storeOrWarn();

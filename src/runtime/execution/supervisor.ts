@@ -57,7 +57,7 @@ export class RunSupervisor implements Supervisor {
 
   pause(error?: RunError, command?: string): void {
     this.log.add('run.paused', { ...(error && { error }), ...(command && { command }) });
-    this.lifecycle.direction.go('pause');
+    this.lifecycle.direction.tryTo('pause');
     this.activity.update();
   }
 
@@ -69,18 +69,18 @@ export class RunSupervisor implements Supervisor {
   }
 
   unpause(): void {
-    this.lifecycle.direction.go('unpause');
+    this.lifecycle.direction.tryTo('unpause');
     for (const open of this.onUnpaused) open();
   }
 
   pauseUntilRecompiled(error: RunError, cancellation: CancellationScope): Promise<never> {
-    this.lifecycle.phase.go('stall');
+    this.lifecycle.phase.tryTo('stall');
     this.pause(error);
     return this.activity.wait(cancellation, () => () => {});
   }
 
   compensating(error: RunError): void {
-    if (!this.lifecycle.direction.go('compensate')) return;
+    if (!this.lifecycle.direction.tryTo('compensate')) return;
     this.log.add('run.compensating', { error });
     this.activity.update();
   }

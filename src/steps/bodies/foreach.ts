@@ -17,7 +17,7 @@ import {
   type StepResult,
   traitsOf,
 } from '../state/scope.js';
-import { culprits } from '../state/step-errors.js';
+import { failedElements } from '../state/step-errors.js';
 import { TaskGroup } from '../state/task-group.js';
 import { yieldTurn } from '../state/work.js';
 import { compileValue } from '../template.js';
@@ -98,7 +98,7 @@ export async function compileForeach(
       return catching(runElement, index, element, (error) => {
         const cause = Object(error).originalError;
         if (cause instanceof Error && frameOf(group.scope).journal !== frameOf(scope).journal)
-          culprits.set(cause, { index, input: element });
+          failedElements.set(cause, { index, input: element });
         return group.fail(error);
       });
     };

@@ -17,7 +17,7 @@ import {
   type StepResult,
   traitsOf,
 } from '../state/scope.js';
-import { copyOfError, describeFailure, errorAt, origins } from '../state/step-errors.js';
+import { copyOfError, describeFailure, errorAt, sourcePositions } from '../state/step-errors.js';
 import { compileCondition } from '../template.js';
 import type { Catcher } from './catch.js';
 
@@ -56,7 +56,7 @@ export function withAttempts(
     const error = describeFailure(named);
     const next = decideOnce(frame, 'step.retrying', () => ({
       error,
-      at: origins.get(Object(named).originalError)?.(),
+      at: sourcePositions.get(Object(named).originalError)?.(),
     }));
     frame.run.supervisor.pause(error);
     return { next };
@@ -72,8 +72,8 @@ export function withAttempts(
     const frame = frameOf(scope);
     const named = errorAt(thrown, frame) as StepExecutionError;
     const error = describeFailure(named);
-    const revivals = frame.journal?.revivalsOf(frame) ?? 0;
-    const isLeft = retry && failures <= (retry.attempts - 1) * (1 + revivals);
+    const resumes = frame.journal?.resumesOf(frame) ?? 0;
+    const isLeft = retry && failures <= (retry.attempts - 1) * (1 + resumes);
     // An `else` has defaults of its own.
     const mayHelp = error.details?.retryable !== false && (ownRetry || error.path === frame.path.text);
     if (

@@ -46,11 +46,11 @@ export async function compileCatch(
 
   const run = async (error: StepExecutionError, input: unknown, scope: Scope): Promise<StepResult> => {
     const frame = frameOf(scope);
-    const revivals = frame.journal?.revivalsOf(frame) ?? 0;
+    const resumes = frame.journal?.resumesOf(frame) ?? 0;
     const own = withFrame(isolate(scope, compiler.groups), { error: describeFailure(error) });
     let result = SKIPPED;
     try {
-      result = await handler.run(input, childScope(own, name, revivals + 1));
+      result = await handler.run(input, childScope(own, name, resumes + 1));
     } catch (thrown) {
       if (thrown instanceof Interruption || onError !== StepExitAction.Continue)
         throw parentError(thrown, owner, name);

@@ -43,7 +43,7 @@ export async function runFailureHandler(
 export async function undoAll(
   compensations: ReturnType<Saga['take']>,
   error: RunError,
-  inParallel: boolean,
+  inParallel = false,
 ): Promise<void> {
   if (inParallel) await Promise.all(compensations.map((undo) => undo(error, true)));
   else for (const undo of compensations) await undo(error, false);

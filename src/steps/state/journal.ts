@@ -73,7 +73,7 @@ export interface Journal {
   enter(scope: Scope): StepWatcher;
   outcomeOf(frame: StepFrame): Outcome | undefined;
   /** How often the step has been given another chance by `resume`. */
-  revivalsOf(frame: StepFrame): number;
+  resumesOf(frame: StepFrame): number;
   /** `isPartial` says that something in the note's `input` could not be stored, and has to be worked out again. */
   recall(frame: StepFrame, type: NoteType | 'loop.passed'): Dictionary | undefined;
   note(frame: StepFrame, type: NoteType, payload: Dictionary): void;

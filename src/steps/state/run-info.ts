@@ -59,7 +59,7 @@ function runInfo(frame: StepFrame, log: RunLogger, entry: FunctionEntry | undefi
     caller: run.caller,
     startedAt: run.startedAt(),
     step: name,
-    attempt: frame.attempt + (frame.journal?.revivalsOf(frame) ?? 0),
+    attempt: frame.attempt + (frame.journal?.resumesOf(frame) ?? 0),
     key: `${run.id}/${run.saga.keyOf(path)}`,
     index,
     iteration,

@@ -115,7 +115,7 @@ export function describeFailure(error: unknown): RunError {
 }
 
 /** Where in its file an error of a template arose. It is worked out only for the history. */
-export const origins = new WeakMap<object, () => object>();
+export const sourcePositions = new WeakMap<object, () => object>();
 
 /** For an error in a loop whose elements are not recorded: the one that it came from. */
-export const culprits = new WeakMap<object, { index: number; input: unknown }>();
+export const failedElements = new WeakMap<object, { index: number; input: unknown }>();

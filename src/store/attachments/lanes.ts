@@ -4,7 +4,8 @@ import { attach, byTerm, queueCommand, readAttached } from './access.js';
 import type { Collecting, Lane, Place, Term } from './records.js';
 
 // A lane is the runs that share a workflow, a caller and a `runs.key`. At most `limit` of them have begun at once. Each
-// unfinished one has a `Place`, which is indexed as `begun` or `waiting`, and as `open` while it debounces or gathers.
+// unfinished one has a `Place`, which is indexed as `begun` or `waiting`. It is also `open` while it collects later starts
+// (its `intake`): a debounce keeps the last of their inputs, and a gather all of them.
 const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
 
 export function putPlace(transaction: Writing, place: Place) {
@@ -18,6 +19,7 @@ export function putPlace(transaction: Writing, place: Place) {
   return attach(transaction, { ...place, terms });
 }
 
+/** `readyAt` orders the queue; it is `Infinity` for a gather that waits only to be full. `dueAt` has it looked at, once. */
 export function waitInLane(
   transaction: Writing,
   runId: string,

@@ -49,7 +49,9 @@ async function replaceRun(transaction: Writing, id: string): Promise<void> {
       { type: 'run.failed', timestamp: endedAt, payload: { error } },
     ],
   };
+  // Its parents, its children and the runs that queue behind it must not wait for ever.
   await propagateEnd(transaction, id);
+  // Receipts are the idempotency keys of further starts that were answered with this run.
   const receipts = await readAttached(transaction, id, 'receipt');
   await removeRecords(transaction, id);
   await Promise.all([

@@ -67,6 +67,7 @@ export function revert(
 ): Content {
   if (!Array.isArray(before) || !Array.isArray(after) || !Array.isArray(now))
     return revertItems(before, after, now, later);
+  // A mark, such as that of a frozen object, is a slot of its own, so the slots are no longer pairs of key and value.
   if (isKeyed(kind) && ![before, after, now].some((slots) => slots.some(isMark)))
     return revertFields(before, after, now, later);
   if (before.length === now.length && after.length === now.length)

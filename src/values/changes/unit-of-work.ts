@@ -7,7 +7,7 @@ export class UnitOfWork {
   isOpen = true;
   /** Whether it may have made a change that was attributed to other work, or to none. */
   hasAmbiguousChange = false;
-  /** The objects that it has announced a write to, and that have not been checked for changes since. */
+  /** The objects that its templates were about to assign to, and that have not been checked for changes since. */
   readonly writeTargets = new Set<object>();
   /** The objects that it has passed to code, such as a binding, which may change anything in them at any time. */
   readonly handedOut = new Set<object>();
@@ -15,7 +15,9 @@ export class UnitOfWork {
   readonly searched = new WeakSet<object>();
   /** `handedOut` and all objects inside them. `undefined` if they were too many to list: it may then change any. */
   reachable: Set<object> | undefined = new Set();
+  /** Whether more was handed out since `reachable` was listed. It is listed again before other steps get to run. */
   isReachableStale = false;
+  /** The objects that it has been found to have changed. */
   readonly changed = new Set<object>();
 
   constructor(

@@ -29,10 +29,12 @@ import type { ValueNode } from './value-graph.js';
 
 /** What is known of an object or a long string that a run's events hold. */
 export interface StoredValue {
+  /** Its number, or for a `$context` the path of its workflow. Negative if only a snapshot holds it. */
   id: Id;
   kind: Kind;
   /** Its content when it was last stored. The members are the objects in memory, not copies. */
   stored: Content;
+  /** The event or the `$context` that first stored it. Later changes to it are shown as changes of that. */
   home: Home;
   /** The sequence number of the event whose whole input or output it is, if any. */
   origin: number | undefined;
@@ -64,7 +66,7 @@ function toInlineObject(slots: unknown[]): Dictionary | undefined {
  */
 export class ValueTable {
   nextId = 0;
-  /** How many `$is` tags were written. If packing a value adds none, it can be read without unpacking. */
+  /** How many objects with a `TAG` were written. If packing a value adds none, it can be read without unpacking. */
   tags = 0;
   packedBytes = 0;
   private objects = new WeakMap<object, StoredValue>();

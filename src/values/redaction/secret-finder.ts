@@ -3,13 +3,14 @@ import type { Id } from '../graph/packed.js';
 import { CENSOR, isMatched, NO_SUFFIXES, type PathSuffixes, type RedactionPaths } from './paths.js';
 import type { Secret, Secrets } from './secrets.js';
 
+/** A suffix is the part of a path that is still to be matched. Inside a match, nothing is. */
 const INSIDE_MATCH: PathSuffixes = [[]];
 
 const CONTAINER_KINDS: unknown[] = ['object', 'bare', 'array', 'map', 'set', 'error'];
 
 /** Collects the values that the `redact` paths match, so that they can also be hidden where a step copies them. */
 export class SecretFinder {
-  /** How far the paths had matched at each object. A `number` that is later added to `card` is found by this. */
+  /** How far the paths had matched at each object. With `card.number`, a `number` set later is found by this. */
   private readonly suffixesAt = new WeakMap<object, PathSuffixes>();
   private newSecrets: Secret[] = [];
 
@@ -49,16 +50,16 @@ export class SecretFinder {
     key: string,
     holder: object | undefined,
     suffixes: PathSuffixes,
-    isField: boolean,
+    isMatchedItself: boolean,
     ancestors: Set<object>,
   ): void {
     if (value === undefined || value === CENSOR || typeof value === 'function' || typeof value === 'symbol')
       return;
-    if (isField || (isMatched(suffixes) && !isObject(value))) {
+    if (isMatchedItself || (isMatched(suffixes) && !isObject(value))) {
       const owner = holder && this.idOf(holder);
       const secret = {
         key,
-        isField,
+        isField: isMatchedItself,
         ...(!isObject(value) && { value }),
         ...(owner !== undefined && { owner }),
       };

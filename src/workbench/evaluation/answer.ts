@@ -10,7 +10,7 @@ function resultOf([name, params]: Question, isInPage: boolean): Promise<unknown>
 }
 
 /** `isInPage`: there is no worker that could be ended, so templates that may run a regular expression are refused. */
-export const answer = (question: Question, isInPage: boolean): Promise<Answer> =>
+export const answer = (question: Question, { isInPage = false } = {}): Promise<Answer> =>
   resultOf(question, isInPage).then(
     (result) => ({ result }),
     (error) => ({ failure: messageOf(error) }),

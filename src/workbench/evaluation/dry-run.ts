@@ -46,7 +46,7 @@ export class DryRun {
   readonly loops: Loop[] = [];
   /** The `$run.error` for a template that runs only after a failure. */
   error: RunError | undefined;
-  /** The service worker tells what its modules export only if it allows drafts. */
+  /** Whether the names of the user's bindings are known. A worker tells them only if it lets the workbench run edited files. */
   private readonly hasModules: boolean;
   private readonly contextGaps = new WeakMap<object, Unknown | string>();
   private readonly references = new Map<TemplateText, Reference[]>();
@@ -120,6 +120,7 @@ export class DryRun {
   /** Nothing, if even to parse the template could run a regular expression in the page. */
   private referencesOf({ template, isCondition, mayBeMappings }: TemplateUse, compiler: Compiler) {
     const { references } = this;
+    // A condition can be written as data, in the manner of a MongoDB query, and then has no text to parse.
     if (template.data) {
       const names = template.data.steps.length > 0 ? ['originalInput', 'outputs'] : ['originalInput'];
       return names.map((name): Reference => ({ names: [name], path: [name] }));
@@ -127,7 +128,7 @@ export class DryRun {
     const languages = mayBeMappings ? Object.values(TemplateType) : [compiler.templateType];
     if (this.isInPage && languages.some((language) => mayRunPattern(template.text, language)))
       return undefined;
-    // What a `{{ }}` inserts depends on the bindings, and those differ inside a group.
+    // What a `{{ }}` inserts depends on the bindings, and a step with `steps` can add its own.
     if (references.get(template)?.some(({ isAtCompileTime }) => isAtCompileTime) ?? true)
       compileText(template, { ...compiler, references }, isCondition === true, mayBeMappings === true);
     return references.get(template) ?? [];
@@ -139,6 +140,7 @@ export class DryRun {
     if (gap instanceof Unknown) throw gap;
     if (gap) this.notes.add(`$context lacks whatever ${gap} would put there.`);
     const bindings = bindingsIn(scope);
+    // A name that the template does not define may come from a module that could not be loaded here.
     const mayBeMissing = !isDefined && (!this.hasModules || Boolean(absentNames?.size));
     if (mayBeMissing && name !== undefined && !(name in bindings))
       throw new Unknown(`uses "${name}", and the workbench has not been given that binding`);

@@ -10,7 +10,7 @@ import type { SchemaCheck, Schemas, StepDefinition } from '../../workflow/defini
 import { StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
 import { asTemplate, type DryRun } from './dry-run.js';
-import { decidesNextStep, isRecallable, sleeps, whyOnlyInRun } from './step-facts.js';
+import { canReuseOutput, decidesNextStep, sleeps, whyOnlyInRun } from './step-facts.js';
 import { findUnknown, Unknown } from './unknown.js';
 
 /** Schemas that pass a value with unknown parts. A schema can have a pattern, so in the page none is checked. */
@@ -55,7 +55,7 @@ export async function compileDryStep(
 
   const recallResult = (scope: Scope): StepResult | undefined => {
     const { status, output } = dryRun.recordAt(scope) ?? {};
-    const isUsable = status === 'completed' && isRecallable(step);
+    const isUsable = status === 'completed' && canReuseOutput(step);
     if (!isUsable && status !== 'skipped') return undefined;
     dryRun.recalled.add(name);
     return isUsable ? { output } : SKIPPED;
@@ -88,6 +88,7 @@ export async function compileDryStep(
         writesContext && !recorded && !failure ? unknown : `step "${name}"`,
       );
     if (failure) return failAsRecorded(failure, input, scope);
+    // It may jump or return, so which step comes next is unknown too.
     if (!recorded && decidesNextStep(step)) throw unknown;
     return recorded ?? { output: unknown };
   };
@@ -104,7 +105,7 @@ export async function compileDryStep(
       throw new Interruption('The steps before this one take too long');
     const ended = catching(attempt, input, scope, (thrown) => {
       if (!(thrown instanceof Unknown)) throw thrown;
-      return endWithoutRunning(thrown.inStep(name, isRecallable(step)), input, scope);
+      return endWithoutRunning(thrown.inStep(name, canReuseOutput(step)), input, scope);
     });
     return after(ended, (result) => (findUnknown(result.output) && recallResult(scope)) || result);
   };

@@ -16,7 +16,7 @@ function createWorker(): Worker {
   }
 }
 
-/** Resolves to nothing if the extension was built without the worker's file. */
+/** Resolves to nothing if the application was bundled without the worker's file. */
 const startWorker = () =>
   new Promise<Worker | undefined>((resolve) => {
     const worker = createWorker();
@@ -70,7 +70,7 @@ export class Evaluator {
         resolve({ failure: TOO_SLOW });
       }, ANSWER_MS);
       // The copy keeps a template from changing what the page shows.
-      if (!worker) return void answer(structuredClone(question), true).then(resolve);
+      if (!worker) return void answer(structuredClone(question), { isInPage: true }).then(resolve);
       worker.onmessage = ({ data }) => resolve(data);
       worker.postMessage(question);
     }).finally(() => clearTimeout(timer));

@@ -17,6 +17,9 @@ import { Unknown } from './unknown.js';
 /** Pads a loop's list before the chosen element, so that this keeps its `$run.index`. A step that gets it is skipped. */
 export const OTHER_ELEMENT = Symbol('other element');
 
+/** What a loop goes over: the input with `loopOverInput`, the items of a `foreach`, or those that `batches` sorts. */
+type Looped = 'input' | 'foreach' | 'item';
+
 /** The template that a preview is for. */
 export interface Target {
   template: TemplateText;
@@ -58,7 +61,7 @@ export function forceStep(
     };
 
   /** The list for a loop that is to run only the element which the user has chosen. */
-  const chooseElement = (list: unknown, kind: string, scope: Scope, compiler: Compiler): unknown[] => {
+  const chooseElement = (list: unknown, kind: Looped, scope: Scope, compiler: Compiler): unknown[] => {
     if (list instanceof Unknown) return [list];
     if (!Array.isArray(list) || list.length === 0)
       return [new Unknown(`gets ${Array.isArray(list) ? 'an empty list' : 'no list'} with this input`, name)];
@@ -95,6 +98,7 @@ export function forceStep(
       .finally(() => dryRun.markContextIncomplete(scope, `the steps after "${name}"`));
   /** A body for a step that has to fail, so that its `catch` or `retry.when` runs. */
   const fail: Callback = async (input, scope, compiler) => {
+    // A `catch` gets the error of the last attempt, and `retry.when` that of the first.
     const more = { catch: undefined, loopOverInput: false, retry: next && step.retry };
     const error = await runBody(more, input, scope, compiler).then(
       () => undefined,
@@ -139,6 +143,7 @@ export function forceStep(
         return { ...body, items };
       }
       case 'parallel':
+        // Otherwise all conditions are tested at the start, before the steps that the target depends on have run.
         return { ...body, testsFirst: false, steps: [...stepsBefore(next), inner] };
       case 'waitFor':
         return {
@@ -166,6 +171,7 @@ export function forceStep(
     else: role === 'else' ? step.else : undefined,
     catch: role === 'catch' ? step.catch : undefined,
     compensate: role === 'undo' ? step.compensate : undefined,
+    // A `commit` would drop the compensation that may hold the target.
     commits: false,
   };
 }

@@ -43,7 +43,7 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
   const nodeOf = (step: StepDefinition) => route.find((node) => node.step === step);
 
   const last = route.at(-1)?.step?.body;
-  /** What has to end before the target is reached, outside lists: the steps that it depends on, and the step of its `repeat`. */
+  /** Steps that have to end first: in a `parallel` those that the route depends on, and for a `repeat`'s test its own step. */
   const awaited = [
     ...route.flatMap((node) => (node.parent?.flow === 'parallel' ? stepsBefore(node) : [])),
     ...(last?.kind === 'repeat' && last.test === target.template ? [last.step] : []),
@@ -76,8 +76,8 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
         dryRun.error = dryRun.recallError(dryRun.recording?.error, 'the run');
       const isHandler = isOnFailure || role === 'undo' || role === 'catch';
       const result = await step.run(input, isHandler ? withFrame(scope, { error: dryRun.error }) : scope);
-      // A step on the route ends only if the target is in its compensation.
-      await undoAll(frameOf(scope).run.saga.take(StepPath.root), {} as RunError, false);
+      // The runner never returns from the target. So the target is in this step's compensation, which has to run now.
+      await undoAll(frameOf(scope).run.saga.take(StepPath.root), {} as RunError);
       return result;
     };
     return { ...step, run };
@@ -92,6 +92,7 @@ function compilersFor(route: OutlineNode[], target: Target, { listsSkipped }: Op
       // Refusing the input is the shortest way to `onFailure`.
       return isOnFailure ? 'The preview needs this workflow to fail' : undefined;
     };
+    // The one template that belongs to no step is `runs.key`.
     const stopAtKey = asTemplate(
       (input, ...rest) => checkInput(input) ?? target.stop(input, ...rest),
       workflow.field,

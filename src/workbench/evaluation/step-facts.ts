@@ -55,5 +55,5 @@ export const decidesNextStep = (step: StepDefinition): boolean =>
  * Whether the step's output in a recorded run is enough to go on from. It is not if a branch can jump or return, since the
  * record does not say which branch was taken. It does say whether `catch` was.
  */
-export const isRecallable = (step: StepDefinition): boolean =>
+export const canReuseOutput = (step: StepDefinition): boolean =>
   !decidesNextStep({ ...step, onComplete: undefined, catch: undefined });

@@ -1,7 +1,5 @@
 import { answer } from './answer.js';
 import type { Question } from './questions.js';
 
-addEventListener('message', async ({ data }: MessageEvent<Question>) =>
-  postMessage(await answer(data, false)),
-);
+addEventListener('message', async ({ data }: MessageEvent<Question>) => postMessage(await answer(data)));
 postMessage('ready');
