@@ -1,6 +1,5 @@
 import { type Clock, systemClock } from '../platform/clock.js';
-import type { Registry } from '../workflow/files/registry.js';
-import { Lookups, type RegisteredFile, registry } from '../workflow/files/registry.js';
+import { Lookups, type RegisteredFile, type Registry, registry } from '../workflow/files/registry.js';
 import { INLINE } from '../workflow/load/load-workflow.js';
 import { CHECKS_NAMES } from '../workflow/problems/problems.js';
 import type { WorkflowOptions } from '../workflow/types.js';
@@ -36,16 +35,13 @@ function flatten(options: WorkflowOptions): unknown[] {
 
 /** Compiles the workflows of a registry on first use, and again only when a file or module that one looked for has changed. */
 export class WorkflowCache {
-  readonly registry: Registry;
   private readonly byPath = new Map<string, Entry[]>();
   private readonly byText = new Map<string, Entry[]>();
 
   constructor(
-    source: Registry,
+    readonly registry: Registry,
     readonly clock: Clock,
-  ) {
-    this.registry = source;
-  }
+  ) {}
 
   async compileRegistered(path: string, options: WorkflowOptions): Promise<TracedWorkflow> {
     if (typeof path !== 'string')

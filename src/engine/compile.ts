@@ -48,7 +48,7 @@ export async function compileFile(
   file: RegisteredFile,
   options: WorkflowOptions,
   lookups: Lookups,
-  { clock = systemClock, formerBindings, unknownNames }: Circumstances = {},
+  { clock = systemClock, formerBindings, unknownNames }: Circumstances,
 ): Promise<TracedWorkflow> {
   warnOfUnknown(options, OPTIONS, 'A workflow');
   const limits = resolveLimits(options.limits);

@@ -87,17 +87,14 @@ function toMessage([first, ...rest]: unknown[]): string {
   return [text, ...rest.map(show)].join(' ');
 }
 
+const asFields = (value: unknown): Dictionary | undefined =>
+  value instanceof Error ? { err: value } : isPlainObject(value) ? value : undefined;
+
 /** The object in `log.info('text', { a: 1 })`, unless the text has a place for it. */
 function trailingFields([text, fields, ...more]: unknown[]): Dictionary | undefined {
   const isAlone =
     typeof text === 'string' && more.length === 0 && !/%[sdifjoO]/.test(text.replaceAll('%%', ''));
-  return !isAlone
-    ? undefined
-    : fields instanceof Error
-      ? { err: fields }
-      : isPlainObject(fields)
-        ? fields
-        : undefined;
+  return isAlone ? asFields(fields) : undefined;
 }
 
 /** Quietening `logger` costs the history no record. */
@@ -121,7 +118,7 @@ export function createLogger(
     // A bare `log(...)` is also read as `console.log` is, so its message keeps the object.
     const values = trailing && !isBare ? all.slice(0, 1) : all;
     const [first, ...rest] = values;
-    const given = first instanceof Error ? { err: first } : isPlainObject(first) ? first : undefined;
+    const given = asFields(first);
     const words = given && (rest.length > 0 || first !== given.err) ? rest : values;
     if (words.length === 0 && given && 'msg' in given) words.push(given.msg);
     const shown = words.map((word) => target.clean(word instanceof Error ? word.message : word));
@@ -137,21 +134,15 @@ export function createLogger(
         deliver(transport, structuredClone({ ...(fields as Dictionary), ...own }), name, target),
       );
   };
-  const methods = Object.entries(levels).map(([name, level]): [string, Write] => [
-    name,
-    (...values) => void harmlessly(() => write(name, level, values, false)),
-  ]);
-  const byLevel = Object.fromEntries(methods);
+  const writer =
+    (name: string, isBare = false): Write =>
+    (...values) =>
+      void harmlessly(() => write(name, levels[name] as number, values, isBare));
+  const byLevel = Object.fromEntries(Object.keys(levels).map((name) => [name, writer(name)]));
   const child = (fields: Dictionary) =>
     createLogger(settings, target, {
       ...inherited,
       ...(harmlessly(() => target.clean(fields)) as Dictionary),
     });
-  return Object.assign(
-    (...values: unknown[]) => void harmlessly(() => write('info', levels.info as number, values, true)),
-    byLevel,
-    {
-      child,
-    },
-  ) as Write as RunLogger;
+  return Object.assign(writer('info', true), byLevel, { child }) as Write as RunLogger;
 }

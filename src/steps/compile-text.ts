@@ -1,11 +1,11 @@
 import { jsonataPart } from '../templates/jsonata.part.js';
 import { jsontemplatePart } from '../templates/jsontemplate.part.js';
-import { leftOut, PARTS, required } from '../templates/parts.js';
+import { leftOut, PARTS } from '../templates/parts.js';
 import { referencesBefore } from '../templates/reference.js';
 import { type CompiledTemplate, TemplateType } from '../templates/template.js';
 import type { TemplateError } from '../templates/template-error.js';
 import { isPlainObject, messageOf } from '../values/dictionary.js';
-import type { TemplateText } from '../workflow/definition.js';
+import type { TemplateUse } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
 import { CHECKS_NAMES, ON_TEMPLATE } from '../workflow/problems/problems.js';
 import { mayBeFromMissing } from '../workflow/resolve-bindings.js';
@@ -49,26 +49,16 @@ function compiledOnFirstRun(reads: string[], compile: () => Evaluator): Evaluato
 }
 
 /** Compiles a template of a workflow, or reports why not and gives what stands in for it. */
-export function compileText(
-  template: TemplateText,
-  compiler: Compiler,
-  isCondition: boolean,
-  mayBeMappings: boolean,
-) {
+export function compileText({ template, isCondition, mayBeMappings }: TemplateUse, compiler: Compiler) {
   const { text, field } = template;
   const { limits, clock, bindings, options, groups } = compiler;
   const mappings = mayBeMappings && isMappingList(text);
   const language = mappings ? TemplateType.JSON_TEMPLATE : compiler.templateType;
-  const isJsonata = language === TemplateType.JSONATA;
-  if (!(isJsonata ? jsonataPart : jsontemplatePart)) return refuse(field, leftOut(language));
-  const compileAlone = () =>
-    isJsonata
-      ? required(jsonataPart, language).compile(text, { limits, clock, inWorkflow: true, isCondition })
-      : required(jsontemplatePart, language).compile(
-          text,
-          mappings ? { limits, clock, mappings } : { limits, clock, compileTimeBindings: bindings },
-        );
-  const compile = () => givingOutputsSoFar(compileAlone(), groups);
+  const part = language === TemplateType.JSONATA ? jsonataPart : jsontemplatePart;
+  if (!part) return refuse(field, leftOut(language));
+  const compileTimeBindings = mappings ? undefined : bindings;
+  const settings = { limits, clock, inWorkflow: true, isCondition, mappings, compileTimeBindings };
+  const compile = () => givingOutputsSoFar(part.compile(text, settings), groups);
   const known = field.reads?.[language];
   if (known) return compiledOnFirstRun(known, compile);
 

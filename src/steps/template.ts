@@ -5,7 +5,7 @@ import { TemplateError } from '../templates/template-error.js';
 import type { Watcher } from '../templates/watcher.js';
 import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
-import type { DataTest, TemplateText } from '../workflow/definition.js';
+import type { DataTest, TemplateText, TemplateUse } from '../workflow/definition.js';
 import { codedError, ReturnResultError } from '../workflow/errors.js';
 import { compileText, type Evaluator, offsetOf } from './compile-text.js';
 import { type Compiler, type RunTemplate, unavailable } from './compiler.js';
@@ -58,24 +58,20 @@ function lostBinding({ reads }: Evaluator, { file, bindings, needs, formerBindin
   return names.find((name) => !Object.hasOwn(bindings, name) && formerBindings?.has(`${file}:${name}`));
 }
 
-function toAction<Value>(
-  text: TemplateText,
-  template: Evaluator | Action<RunTemplate<never>>,
-  compiler: Compiler,
-  finish: (value: unknown) => Value,
-) {
+function toAction<Value>(use: TemplateUse, compiler: Compiler, finish: (value: unknown) => Value) {
+  const template = compileText(use, compiler);
   if ('traits' in template) return template;
   const lost = lostBinding(template, compiler);
   if (lost !== undefined) return unavailable(`The binding "${lost}" is gone`);
   const { reads, readsAll, run: evaluate } = template;
   const finishLater = (result: Promise<unknown>, bindings: Dictionary) =>
-    result.then(finish, (error) => finish(recover(error, text, compiler, bindings)));
+    result.then(finish, (error) => finish(recover(error, use.template, compiler, bindings)));
   const run = (input: unknown, bindings: Dictionary, watcher?: Watcher) => {
     let result: unknown;
     try {
       result = evaluate(input, bindings, watcher);
     } catch (error) {
-      result = recover(error, text, compiler, bindings);
+      result = recover(error, use.template, compiler, bindings);
     }
     return result instanceof Promise ? finishLater(result, bindings) : finish(result);
   };
@@ -100,11 +96,12 @@ export function compileValue<Value>(
   wrap: (value: unknown) => Value,
   mappings = false,
 ): Action<RunTemplate<Value>> {
-  const custom = compiler.compileTemplate?.({ template: text, mayBeMappings: mappings }, compiler);
+  const use = { template: text, mayBeMappings: mappings };
+  const custom = compiler.compileTemplate?.(use, compiler);
   if (custom) return { run: (input, scope) => after(custom(input, scope), wrap), traits: NEEDS_FRAME };
   const finish =
     compiler.templateType === TemplateType.JSONATA ? (value: unknown) => wrap(requireFinite(value)) : wrap;
-  return toAction(text, compileText(text, compiler, false, mappings), compiler, finish);
+  return toAction(use, compiler, finish);
 }
 
 /** A name means the nearest step that has it: a sibling, then one outside each group. */
@@ -119,10 +116,11 @@ function compileDataTest(test: DataTest, groups: string[]) {
 
 /** A template that decides, by its own language's idea of truth. */
 export function compileCondition(text: TemplateText, compiler: Compiler): Action<RunTemplate<boolean>> {
-  const custom = compiler.compileTemplate?.({ template: text, isCondition: true }, compiler);
+  const use = { template: text, isCondition: true };
+  const custom = compiler.compileTemplate?.(use, compiler);
   if (custom) return { run: custom as RunTemplate<boolean>, traits: NEEDS_FRAME };
   if (text.data) return compileDataTest(text.data.test, compiler.groups);
   const isTruthy = compiler.templateType === TemplateType.JSONATA && jsonataPart?.isTruthy;
   const finish = isTruthy ? (value: unknown) => isTruthy(requireFinite(value)) : Boolean;
-  return toAction(text, compileText(text, compiler, true, false), compiler, finish);
+  return toAction(use, compiler, finish);
 }

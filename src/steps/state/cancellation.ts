@@ -1,11 +1,11 @@
 /** What a step ends with when it was stopped from outside. No `retry` or `onError` handles it. */
 export class Interruption extends DOMException {
-  /** After an `abort` a step may still be waited for. A `replay` only goes through what has ended. */
-  readonly kind: 'abort' | 'timeout' | 'replay';
-
-  constructor(message: string, kind: Interruption['kind'] = 'abort') {
+  constructor(
+    message: string,
+    /** After an `abort` a step may still be waited for. A `replay` only goes through what has ended. */
+    readonly kind: 'abort' | 'timeout' | 'replay' = 'abort',
+  ) {
     super(message, kind === 'timeout' ? 'TimeoutError' : 'AbortError');
-    this.kind = kind;
   }
 }
 

@@ -82,18 +82,17 @@ export const copyOfError = (error: RunError) => copyTree(error) as RunError;
 
 /** What the history and `$run.error` get to see of an error. */
 export function describeFailure(error: unknown): RunError {
-  if (error instanceof Interruption) return toRunError(error);
+  const brief = toRunError(error);
+  if (error instanceof Interruption) return brief;
   const earlier = describedAs.get(error as object);
   if (earlier) {
     const { stepName: _inner, childStepName: _child, ...particulars } = copyOfError(earlier);
-    const brief = toRunError(error);
     return { ...brief, ...particulars, ...brief };
   }
   const path = failedAt.get(error as object);
   const thrown: unknown = error instanceof StepExecutionError ? error.originalError : error;
   const { stack, cause: given } = Object(thrown) as Error;
   const cause = tryToCopy(() => given)?.copy;
-  const brief = toRunError(error);
   const details = isRecord(thrown) ? thrownFields(thrown) : {};
   for (const key of ['name', 'message', 'stack', 'cause']) delete details[key];
   for (const key of Object.keys(details)) if (Object(thrown)[key] === thrown) delete details[key];

@@ -1,5 +1,5 @@
 import jsonata from 'jsonata';
-import { type Clock, systemClock } from '../../platform/clock.js';
+import type { Clock } from '../../platform/clock.js';
 import type { Usage } from '../budget.js';
 import { adopt } from '../eventual.js';
 import type { Limits } from '../limits.js';
@@ -20,7 +20,7 @@ import { Scope } from './scope.js';
 import { mark, WRAPPER } from './sequence.js';
 import { Unsupported } from './unsupported.js';
 
-interface JsonataOptions {
+export interface JsonataOptions {
   limits: Limits;
   /** What `$now()` goes by. */
   clock?: Clock;
@@ -52,13 +52,7 @@ function compileOrInterpret(expression: jsonata.Expression, options: JsonataOpti
     return { run: tiered((usage) => compileTree(syntax.tree, options, usage)), syntax, references, reads };
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
-    const run = interpret(
-      expression,
-      readsAll ? undefined : reads,
-      options.limits,
-      options.isCondition === true,
-      options.clock ?? systemClock,
-    );
+    const run = interpret(expression, readsAll ? undefined : reads, options);
     return { run, syntax, references, reads, readsAll, fallback: error.message };
   }
 }

@@ -1,11 +1,11 @@
 import type jsonata from 'jsonata';
-import type { Clock } from '../../platform/clock.js';
+import { systemClock } from '../../platform/clock.js';
 import { type Dictionary, isPlainObject, setField } from '../../values/dictionary.js';
 import { Budget } from '../budget.js';
-import type { Limits } from '../limits.js';
 import type { CompiledTemplate } from '../template.js';
 import { throwUnbound } from '../unbound.js';
 import { type Node, nodesOf } from './ast.js';
+import type { JsonataOptions } from './compile.js';
 import { toError } from './failure.js';
 import { base64Functions } from './functions/data.js';
 import { ENTRY_HOOK, isFalsy } from './functions/library.js';
@@ -113,9 +113,7 @@ function refuseTailCall({ value, position = 0 }: Node): never {
 export function interpret(
   expression: jsonata.Expression,
   reads: ReadonlySet<string> | undefined,
-  limits: Limits,
-  isCondition: boolean,
-  clock: Clock,
+  { limits, isCondition, clock = systemClock }: JsonataOptions,
 ): CompiledTemplate['run'] {
   for (const [name, convert] of Object.entries(base64Functions))
     expression.registerFunction(name, convert, '<s-:s>');

@@ -7,22 +7,17 @@ type Compiler = (node: Node, scope: Scope) => Evaluate;
 /** The `:=` nodes that write to the frame in which these statements run. */
 export function bindsIn(statements: Node[]): NodeOf<'bind'>[] {
   return statements.flatMap((node) => {
-    const isTransparent =
-      isBareOfFilters(node) &&
-      ['bind', 'binary', 'condition', 'function', 'apply', 'lambda'].includes(node.type);
+    if (node.predicate || node.group) return [];
+    const isTransparent = ['bind', 'binary', 'condition', 'function', 'apply', 'lambda'].includes(node.type);
     if (!isTransparent || (node.type === 'lambda' && !node.thunk)) return [];
     return [...(node.type === 'bind' ? [node] : []), ...bindsIn(childrenOf(node))];
   });
 }
 
-function isBareOfFilters(node: Node): boolean {
-  return !node.predicate && !node.group;
-}
-
 /** The compile-time side of a `Frame`: which variable lives in which slot. */
 export class Scope {
   readonly names: string[];
-  private readonly binds: Node[];
+  private readonly binds: NodeOf<'bind'>[];
   /** Variables that certainly have a value in the code that is compiled from now on. */
   private readonly bound: Set<string>;
 
@@ -34,11 +29,10 @@ export class Scope {
     body: Node[],
     private readonly isCall = false,
   ) {
-    const binds = bindsIn(body);
-    this.binds = binds;
+    this.binds = bindsIn(body);
     this.bound = new Set(isCall ? names : []);
     this.names = [...names];
-    for (const { lhs } of binds) if (!this.names.includes(lhs.value)) this.names.push(lhs.value);
+    for (const { lhs } of this.binds) if (!this.names.includes(lhs.value)) this.names.push(lhs.value);
   }
 
   /** The outermost scope gains a slot for each name that nothing inside defines: bindings and built-ins. */

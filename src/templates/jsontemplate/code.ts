@@ -77,9 +77,9 @@ export function pace({ run }: Frame, canPause: boolean): Wait | undefined {
 }
 
 /** Hands `next` the outcome once it is no longer waiting, be it a value or an interrupt. */
-export function whenSettled<A, B>(outcome: unknown, next: Continuation<A, B>, a?: A, b?: B): unknown {
-  if (outcome instanceof Wait) return outcome.add({ next, a, b, needsValue: false, outer: undefined });
-  return next(outcome, a as A, b as B);
+export function whenSettled(outcome: unknown, next: (outcome: unknown) => unknown): unknown {
+  if (!(outcome instanceof Wait)) return next(outcome);
+  return outcome.add({ next, a: undefined, b: undefined, needsValue: false, outer: undefined });
 }
 
 /** Hands `next` the value, unless a `return`, `break` or `continue` comes instead. */

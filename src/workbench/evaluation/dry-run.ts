@@ -118,7 +118,8 @@ export class DryRun {
   }
 
   /** Nothing, if even to parse the template could run a regular expression in the page. */
-  private referencesOf({ template, isCondition, mayBeMappings }: TemplateUse, compiler: Compiler) {
+  private referencesOf(use: TemplateUse, compiler: Compiler) {
+    const { template, mayBeMappings } = use;
     const { references } = this;
     // A condition can be written as data, in the manner of a MongoDB query, and then has no text to parse.
     if (template.data) {
@@ -130,7 +131,7 @@ export class DryRun {
       return undefined;
     // What a `{{ }}` inserts depends on the bindings, and a step with `steps` can add its own.
     if (references.get(template)?.some(({ isAtCompileTime }) => isAtCompileTime) ?? true)
-      compileText(template, { ...compiler, references }, isCondition === true, mayBeMappings === true);
+      compileText(use, { ...compiler, references });
     return references.get(template) ?? [];
   }
 
