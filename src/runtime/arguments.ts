@@ -5,7 +5,7 @@ import { isPlainObject, isRecord } from '../values/dictionary.js';
 import { DURATION_FORMS, parseDuration, parseTime, TIME_FORMS } from '../workflow/duration.js';
 import { normalizePath } from '../workflow/files/paths.js';
 import { describeValue } from '../workflow/load/field.js';
-import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
+import { suggestionFor } from '../workflow/problems/nearest.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import { firstIdAt } from './history/run-id.js';
 import type { CancelOptions, ListOptions, StartOptions } from './types.js';
@@ -25,7 +25,7 @@ export function expectKeys(options: object, name: string, known: string[]): void
   expect(typeof options === 'object' && options !== null, name, 'an object', options);
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
-  const advice = didYouMean(likelyMeant(unknown, known)) || ` The keys are ${known.join(', ')}.`;
+  const advice = suggestionFor(unknown, known) || ` The keys are ${known.join(', ')}.`;
   throw refusal('INVALID_ARGUMENT', `${name} has no key "${unknown}".${advice}`);
 }
 

@@ -13,7 +13,7 @@ import type {
   WorkflowDefinition,
 } from '../workflow/definition.js';
 import type { Field } from '../workflow/load/field.js';
-import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
+import { suggestionFor } from '../workflow/problems/nearest.js';
 import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
 import type { RunRules } from './compile-runs.js';
@@ -135,7 +135,7 @@ export function withBinding<Found, Compiled>(
     return compile(found as Found);
   const reason =
     found === undefined
-      ? `No binding has that name.${didYouMean(likelyMeant(name, Object.keys(bindings)))}`
+      ? `No binding has that name.${suggestionFor(name, Object.keys(bindings))}`
       : `That binding ${method ? `has no ${method}() method` : 'is not a function'}.`;
   const message = `${complaint}: ${name}. ${reason}`;
   const isFollowOn = found === undefined && mayBeFromMissing(compiler, (other) => other === name);

@@ -1,6 +1,6 @@
 import { resolveLimits } from '../templates/limits.js';
 import type { StepDefinition } from '../workflow/definition.js';
-import { didYouMean, likelyMeant } from '../workflow/problems/nearest.js';
+import { suggestionFor } from '../workflow/problems/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
 import type { CompiledStep, CompiledWorkflow } from './compiler.js';
@@ -57,8 +57,7 @@ export function engineOf(
     getStepExecutor(stepName) {
       const names = executors.map((executor) => executor.getStepName());
       const found = executors[names.indexOf(stepName)];
-      if (!found)
-        throw new Error(`${stepName} was not found.${didYouMean(likelyMeant(String(stepName), names))}`);
+      if (!found) throw new Error(`${stepName} was not found.${suggestionFor(String(stepName), names)}`);
       return found;
     },
     execute,

@@ -3,7 +3,8 @@ import { builtInBindings } from './built-in-bindings.js';
 import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
 import type { Lookups } from './files/registry.js';
 import type { Field } from './load/field.js';
-import { didYouMean, likelyMeant } from './problems/nearest.js';
+import { suggestionFor } from './problems/nearest.js';
+import type { Severity } from './problems/problems.js';
 import { RUDDERSTACK_PATH, rudderstackModule } from './rudderstack-module.js';
 import type { WorkflowOptions } from './types.js';
 
@@ -26,7 +27,6 @@ export const ALL_NAMES = '*';
 export const mayBeFromMissing = ({ missing }: BindingSources, isWanted: (name: string) => boolean) =>
   [...(missing?.values() ?? [])].some((names) => names.has(ALL_NAMES) || [...names].some(isWanted));
 
-type Severity = 'error' | 'warning';
 type ModuleDeclaration = BindingDeclaration & { kind: 'module' };
 
 /** All bindings of a workflow. Later ones win. */
@@ -71,7 +71,7 @@ function pick(
   const found = names.filter((name) => {
     if (name in exports) return true;
     absentNames?.add(name);
-    return field.warn(`${origin} has no "${name}".${didYouMean(likelyMeant(name, Object.keys(exports)))}`);
+    return field.warn(`${origin} has no "${name}".${suggestionFor(name, Object.keys(exports))}`);
   });
   return Object.fromEntries(found.map((name) => [name, exports[name]]));
 }

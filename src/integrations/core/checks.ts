@@ -1,13 +1,10 @@
 // For refusing what an integration is given, in the same words as the core.
 import { required } from '../../templates/parts.js';
-import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
 import { schemaPart } from '../../workflow/schemas/schema.part.js';
 
 export { expect, expectKeys } from '../../runtime/arguments.js';
 export { codedError } from '../../workflow/errors.js';
-
-/** ` Did you mean "…"?` if `written` looks like a slip for one of the words, and otherwise empty. */
-export const suggestionFor = (written: string, words: string[]) => didYouMean(likelyMeant(written, words));
+export { suggestionFor } from '../../workflow/problems/nearest.js';
 
 const checks = new WeakMap<object, (value: unknown) => string | undefined>();
 

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { PARTS, type PartName } from '../../templates/parts.js';
-import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import { suggestionFor } from '../../workflow/problems/nearest.js';
 import type { PluginOptions } from './options.js';
 
 /** The check of names in drafts is the one part that users do not name. */
@@ -41,7 +41,7 @@ export function partsInOptions({ keep = [], check }: PluginOptions): AnyPart[] {
   for (const name of keep)
     if (!NAMED.includes(name))
       throw new TypeError(
-        `The plugin cannot keep "${name}".${didYouMean(likelyMeant(String(name), NAMED))} The parts are ${NAMED.join(', ')}.`,
+        `The plugin cannot keep "${name}".${suggestionFor(String(name), NAMED)} The parts are ${NAMED.join(', ')}.`,
       );
   return check === false ? [...keep, ...FOR_ANY_WORKFLOW] : keep;
 }

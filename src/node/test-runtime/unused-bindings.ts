@@ -1,5 +1,5 @@
 import { logger } from 'wakeflow';
-import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import { didYouMean, likelyMeant, suggestionFor } from '../../workflow/problems/nearest.js';
 
 const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]+/gu) ?? [];
 
@@ -21,6 +21,6 @@ export function reportUnusedBindings(given: string[], workflows: object, real: s
     const complaint = `No workflow names the test's binding "${name}".`;
     const meant = likelyMeant(name, unreplaced);
     if (meant !== undefined) throw new Error(complaint + didYouMean(meant));
-    logger.warn(complaint + didYouMean(likelyMeant(name, words)));
+    logger.warn(complaint + suggestionFor(name, words));
   }
 }

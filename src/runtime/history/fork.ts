@@ -8,7 +8,7 @@ import type { StoredRun } from '../../store/queries.js';
 import { recordDamaged, refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
 import { holdsCensor } from '../../values/redaction/censor.js';
-import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import { suggestionFor } from '../../workflow/problems/nearest.js';
 import type { ForkOptions } from '../types.js';
 import { startEvent } from './new-run.js';
 
@@ -36,7 +36,7 @@ function cutBefore({ id, events }: StoredRun, fromStep: string): ForkCut {
   );
   throw refusal(
     'STEP_NOT_FOUND',
-    `The run "${id}" has not reached a step "${fromStep}".${didYouMean(likelyMeant(fromStep, paths))}`,
+    `The run "${id}" has not reached a step "${fromStep}".${suggestionFor(fromStep, paths)}`,
   );
 }
 

@@ -4,7 +4,7 @@ import { isRecord, messageOf } from '../../values/dictionary.js';
 import { FRESH_NAME } from '../../workflow/code-marks.js';
 import { DURATION_FORMS, parseDuration } from '../../workflow/duration.js';
 import { describeValue } from '../../workflow/load/field.js';
-import { didYouMean, likelyMeant } from '../../workflow/problems/nearest.js';
+import { suggestionFor } from '../../workflow/problems/nearest.js';
 import { schemaPart } from '../../workflow/schemas/schema.part.js';
 import type { SignalRequest } from '../../workflow/types.js';
 
@@ -32,9 +32,7 @@ export function readWaitOptions(signal: unknown, options: unknown = {}) {
   for (const [key, value] of given) {
     const rule = Object.hasOwn(OPTIONS, key) ? OPTIONS[key] : undefined;
     if (!rule)
-      throw new TypeError(
-        `run.waitFor has no option "${key}".${didYouMean(likelyMeant(key, Object.keys(OPTIONS)))}`,
-      );
+      throw new TypeError(`run.waitFor has no option "${key}".${suggestionFor(key, Object.keys(OPTIONS))}`);
     if (!rule[1](value))
       throw new TypeError(`The ${key} of run.waitFor must be ${rule[0]}, but is ${describeValue(value)}`);
   }

@@ -1,4 +1,5 @@
 import { messageOf } from '../../values/dictionary.js';
+import { positionIn } from './source.js';
 
 function complaintAbout(text: string): string | undefined {
   try {
@@ -33,8 +34,7 @@ export function findJsonFault(text: string): { line: number; column: number; mes
   const offset = complaint.startsWith('Unexpected token')
     ? offsetOfToken(text)
     : Number(position ?? text.length);
-  const lines = text.slice(0, offset).split('\n');
-  return { line: lines.length, column: (lines.at(-1) as string).length + 1, message };
+  return { ...positionIn(text, offset), message };
 }
 
 export function parseJson(text: string, name: string): unknown {

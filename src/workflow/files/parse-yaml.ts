@@ -17,13 +17,12 @@ import { type Key, offsetInside, type Written } from './source.js';
 
 /** The text is not YAML, or goes beyond a limit. */
 export class YamlFault extends Error {
-  readonly offset: number;
-  readonly isSyntax: boolean;
-
-  constructor(message: string, offset: number, isSyntax = true) {
+  constructor(
+    message: string,
+    readonly offset: number,
+    readonly isSyntax = true,
+  ) {
     super(message);
-    this.offset = offset;
-    this.isSyntax = isSyntax;
   }
 }
 
@@ -182,8 +181,10 @@ function startOfText({ type, range }: Scalar.Parsed, text: string): number {
 }
 
 function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml, 'offsetOf' | 'writtenAt'> {
-  const childOf = (parent: Node, key: Key): { key?: Node; value: Node } | undefined => {
-    const node = targets.get(parent) ?? parent;
+  type Entry = { key?: Node; value: Node };
+  const resolve = (node: Node = null) => targets.get(node) ?? node;
+  const childOf = (parent: Node, key: Key): Entry | undefined => {
+    const node = resolve(parent);
     if (isSeq(node))
       return typeof key === 'number' && key < node.items.length
         ? { value: node.items[key] as Node }
@@ -198,24 +199,22 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml,
     return own ?? merged.map((source) => childOf(source as Node, key)).find(Boolean);
   };
   const writtenAt = (path: Key[]) => {
-    const found = path.reduce<ReturnType<typeof childOf>>((at, key) => at && childOf(at.value, key), {
-      value: root,
-    });
-    const value = targets.get(found?.value ?? null) ?? found?.value;
+    const found = path.reduce<Entry | undefined>((at, key) => at && childOf(at.value, key), { value: root });
+    const value = resolve(found?.value);
     return {
       text: isScalar(value) && value.type === 'PLAIN' && !value.tag ? value.source : undefined,
       keyValue: isScalar(found?.key) ? found.key.value : undefined,
     };
   };
   const offsetOf: Yaml['offsetOf'] = (path, inside) => {
-    let found: { key?: Node; value: Node } = { value: root };
-    const startOf = (node: Node | undefined) => (targets.get(node ?? null) ?? node)?.range[0];
+    let found: Entry = { value: root };
+    const startOf = (node: Node | undefined) => resolve(node)?.range[0];
     for (const key of path) {
       const child = childOf(found.value, key);
       if (!child) return startOf(found.value) ?? 0;
       found = child;
     }
-    const value = targets.get(found.value) ?? found.value;
+    const value = resolve(found.value);
     if (inside !== undefined && isScalar(value) && value.source)
       return offsetInside(text, startOfText(value, text), value.source, inside);
     return startOf(found.key) ?? startOf(value) ?? 0;

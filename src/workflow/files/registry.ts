@@ -62,13 +62,11 @@ type Shelf = 'files' | 'modules';
 
 /** Finds things in a registry for one compilation, and remembers what it asked, misses included. */
 export class Lookups {
-  private readonly registry: Registry;
   private readonly answers: [Shelf, string, unknown][] = [];
   private checkedVersion: number;
 
-  constructor(source: Registry) {
-    this.registry = source;
-    this.checkedVersion = source.version;
+  constructor(private readonly registry: Registry) {
+    this.checkedVersion = registry.version;
   }
 
   file(path: string, roots: string[]): RegisteredFile | undefined {

@@ -28,19 +28,15 @@ export interface Source {
 
 /** A file that cannot be read at all. */
 export class SourceError extends Error {
-  readonly position: Position;
-
-  constructor(message: string, position: Position = { line: 1, column: 1 }) {
+  constructor(
+    message: string,
+    readonly position: Position = { line: 1, column: 1 },
+  ) {
     super(message);
-    this.position = position;
   }
 }
 
-export function positionIn(
-  text: string,
-  offset: number,
-  indentOf: (line: number) => number = () => 0,
-): Position {
+export function positionIn(text: string, offset: number, indentOf = (_line: number) => 0) {
   const lines = text.slice(0, offset).split('\n');
   return { line: lines.length, column: (lines.at(-1) as string).length + 1 + indentOf(lines.length) };
 }

@@ -1,5 +1,5 @@
 import type { NameAt, StepDefinition } from '../definition.js';
-import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { suggestionFor } from '../problems/nearest.js';
 import { branchesOf, jumpsOf } from './step-flow.js';
 
 function alwaysJumps(step: StepDefinition): boolean {
@@ -11,7 +11,7 @@ function alwaysJumps(step: StepDefinition): boolean {
 
 function isKnown({ name, field }: NameAt, names: string[], key: string): boolean {
   if (names.includes(name)) return true;
-  field.error(`${key} names "${name}", which is not a sibling step.${didYouMean(likelyMeant(name, names))}`);
+  field.error(`${key} names "${name}", which is not a sibling step.${suggestionFor(name, names)}`);
   return false;
 }
 

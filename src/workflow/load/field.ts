@@ -3,7 +3,7 @@ import { DURATION_FORMS, parseDuration } from '../duration.js';
 import type { Reads } from '../files/packed.js';
 import type { Key, Position, Source, Written } from '../files/source.js';
 import { didYouMean, likelyMeant } from '../problems/nearest.js';
-import type { Owner, Problems } from '../problems/problems.js';
+import type { Owner, Problems, Severity } from '../problems/problems.js';
 
 export function describeValue(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
@@ -11,6 +11,8 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'function') return 'a function';
   return isRecord(value) ? 'a mapping' : String(value);
 }
+
+const asNumber = (value: unknown) => (typeof value === 'string' ? Number(value) : (value as number));
 
 /** Most fields are never asked where they are, so their paths are not written out. */
 interface Place {
@@ -46,6 +48,11 @@ export class Field {
   /** A key with nothing after it counts as absent. */
   get isPresent(): boolean {
     return this.value !== undefined && this.value !== null;
+  }
+
+  /** Whether it is present, and no empty text. */
+  get isFilled(): boolean {
+    return this.isPresent && this.value !== '';
   }
 
   /** Whether it is present, and no empty list or text. */
@@ -85,7 +92,7 @@ export class Field {
   }
 
   /** `inside` is an offset in the field's text. */
-  report(severity: 'error' | 'warning', message: string, inside?: number): undefined {
+  report(severity: Severity, message: string, inside?: number): undefined {
     // The build has given that warning.
     if (severity === 'warning' && this.source.readsAt) return;
     const position = this.source.positionOf(this.path, inside);
@@ -125,21 +132,18 @@ export class Field {
   }
 
   count(): number | undefined {
-    const value = typeof this.value === 'string' ? Number(this.value) : this.value;
+    const value = asNumber(this.value);
     return typeof value === 'number' && value >= 0 ? value : this.mustBe('a number that is not negative');
   }
 
   numberFrom(least: number, most = Infinity): number | undefined {
-    const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
-    return Number.isFinite(value) && value >= least && value <= most
-      ? value
-      : this.mustBe(
-          most === Infinity ? `a number of at least ${least}` : `a number from ${least} to ${most}`,
-        );
+    const value = asNumber(this.value);
+    if (Number.isFinite(value) && value >= least && value <= most) return value;
+    return this.mustBe(`a number ${most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`}`);
   }
 
   positiveInteger(): number | undefined {
-    const value = typeof this.value === 'string' ? Number(this.value) : (this.value as number);
+    const value = asNumber(this.value);
     return value === Infinity || (Number.isInteger(value) && value > 0)
       ? value
       : this.mustBe('a whole number above 0');

@@ -1,4 +1,4 @@
-const words = (text: string) => text.split(/\s+/);
+export const words = (text: string) => text.split(/\s+/);
 
 /** The keys that each kind of mapping in a workflow file may have. */
 export const KEYS = {

@@ -7,24 +7,22 @@ import { loadBindings, loadName } from './load-bindings.js';
 import { loadCondition } from './load-condition.js';
 import { CONTROL_BODIES } from './load-control.js';
 import { loadTemplate, loadTemplateFile } from './load-template.js';
-import { findInclude, type Loader, type StepFields } from './loader.js';
-
-type LoadBody = (field: Field, step: StepFields) => Body | undefined;
+import { findInclude, type LoadBody, type Loader, type StepFields } from './loader.js';
 
 /** The keys that say what a step does. Of several in one step the first wins, as in the original. */
 const BODIES: Record<string, LoadBody> = {
   steps: loadGroup,
   identity: (field) => (field.flag() ? { kind: 'identity' } : undefined),
-  externalWorkflow: (field, step) => loadExternal(field, step.loaderFor('externalWorkflow')),
+  externalWorkflow: loadExternal,
   functionName(field) {
     const name = loadName(field);
     return name && { kind: 'function', function: name };
   },
-  templatePath(field, step) {
-    const template = loadTemplateFile(field, step.loaderFor('templatePath'), step.get('mappings').flag());
+  templatePath(field, loader, step) {
+    const template = loadTemplateFile(field, loader, step.get('mappings').flag());
     return template && { kind: 'template', template };
   },
-  template(field, step) {
+  template(field, _loader, step) {
     const template = loadTemplate(field, step.get('mappings').flag());
     return template && { kind: 'template', template };
   },
@@ -32,7 +30,7 @@ const BODIES: Record<string, LoadBody> = {
 
 function isWritten(field: Field): boolean {
   if (field.key === 'parallel') return field.isPresent;
-  if (field.key === 'template') return field.isPresent && field.value !== '';
+  if (field.key === 'template') return field.isFilled;
   return field.hasItems && field.value !== false;
 }
 
@@ -67,14 +65,11 @@ export function loadBody(step: StepFields): Body | undefined {
   if (chosen.key !== 'steps' && step.get('bindings').isPresent) {
     step.get('bindings').warn('"bindings" is ignored: only a workflow or a step with steps can have them');
   }
-  const loadControl = CONTROL_BODIES[chosen.key];
-  return loadControl
-    ? loadControl(chosen, step.loaderFor(chosen.key), step)
-    : BODIES[chosen.key]?.(chosen, step);
+  const load = BODIES[chosen.key] ?? CONTROL_BODIES[chosen.key];
+  return load?.(chosen, step.loaderFor(chosen.key), step);
 }
 
-function loadGroup(list: Field, step: StepFields): Body {
-  const loader = step.loaderFor('steps');
+function loadGroup(list: Field, loader: Loader, step: StepFields): Body {
   return {
     kind: 'group',
     steps: loader.children.steps(list, loader),
@@ -103,9 +98,7 @@ function loadExternal(field: Field, loader: Loader): Body | undefined {
 
 /** Which of two keys a step has, where it needs exactly one. */
 function eitherKey(step: StepFields, first: string, second: string, type: string): Field | undefined {
-  const [chosen, other] = [first, second]
-    .map(step.get)
-    .filter((field) => field.isPresent && field.value !== '');
+  const [chosen, other] = [first, second].map(step.get).filter((field) => field.isFilled);
   if (other) return other.error(`only one of ${first} or ${second} should be specified`);
   return chosen ?? step.field.error(`${first} or ${second} is required for ${type} step`);
 }

@@ -1,15 +1,14 @@
 import { isRecord } from '../../values/dictionary.js';
 import { TESTS_FIRST } from '../code-marks.js';
-import type { Body, Defaults, Reminder, Retry, StepDefinition } from '../definition.js';
+import type { Defaults, Reminder, Retry, StepDefinition } from '../definition.js';
 import { checksPart } from './checks.part.js';
 import type { Field } from './field.js';
 import { KEYS } from './keys.js';
+import { loadName } from './load-bindings.js';
 import { loadCondition } from './load-condition.js';
 import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
-import { findFile, type Loader, type StepFields } from './loader.js';
-
-type LoadControl = (field: Field, loader: Loader, step: StepFields) => Body | undefined;
+import { findFile, type LoadBody, type Loader, type Role } from './loader.js';
 
 const BACKOFFS = ['fixed', 'linear', 'exponential'] as const;
 
@@ -35,29 +34,25 @@ export function loadDefaults(field: Field): Defaults {
 }
 
 /** A step that stands alone under a key. Without a name of its own it is called `label`. */
-export function loadLoneStep(field: Field, label: string, loader: Loader): StepDefinition | undefined {
-  return field.isPresent
-    ? loader.children.step(field, loader, { label, role: 'alone', groups: field.owner.steps })
-    : undefined;
+export function loadLoneStep(field: Field, label: string, loader: Loader, role: Role = 'alone') {
+  return field.isPresent ? loader.children.step(field, label, loader, role) : undefined;
 }
 
 function requireKey(owner: Field, key: string): Field {
   const field = owner.get(key);
-  if (!field.isPresent || field.value === '') owner.error(`"${key}" is missing`);
+  if (!field.isFilled) owner.error(`"${key}" is missing`);
   return field;
 }
 
-const loadParallel: LoadControl = (field, loader, step) => {
+const loadParallel: LoadBody = (field, loader, step) => {
   const steps = loader.children.steps(field, loader, 'parallel');
   checksPart?.checkDependencies(steps);
   return { kind: 'parallel', steps, testsFirst: step.get(TESTS_FIRST).flag() };
 };
 
-const loadSwitch: LoadControl = (field, loader) => {
+const loadSwitch: LoadBody = (field, loader) => {
   if (!field.isMapping(KEYS.switch)) return undefined;
   const on = loadTemplate(requireKey(field, 'on'));
-  const loadBranch = (branch: Field, label: string) =>
-    loader.children.step(branch, loader, { label, role: 'branch', groups: field.owner.steps });
   const written = requireKey(field, 'cases');
   const values = isRecord(written.value)
     ? Object.keys(written.value)
@@ -74,20 +69,20 @@ const loadSwitch: LoadControl = (field, loader) => {
     const label = labels[index] as string;
     const number = order.length < labels.length ? `at-${index + 1}` : order.indexOf(label) + 1;
     const isPlain = /^[\w-]+$/.test(label) && labels.indexOf(label) === labels.lastIndexOf(label);
-    const step = loadBranch(written.get(key), `case-${isPlain ? label : number}`);
+    const step = loader.children.step(written.get(key), `case-${isPlain ? label : number}`, loader, 'branch');
     if (!step) return;
     cases.set(key, step);
     if (typeof readValues[index] !== 'string' && readValues[index] !== undefined)
       byValue.set(readValues[index], step);
   });
-  const otherwise = field.get('default').isPresent ? loadBranch(field.get('default'), 'default') : undefined;
+  const otherwise = loadLoneStep(field.get('default'), 'default', loader, 'branch');
   const names = [...cases.values(), otherwise].map((step) => step?.name);
   const twin = names.find((name, index) => name && names.indexOf(name) < index);
   if (twin) written.error(`found duplicate step names: ${twin}`);
   return on && { kind: 'switch', on, cases, byValue, otherwise };
 };
 
-const loadForeach: LoadControl = (field, loader) => {
+const loadForeach: LoadBody = (field, loader) => {
   if (!field.isMapping(KEYS.foreach)) return undefined;
   const items = loadTemplate(field.get('items'));
   const concurrency = field.get('concurrency').positiveInteger() ?? 1;
@@ -95,7 +90,7 @@ const loadForeach: LoadControl = (field, loader) => {
   return step && { kind: 'foreach', items, concurrency, step };
 };
 
-const loadRepeat: LoadControl = (field, loader) => {
+const loadRepeat: LoadBody = (field, loader) => {
   if (!field.isMapping(KEYS.repeat)) return undefined;
   const [whileTest, untilTest] = ['while', 'until'].map((key) =>
     loadCondition(field.get(key), [field.get('step').get('name').value, field.owner.steps.at(-1)]),
@@ -108,12 +103,12 @@ const loadRepeat: LoadControl = (field, loader) => {
   return step && { kind: 'repeat', test: whileTest ?? untilTest, goesOnIf: !untilTest, max, step };
 };
 
-const loadGoto: LoadControl = (field) => {
-  const name = field.text();
-  return name === undefined ? undefined : { kind: 'goto', target: { name, field } };
+const loadGoto: LoadBody = (field) => {
+  const target = loadName(field);
+  return target && { kind: 'goto', target };
 };
 
-const loadSleep: LoadControl = (field) => {
+const loadSleep: LoadBody = (field) => {
   if (!isRecord(field.value)) {
     const duration = field.duration();
     return duration === undefined ? undefined : { kind: 'sleep', duration };
@@ -130,7 +125,7 @@ function loadReminder(field: Field, index: number, loader: Loader): Reminder[] {
   return step && after !== undefined ? [{ after, step }] : [];
 }
 
-const loadWaitFor: LoadControl = (field, loader) => {
+const loadWaitFor: LoadBody = (field, loader) => {
   if (!field.isMapping(KEYS.waitFor)) return undefined;
   const texts = (list: Field) =>
     list.isPresent ? list.list().flatMap((item) => item.text() ?? []) : undefined;
@@ -156,7 +151,7 @@ const loadWaitFor: LoadControl = (field, loader) => {
 };
 
 /** The child's file is not read here: it runs as it is registered when it starts, and may be this very workflow. */
-const loadChild: LoadControl = (field, loader) => {
+const loadChild: LoadBody = (field, loader) => {
   if (!field.isMapping(KEYS.child)) return undefined;
   const file = findFile(requireKey(field, 'path'), loader);
   const waits = !field.get('wait').isPresent || field.get('wait').flag();
@@ -164,7 +159,7 @@ const loadChild: LoadControl = (field, loader) => {
 };
 
 /** The bodies that decide which steps run, and when. */
-export const CONTROL_BODIES: Record<string, LoadControl> = {
+export const CONTROL_BODIES: Record<string, LoadBody> = {
   parallel: loadParallel,
   switch: loadSwitch,
   foreach: loadForeach,

@@ -1,12 +1,11 @@
-import type { Limits } from '../../templates/limits.js';
 import { templateTypeOption } from '../../templates/template.js';
 import type { WorkflowDefinition } from '../definition.js';
 import { folderOf, normalizePath } from '../files/paths.js';
-import type { Lookups, RegisteredFile } from '../files/registry.js';
-import type { Problems } from '../problems/problems.js';
+import type { RegisteredFile } from '../files/registry.js';
 import type { WorkflowOptions } from '../types.js';
 import { loadStep, loadSteps } from './load-step.js';
 import { loadWorkflow } from './load-workflow.js';
+import type { Session } from './loader.js';
 
 /** The options that change what a file means. */
 export type ReadingOptions = Pick<WorkflowOptions, 'templateType' | 'rootPath'>;
@@ -15,7 +14,7 @@ export type ReadingOptions = Pick<WorkflowOptions, 'templateType' | 'rootPath'>;
 export function loadRoot(
   file: RegisteredFile,
   { templateType, rootPath }: ReadingOptions,
-  session: { lookups: Lookups; problems: Problems; limits: Limits },
+  session: Omit<Session, 'includeCount'>,
 ): WorkflowDefinition | undefined {
   return loadWorkflow(file, {
     session: { ...session, includeCount: 0 },

@@ -13,15 +13,15 @@ import { loadCondition } from './load-condition.js';
 import { loadLoneStep, loadRetry } from './load-control.js';
 import { loadSchema } from './load-schema.js';
 import { loadTemplate } from './load-template.js';
-import { findInclude, type Loader, openFile, type Slot, type StepFields } from './loader.js';
+import { findInclude, type Loader, openFile, type Role, type StepFields } from './loader.js';
 import { innerStepsOf, jumpsOf } from './step-flow.js';
 
 const STEP_NAME = /^[a-zA-Z][\w-]*$/;
 
-export function loadSteps(list: Field, loader: Loader, role: Slot['role'] = 'sequence'): StepDefinition[] {
+export function loadSteps(list: Field, loader: Loader, role: Role = 'sequence'): StepDefinition[] {
   const names = new Set<string>();
   const steps = list.list().flatMap((field, index) => {
-    const step = loadStep(field, loader, { label: `step#${index}`, role, groups: field.owner.steps });
+    const step = loadStep(field, `step#${index}`, loader, role);
     if (!step) return [];
     if (names.has(step.name)) field.error(`found duplicate step names: ${step.name}`);
     names.add(step.name);
@@ -31,11 +31,10 @@ export function loadSteps(list: Field, loader: Loader, role: Slot['role'] = 'seq
   return steps;
 }
 
-export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefinition | undefined {
-  const { label, role, groups } = slot;
-  const writtenName = unnamed.get('name');
-  const name = writtenName.isPresent && writtenName.value !== '' ? String(writtenName.value) : undefined;
-  const field = unnamed.ownedBy({ ...unnamed.owner, steps: name === undefined ? groups : [...groups, name] });
+export function loadStep(unnamed: Field, label: string, loader: Loader, role: Role) {
+  const { owner } = unnamed;
+  const name = unnamed.get('name').isFilled ? String(unnamed.get('name').value) : undefined;
+  const field = name === undefined ? unnamed : unnamed.ownedBy({ ...owner, steps: [...owner.steps, name] });
   if (!field.isPresent) return field.error(`${label} is empty`);
   if (!field.isMapping(KEYS.step)) return undefined;
   if (name === undefined && role !== 'branch' && role !== 'alone') field.error(`${label} should have a name`);
@@ -46,7 +45,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
   }
 
   const fields = withStepFile(field, loader);
-  const { get } = fields;
+  const { get, loaderFor } = fields;
   const body = loadBody(fields);
   const [retry, timeout] = [loadRetry(get('retry')), get('timeout').duration()];
   const defaults = body?.kind === 'function' || body?.kind === 'custom' ? loader.defaults : undefined;
@@ -57,9 +56,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
     body,
     mappings: get('mappings').flag(),
     condition: loadCondition(conditionOf(fields)),
-    else: get('else').isPresent
-      ? loadStep(get('else'), fields.loaderFor('else'), { label: 'else step', role: 'else', groups })
-      : undefined,
+    else: loadLoneStep(get('else').ownedBy(owner), 'else step', loaderFor('else'), 'else'),
     inputTemplate: loadTemplate(get('inputTemplate')),
     loopOverInput: get('loopOverInput').flag(),
     loopCondition: loadCondition(get('loopCondition')),
@@ -71,14 +68,8 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
       retry: retry ? undefined : defaults?.retry,
       timeout: timeout === undefined ? defaults?.timeout : undefined,
     },
-    catch: get('catch').isPresent
-      ? loadStep(get('catch'), fields.loaderFor('catch'), {
-          label: 'catch',
-          role: 'branch',
-          groups: field.owner.steps,
-        })
-      : undefined,
-    compensate: loadLoneStep(get('compensate'), 'compensate', fields.loaderFor('compensate')),
+    catch: loadLoneStep(get('catch'), 'catch', loaderFor('catch'), 'branch'),
+    compensate: loadLoneStep(get('compensate'), 'compensate', loaderFor('compensate')),
     commits: get('commit').flag(),
     dependsOn: loadNames(get('dependsOn')),
     inputSchema: loadSchema(get('inputSchema')),
@@ -88,7 +79,7 @@ export function loadStep(unnamed: Field, loader: Loader, slot: Slot): StepDefini
   };
   checkCombinations(step, role, fields);
   checkRole(step, role, fields);
-  checkCatch(step, role);
+  checkCatch(step);
   return step;
 }
 
@@ -121,28 +112,21 @@ function typeOf(body: Body | undefined): StepType {
   return body?.kind === 'custom' ? StepType.Custom : StepType.Simple;
 }
 
-function checkRole(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {
+function checkRole(step: StepDefinition, role: Role, { get }: StepFields): void {
   if (role !== 'parallel' && step.dependsOn.length > 0)
     get('dependsOn').error('dependsOn is for the steps of a parallel');
   const hasNoSequence = role === 'parallel' || role === 'alone';
-  for (const { field } of hasNoSequence || step.loopOverInput ? jumpsOf(step) : []) {
+  if (!hasNoSequence && !step.loopOverInput) return;
+  for (const { field } of jumpsOf(step))
     field.error('goto continues at a sibling in a list of steps, and there is none here');
-  }
-  if (hasNoSequence && step.onComplete === StepExitAction.Return) {
-    get('onComplete').error('"onComplete = return" ends a list of steps, and there is none here');
-  }
+  const complaint = '"onComplete = return" ends a list of steps, and there is none here';
+  if (hasNoSequence && step.onComplete === StepExitAction.Return) get('onComplete').error(complaint);
+  if (step.catch?.onComplete === StepExitAction.Return) step.catch.field.get('onComplete').error(complaint);
 }
 
-function checkCatch(step: StepDefinition, role: Slot['role']): void {
-  const { catch: handler, body } = step;
-  if (!handler) return;
-  const hasNoSequence = role === 'parallel' || role === 'alone' || step.loopOverInput;
-  if (hasNoSequence && handler.onComplete === StepExitAction.Return)
-    handler.field
-      .get('onComplete')
-      .error('"onComplete = return" ends a list of steps, and there is none here');
+function checkCatch({ catch: handler, else: otherwise, body }: StepDefinition): void {
   // They would have one path in a run.
-  if ([...stepsIn(body), step.else].some((inner) => inner?.name === handler.name))
+  if (handler && [...stepsIn(body), otherwise].some((inner) => inner?.name === handler.name))
     handler.field.error(`found duplicate step names: ${handler.name}`);
 }
 
@@ -151,10 +135,8 @@ function stepsIn(body: Body | undefined): (StepDefinition | undefined)[] {
   return body?.kind === 'external' ? body.workflow.steps : innerStepsOf(body);
 }
 
-function checkCombinations(step: StepDefinition, role: Slot['role'], { get }: StepFields): void {
-  const isConditional =
-    step.condition !== undefined ||
-    ['condition', 'when'].map(get).some(({ isPresent, value }) => isPresent && value !== '');
+function checkCombinations(step: StepDefinition, role: Role, { get }: StepFields): void {
+  const isConditional = get('condition').isFilled || get('when').isFilled;
   if (get('condition').isPresent && get('when').isPresent)
     get('when').error('"when" is another name for "condition". Join the two.');
   if (step.else && !isConditional) get('else').error('else step should be used in a step with condition');

@@ -13,9 +13,8 @@ export function loadTemplate(field: Field, mayBeMappings = false): TemplateText 
   // In JsonTemplate, `.inf` and `.nan` are fields.
   if (typeof value === 'number' && !Number.isFinite(value))
     return { text: field.written.text ?? String(value), field };
-  if (!field.isPresent || value === '') return undefined;
-  if (typeof value === 'string') return { text: value, field };
-  if (typeof value === 'number' || typeof value === 'boolean') return { text: String(value), field };
+  if (!field.isFilled) return undefined;
+  if (['string', 'number', 'boolean'].includes(typeof value)) return { text: String(value), field };
   if (mayBeMappings && Array.isArray(value)) return { text: JSON.stringify(value), field };
   return field.mustBe(
     'text (put a template that starts with { or [ in quotes, or after "|" on a line of its own)',

@@ -4,7 +4,7 @@ import type { WorkflowDefinition } from '../definition.js';
 import { baseNameOf } from '../files/paths.js';
 import { readDocument } from '../files/read-file.js';
 import type { RegisteredFile } from '../files/registry.js';
-import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { suggestionFor } from '../problems/nearest.js';
 import { describeValue, type Field } from './field.js';
 import { KEYS } from './keys.js';
 import { loadBindings, loadName } from './load-bindings.js';
@@ -55,9 +55,7 @@ function loadTemplateType(field: Field): TemplateType | undefined {
   if (!field.isPresent) return undefined;
   const known = parseTemplateType(field.value);
   if (known) return known;
-  const meant = likelyMeant(String(field.value), Object.values(TemplateType));
-  field.warn(
-    `unknown templateType ${describeValue(field.value)}, so JsonTemplate is used.${didYouMean(meant)}`,
-  );
+  const advice = suggestionFor(String(field.value), Object.values(TemplateType));
+  field.warn(`unknown templateType ${describeValue(field.value)}, so JsonTemplate is used.${advice}`);
   return TemplateType.JSON_TEMPLATE;
 }

@@ -1,7 +1,7 @@
 import type { Limits } from '../../templates/limits.js';
 import { leftOut } from '../../templates/parts.js';
 import type { TemplateType } from '../../templates/template.js';
-import type { Defaults, StepDefinition, WorkflowDefinition } from '../definition.js';
+import type { Body, Defaults, StepDefinition, WorkflowDefinition } from '../definition.js';
 import type { readDocument } from '../files/read-file.js';
 import type { Lookups, RegisteredFile } from '../files/registry.js';
 import { SourceError } from '../files/source.js';
@@ -18,19 +18,17 @@ export interface StepFields {
   written: object;
 }
 
-/** Where a step stands. */
-export interface Slot {
-  /** What it is called if it has no name. */
-  label: string;
-  /** A branch runs in its owner's place, and so can `goto` or return there. */
-  role: 'sequence' | 'parallel' | 'else' | 'branch' | 'alone';
-  groups: string[];
-}
+/** Where a step stands. A branch runs in its owner's place, and so can `goto` or return there. */
+export type Role = 'sequence' | 'parallel' | 'else' | 'branch' | 'alone';
+
+/** Reads the key that says what a step does. */
+export type LoadBody = (field: Field, loader: Loader, step: StepFields) => Body | undefined;
 
 /** How a body reads what is inside it. */
 interface ChildLoaders {
-  step(field: Field, loader: Loader, slot: Slot): StepDefinition | undefined;
-  steps(list: Field, loader: Loader, role?: Slot['role']): StepDefinition[];
+  /** `label` is what the step is called if it has no name. */
+  step(field: Field, label: string, loader: Loader, role: Role): StepDefinition | undefined;
+  steps(list: Field, loader: Loader, role?: Role): StepDefinition[];
   workflow(file: RegisteredFile, loader: Loader): WorkflowDefinition | undefined;
 }
 

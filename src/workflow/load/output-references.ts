@@ -1,16 +1,17 @@
 import type { Reference } from '../../templates/reference.js';
 import { TemplateType } from '../../templates/template.js';
 import { findInSource } from '../../templates/unbound.js';
-import type { Body, StepDefinition, TemplateText, WorkflowDefinition } from '../definition.js';
-import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import type { StepDefinition, TemplateText, WorkflowDefinition } from '../definition.js';
+import { suggestionFor } from '../problems/nearest.js';
+import type { Severity } from '../problems/problems.js';
 import { innerStepsOf, loopedRange, prerequisitesOf } from './step-flow.js';
 import { templatesOf } from './step-templates.js';
-
-type Severity = 'error' | 'warning';
 
 /** The steps of one list whose outputs can exist at some point. */
 interface Level {
   finished: Map<string, StepDefinition>;
+  /** That of a wrong reference in these steps. */
+  severity: Severity;
   /** The group that is running, and how far it has come. */
   open?: { name: string; level: Level };
 }
@@ -26,7 +27,7 @@ export function checkOutputReferences(
   { steps, onFailure, templateType }: WorkflowDefinition,
   references: Map<TemplateText, Reference[]>,
 ): void {
-  const root: Level = { finished: new Map() };
+  const root: Level = { finished: new Map(), severity: 'error' };
 
   const checkReference = (reference: Reference, { text, field }: TemplateText, severity: Severity) => {
     const keys = outputKeysOf(reference);
@@ -56,45 +57,40 @@ export function checkOutputReferences(
     }
     for (const reference of references.get(template) ?? []) checkReference(reference, template, severity);
   };
-  const checkBeside = (
-    step: StepDefinition | undefined,
-    visible: StepDefinition[],
-    level: Level,
-    severity: Severity,
-  ) => {
+  const checkBeside = (step: StepDefinition, visible: StepDefinition[], level: Level) => {
     const { finished } = level;
     level.finished = new Map([...finished, ...visible.map((other) => [other.name, other] as const)]);
-    if (step) checkStep(step, level, severity);
+    checkStep(step, level);
     level.finished = finished;
   };
-  const checkList = (list: StepDefinition[], level: Level, severity: Severity) => {
+  const checkList = (list: StepDefinition[], level: Level) => {
     const isLooped = loopedRange(list);
     list.forEach((step, index) => {
-      if (isLooped(index)) checkBeside(step, list, level, severity);
-      else checkStep(step, level, severity);
+      if (isLooped(index)) checkBeside(step, list, level);
+      else checkStep(step, level);
       level.finished.set(step.name, step);
     });
   };
-  const checkStep = (step: StepDefinition, level: Level, severity: Severity) => {
+  const checkStep = (step: StepDefinition, level: Level) => {
     const { body } = step;
-    for (const { template } of templatesOf(step)) checkTemplate(template, severity);
+    for (const { template } of templatesOf(step)) checkTemplate(template, level.severity);
     if (body?.kind === 'group') {
-      level.open = { name: step.name, level: { finished: new Map() } };
       // A step file may be shared by workflows with different steps, and the original does not check it.
-      checkList(body.steps, level.open.level, body.isFromFile ? 'warning' : severity);
+      const severity = body.isFromFile ? 'warning' : level.severity;
+      level.open = { name: step.name, level: { finished: new Map(), severity } };
+      checkList(body.steps, level.open.level);
       level.open = undefined;
     }
-    for (const child of body?.kind === 'parallel' ? body.steps : []) {
-      const siblings = (body as Body & { kind: 'parallel' }).steps;
+    const siblings = body?.kind === 'parallel' ? body.steps : [];
+    for (const child of siblings) {
       const earlier = prerequisitesOf(child, siblings);
-      checkBeside(child, [step, ...siblings.filter(({ name }) => earlier.has(name))], level, severity);
+      checkBeside(child, [step, ...siblings.filter(({ name }) => earlier.has(name))], level);
     }
-    for (const inner of [...innerStepsOf(body), step.else, step.catch])
-      if (inner) checkStep(inner, level, severity);
-    if (step.compensate) checkBeside(step.compensate, [step], level, severity);
+    for (const inner of [...innerStepsOf(body), step.else, step.catch]) if (inner) checkStep(inner, level);
+    if (step.compensate) checkBeside(step.compensate, [step], level);
   };
-  checkList(steps, root, 'error');
-  if (onFailure) checkStep(onFailure, root, 'error');
+  checkList(steps, root);
+  if (onFailure) checkStep(onFailure, root);
 }
 
 const isWord = (key: string) => /^\w+$/.test(key);
@@ -134,8 +130,7 @@ function faultOf(
   const step = level.finished.get(name as string);
   if (!step)
     return (
-      advise(names) ??
-      `step is not executed yet.${didYouMean(likelyMeant(name as string, level.finished.keys()))}`
+      advise(names) ?? `step is not executed yet.${suggestionFor(name as string, level.finished.keys())}`
     );
   const isChild = step.body?.kind === 'group' && step.body.steps.some((child) => child.name === member);
   return isChild ? `the outputs of the steps in "${name}" exist only inside it.` : undefined;

@@ -1,10 +1,9 @@
 import { isRecord } from '../../values/dictionary.js';
-import { didYouMean, likelyMeant } from '../problems/nearest.js';
+import { suggestionFor } from '../problems/nearest.js';
 import { draftOf } from '../schemas/draft.js';
 import { formats } from '../schemas/formats.js';
 import type { Field } from './field.js';
-
-const words = (text: string) => text.split(/\s+/);
+import { words } from './keys.js';
 
 const HOLD_SCHEMAS = words(`not if then else items contains propertyNames additionalItems additionalProperties
   unevaluatedItems unevaluatedProperties allOf anyOf oneOf prefixItems`);
@@ -25,7 +24,7 @@ const NESTED_REPETITION = /\((\?:)?(\[[^\]]*\]|\\?[^()\\])[+*]((\[[^\]]*\]|\\?[^
 
 function complaintAbout(key: string, value: unknown, schema: object, draft: string): string | undefined {
   if (!KEYWORDS.includes(key))
-    return `the keyword "${key}" is not supported, and checks nothing.${didYouMean(likelyMeant(key, KEYWORDS))}`;
+    return `the keyword "${key}" is not supported, and checks nothing.${suggestionFor(key, KEYWORDS)}`;
   if (key === 'format' && !Object.hasOwn(formats(), String(value)))
     return `the format "${value}" is not supported, and checks nothing. The formats are ${Object.keys(formats()).join(', ')}.`;
   const isFlag = key.startsWith('exclusive') && draft === '4';

@@ -43,3 +43,7 @@ export function likelyMeant(written: string, words: Iterable<string>): string | 
 export function didYouMean(suggestion: string | undefined): string {
   return suggestion === undefined ? '' : ` Did you mean "${suggestion}"?`;
 }
+
+/** ` Did you mean "…"?` if `written` looks like a slip for one of the words, and otherwise empty. */
+export const suggestionFor = (written: string, words: Iterable<string>) =>
+  didYouMean(likelyMeant(written, words));

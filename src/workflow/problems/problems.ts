@@ -1,6 +1,8 @@
 import { logger } from '../../log/logger.js';
 import { type Problem, WorkflowCreationError } from '../errors.js';
 
+export type Severity = 'error' | 'warning';
+
 /** Whom a problem belongs to. */
 export interface Owner {
   workflowName: string | undefined;
@@ -35,7 +37,7 @@ export class Problems {
 
   constructor(private readonly onWarning = (problem: Problem) => logger.warn(describe(problem))) {}
 
-  add(severity: 'error' | 'warning', found: Omit<Problem, 'step'>, owner: Owner): void {
+  add(severity: Severity, found: Omit<Problem, 'step'>, owner: Owner): void {
     const problem = owner.steps.length > 0 ? { ...found, step: owner.steps.join('/') } : found;
     // Keyed by text, because a file that is included twice has its problems twice.
     if (severity === 'error') this.errors.set(describe(problem), { problem, owner });

@@ -1,5 +1,5 @@
 import type { Schema } from '@cfworker/json-schema';
-import { isRecord } from '../../values/dictionary.js';
+import { withSortedKeys } from '../../values/dictionary.js';
 
 /*
  * The validator compares every item with every other for `uniqueItems`, and has no hook for a keyword of our own. So the
@@ -12,16 +12,10 @@ export const NO_LENGTH = -1;
 
 let listAtHand: unknown[] = [];
 
-/** Items that are equal have the same text, whatever the order of their keys. */
-const textOf = (item: unknown) =>
-  JSON.stringify(item, (_key, value) =>
-    isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
-  );
-
 export function findTwins(list: unknown[]): [number, number] | undefined {
   const firstWith = new Map<string, number>();
   for (const [index, item] of list.entries()) {
-    const text = textOf(item);
+    const text = JSON.stringify(item, withSortedKeys);
     if (firstWith.has(text)) return [firstWith.get(text) as number, index];
     firstWith.set(text, index);
   }
