@@ -35,7 +35,7 @@ export class McpError extends Error {
 export function serverError(
   server: string,
   reason: string,
-  code: string,
+  code = 'MCP_ERROR',
   fields?: Partial<Failure>,
 ): McpError {
   const message = `MCP server "${server}": ${cut(reason, LIMITS.note)}`;

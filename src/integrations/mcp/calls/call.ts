@@ -33,11 +33,7 @@ async function catching<Value>(work: () => Promise<Value>): Promise<Value | { fa
  * goes through `host.once`, so when a step is entered again it takes the same way up to where it was.
  */
 export class Call {
-  private readonly server: Server;
-  private readonly host: Host;
-  private readonly repeatable: boolean | undefined;
   private readonly subject: string;
-  private request: Request;
   private exchange: Exchange | undefined;
   /** What the next request carries. A lone answer is for the request that is held open. */
   private next: { continuation?: Continuation; answer?: Answer } = {};
@@ -45,11 +41,12 @@ export class Call {
   private maySignIn: boolean;
   private readonly signIns: SignIns = { done: 0 };
 
-  constructor(server: Server, request: Request, host: Host, repeatable?: boolean) {
-    this.server = server;
-    this.request = request;
-    this.host = host;
-    this.repeatable = repeatable;
+  constructor(
+    private readonly server: Server,
+    private request: Request,
+    private readonly host: Host,
+    private readonly repeatable?: boolean,
+  ) {
     this.subject = describeRequest(request, server.settings.name);
     this.maySignIn = !host.canWait;
   }
@@ -74,11 +71,7 @@ export class Call {
       else if ('failure' in outcome) await this.recover(outcome.failure, isSafe);
       else if (++rounds <= LIMITS.rounds) await this.answer(outcome);
       else
-        throw serverError(
-          this.server.settings.name,
-          `it asked for input more than ${LIMITS.rounds} times`,
-          'MCP_ERROR',
-        );
+        throw serverError(this.server.settings.name, `it asked for input more than ${LIMITS.rounds} times`);
     }
   }
 
@@ -112,7 +105,9 @@ export class Call {
     if (!answer) this.exchange = new Exchange(server, host);
     const { exchange } = this;
     if (!exchange || exchange.ended.aborted) return 'dropped';
-    const reply = await (answer ? exchange.reply(answer) : exchange.start(request, tool, continuation, use));
+    const reply = await (answer
+      ? exchange.reply(answer)
+      : exchange.start({ request, tool, continuation }, use));
     if (!('result' in reply)) return reply;
     return { output: tool ? outputOf(server, tool.name, reply.result) : reply.result };
   }

@@ -5,9 +5,10 @@ import {
   type RequestOptions,
   type Tool,
 } from '@modelcontextprotocol/client';
-import type { Connection, Listener, LogParams } from '../connection/connection.js';
+import type { Connection } from '../connection/connection.js';
 import { timedOut } from '../connection/explain.js';
 import type { Server, Use } from '../connection/server.js';
+import type { Caller, LogParams } from '../connection/transports.js';
 import { serverError } from '../errors.js';
 import { LONGEST_MS } from '../options.js';
 import type { Answer, Question } from '../types.js';
@@ -27,6 +28,12 @@ export interface Asking {
   continues?: Pick<Continuation, 'requestState'>;
 }
 
+interface Outgoing {
+  request: Request;
+  tool: Tool | undefined;
+  continuation: Continuation | undefined;
+}
+
 type Reply = { result: Record<string, unknown> } | Asking;
 
 /** How long a request is held open for an answer. Chrome ends an idle worker sooner. */
@@ -39,9 +46,6 @@ const held = new Map<string, Exchange>();
 
 /** One request on the wire, from which one reply after another can be taken. */
 export class Exchange {
-  /** The entry into the step that listens now. */
-  private host: Host;
-  private readonly server: Server;
   private readonly ender = new AbortController();
   private readonly asking: { question: Question; answer(answer: Answer): void }[] = [];
   private ending: Promise<Reply> | undefined;
@@ -49,10 +53,11 @@ export class Exchange {
   private timer: ReturnType<typeof setTimeout> | undefined;
   private interrupt: ((reason: unknown) => void) | undefined;
 
-  constructor(server: Server, host: Host) {
-    this.server = server;
-    this.host = host;
-  }
+  constructor(
+    private readonly server: Server,
+    /** The entry into the step that listens now. */
+    private host: Host,
+  ) {}
 
   /** The request that an earlier entry into the step has left open. */
   static heldFor(host: Host): Exchange | undefined {
@@ -65,14 +70,9 @@ export class Exchange {
     return this.ender.signal;
   }
 
-  start(
-    request: Request,
-    tool: Tool | undefined,
-    continuation: Continuation | undefined,
-    use: Use,
-  ): Promise<Reply> {
+  start(outgoing: Outgoing, use: Use): Promise<Reply> {
     this.ending = this.server
-      .use((connection) => this.sendOn(connection, request, tool, continuation), use)
+      .use((connection) => this.sendOn(connection, outgoing), use)
       .then((result) => this.toReply(result))
       .finally(() => this.ender.abort());
     this.ending.catch(() => {});
@@ -91,17 +91,13 @@ export class Exchange {
     this.interrupt?.(reason);
   }
 
-  private async sendOn(
-    connection: Connection,
-    request: Request,
-    tool: Tool | undefined,
-    continuation: Continuation | undefined,
-  ): Promise<Record<string, unknown>> {
+  private async sendOn(connection: Connection, outgoing: Outgoing): Promise<Record<string, unknown>> {
+    const { request, tool, continuation } = outgoing;
     const { client } = connection;
     const aborter = new AbortController();
     const { signal } = aborter;
     this.interrupt = (reason) => aborter.abort(reason);
-    const listener: Listener = {
+    const caller: Caller = {
       context: this.host.context,
       ended: this.ended,
       // The client package hears of most faults by itself, and then need not tell the server to cancel.
@@ -112,7 +108,7 @@ export class Exchange {
     const more = { ...continuation, _meta: this.metaFor(client) };
     this.limitTo(this.server.settings.timeout);
     try {
-      return await connection.request(listener, (options) =>
+      return await connection.request(caller, (options) =>
         sendRequest(client, request, more, { ...options, ...this.optionsWith(signal), toolDefinition: tool }),
       );
     } catch (error) {
@@ -191,7 +187,7 @@ export class Exchange {
     const { name } = this.server.settings;
     const questions = Object.entries(result.inputRequests ?? {}).map(([key, { method, params }]) => {
       if (method === 'elicitation/create') return [key, readQuestion(name, params as Question)];
-      throw serverError(name, `it asks for ${method}, which this client does not offer`, 'MCP_ERROR');
+      throw serverError(name, `it asks for ${method}, which this client does not offer`);
     });
     return { questions: Object.fromEntries(questions), continues: { requestState: result.requestState } };
   }

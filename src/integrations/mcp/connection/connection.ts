@@ -2,34 +2,32 @@ import {
   Client,
   type FetchLike,
   type JSONRPCMessage,
-  type LoggingMessageNotification,
   mergeCapabilities,
   type RequestOptions,
   SseError,
 } from '@modelcontextprotocol/client';
 import { serverError } from '../errors.js';
 import type { ServerSettings } from '../options.js';
-import type { Answer, Handlers, Question } from '../types.js';
+import type { Answer, Handlers, Question, RequestContext } from '../types.js';
 import { causeOf, httpStatusOf, timedOut } from './explain.js';
 import type { Secrets } from './secrets.js';
-import { type Caller, StreamEnded, sseTransport, streamableTransport, type Wiring } from './transports.js';
-
-export type LogParams = LoggingMessageNotification['params'];
-
-/** A request that a server may interrupt with questions and log records. */
-export interface Listener extends Caller {
-  ask(question: Question): Promise<Answer>;
-  log(record: LogParams): void;
-}
+import {
+  type Caller,
+  type LogParams,
+  StreamEnded,
+  sseTransport,
+  streamableTransport,
+  type Wiring,
+} from './transports.js';
 
 export interface ConnectionHost {
   settings: ServerSettings;
   handlers: Handlers;
   secrets: Secrets;
   /** `onFault` hears of what `fetch` threw. */
-  fetchFor(caller: Pick<Caller, 'context'> | undefined, onFault: (error: unknown) => void): FetchLike;
-  options: Wiring<Listener>['options'];
-  log(record: LogParams, listener: Listener | undefined): void;
+  fetchFor(context: RequestContext, onFault: (error: unknown) => void): FetchLike;
+  options: Wiring['options'];
+  log(record: LogParams, caller: Caller | undefined): void;
 }
 
 /** With these a server says that it does not know Streamable HTTP. */
@@ -40,29 +38,26 @@ export class Connection {
   client!: Client;
   /** It takes no new requests, and is closed when those under way have ended. */
   isStale = false;
-  private readonly host: ConnectionHost;
-  private readonly listeners = new Map<unknown, Listener>();
+  private readonly callers = new Map<unknown, Caller>();
   private readonly heard = new WeakSet<object>();
   /** By the id of the server's request. */
-  private readonly asked = new Map<unknown, Listener | undefined>();
+  private readonly asked = new Map<unknown, Caller | undefined>();
 
-  constructor(host: ConnectionHost) {
-    this.host = host;
-  }
+  constructor(private readonly host: ConnectionHost) {}
 
   /** The handshake, and all else that is no call's, has the context of the call that opened the connection. */
-  async open(context: Caller['context']): Promise<this> {
+  async open(context: RequestContext): Promise<this> {
     const { host } = this;
     let fault: unknown;
-    const wiring: Wiring<Listener> = {
+    const wiring: Wiring = {
       settings: host.settings,
       options: host.options,
       fetchFor: (caller) =>
-        host.fetchFor(caller ?? { context }, (error) => {
+        host.fetchFor(caller ? caller.context : context, (error) => {
           fault = error;
           caller?.fail(error);
         }),
-      callerOf: (tag) => this.listeners.get(tag),
+      callerOf: (tag) => this.callers.get(tag),
       onMessage: (message, caller) => {
         // In place, since the client package is given this very object next.
         Object.assign(message, host.secrets.hideWithin(message));
@@ -84,24 +79,21 @@ export class Connection {
     return this;
   }
 
-  /** Makes a request whose questions and log records go to `listener`. */
-  async request<Result>(
-    listener: Listener,
-    send: (options: RequestOptions) => Promise<Result>,
-  ): Promise<Result> {
+  /** Makes a request whose questions and log records go to `caller`. */
+  async request<Result>(caller: Caller, send: (options: RequestOptions) => Promise<Result>): Promise<Result> {
     const tag = crypto.randomUUID();
-    this.listeners.set(tag, listener);
+    this.callers.set(tag, caller);
     try {
       return await send({ relatedRequestId: tag });
     } finally {
-      this.listeners.delete(tag);
+      this.callers.delete(tag);
       if (this.isStale) this.retire();
     }
   }
 
   retire(): void {
     this.isStale = true;
-    if (this.listeners.size === 0) void this.close();
+    if (this.callers.size === 0) void this.close();
   }
 
   async close(): Promise<void> {
@@ -133,7 +125,7 @@ export class Connection {
     // The older transport would come back in a new session, which the server does not know.
     client.onerror = (error) => {
       if (!(error instanceof SseError)) return;
-      for (const listener of this.listeners.values()) listener.fail(new StreamEnded());
+      for (const caller of this.callers.values()) caller.fail(new StreamEnded());
       this.retire();
     };
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -152,24 +144,20 @@ export class Connection {
   }
 
   /** What comes on a shared stream can be put down to a request only if there is no other. */
-  private hear(message: JSONRPCMessage, caller: Listener | undefined): void {
+  private hear(message: JSONRPCMessage, known: Caller | undefined): void {
     if (!('method' in message) || this.heard.has(message)) return;
-    const listener = caller ?? (this.listeners.size === 1 ? [...this.listeners.values()][0] : undefined);
+    const caller = known ?? (this.callers.size === 1 ? [...this.callers.values()][0] : undefined);
     this.heard.add(message);
-    if (message.method === 'notifications/message') this.host.log(message.params as LogParams, listener);
-    if (message.method === 'elicitation/create' && 'id' in message) this.asked.set(message.id, listener);
+    if (message.method === 'notifications/message') this.host.log(message.params as LogParams, caller);
+    if (message.method === 'elicitation/create' && 'id' in message) this.asked.set(message.id, caller);
   }
 
   private async answer(question: Question, id: unknown): Promise<Answer> {
     const { settings, handlers } = this.host;
-    const listener = this.asked.get(id);
+    const caller = this.asked.get(id);
     this.asked.delete(id);
-    if (listener) return listener.ask(question);
+    if (caller) return caller.ask(question);
     if (handlers.elicitation) return handlers.elicitation(question);
-    throw serverError(
-      settings.name,
-      'the client cannot tell which of its calls the question is for',
-      'MCP_ERROR',
-    );
+    throw serverError(settings.name, 'the client cannot tell which of its calls the question is for');
   }
 }

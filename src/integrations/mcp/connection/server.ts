@@ -7,10 +7,11 @@ import { Authorizer, SignInNeeded } from '../oauth/authorizer.js';
 import { settingsOf } from '../oauth/provider.js';
 import type { ServerSettings } from '../options.js';
 import type { Handlers, RequestContext } from '../types.js';
-import { Connection, type ConnectionHost, type Listener, type LogParams } from './connection.js';
+import { Connection, type ConnectionHost } from './connection.js';
 import { explain, httpStatusOf, Unreachable } from './explain.js';
 import { limited, plainFetch } from './fetching.js';
 import { Secrets } from './secrets.js';
+import type { Caller, LogParams } from './transports.js';
 
 /** A server that refuses each new token is not asked for ever. */
 const MOST_SIGN_INS = 2;
@@ -34,7 +35,6 @@ export interface Use {
 
 /** One configured server: its connection, its credentials and what is listened for. */
 export class Server implements ConnectionHost {
-  readonly settings: ServerSettings;
   readonly handlers: Handlers = {};
   readonly options: ConnectionHost['options'];
   /** The resources that are subscribed to. */
@@ -47,12 +47,11 @@ export class Server implements ConnectionHost {
   private busyUntil = 0;
   private subscription: McpSubscription | undefined;
 
-  constructor(settings: ServerSettings) {
-    this.settings = settings;
+  constructor(readonly settings: ServerSettings) {
     const { authProvider, requestInit, url, timeout } = settings;
     const oauth = settingsOf(authProvider);
     const noteSecret = this.secrets.note;
-    this.authorizer = oauth && new Authorizer({ ...oauth, noteSecret }, url, plainFetch(timeout));
+    this.authorizer = oauth && new Authorizer({ ...oauth, noteSecret }, url.href, plainFetch(timeout));
     this.options = { requestInit, authProvider: oauth ? undefined : (authProvider as never) };
     for (const [name, value] of new Headers(requestInit?.headers))
       if (/key|token|secret/.test(name)) noteSecret(value);
@@ -127,18 +126,18 @@ export class Server implements ConnectionHost {
     await connection?.close();
   }
 
-  fetchFor(caller: { context: RequestContext } | undefined, onFault: (error: unknown) => void): FetchLike {
+  fetchFor(context: RequestContext, onFault: (error: unknown) => void): FetchLike {
     const send = async (url: string | URL, init: RequestInit | undefined, token?: string) => {
       const headers = new Headers(init?.headers);
       if (token) headers.set('authorization', `Bearer ${token}`);
       this.secrets.note(headers.get('authorization')?.replace(/^\w+ /, ''));
       const credentials = this.settings.requestInit?.credentials ?? 'omit';
       const whole = { ...init, credentials, headers };
-      const response = await Promise.resolve(
-        (this.settings.fetch ?? fetch)(url, whole, caller?.context),
-      ).catch((error) => {
-        throw error instanceof TypeError ? new Unreachable(error.message) : error;
-      });
+      const response = await Promise.resolve((this.settings.fetch ?? fetch)(url, whole, context)).catch(
+        (error) => {
+          throw error instanceof TypeError ? new Unreachable(error.message) : error;
+        },
+      );
       // The client package's errors have no headers.
       if (!response.ok) this.busyUntil = Date.now() + (retryAfterIn(response.headers) ?? 0);
       return limited(response, onFault);
@@ -150,12 +149,12 @@ export class Server implements ConnectionHost {
       });
   }
 
-  log({ level, data }: LogParams, listener: Listener | undefined): void {
+  log({ level, data }: LogParams, caller: Caller | undefined): void {
     const { enableServerLogs = true, logger, name } = this.settings;
     if (!enableServerLogs) return;
     const text = this.secrets.hide(typeof data === 'string' ? data : (JSON.stringify(data) ?? ''));
     const message = cut(text, LIMITS.note);
-    listener?.log({ level, data: message });
+    caller?.log({ level, data: message });
     try {
       logger?.({
         level,

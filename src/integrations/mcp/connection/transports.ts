@@ -1,6 +1,7 @@
 import {
   type FetchLike,
   type JSONRPCMessage,
+  type LoggingMessageNotification,
   SSEClientTransport,
   StreamableHTTPClientTransport,
   type StreamableHTTPClientTransportOptions,
@@ -8,24 +9,28 @@ import {
   type TransportSendOptions,
 } from '@modelcontextprotocol/client';
 import type { ServerSettings } from '../options.js';
-import type { RequestContext } from '../types.js';
+import type { Answer, Question, RequestContext } from '../types.js';
 
-/** One request among those that share a connection. */
+export type LogParams = LoggingMessageNotification['params'];
+
+/** One request among those that share a connection. A server may interrupt it with questions and log records. */
 export interface Caller {
   context: RequestContext;
   /** Aborts when the caller listens no longer. */
   ended: AbortSignal;
   fail(error: unknown): void;
+  ask(question: Question): Promise<Answer>;
+  log(record: LogParams): void;
 }
 
-export interface Wiring<Known extends Caller> {
+export interface Wiring {
   settings: ServerSettings;
   options: Pick<StreamableHTTPClientTransportOptions, 'requestInit' | 'authProvider'>;
-  fetchFor(caller: Known | undefined): FetchLike;
+  fetchFor(caller: Caller | undefined): FetchLike;
   /** By the `relatedRequestId` that it was sent with. */
-  callerOf(tag: unknown): Known | undefined;
+  callerOf(tag: unknown): Caller | undefined;
   /** Comes before the client hears of the message. `caller` is the one on whose stream it came. */
-  onMessage(message: JSONRPCMessage, caller: Known | undefined): void;
+  onMessage(message: JSONRPCMessage, caller: Caller | undefined): void;
 }
 
 export class StreamEnded extends Error {
@@ -38,8 +43,8 @@ export class StreamEnded extends Error {
  * Sends each caller's request through a transport of its own, in the same session. The official client does not say
  * which request a log record or a question belongs to, and gives `fetch` nothing to tell requests apart by.
  */
-export function streamableTransport<Known extends Caller>(wiring: Wiring<Known>): Transport {
-  const make = (caller?: Known, session?: object) =>
+export function streamableTransport(wiring: Wiring): Transport {
+  const make = (caller?: Caller, session?: object) =>
     new StreamableHTTPClientTransport(wiring.settings.url, {
       ...wiring.options,
       ...session,
@@ -69,8 +74,8 @@ export function streamableTransport<Known extends Caller>(wiring: Wiring<Known>)
 }
 
 /** The older transport has one stream for all answers. A request is known by its body. */
-export function sseTransport<Known extends Caller>(wiring: Wiring<Known>): Transport {
-  const senders = new Map<unknown, Known | undefined>();
+export function sseTransport(wiring: Wiring): Transport {
+  const senders = new Map<unknown, Caller | undefined>();
   const transport = new SSEClientTransport(wiring.settings.url, {
     ...wiring.options,
     eventSourceInit: wiring.settings.eventSourceInit,

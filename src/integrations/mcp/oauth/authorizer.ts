@@ -12,16 +12,13 @@ type Challenge = ReturnType<typeof extractWWWAuthenticateParams>;
 
 /** The server has refused a request, and only the user can get a token that it takes. */
 export class SignInNeeded extends Error {
-  readonly challenge: Challenge;
-  readonly refusedToken: string | undefined;
-  /** The user had signed in, and that has run out. */
-  readonly hasLapsed: boolean;
-
-  constructor(challenge: Challenge, refusedToken: string | undefined, hasLapsed: boolean) {
+  constructor(
+    readonly challenge: Challenge,
+    readonly refusedToken: string | undefined,
+    /** The user had signed in, and that has run out. */
+    readonly hasLapsed: boolean,
+  ) {
     super(hasLapsed ? 'the sign-in has run out, and could not be renewed' : 'a sign-in is needed');
-    this.challenge = challenge;
-    this.refusedToken = refusedToken;
-    this.hasLapsed = hasLapsed;
   }
 }
 
@@ -78,17 +75,14 @@ async function forgetPending({ shelves: { pending } }: OAuthSettings, server: st
 
 /** Gets and renews the access token for one server. */
 export class Authorizer {
-  private readonly settings: OAuthSettings;
-  private readonly server: string;
-  private readonly fetchFn: FetchLike;
   private signingIn: Promise<void> | undefined;
 
   /** `fetchFn` goes to the authorization server, so it must add nothing that is meant for the MCP server. */
-  constructor(settings: OAuthSettings, server: URL, fetchFn: FetchLike) {
-    this.settings = settings;
-    this.server = server.href;
-    this.fetchFn = fetchFn;
-  }
+  constructor(
+    private readonly settings: OAuthSettings,
+    private readonly server: string,
+    private readonly fetchFn: FetchLike,
+  ) {}
 
   /** Sends a request with the token, and again with a refreshed one if that is refused. */
   async send(request: (token: string | undefined) => Promise<Response>): Promise<Response> {
