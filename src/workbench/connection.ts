@@ -3,6 +3,7 @@ import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
 import type { Client } from '../messaging/client/client-types.js';
 import type { WorkbenchApi } from '../messaging/workbench-protocol.js';
 import { messageOf } from '../values/dictionary.js';
+import { useReadOn } from './hooks.js';
 
 export type Ask = <Name extends keyof WorkbenchApi>(
   name: Name,
@@ -26,21 +27,11 @@ const RECONNECT_MS = 2000;
 
 const delay = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-function useIsVisible(): boolean {
-  const [isVisible, setVisible] = useState(!document.hidden);
-  useEffect(() => {
-    const update = () => setVisible(!document.hidden);
-    document.addEventListener('visibilitychange', update);
-    return () => document.removeEventListener('visibilitychange', update);
-  }, []);
-  return isVisible;
-}
-
 /** Follows the worker's news, except in a hidden page, which lets it sleep. `problem` says why it cannot for now. */
 export function useLiveConnection(client: Client): Connection & { problem?: string } {
   const [version, setVersion] = useState(0);
   const [problem, setProblem] = useState<string>();
-  const isVisible = useIsVisible();
+  const isVisible = useReadOn(document, 'visibilitychange', () => !document.hidden);
   const ask = useMemo<Ask>(
     () => (name, params, signal) => client.call(`workbench.${name}`, params, { signal }),
     [client],

@@ -1,5 +1,6 @@
 import { useRef } from 'preact/hooks';
 import { decodeText } from '../workflow/files/decode-text.js';
+import { Button } from './parts.js';
 
 export function download(name: string, content: string | Blob): void {
   const href = URL.createObjectURL(new Blob([content], { type: 'application/octet-stream' }));
@@ -24,9 +25,7 @@ export function FileButton({ label, disabled, onFile }: FileButtonProps) {
   };
   return (
     <>
-      <button type="button" disabled={disabled} onClick={() => input.current?.click()}>
-        {label}
-      </button>
+      <Button label={label} disabled={disabled} onClick={() => input.current?.click()} />
       <input ref={input} type="file" hidden onChange={take} />
     </>
   );

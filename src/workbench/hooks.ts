@@ -1,5 +1,16 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 
+/** What `read` gives, which is read again at each such event of `target`. */
+export function useReadOn<Value>(target: EventTarget, type: string, read: () => Value): Value {
+  const [value, setValue] = useState(read);
+  useEffect(() => {
+    const update = () => setValue(read());
+    target.addEventListener(type, update);
+    return () => target.removeEventListener(type, update);
+  }, [target, type]);
+  return value;
+}
+
 /** The time, which moves on while `isLive`. */
 export function useNow(isLive: boolean, milliseconds = 250): number {
   const [, redraw] = useState({});

@@ -1,4 +1,4 @@
-import type { ComponentChildren } from 'preact';
+import type { ComponentChildren, ComponentProps } from 'preact';
 import { useErrorBoundary } from 'preact/hooks';
 import { messageOf } from '../values/dictionary.js';
 
@@ -7,6 +7,18 @@ export const Status = ({ status }: { status: string }) => (
 );
 
 export const Empty = ({ children }: { children: ComponentChildren }) => <p class="wf-empty">{children}</p>;
+
+type ButtonProps = Pick<ComponentProps<'button'>, 'aria-label' | 'title' | 'disabled' | 'onClick'> & {
+  label: string;
+  look?: 'primary' | 'quiet' | 'link';
+};
+
+/** It submits no form that it stands in. */
+export const Button = ({ label, look, ...attributes }: ButtonProps) => (
+  <button type="button" class={look && `wf-${look}`} {...attributes}>
+    {label}
+  </button>
+);
 
 export function Alert({ text }: { text: string | undefined }) {
   return text ? (
@@ -28,12 +40,7 @@ export function Actions({ actions, act }: { actions: Action[]; act(work: () => u
   return (
     <div class="wf-bar">
       {actions.map(
-        ([label, isShown, work]) =>
-          isShown && (
-            <button key={label} type="button" onClick={() => act(work)}>
-              {label}
-            </button>
-          ),
+        ([label, isShown, work]) => isShown && <Button key={label} label={label} onClick={() => act(work)} />,
       )}
     </div>
   );

@@ -3,6 +3,7 @@ import { jsonText } from '../log/json-text.js';
 import { isPlainObject } from '../values/dictionary.js';
 import { download } from './files.js';
 import { countText } from './format.js';
+import { Button } from './parts.js';
 
 const PAGE = 100;
 const TEXT_PAGE = 2000;
@@ -71,9 +72,7 @@ function Node({ name, value, lines }: { name?: string; value: unknown; lines: nu
           .slice(shown)
           .map(([key, member]) => <Node key={key} name={key} value={member} lines={lines / members.count} />)}
       {isOpen && members.count > shown && (
-        <button type="button" onClick={() => setShown(shown + 5 * PAGE)}>
-          Show more
-        </button>
+        <Button label="Show more" onClick={() => setShown(shown + 5 * PAGE)} />
       )}
     </details>
   );
@@ -92,23 +91,21 @@ interface ValueProps {
 export function ValueView({ title, label, value, missing = 'None' }: ValueProps) {
   const [copied, setCopied] = useState<{ value: unknown }>();
   const copy = () => navigator.clipboard.writeText(jsonText(value, 2)).then(() => setCopied({ value }));
+  const save = () => download(`${title.toLowerCase()}.json`, jsonText(value, 2));
+  const isCopied = copied && copied.value === value;
   return (
     <div class="wf-titled">
       <div class="wf-bar">
         <h4 class="wf-grow">{title}</h4>
         {value !== undefined && (
           <>
-            <button type="button" class="wf-quiet" title={`Copy as JSON: ${label}`} onClick={copy}>
-              {copied && copied.value === value ? 'Copied' : 'Copy'}
-            </button>
-            <button
-              type="button"
-              class="wf-quiet"
-              title={`Save as JSON: ${label}`}
-              onClick={() => download(`${title.toLowerCase()}.json`, jsonText(value, 2))}
-            >
-              Save
-            </button>
+            <Button
+              label={isCopied ? 'Copied' : 'Copy'}
+              look="quiet"
+              title={`Copy as JSON: ${label}`}
+              onClick={copy}
+            />
+            <Button label="Save" look="quiet" title={`Save as JSON: ${label}`} onClick={save} />
           </>
         )}
       </div>

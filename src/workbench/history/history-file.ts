@@ -39,7 +39,7 @@ export async function exportFile(ask: Ask, report: Report): Promise<Blob> {
   }
 }
 
-async function send({ client, ask }: Pick<Connection, 'client' | 'ask'>, portion: HistoryExport) {
+async function send({ client, ask }: Connection, portion: HistoryExport) {
   const text = JSON.stringify(portion);
   if (text.length < LONGEST_MESSAGE) return client.import(text);
   const url = URL.createObjectURL(new Blob([text]));
@@ -47,11 +47,7 @@ async function send({ client, ask }: Pick<Connection, 'client' | 'ask'>, portion
 }
 
 /** Checks every run before it sends any, so that a damaged file imports nothing. */
-export async function importFile(
-  connection: Pick<Connection, 'client' | 'ask'>,
-  text: string,
-  report: Report,
-) {
+export async function importFile(connection: Connection, text: string, report: Report) {
   const { runs, ...rest } = openExport(text);
   for (const [index, run] of runs.entries()) {
     readExportedRun(run, index);

@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { useConnection, useLoaded } from '../connection.js';
 import { useNow } from '../hooks.js';
 import { RunsLink, useNavigation } from '../navigation.js';
-import { Alert, Empty } from '../parts.js';
+import { Alert, Button, Empty } from '../parts.js';
 import { NO_FILTER } from '../place.js';
 import { RunRow } from './run-row.js';
 import { searchRuns } from './search.js';
@@ -54,16 +54,12 @@ export function RunList() {
         </ul>
       </section>
       <div class="wf-bar">
-        <button type="button" disabled={cursors.length === 0} onClick={() => turn(cursors.slice(0, -1))}>
-          Newer
-        </button>
-        <button
-          type="button"
+        <Button label="Newer" disabled={cursors.length === 0} onClick={() => turn(cursors.slice(0, -1))} />
+        <Button
+          label="Older"
           disabled={shown.runs?.length !== PAGE + 1}
           onClick={() => turn([...cursors, runs?.at(-1)?.id as string])}
-        >
-          Older
-        </button>
+        />
       </div>
     </div>
   );

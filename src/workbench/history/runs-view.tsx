@@ -4,7 +4,7 @@ import { download, FileButton, readFile } from '../files.js';
 import { countText } from '../format.js';
 import type { Edit } from '../model/edit.js';
 import { useNavigation } from '../navigation.js';
-import { Alert, Empty } from '../parts.js';
+import { Alert, Button, Empty } from '../parts.js';
 import { RunView } from '../run/run-view.js';
 import { Filters } from './filters.js';
 import { exportFile, importFile } from './history-file.js';
@@ -23,7 +23,7 @@ function Storage() {
 }
 
 export function RunsView({ workflows, onEdit }: RunsProps) {
-  const { client, ask } = useConnection();
+  const connection = useConnection();
   const { error, act, isBusy } = useAction();
   const { place, go } = useNavigation();
   const { runId } = place;
@@ -31,17 +31,14 @@ export function RunsView({ workflows, onEdit }: RunsProps) {
 
   const transfer = (work: () => Promise<string>) =>
     act(() => work().then(setNotice, (failure) => Promise.reject(failure).finally(() => setNotice(''))));
+  const reportOf = (work: string) => (count: number) => setNotice(`${work}: ${countText(count, 'run')}…`);
   const exportAll = async () => {
-    download(
-      'wakeflow-history.json',
-      await exportFile(ask, (count) => setNotice(`Exporting: ${countText(count, 'run')}…`)),
-    );
+    download('wakeflow-history.json', await exportFile(connection.ask, reportOf('Exporting')));
     return '';
   };
   const importAll = async (file: File) => {
     setNotice('Importing…');
-    const report = (count: number) => setNotice(`Importing: ${countText(count, 'run')}…`);
-    const { imported, skipped } = await importFile({ client, ask }, await readFile(file), report);
+    const { imported, skipped } = await importFile(connection, await readFile(file), reportOf('Importing'));
     return `Imported ${countText(imported, 'run')}${skipped > 0 ? `, and skipped ${skipped} already here` : ''}.`;
   };
   return (
@@ -53,9 +50,7 @@ export function RunsView({ workflows, onEdit }: RunsProps) {
         </span>
         <div class="wf-bar">
           <Storage />
-          <button type="button" disabled={isBusy} onClick={() => transfer(exportAll)}>
-            Export
-          </button>
+          <Button label="Export" disabled={isBusy} onClick={() => transfer(exportAll)} />
           <FileButton label="Import" disabled={isBusy} onFile={(file) => transfer(() => importAll(file))} />
         </div>
       </div>

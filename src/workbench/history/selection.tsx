@@ -4,6 +4,7 @@ import { messageOf } from '../../values/dictionary.js';
 import { useAction, useConnection } from '../connection.js';
 import { countText } from '../format.js';
 import { RunsLink, useNavigation } from '../navigation.js';
+import { Button } from '../parts.js';
 
 interface Outcome {
   text: string;
@@ -89,22 +90,15 @@ export function SelectionBar({ runs, selection: { selected, has, set } }: Select
         </label>
         {selected.length > 0 && (
           <div class="wf-bar">
-            <button type="button" disabled={isBusy} onClick={() => forEach('Cancelled', cancel)}>
-              Cancel selected
-            </button>
-            <button type="button" disabled={isBusy} onClick={askAndRemove}>
-              Delete selected
-            </button>
+            <Button label="Cancel selected" disabled={isBusy} onClick={() => forEach('Cancelled', cancel)} />
+            <Button label="Delete selected" disabled={isBusy} onClick={askAndRemove} />
           </div>
         )}
       </div>
       <div role="status" class="wf-titled">
         {outcome && (
           <p>
-            {outcome.text}{' '}
-            <button type="button" class="wf-quiet" onClick={() => setOutcome(undefined)}>
-              Dismiss
-            </button>
+            {outcome.text} <Button label="Dismiss" look="quiet" onClick={() => setOutcome(undefined)} />
           </p>
         )}
         {outcome?.refused[0] && <Refusals refused={outcome.refused} />}

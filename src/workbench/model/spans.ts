@@ -25,12 +25,10 @@ export function spansOf(events: RunEvent[]): Map<string, Span[]> {
     const spans = byPath.get(payload.path) ?? [];
     byPath.set(payload.path, spans);
     const last = spans.at(-1);
-    if (last && last.to === undefined)
-      Object.assign(
-        last,
-        { to: timestamp },
-        last.status === 'running' && { status: ENDS[type] ?? 'completed' },
-      );
+    if (last && last.to === undefined) {
+      last.to = timestamp;
+      if (last.status === 'running') last.status = ENDS[type] ?? 'completed';
+    }
     if (waits) spans.push({ status: 'waiting', label: 'Wait', from: timestamp });
     if (type === 'step.started' || goesOn)
       spans.push({ status: 'running', label: `Attempt ${payload.attempt ?? 1}`, from: timestamp });

@@ -4,7 +4,7 @@ import { countText } from '../format.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 import { RunsLink } from '../navigation.js';
-import { Alert, Status } from '../parts.js';
+import { Alert, Button, Status } from '../parts.js';
 
 const PAGE = 10;
 
@@ -52,9 +52,11 @@ export function ChildRuns({ loaded, path }: { loaded: LoadedRun; path?: string }
         })}
       </ul>
       {all.length > count && (
-        <button type="button" class="wf-link" onClick={() => setCount(count + 10 * PAGE)}>
-          {countText(all.length - count, 'more child run')}
-        </button>
+        <Button
+          label={countText(all.length - count, 'more child run')}
+          look="link"
+          onClick={() => setCount(count + 10 * PAGE)}
+        />
       )}
     </section>
   );

@@ -5,13 +5,8 @@ import { ValueView } from '../value-view.js';
 const LONGEST_STACK = 20_000;
 
 /** What an error holds besides its message. `owner` tells it from the others on the page. */
-export function ErrorDetails({
-  error: { stack, cause, details },
-  owner,
-}: {
-  error: RunError;
-  owner: string;
-}) {
+export function ErrorDetails({ error, owner }: { error: RunError; owner: string }) {
+  const { stack, cause, details } = error;
   return (
     <>
       {typeof details?.child === 'string' && (

@@ -4,6 +4,7 @@ import type { Position } from '../../workflow/files/source.js';
 import { codeFrame } from '../../workflow/problems/code-frame.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
+import { Button } from '../parts.js';
 import { ErrorDetails } from './error-details.js';
 
 /** The editor that stands beside a run. */
@@ -40,9 +41,7 @@ export function Failure({ loaded: { run, sources, outline }, failure, editor }: 
       {file && at.line && (
         <>
           {editor?.path === file.path && editor.text === file.text ? (
-            <button type="button" class="wf-link" onClick={() => editor.goTo(at)}>
-              {place}
-            </button>
+            <Button label={place} look="link" onClick={() => editor.goTo(at)} />
           ) : (
             <p class="wf-faint">{place}</p>
           )}

@@ -67,13 +67,8 @@ export function readFields(fields: PayloadField[], form: HTMLFormElement): Dicti
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-function Control({
-  field: { type, choices, isRequired, rule },
-  name,
-}: {
-  field: PayloadField;
-  name: string;
-}) {
+function Control({ field, name }: { field: PayloadField; name: string }) {
+  const { type, choices, isRequired, rule } = field;
   if (choices)
     return (
       <select name={name} required={isRequired} multiple={type === 'array'}>

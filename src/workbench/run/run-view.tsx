@@ -106,22 +106,16 @@ export function RunView(props: RunProps) {
     loadRun(ask, props.id, previous),
   );
   const panel = useRevealed<HTMLElement>(data && props.id);
+  const gone = `There is no run ${props.id}. It has been deleted, or was never in this history.`;
   return (
     <section class="wf-panel" aria-label="Run" ref={panel}>
       <Alert text={error} />
-      {data ? (
+      {data && (
         <Guard>
           <Details {...props} loaded={data} />
         </Guard>
-      ) : (
-        !error && (
-          <Empty>
-            {data === null
-              ? `There is no run ${props.id}. It has been deleted, or was never in this history.`
-              : 'Loading…'}
-          </Empty>
-        )
       )}
+      {!data && !error && <Empty>{data === null ? gone : 'Loading…'}</Empty>}
     </section>
   );
 }

@@ -6,7 +6,7 @@ import { useEvaluator } from '../evaluation/use-evaluator.js';
 import { useSettled } from '../hooks.js';
 import type { OutlineNode } from '../model/outline.js';
 import type { StepState } from '../model/step-state.js';
-import { Alert, Choice } from '../parts.js';
+import { Alert, Button, Choice } from '../parts.js';
 import { ValueView } from '../value-view.js';
 
 const TYPING_MS = 120;
@@ -15,15 +15,13 @@ const LANGUAGES = [
   [TemplateType.JSON_TEMPLATE, 'JsonTemplate'],
 ] as const;
 
-export function Scratchpad({
-  state,
-  node,
-  sources,
-}: {
+interface ScratchpadProps {
   state: StepState;
   node: OutlineNode;
   sources: Sources;
-}) {
+}
+
+export function Scratchpad({ state, node, sources }: ScratchpadProps) {
   const evaluate = useEvaluator();
   const [language, setLanguage] = useState(node.workflow.templateType);
   const [typed, setTyped] = useState('');
@@ -58,11 +56,7 @@ export function Scratchpad({
     <div class="wf-titled">
       <div class="wf-bar">
         <h4 class="wf-grow">Try an expression on what this step saw</h4>
-        {own && (
-          <button type="button" class="wf-quiet" onClick={takeOwn}>
-            Start from its template
-          </button>
-        )}
+        {own && <Button label="Start from its template" look="quiet" onClick={takeOwn} />}
         <Choice
           label="Language"
           value={language}

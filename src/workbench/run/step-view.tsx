@@ -5,7 +5,7 @@ import type { RunError } from '../../workflow/types.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { nodeIdOf } from '../model/outline.js';
 import { stateAt } from '../model/step-state.js';
-import { Status } from '../parts.js';
+import { Button, Status } from '../parts.js';
 import { ValueView } from '../value-view.js';
 import { ChildRuns } from './child-runs.js';
 import { ErrorDetails } from './error-details.js';
@@ -23,23 +23,19 @@ interface StepProps {
 export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
   const { events, outline, sources } = loaded;
   const { path, status, attempts, progress, error, output, signalledBy } = step;
+  const latest = (type: string) =>
+    events.findLast((event) => event.type === type && event.payload.path === path)?.payload;
   // Later events change nothing of what an attempt saw.
   const seen = useMemo(() => stateAt(path, events, outline), [path, attempts, outline]);
   // Of a loop that is recorded as one step, the element that it failed on is what is worth a look.
-  const culprit =
-    status === 'failed'
-      ? events.findLast(({ type, payload }) => type === 'step.failed' && payload.path === path)?.payload
-      : undefined;
+  const culprit = status === 'failed' ? latest('step.failed') : undefined;
   const isElement = culprit?.index !== undefined;
   const state = useMemo(
     () => (isElement ? { ...seen, input: culprit.input } : seen),
     [seen, culprit, isElement],
   );
   // A step that its `catch` has completed has no error any more.
-  const caught: RunError | undefined =
-    status === 'completed'
-      ? events.findLast(({ type, payload }) => type === 'step.caught' && payload.path === path)?.payload.error
-      : undefined;
+  const caught: RunError | undefined = status === 'completed' ? latest('step.caught')?.error : undefined;
   const failure = caught ?? (status === 'running' ? undefined : error);
   const node = outline.nodes.get(nodeIdOf(path));
   return (
@@ -51,11 +47,7 @@ export function StepView({ step, loaded, isCulprit, onFork }: StepProps) {
         {signalledBy && <span class="wf-faint">signalled by {signalledBy}</span>}
         {progress !== undefined && <progress aria-label="Progress" max={100} value={progress} />}
         <span class="wf-grow" />
-        {!StepPath.parse(path).has('handler') && (
-          <button type="button" onClick={onFork}>
-            Fork from here
-          </button>
-        )}
+        {!StepPath.parse(path).has('handler') && <Button label="Fork from here" onClick={onFork} />}
       </div>
       {failure && (
         <div class="wf-alert wf-titled">

@@ -4,18 +4,15 @@ import { countText, durationText, timeText } from '../format.js';
 import { useFollowing, useNow } from '../hooks.js';
 import type { LoadedRun } from '../model/load-run.js';
 import { spansOf } from '../model/spans.js';
-import { Empty } from '../parts.js';
+import { Button, Empty } from '../parts.js';
 
 const PAGE = 100;
 const MOST_STOPS = 20;
 
 /** A step's own name with the element that it is for, indented under its owner. Whatever follows a failure starts at the left. */
 function labelOf(path: StepPath): { text: string; depth: number } {
-  const {
-    segments,
-    owner,
-    innermostStep: { last: step },
-  } = path;
+  const { segments, owner } = path;
+  const step = path.innermostStep.last;
   const own = segments.slice(owner.segments.length);
   const elements = StepPath.of([...own, ...owner.segments].filter(({ kind }) => kind === 'pass')).text;
   if (step?.kind === 'handler')
@@ -69,9 +66,11 @@ export function Timeline({ loaded: { run, events }, selected, active, onSelect }
         </span>
       </p>
       {first > 0 && (
-        <button type="button" class="wf-link" onClick={() => setRange([Math.max(first - 5 * PAGE, 0), last])}>
-          {countText(first, 'earlier step')}
-        </button>
+        <Button
+          label={countText(first, 'earlier step')}
+          look="link"
+          onClick={() => setRange([Math.max(first - 5 * PAGE, 0), last])}
+        />
       )}
       {run.steps.slice(first, last).map(({ path, status, attempts, startedAt, endedAt = end }) => {
         const { text, depth } = labelOf(StepPath.parse(path));
@@ -116,9 +115,11 @@ export function Timeline({ loaded: { run, events }, selected, active, onSelect }
         );
       })}
       {run.steps.length > last && (
-        <button type="button" class="wf-link" onClick={() => setRange([first, last + 5 * PAGE])}>
-          {countText(run.steps.length - last, 'more step')}
-        </button>
+        <Button
+          label={countText(run.steps.length - last, 'more step')}
+          look="link"
+          onClick={() => setRange([first, last + 5 * PAGE])}
+        />
       )}
       {stops.map(({ sequence, timestamp }) => (
         <p key={sequence} class="wf-faint">

@@ -4,7 +4,7 @@ import { isRecord } from '../../values/dictionary.js';
 import { parseJson } from '../../workflow/files/parse-json.js';
 import { useAction, useConnection } from '../connection.js';
 import { timeText } from '../format.js';
-import { Alert } from '../parts.js';
+import { Alert, Button } from '../parts.js';
 import { fieldsOf, PayloadFields, readFields } from './payload-fields.js';
 
 /** What a step waits for, and the means to send it. */
@@ -81,9 +81,7 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
       />
       <div class="wf-bar">
         {actions?.map((action) => (
-          <button key={action} type="button" class="wf-primary" onClick={() => send(action)}>
-            {action}
-          </button>
+          <Button key={action} label={action} look="primary" onClick={() => send(action)} />
         ))}
         {!actions && (
           <button type="submit" class="wf-primary">
@@ -91,9 +89,7 @@ export function Wait({ runId, step }: { runId: string; step: RunStep }) {
           </button>
         )}
         {possible && (
-          <button type="button" class="wf-quiet" onClick={toggle}>
-            {wantsJson ? 'Use the form' : 'Write JSON'}
-          </button>
+          <Button label={wantsJson ? 'Use the form' : 'Write JSON'} look="quiet" onClick={toggle} />
         )}
       </div>
       <Alert text={error} />

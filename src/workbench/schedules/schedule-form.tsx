@@ -4,7 +4,7 @@ import type { ScheduleOptions } from '../../runtime/types.js';
 import { decode, toJson } from '../../values/json-codec.js';
 import { parseJson } from '../../workflow/files/parse-json.js';
 import { type Ask, useAction, useConnection } from '../connection.js';
-import { Alert, Choice } from '../parts.js';
+import { Alert, Button, Choice } from '../parts.js';
 import { fromFields, KINDS, toFields } from './timing.js';
 
 export interface Edited {
@@ -119,11 +119,7 @@ export function ScheduleForm({ workflows, edited, onDone }: FormProps) {
         <button type="submit" class="wf-primary">
           {edited ? 'Save' : 'Add'}
         </button>
-        {edited && (
-          <button type="button" onClick={onDone}>
-            Cancel
-          </button>
-        )}
+        {edited && <Button label="Cancel" onClick={onDone} />}
       </div>
     </form>
   );

@@ -12,7 +12,8 @@ import { withDrafts } from './workspace.js';
 const TYPING_MS = 200;
 const LONGEST_CHECKED_INPUT = 1_000_000;
 
-type Finding = Problem & Mark;
+const asFindings = (problems: Problem[], severity: Mark['severity']) =>
+  problems.map((problem) => ({ ...problem, severity }));
 
 /** The outline of a workflow that is being typed, and what the engine says to it. Only the worker knows the bindings. */
 export function useChecked(path: string, sources: Sources, edited: FileText[], asksWorker: boolean) {
@@ -31,15 +32,10 @@ export function useChecked(path: string, sources: Sources, edited: FileText[], a
   // Half-typed YAML has no steps, and the graph should not flicker.
   const drawn = useRef<Outline>(current);
   if (current.root) drawn.current = current;
+  // The worker's warnings include those that the page can find.
+  const warnings = (asksWorker && answer.warnings) || current.warnings;
   const findings = useMemo(
-    (): Finding[] => [
-      ...answer.errors.map((problem) => ({ ...problem, severity: 'error' as const })),
-      // The worker's warnings include those that the page can find.
-      ...((asksWorker && answer.warnings) || current.warnings).map((problem) => ({
-        ...problem,
-        severity: 'warning' as const,
-      })),
-    ],
+    () => [...asFindings(answer.errors, 'error'), ...asFindings(warnings, 'warning')],
     [answer, current, asksWorker],
   );
   return { outline: drawn.current, findings };

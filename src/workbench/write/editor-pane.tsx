@@ -1,9 +1,10 @@
 import { json } from '@codemirror/lang-json';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { Position } from '../../workflow/files/source.js';
 import type { Evaluate } from '../evaluation/use-evaluator.js';
 import { FileButton } from '../files.js';
 import { Graph } from '../graph.js';
+import { useReadOn } from '../hooks.js';
 import type { OutlineNode } from '../model/outline.js';
 import { Empty } from '../parts.js';
 import { RunView } from '../run/run-view.js';
@@ -16,18 +17,6 @@ import { useWritingHelp } from './writing-help.js';
 
 const MOST_FINDINGS = 20;
 const JSON_LANGUAGE = json();
-
-/** Whether the two columns stand side by side. */
-function useIsWide(): boolean {
-  const [query] = useState(() => matchMedia('(min-width: 1000px)'));
-  const [isWide, setWide] = useState(query.matches);
-  useEffect(() => {
-    const update = () => setWide(query.matches);
-    query.addEventListener('change', update);
-    return () => query.removeEventListener('change', update);
-  }, [query]);
-  return isWide;
-}
 
 interface EditorPaneProps {
   path: string;
@@ -57,7 +46,8 @@ export function EditorPane(props: EditorPaneProps) {
       ? goTo(step.field.get('name').locate(0))
       : parent && goToStep(parent);
   const { language, ...previewed } = useWritingHelp(path, workspace, outline, evaluate);
-  const isWide = useIsWide();
+  const [sideBySide] = useState(() => matchMedia('(min-width: 1000px)'));
+  const isWide = useReadOn(sideBySide, 'change', () => sideBySide.matches);
   const preview = <PreviewPanel {...previewed} />;
   return (
     <div class="wf-columns wf-write">

@@ -3,6 +3,7 @@ import type { Key } from '../../workflow/files/source.js';
 import type { Loop, Outcome, Preview } from '../evaluation/questions.js';
 import { timeText } from '../format.js';
 import type { LoadedRun } from '../model/load-run.js';
+import { Button } from '../parts.js';
 import { ValueView } from '../value-view.js';
 
 const MOST_RECALLED = 8;
@@ -37,13 +38,9 @@ function ElementChoice({ loop, onElement }: { loop: Loop } & Pick<PreviewProps, 
   const move = (by: number) => () => onElement(id, (index + by + count) % count);
   return (
     <span class="wf-element wf-small">
-      <button type="button" class="wf-quiet" aria-label={`Previous element of ${step}`} onClick={move(-1)}>
-        ‹
-      </button>
+      <Button label="‹" look="quiet" aria-label={`Previous element of ${step}`} onClick={move(-1)} />
       {step}: {index + 1} of {count.toLocaleString()}
-      <button type="button" class="wf-quiet" aria-label={`Next element of ${step}`} onClick={move(1)}>
-        ›
-      </button>
+      <Button label="›" look="quiet" aria-label={`Next element of ${step}`} onClick={move(1)} />
     </span>
   );
 }

@@ -5,15 +5,11 @@ import type { Draft } from './drafts.js';
 
 /** The registered files, with the user's drafts laid over them. */
 export class Workspace {
-  readonly sources: Sources & { allowsDrafts: boolean };
-
   constructor(
-    sources: Workspace['sources'],
+    readonly sources: Sources & { allowsDrafts: boolean },
     private readonly catalog: Catalog,
     private readonly drafts: Map<string, Draft>,
-  ) {
-    this.sources = sources;
-  }
+  ) {}
 
   get paths(): string[] {
     const all = new Set([...this.catalog.workflows, ...this.catalog.hosts.keys(), ...this.drafts.keys()]);
@@ -62,7 +58,7 @@ export class Workspace {
   }
 }
 
-export const withDrafts = <Given extends Sources>(sources: Given, drafts: FileText[]): Given => ({
+export const withDrafts = (sources: Sources, drafts: FileText[]): Sources => ({
   ...sources,
   files: [...sources.files, ...drafts],
 });

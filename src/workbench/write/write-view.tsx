@@ -8,7 +8,7 @@ import { download, FileButton, readFile } from '../files.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Edit } from '../model/edit.js';
 import { outlineOf } from '../model/outline.js';
-import { Alert, Choice, Empty, Guard } from '../parts.js';
+import { Alert, Button, Choice, Empty, Guard } from '../parts.js';
 import { type Draft, useDrafts } from './drafts.js';
 import type { Memory } from './editor.js';
 import { EditorPane } from './editor-pane.js';
@@ -99,6 +99,8 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
   if (!drafts.all) return <Empty>Loading…</Empty>;
   const openFile = async (file: File) =>
     addDraft(normalizePath(folderOf(path ?? ''), file.name), await readFile(file));
+  const downloadFile = (one: string) =>
+    download(one.split('/').at(-1) as string, workspace.textAt(one) ?? '');
   const discard = (one: string) =>
     confirm(`Discard your changes to ${one}?`) && save(one, { text: undefined, input: undefined });
   const labelOf = (one: string) => (edited.some((draft) => draft.path === one) ? `${one} (draft)` : one);
@@ -113,31 +115,20 @@ export function WriteView({ sources, catalog, isShown, edit }: WriteProps) {
               options={paths.map((one) => [one, labelOf(one)])}
               onChange={choose}
             />
-            <button type="button" class="wf-primary" title="Ctrl+Enter" onClick={run}>
-              Run
-            </button>
+            <Button label="Run" look="primary" title="Ctrl+Enter" onClick={run} />
           </>
         )}
         {sources.allowsDrafts && (
           <>
-            <button type="button" onClick={() => addDraft('draft.yaml', BLANK)}>
-              New
-            </button>
+            <Button label="New" onClick={() => addDraft('draft.yaml', BLANK)} />
             <FileButton label="Open" onFile={(file) => act(() => openFile(file))} />
           </>
         )}
         {path !== undefined && !workspace.registered(path)?.holdsCode && (
-          <button
-            type="button"
-            onClick={() => download(path.split('/').at(-1) as string, workspace.textAt(path) ?? '')}
-          >
-            Download
-          </button>
+          <Button label="Download" onClick={() => downloadFile(path)} />
         )}
         {path !== undefined && drafts.all.has(path) && (
-          <button type="button" onClick={() => discard(path)}>
-            Discard
-          </button>
+          <Button label="Discard" onClick={() => discard(path)} />
         )}
       </div>
       <Alert text={error ?? drafts.problem} />
