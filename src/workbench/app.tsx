@@ -29,7 +29,6 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
     async (known) => known ?? ask('files', {}),
   );
   const catalog = useMemo(() => sources && catalogOf(sources), [sources]);
-  const workflows = catalog?.workflows ?? [];
   const root = useKeptFocus<HTMLDivElement>();
   const takeUp = (run: Edit) => {
     go({ tab: 'Write' });
@@ -61,8 +60,8 @@ function Tabs({ wanted, problem }: Pick<AppProps, 'wanted'> & { problem: string 
             <WriteView sources={sources} catalog={catalog} isShown={tab === 'Write'} edit={edit} />
           </div>
           <Guard key={tab}>
-            {tab === 'Runs' && <RunsView workflows={workflows} onEdit={takeUp} />}
-            {tab === 'Schedules' && <SchedulesView workflows={workflows} />}
+            {tab === 'Runs' && <RunsView workflows={catalog.workflows} onEdit={takeUp} />}
+            {tab === 'Schedules' && <SchedulesView workflows={catalog.workflows} />}
           </Guard>
         </>
       )}

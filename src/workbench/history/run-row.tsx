@@ -63,7 +63,7 @@ export function RunRow({ run, now, isSelected, onSelect }: RowProps) {
           </span>
         )}
         {error && (
-          <span class={`wf-reason wf-small wf-${status}`} title={error.message}>
+          <span class={`wf-reason wf-toned wf-small wf-${status}`} title={error.message}>
             {error.path && `${error.path}: `}
             {error.message}
           </span>

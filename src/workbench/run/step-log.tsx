@@ -8,6 +8,7 @@ const MOST_LOG_LINES = 200;
 function LogLine({ event: { type, timestamp, payload } }: { event: RunEvent }) {
   const { level = LEVELS.warn, time, msg, runId, workflow, step, attempt, ...fields } = payload.record ?? {};
   const name = Object.entries(LEVELS).find(([, number]) => number === level)?.[0] ?? `level ${level}`;
+  const tone = level >= LEVELS.error ? 'error' : level >= LEVELS.warn ? 'warning' : 'idle';
   const text =
     type === 'step.retrying'
       ? `Attempt ${payload.attempt ?? 1} failed: ${payload.error?.message}`
@@ -15,12 +16,7 @@ function LogLine({ event: { type, timestamp, payload } }: { event: RunEvent }) {
   return (
     <p>
       <span class="wf-faint">{new Date(timestamp).toLocaleTimeString()}</span>{' '}
-      <span
-        class={`wf-level wf-${level >= LEVELS.error ? 'error' : level >= LEVELS.warn ? 'warning' : 'idle'}`}
-      >
-        {name}
-      </span>{' '}
-      {text.slice(0, 2000)}
+      <span class={`wf-toned wf-${tone}`}>{name}</span> {text.slice(0, 2000)}
     </p>
   );
 }
