@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../../dist/node/tools.js';
 import { inRoot } from '../../scripts/lib/root.mjs';
+import { LONG } from '../support/tags.js';
 
 function wakeflow(files, args, input = '') {
   const cwd = temporaryFolder();
@@ -212,13 +213,17 @@ describe('check, with a module that needs chrome', () => {
     expect(check(more, '--bindings', 'given.mjs').status).toBe(0);
   });
 
-  test.each(['ts', 'js', 'mjs', 'cjs'])('a syntax error in a later .%s module still fails', (ending) => {
-    const more = {
-      'a.yaml': `{ bindings: [{ path: ./broken }], ${files['a.yaml']} }`,
-      [`broken.${ending}`]: 'const a = ;',
-    };
-    expect(check(more)).toMatchObject({ status: 1, stdout: expect.stringMatching('Unexpected token') });
-  });
+  test.each(['ts', 'js', 'mjs', 'cjs'])(
+    'a syntax error in a later .%s module still fails',
+    LONG,
+    (ending) => {
+      const more = {
+        'a.yaml': `{ bindings: [{ path: ./broken }], ${files['a.yaml']} }`,
+        [`broken.${ending}`]: 'const a = ;',
+      };
+      expect(check(more)).toMatchObject({ status: 1, stdout: expect.stringMatching('Unexpected token') });
+    },
+  );
 });
 
 describe('run as a recorded run', () => {
@@ -259,7 +264,7 @@ steps:
     [['nap.yaml'], 'Here, --skip-waits or --signal makes it a recorded run.'],
     [['nap.yaml', '--signal', 'go=yes'], '--signal go:1:1'],
     [['hang.yaml', '--skip-waits'], 'The run failed in step "hang": The step did not end within 200 ms'],
-  ])('%j says why it fails', (args, message) => {
+  ])('%j says why it fails', LONG, (args, message) => {
     expect(run(...args)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
   });
 });

@@ -56,7 +56,7 @@ test.each([
   ['a Map as the output', () => new Map(), `new Map([...^, [${item}, 1]])`],
   ['a shrinking list as the output', full, '^.slice(1)'],
   ['an output that is changed in place', () => [], `^.push(${item}); ^`],
-])('%s is stored in proportion to the passes', async (_name, first, template) => {
+])('%s is stored in proportion to the passes', LONG, async (_name, first, template) => {
   const weightOf = (max) =>
     written(async () => {
       const step = { template: `$.send(); ${template}` };
@@ -107,7 +107,7 @@ test.each([
       { name: 'b', condition: `$.run.iteration < ${max}`, goto: 'a' },
     ],
   ],
-])('a wake reads no more after many passes of a %s than after few', async (_name, loop) => {
+])('a wake reads no more after many passes of a %s than after few', LONG, async (_name, loop) => {
   const weightAfter = async (passes) => {
     const steps = [
       ...loop(passes, { template: '$.send(); $.context.n = ($.context.n ?? 0) + 1' }),

@@ -3,6 +3,7 @@ import { formats } from '../../../src/workflow/schemas/formats.ts';
 import { compileSchema } from '../../../src/workflow/schemas/validate.ts';
 import { Engine } from '../../support/engine.js';
 import { spy } from '../../support/runtime.js';
+import { LONG } from '../../support/tags.js';
 
 const fits = (schema, value) => compileSchema(schema)(value) === undefined;
 
@@ -23,7 +24,7 @@ test.each(Object.keys(formats()))('the format %s judges long texts that nearly f
       expect(check(`${start}${unit.repeat(50_000)}\u0000 ~(\\`)).toBeTypeOf('string');
 });
 
-test('uniqueItems compares by value, and does not compare each item with each', () => {
+test('uniqueItems compares by value, and does not compare each item with each', LONG, () => {
   const unique = { properties: { rows: { uniqueItems: true, items: { uniqueItems: true } } } };
   const rows = Array.from({ length: 100_000 }, (_, id) => ({ id, kind: 'row' }));
   expect(fits(unique, { rows })).toBe(true);

@@ -1,7 +1,7 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { launchExtension } from '../../../dist/node/testing.js';
 import { projectWith } from '../../support/project.js';
-import { LONG } from '../../support/tags.js';
 
 function launch(code, type) {
   const background = { service_worker: 'worker.js', type };
@@ -18,7 +18,7 @@ test.each([
     'worker.js:2: Uncaught ReferenceError: window is not defined',
   ],
   ['cannot be parsed', 'let a = ;', undefined, 'worker.js:1: Uncaught SyntaxError'],
-])('a worker that %s is reported with its own error', LONG, async (_fault, code, type, message) => {
+])('a worker that %s is reported with its own error', async (_fault, code, type, message) => {
   await expect(launch(code, type)).rejects.toThrow(message);
 });
 

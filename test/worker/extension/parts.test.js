@@ -71,7 +71,7 @@ withEachBundler((bundler) => {
   });
 });
 
-test('a run goes on as it began after an update, with no YAML parser', async () => {
+test('a run goes on as it began after an update, with no YAML parser', LONG, async () => {
   const install = updates();
   const id = await startWaiting((await install(IN_JSONATA)).call);
   const { call, parts } = await install(IN_JSONATA.replace('+ 1', '+ 100'));

@@ -1,3 +1,4 @@
+// @module-tag long
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,7 +8,6 @@ import { expect, test, vi } from 'vitest';
 import { findBrowser, temporaryFolder } from '../../../dist/node/tools.js';
 import { inRoot } from '../../../scripts/lib/root.mjs';
 import { eventually } from '../../support/eventually.js';
-import { LONG } from '../../support/tags.js';
 
 function start(files, ...args) {
   const folder = temporaryFolder();
@@ -22,7 +22,7 @@ test('runs an example, and prints what it reads back after stopping the worker',
   expect([status, JSON.parse(stdout).host]).toEqual([0, 'developer.mozilla.org']);
 });
 
-test("runs the user's own files, as Windows saves them, with their module", LONG, () => {
+test("runs the user's own files, as Windows saves them, with their module", () => {
   const files = {
     'mine.yaml': Buffer.from('\uFEFFsteps:\r\n  - name: a\r\n    template: $.shout(.word)\r\n', 'utf16le'),
     'bindings.js': 'export const shout = (word) => word.toUpperCase();',
@@ -31,7 +31,7 @@ test("runs the user's own files, as Windows saves them, with their module", LONG
   expect(start(files, 'mine.yaml', 'in.json')).toMatchObject({ status: 0, stdout: '"É"\n' });
 });
 
-test('names the place of a fault in either file', LONG, () => {
+test('names the place of a fault in either file', () => {
   const files = { 'bad.yaml': 'steps:\n  - name: a\n    templat: "1"', 'bad.json': '{\n"a": 1,\n}' };
   expect(start(files, 'bad.yaml')).toMatchObject({
     status: 1,
@@ -42,7 +42,6 @@ test('names the place of a fault in either file', LONG, () => {
 
 test.skipIf(process.platform === 'win32')(
   'with a display it opens the workbench, whose runs and drafts outlive a new build',
-  LONG,
   async () => {
     const folder = temporaryFolder();
     const profile = join(folder, 'profile');

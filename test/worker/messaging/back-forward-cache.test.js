@@ -1,3 +1,4 @@
+// @module-tag long
 import { afterAll, expect, test } from 'vitest';
 import { openCallers } from '../../support/callers.js';
 

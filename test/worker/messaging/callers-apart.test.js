@@ -1,3 +1,4 @@
+// @module-tag long
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
@@ -6,7 +7,6 @@ import { buildWorkerExtension } from '../../../scripts/lib/bundle.mjs';
 import { serveFolder } from '../../support/callers.js';
 import { eventually } from '../../support/eventually.js';
 import { launchExtension } from '../../support/launch.js';
-import { LONG } from '../../support/tags.js';
 
 // Playwright does not see incognito tabs, so the extension's page has each tab's content script send the call.
 const CONTENT_SCRIPT = `chrome.runtime.onMessage.addListener((message, _sender, respond) => {
@@ -90,29 +90,25 @@ async function allowInIncognito() {
   extension = await launchExtension(folder, { profile });
 }
 
-test(
-  'an incognito tab is a caller of its own, whose ended runs go when incognito is closed',
-  LONG,
-  async () => {
-    await allowInIncognito();
-    const [normal, hidden] = [await openTab(shop), await openTab(shop, true)];
-    const run = (tab, input) => tab.call('run', { workflow: 'echo.yaml', input, idempotencyKey: 'same' });
-    const seen = await run(normal, 'normal');
-    await run(hidden, 'hidden');
-    const waiting = await hidden.call('start', { workflow: 'wait.yaml', input: 'hidden and waiting' });
-    await extension.stopWorker();
-    const left = async () =>
-      inputsOf(await extension.client.list()).filter((input) => /normal|hidden/.test(input));
-    await left();
-    // A worker looks for such runs soon after it has started.
-    await new Promise((resolve) => setTimeout(resolve, 1000));
-    expect(inputsOf(await normal.call('list'))).toEqual(['normal']);
-    expect(inputsOf(await hidden.call('list'))).toEqual(['hidden and waiting', 'hidden']);
-    expect(await hidden.call('result', { id: seen.id })).toMatchObject({ code: 'RUN_NOT_FOUND' });
+test('an incognito tab is a caller of its own, whose ended runs go when incognito is closed', async () => {
+  await allowInIncognito();
+  const [normal, hidden] = [await openTab(shop), await openTab(shop, true)];
+  const run = (tab, input) => tab.call('run', { workflow: 'echo.yaml', input, idempotencyKey: 'same' });
+  const seen = await run(normal, 'normal');
+  await run(hidden, 'hidden');
+  const waiting = await hidden.call('start', { workflow: 'wait.yaml', input: 'hidden and waiting' });
+  await extension.stopWorker();
+  const left = async () =>
+    inputsOf(await extension.client.list()).filter((input) => /normal|hidden/.test(input));
+  await left();
+  // A worker looks for such runs soon after it has started.
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  expect(inputsOf(await normal.call('list'))).toEqual(['normal']);
+  expect(inputsOf(await hidden.call('list'))).toEqual(['hidden and waiting', 'hidden']);
+  expect(await hidden.call('result', { id: seen.id })).toMatchObject({ code: 'RUN_NOT_FOUND' });
 
-    await hidden.close();
-    await eventually(async () => expect(await left()).toEqual(['hidden and waiting', 'normal']));
-    await extension.client.signal(waiting.id, 'go');
-    await eventually(async () => expect(await left()).toEqual(['normal']));
-  },
-);
+  await hidden.close();
+  await eventually(async () => expect(await left()).toEqual(['hidden and waiting', 'normal']));
+  await extension.client.signal(waiting.id, 'go');
+  await eventually(async () => expect(await left()).toEqual(['normal']));
+});

@@ -1,9 +1,9 @@
+// @module-tag long
 // Calls beside other listeners, other relays, a busy worker and many other calls.
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { send } from '../../../scripts/lib/send.mjs';
 import { openCallers } from '../../support/callers.js';
 import { eventually } from '../../support/eventually.js';
-import { LONG } from '../../support/tags.js';
 
 const world = await openCallers();
 afterAll(world.close);
@@ -12,7 +12,7 @@ const { extension, origins, pages, open } = world;
 const countRuns = async ({ call }, input) =>
   (await call('list', { workflow: 'echo.yaml' })).runs.filter((run) => run.input === input).length;
 
-test("an application's listener that answers everything does not get in the way", LONG, async () => {
+test("an application's listener that answers everything does not get in the way", async () => {
   await send(extension, ['answerEverything']);
   onTestFinished(extension.stopWorker);
   expect(await send(extension, { wakeflow: 1, method: 'list' })).toBeNull();
@@ -64,7 +64,7 @@ test.each([
   }
 });
 
-test("the alarm comes back after the application's clearAll()", LONG, async () => {
+test("the alarm comes back after the application's clearAll()", async () => {
   const { id } = await extension.client.start('echo.yaml', 0, { delay: '1h' });
   onTestFinished(() => extension.client.cancel(id));
   const alarms = () => extension.page.evaluate(() => chrome.alarms.getAll());
@@ -93,7 +93,7 @@ test("the alarm comes back after the application's clearAll()", LONG, async () =
   await eventually(isArmed);
 });
 
-test('of two relays on a page one takes a call, and a page can say which', LONG, async () => {
+test('of two relays on a page one takes a call, and a page can say which', async () => {
   const address = `${origins.app}/two-relays`;
   const caller = await open(address, 'relay');
   await caller.plain('run', { workflow: 'echo.yaml', input: 'twice?' });
@@ -103,20 +103,16 @@ test('of two relays on a page one takes a call, and a page can say which', LONG,
   });
 });
 
-test(
-  'a call that was reported as unanswered does not take effect when the worker is free again',
-  LONG,
-  async () => {
-    const [first, second] = [await open(origins.app, 'site'), await open(origins.app, 'site')];
-    const { id } = await first.call('start', 'busy.yaml');
-    await first.page.waitForTimeout(700);
-    await expect(second.call('run', 'echo.yaml', 'unheard')).rejects.toMatchObject({ code: 'NO_LISTENER' });
-    await first.call('result', id);
-    expect(await countRuns(first, 'unheard')).toBe(0);
-  },
-);
+test('a call that was reported as unanswered does not take effect when the worker is free again', async () => {
+  const [first, second] = [await open(origins.app, 'site'), await open(origins.app, 'site')];
+  const { id } = await first.call('start', 'busy.yaml');
+  await first.page.waitForTimeout(700);
+  await expect(second.call('run', 'echo.yaml', 'unheard')).rejects.toMatchObject({ code: 'NO_LISTENER' });
+  await first.call('result', id);
+  expect(await countRuns(first, 'unheard')).toBe(0);
+});
 
-test('asking again for an answer does not count against the rate', LONG, async () => {
+test('asking again for an answer does not count against the rate', async () => {
   const caller = await open(origins.editor, 'external');
   expect([...new Set(await caller.act('many', 1900, 'wait.yaml', 0, { delay: '1d' }))]).toEqual(['ok']);
 });

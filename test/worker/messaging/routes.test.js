@@ -201,7 +201,7 @@ test('a watch of all runs has no gap or repeat across stops', async () => {
   await expect(watching).rejects.toMatchObject({ name: 'AbortError' });
 });
 
-test('Background Sync resumes a run in a web service worker that no page talks to', async () => {
+test('Background Sync resumes a run in a web service worker that no page talks to', LONG, async () => {
   const { page, call } = await open(origins.app, 'site');
   const session = await extension.context.newCDPSession(page);
   const registrations = [];

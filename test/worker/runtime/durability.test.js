@@ -2,6 +2,7 @@ import { afterAll, expect, test } from 'vitest';
 import { startEffectServer } from '../../support/effect-server.js';
 import { eventually } from '../../support/eventually.js';
 import { useExtension } from '../../support/extension.js';
+import { LONG } from '../../support/tags.js';
 
 const effect = (name, more) => ({ name, functionName: 'effect', ...more });
 const held = effect('held');
@@ -111,7 +112,7 @@ test('a schedule wakes the worker', async () => {
   await eventually(() => expect(server.effects.filter(({ input }) => input === 'scheduled')).toHaveLength(1));
 });
 
-test('the alarm follows what is stored, and a new start does not put it off', async () => {
+test('the alarm follows what is stored, and a new start does not put it off', LONG, async () => {
   await eventually(async () => expect(await alarms()).toEqual([]));
   const id = await startAndWait('long');
   const { until } = (await call('get', id)).steps[0].waitingFor;

@@ -1,6 +1,6 @@
+// @module-tag long
 import { afterEach, expect, test } from 'vitest';
 import { useFindingWorkbench } from '../../support/finding-workbench.js';
-import { LONG } from '../../support/tags.js';
 
 const { client, page, button, region, click, shows, hasStatus, choose, node, runDraft, expectSound } =
   await useFindingWorkbench();
@@ -21,7 +21,7 @@ afterEach(async () => {
   }
 });
 
-test('a row tells the duration, the tags, the error and what started the run', LONG, async () => {
+test('a row tells the duration, the tags, the error and what started the run', async () => {
   const { id } = await client.run('echo.yaml', 1, { tags: ['<i>a', 'b', 'c', 'd', 'e', 'f'] });
   await client.fork(id, { fromStep: 'echo' });
   await client.run('checkout.yaml');
@@ -148,7 +148,7 @@ test('an error that was caught is shown with its step', async () => {
   await shows("Details of the step's error", 'acme');
 });
 
-test('parents and children link to each other', LONG, async () => {
+test('parents and children link to each other', async () => {
   const { id } = await client.start('family.yaml');
   await showRun(id);
   await shows('Child runs', /notifyecho.yamlcompleted.*each\[0].*waiting.*each\[1].*waiting/);

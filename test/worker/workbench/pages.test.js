@@ -1,6 +1,6 @@
+// @module-tag long
 import { afterAll, expect, test } from 'vitest';
 import { serveFolder } from '../../support/callers.js';
-import { LONG } from '../../support/tags.js';
 import { useWorkbench } from '../../support/workbench.js';
 
 const { extension, client, page, adopt, click, shows, alerts } = await useWorkbench(undefined, {
@@ -35,7 +35,7 @@ test('the toolbar button opens the workbench, which can then read that one page'
   await alerts('That page has been closed');
 });
 
-test('each tab is read only while that is on and permitted', LONG, async () => {
+test('each tab is read only while that is on and permitted', async () => {
   // This stands for the user's "Allow": the browser does not ask again for what it has granted before.
   const tab = await extension.context.newPage();
   await tab.goto('chrome://extensions');

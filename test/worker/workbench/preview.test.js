@@ -37,7 +37,7 @@ async function expectPreviews(name, cases) {
   }
 }
 
-test('the template under the cursor shows its value as one types, without a run', async () => {
+test('the template under the cursor shows its value as one types, without a run', LONG, async () => {
   await putCursorOn('$match');
   await shows(VALUE, 'developer.mozilla.org');
   await expectSound('preview');
@@ -53,7 +53,7 @@ test('the template under the cursor shows its value as one types, without a run'
   expect((await client.list()).runs).toEqual([]);
 });
 
-test('it sees what the step would: chain, inputTemplate, groups, loops, $context and handlers', () =>
+test('it sees what the step would: chain, inputTemplate, groups, loops, $context and handlers', LONG, () =>
   expectPreviews(VALUE, [
     [
       'chain: true\nsteps: [{ name: a, template: n + 1 }, { name: s, sleep: 1d }, { name: b, template: $ * 2‸ }]',
@@ -87,7 +87,8 @@ test('it sees what the step would: chain, inputTemplate, groups, loops, $context
       'templateType: jsontemplate\nsteps: [{ name: a, template: $.context.k = .n }, { name: b, template: $.context.k + 10‸ }]',
       /^12$/,
     ],
-  ]));
+  ]),
+);
 
 test('it says why there is no value, and where a run would differ', LONG, () => {
   const call = '{ name: f, functionName: notify }';
@@ -174,7 +175,7 @@ test('a recorded failure goes through the catch that is written now', async () =
   await shows('Preview', /latest run.*the error of a/);
 });
 
-test('a workflow that gathers its starts gets a list', () =>
+test('a workflow that gathers its starts gets a list', LONG, () =>
   expectPreviews('Preview', [
     [
       'runs: { gather: { within: 1s } }\nsteps: [{ name: a, template: $type($)‸ }]',
@@ -184,7 +185,8 @@ test('a workflow that gathers its starts gets a list', () =>
       'runs: { key: $type($)‸, gather: { within: 1s } }\nsteps: [{ name: a, template: n }]',
       /Value.*"object"/,
     ],
-  ]));
+  ]),
+);
 
 test('a runaway regular expression is ended, in the preview and in the scratchpad', LONG, async () => {
   await click('New');

@@ -23,7 +23,7 @@ const {
 const rows = () => region('Runs').getByRole('button');
 const hasRows = (count) => expect.poll(() => rows().count()).toBe(count);
 
-test('a waiting run is answered, paused, cancelled, exported, deleted and imported', async () => {
+test('a waiting run is answered, paused, cancelled, exported, deleted and imported', LONG, async () => {
   await click('Runs');
   await page().getByText('No runs yet').waitFor();
   await extension.stopWorker();
@@ -131,7 +131,7 @@ test(
   },
 );
 
-test('a schedule is added, fires, is paused and removed', LONG, async () => {
+test('a schedule is added, fires, is paused and removed', async () => {
   await click('Schedules');
   await textbox('Name').fill('<b>often');
   await textbox('When').fill('soon');
@@ -154,7 +154,7 @@ test('a schedule is added, fires, is paused and removed', LONG, async () => {
   await shows('Schedules', /once, at .*2099/);
 });
 
-test('of several waits for one signal, a form answers its own', async () => {
+test('of several waits for one signal, a form answers its own', LONG, async () => {
   const step = { name: 'ask', waitFor: { signal: 'go' } };
   await runDraft(
     'many.yaml',

@@ -1,3 +1,4 @@
+// @module-tag long
 import { afterEach, expect, test } from 'vitest';
 import { useFindingWorkbench } from '../../support/finding-workbench.js';
 

@@ -1,3 +1,4 @@
+// @module-tag long
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../../../dist/node/tools.js';
@@ -5,7 +6,6 @@ import { buildExtension } from '../../../scripts/lib/shipped-extension.mjs';
 import { FUNCTION_NAMES } from '../../../src/templates/jsonata/functions/names.ts';
 import { JSONATA_FUNCTIONS } from '../../../src/workbench/write/function-help.ts';
 import { writeFiles } from '../../support/project.js';
-import { LONG } from '../../support/tags.js';
 import { useWriting } from '../../support/writing.js';
 
 const [source, folder] = [temporaryFolder(), temporaryFolder()];
@@ -80,7 +80,7 @@ steps:
     template: `;
 const AFTER = '\n  - { name: later, template: "1" }';
 
-test('JSONata completes functions, bindings, earlier outputs and fields', LONG, async () => {
+test('JSONata completes functions, bindings, earlier outputs and fields', async () => {
   expect([...JSONATA_FUNCTIONS.keys()]).toEqual(FUNCTION_NAMES);
   const at = (template) => `templateType: jsonata\n${BEFORE}${template}${AFTER}`;
   await expectOffers(at('‸'), '$outputs.', ['first', 'skipped']);

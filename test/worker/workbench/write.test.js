@@ -55,7 +55,7 @@ test('one click gives a result, and the scratchpad tries expressions on a step',
   await expectSound('write');
 });
 
-test('the scratchpad has the $context of that moment, and calls no function of the user', async () => {
+test('the scratchpad has the $context of that moment, and calls no function of the user', LONG, async () => {
   const steps = ['$.setContext("n", 1)', '$.context.n = 2', '$.context.n = 3'];
   const yaml = JSON.stringify({
     bindings: [{ path: './demo-services' }],
@@ -88,7 +88,7 @@ test('the editor marks errors and warnings, and a click on one leads to its plac
   await editor().getByText('x-templat').waitFor();
 });
 
-test('the editor warns of a name that the worker does not bind, and of no other', async () => {
+test('the editor warns of a name that the worker does not bind, and of no other', LONG, async () => {
   await click('New');
   const start = 'templateType: jsonata\nbindings: [{ path: ./demo-services }]\nsteps:\n  - name: a\n';
   await write('Workflow file', `${start}    template: $notify($summ([1]))\n    colour: red\n`);
@@ -101,7 +101,7 @@ test('the editor warns of a name that the worker does not bind, and of no other'
   await button(/nothing binds/).waitFor({ state: 'detached' });
 });
 
-test('both editors highlight their keys, in colours that follow the theme', async () => {
+test('both editors highlight their keys, in colours that follow the theme', LONG, async () => {
   const colourOf = (element) => element.evaluate((one) => getComputedStyle(one).color);
   const seen = new Set();
   for (const colorScheme of ['light', 'dark']) {
@@ -115,7 +115,7 @@ test('both editors highlight their keys, in colours that follow the theme', asyn
   expect(seen.size).toBe(2);
 });
 
-test('the editor completes the keys of the mapping at hand, and their values', async () => {
+test('the editor completes the keys of the mapping at hand, and their values', LONG, async () => {
   await click('New');
   const offered = () => page().getByRole('listbox').getByRole('option').allTextContents();
   const expectOffers = async (text, typed, keys) => {
@@ -189,6 +189,7 @@ const CLOSINGS = {
 
 test.each(Object.keys(CLOSINGS))(
   'an open page stores its drafts again after their database was %s',
+  LONG,
   async (how) => {
     await click('New');
     await write('Workflow file', '# before');
@@ -199,19 +200,23 @@ test.each(Object.keys(CLOSINGS))(
   },
 );
 
-test('an open workbench makes way for a later version of its database, and says so at the next edit', async () => {
-  await click('New');
-  await expect.poll(storedDrafts).toHaveLength(1);
-  await extension.page.evaluate(() => {
-    indexedDB.open('wakeflow-workbench', 2).onsuccess = ({ target }) => target.result.close();
-  });
-  await expect.poll(storedDrafts).toHaveLength(1);
-  await write('Workflow file', '# unsaved');
-  await alerts('Drafts cannot be kept');
-  expect(await downloaded('Download')).toBe('# unsaved');
-});
+test(
+  'an open workbench makes way for a later version of its database, and says so at the next edit',
+  LONG,
+  async () => {
+    await click('New');
+    await expect.poll(storedDrafts).toHaveLength(1);
+    await extension.page.evaluate(() => {
+      indexedDB.open('wakeflow-workbench', 2).onsuccess = ({ target }) => target.result.close();
+    });
+    await expect.poll(storedDrafts).toHaveLength(1);
+    await write('Workflow file', '# unsaved');
+    await alerts('Drafts cannot be kept');
+    expect(await downloaded('Download')).toBe('# unsaved');
+  },
+);
 
-test('files are read as Windows saves them, and one that is ambiguous says why', async () => {
+test('files are read as Windows saves them, and one that is ambiguous says why', LONG, async () => {
   const windows = (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le');
   await openFile(
     'Open',
@@ -304,7 +309,7 @@ test('a stop of the worker is marked on the timeline, and the page goes on follo
   await expectSound('stopped');
 });
 
-test('a draft of an included file is checked and run as a part of its workflow', async () => {
+test('a draft of an included file is checked and run as a part of its workflow', LONG, async () => {
   await choose('Workflow', 'analytics-events/one-event.yaml');
   await write(
     'Workflow file',
@@ -321,7 +326,7 @@ test('a draft of an included file is checked and run as a part of its workflow',
   expect(await page().getByRole('option', { name: '(draft)' }).count()).toBe(0);
 });
 
-test('a failure far down, in a loop that is one step, shows with its element', async () => {
+test('a failure far down, in a loop that is one step, shows with its element', LONG, async () => {
   const steps = Array.from({ length: 150 }, (_, index) => ({ name: `s${index}`, template: '1' }));
   const each = {
     name: 'each',

@@ -14,6 +14,7 @@ import {
   refusal,
   register,
 } from '../../../support/runtime.js';
+import { LONG } from '../../../support/tags.js';
 
 const jsonata = (steps, more, bindings) => register({ templateType: 'jsonata', steps, ...more }, bindings);
 const gate = { name: 'gate', waitFor: { signal: 'go' } };
@@ -156,6 +157,7 @@ const recursive = (wait, runs, last) =>
 
 test.each(['skip', 'replace', 'queue'])(
   'a run hands over to a fresh one beyond any depth, with onLimit: %s',
+  LONG,
   async (onLimit) => {
     const runtime = newRuntime();
     await runtime.start(recursive(false, { limit: 1, onLimit }, 55), 1);
@@ -165,13 +167,17 @@ test.each(['skip', 'replace', 'queue'])(
   },
 );
 
-test('children that wait for each other stop at a depth of 50, or where they would wait forever', async () => {
-  const runtime = newRuntime();
-  expect((await runtime.run(recursive(true, undefined, 50), 0)).status).toBe('completed');
-  expect((await runtime.run(recursive(true, undefined, 51), 0)).error.code).toBe('CHILD_DEPTH');
-  expect((await runtime.run(recursive(true, { limit: 2 }, 1), 0)).status).toBe('completed');
-  expect((await runtime.run(recursive(true, { limit: 2 }, 2), 0)).error.code).toBe('CHILD_DEADLOCK');
-});
+test(
+  'children that wait for each other stop at a depth of 50, or where they would wait forever',
+  LONG,
+  async () => {
+    const runtime = newRuntime();
+    expect((await runtime.run(recursive(true, undefined, 50), 0)).status).toBe('completed');
+    expect((await runtime.run(recursive(true, undefined, 51), 0)).error.code).toBe('CHILD_DEPTH');
+    expect((await runtime.run(recursive(true, { limit: 2 }, 1), 0)).status).toBe('completed');
+    expect((await runtime.run(recursive(true, { limit: 2 }, 2), 0)).error.code).toBe('CHILD_DEADLOCK');
+  },
+);
 
 test('parents share a child that gathers, and none cancels it for the others', async () => {
   const runtime = newRuntime();

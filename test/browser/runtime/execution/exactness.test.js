@@ -184,7 +184,7 @@ describe('beside a step that has finished, one that was in flight makes its chan
     ]);
   });
 
-  test('also a loop that never waits', async () => {
+  test('also a loop that never waits', LONG, async () => {
     const path = register(
       `steps:
         - { name: init, template: '$.context.n = 0; $.context.calls = 0' }

@@ -107,7 +107,7 @@ describe.each([
     expect([refreshes().length, issuer.consents.length, server.calls.length]).toEqual([1, 1, 5]);
   });
 
-  test('a token that the server quotes is hidden', async () => {
+  test('a token that the server quotes is hidden', LONG, async () => {
     await signIn(name);
     const title = `got ${only(issuer.accessTokens)} and ${only(issuer.refreshTokens)}`;
     const hidden = 'got [redacted] and [redacted]';
@@ -181,7 +181,7 @@ test('a stop needs no refresh, and a restart of the browser no consent', LONG, a
 test.each([
   ['state', /a state that this client did not send/],
   ['iss', /issuer/i],
-])('an answer with a wrong %s is refused, and its code is not used', async (key, reason) => {
+])('an answer with a wrong %s is refused, and its code is not used', LONG, async (key, reason) => {
   issuer.answer = { [key]: 'another' };
   const id = await start();
   await allow();
@@ -196,7 +196,7 @@ test('an authorization server that quotes the code and the verifier is not quote
   expect((await call('result', id)).error.message).toContain('"code_verifier":"[redacted]"');
 });
 
-test('a refused code fails with the reason of the authorization server', async () => {
+test('a refused code fails with the reason of the authorization server', LONG, async () => {
   const refusal = { error: 'invalid_client', error_description: 'No secret' };
   issuer.intercept = ({ url }) =>
     url.endsWith('/token') ? Response.json(refusal, { status: 401 }) : undefined;
@@ -205,7 +205,7 @@ test('a refused code fails with the reason of the authorization server', async (
   expect((await call('result', id)).error.message).toMatch('refused the code (invalid_client): No secret');
 });
 
-test('calls share one window, and wait if it is closed', async () => {
+test('calls share one window, and wait if it is closed', LONG, async () => {
   const ids = [await start(), await start()];
   await (await consentPage()).close();
   for (const id of ids) await (await question(id, 'did not approve'))('cancel');
@@ -266,7 +266,7 @@ test.each(['tools/list', 'tools/call'])(
   },
 );
 
-test('a call that needs a wider scope asks for it along with the old one', async () => {
+test('a call that needs a wider scope asks for it along with the old one', LONG, async () => {
   await signIn();
   modern.intercept = (request, message) =>
     issuer.guard(request, message?.method === 'tools/call' ? 'write' : 'read');
@@ -274,25 +274,29 @@ test('a call that needs a wider scope asks for it along with the old one', async
   expect(issuer.consents.map(({ scope }) => scope)).toEqual(['read', 'read write']);
 });
 
-test('onRedirectToAuthorization begins a sign-in, finishAuthorization ends it, and storage holds it all', async () => {
-  const id = await start('manual');
-  const answer = await question(id);
-  const [page] = await call('shownPages');
-  const back = (await fetch(page, { method: 'POST', redirect: 'manual' })).headers.get('location');
-  await expect(call('finishAuthorization', back.replace('state=', 'state=x'))).rejects.toThrow('state');
-  await call('finishAuthorization', back);
-  await expect(call('finishAuthorization', back)).rejects.toThrow('state');
-  await answer('signIn');
-  await completes(id);
-  expect(issuer.registrations).toMatchObject([
-    { client_name: 'By hand', redirect_uris: ['http://127.0.0.1/back'] },
-  ]);
-  for (const tokens of [issuer.accessTokens, issuer.refreshTokens])
-    expect(await kept('storage')).toContain(only(tokens));
-  expect([await kept('session'), await kept('database')]).toEqual(['{}', '{}']);
-});
+test(
+  'onRedirectToAuthorization begins a sign-in, finishAuthorization ends it, and storage holds it all',
+  LONG,
+  async () => {
+    const id = await start('manual');
+    const answer = await question(id);
+    const [page] = await call('shownPages');
+    const back = (await fetch(page, { method: 'POST', redirect: 'manual' })).headers.get('location');
+    await expect(call('finishAuthorization', back.replace('state=', 'state=x'))).rejects.toThrow('state');
+    await call('finishAuthorization', back);
+    await expect(call('finishAuthorization', back)).rejects.toThrow('state');
+    await answer('signIn');
+    await completes(id);
+    expect(issuer.registrations).toMatchObject([
+      { client_name: 'By hand', redirect_uris: ['http://127.0.0.1/back'] },
+    ]);
+    for (const tokens of [issuer.accessTokens, issuer.refreshTokens])
+      expect(await kept('storage')).toContain(only(tokens));
+    expect([await kept('session'), await kept('database')]).toEqual(['{}', '{}']);
+  },
+);
 
-test('createSimpleTokenProvider sends a token, or asks a function for each request', async () => {
+test('createSimpleTokenProvider sends a token, or asks a function for each request', LONG, async () => {
   issuer.secrets.push('a-fixed-token', 'first-token', 'second-token');
   issuer.accessTokens.set('a-fixed-token', 'read').set('first-token', 'read');
   await completes(await start('fixed'));

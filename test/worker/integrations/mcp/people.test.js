@@ -1,9 +1,9 @@
+// @module-tag long
 import { afterAll, expect, test } from 'vitest';
 import { temporaryFolder } from '../../../../dist/node/tools.js';
 import { buildWorkerExtension } from '../../../../scripts/lib/bundle.mjs';
 import { serveFolder } from '../../../support/callers.js';
 import { calling, useEverything, useTracker } from '../../../support/mcp-servers.js';
-import { LONG } from '../../../support/tags.js';
 import { addWorkbenchPage, useWorkbench } from '../../../support/workbench.js';
 
 const [tracker, everything] = await Promise.all([useTracker(2026), useEverything('streamableHttp')]);
@@ -51,7 +51,7 @@ test('the workbench shows an approval and a question as text, and answers them',
   expect(tracker.answers).toEqual([{ action: 'accept', content: { colour: 'blue' } }]);
 });
 
-test('every kind of field that MCP allows is in the form', LONG, async () => {
+test('every kind of field that MCP allows is in the form', async () => {
   const form = await show('form.yaml');
   await form.getByLabel('String', { exact: true }).fill('N');
   await form.getByLabel(/^Titled Single/).selectOption({ label: 'Wonder Woman' });

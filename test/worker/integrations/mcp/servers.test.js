@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { useExtension } from '../../../support/extension.js';
 import { calling, useEverything, useTracker } from '../../../support/mcp-servers.js';
+import { LONG } from '../../../support/tags.js';
 
 const [modern, old, streamable, sse] = await Promise.all([
   useTracker(2026),
@@ -145,7 +146,7 @@ describe.each([
     expect((await call('result', id)).status).toBe('cancelled');
   });
 
-  test("the step's timeout and the client's reach the server", async () => {
+  test("the step's timeout and the client's reach the server", LONG, async () => {
     server.hold('slow');
     await run('echo', { title: 'connects' });
     expect((await run('hasty', { title: 'slow' })).error.code).toBe('TIMEOUT');

@@ -106,7 +106,7 @@ describe('approval', () => {
 });
 
 describe('a question of a server of 2026', () => {
-  test('it outlives the browser, and the answer is sent once', async () => {
+  test('it outlives the browser, and the answer is sent once', LONG, async () => {
     const { id } = await call('start', 'modern-paint.yaml', { title: 'door' });
     const { prompt, actions, answer } = await question(id);
     expect(prompt).toBe('The tool "paint" of the MCP server "modern" asks:\nWhich colour?');
@@ -158,7 +158,7 @@ describe('a question of a server of 2025', () => {
     expect(ended.map(({ output }) => output[0].text)).toEqual(['a: red', 'b: blue']);
   });
 
-  test('after a restart it is called again, and gets the stored answer once', async () => {
+  test('after a restart it is called again, and gets the stored answer once', LONG, async () => {
     const { id } = await call('start', 'old-paint.yaml', { title: 'door' });
     const { answer } = await question(id);
     await extension.restartBrowser();

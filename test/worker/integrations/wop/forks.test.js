@@ -1,6 +1,6 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { told } from '../../../../scripts/wop/client.mjs';
-import { LONG } from '../../../support/tags.js';
 import { useWop } from '../../../support/wop.js';
 import { definition, node, outputOf } from '../../../support/wop-definitions.js';
 
@@ -57,7 +57,7 @@ test.each([
   ['line', ['one', 'two']],
   ['race', ['fast', 'slow']],
   ['own.yaml', ['one', 'two']],
-])('%s can be forked from every sequence', LONG, async (workflow, effects) => {
+])('%s can be forked from every sequence', async (workflow, effects) => {
   const source = await run(workflow);
   for (const fromSeq of source.events.keys()) {
     const branch = await fork(source.runId, fromSeq, 'branch');

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { told } from '../../../../scripts/wop/client.mjs';
+import { LONG } from '../../../support/tags.js';
 import { useWop } from '../../../support/wop.js';
 import { definition, edge, node, outputOf, variable, write } from '../../../support/wop-definitions.js';
 
@@ -169,7 +170,7 @@ test('values go along ports and edges, and a node type gets its context', async 
   );
 });
 
-test('maxRetries and timeout', async () => {
+test('maxRetries and timeout', LONG, async () => {
   expect(told(await eventsOf('flaky')).slice(1, -1)).toEqual(
     ['started', 'retried', 'retried', 'completed'].map((what) => `node.${what} try`),
   );
