@@ -118,7 +118,7 @@ test.each(TIERS)(
       }
       expect({ ...actual, result: isPlain(actual.result) }).toEqual({ ...expected, result: true });
     });
-    await fc.assert(property, seeded(6000, 3000));
+    await fc.assert(property, seeded(6000, 6000));
     expect(seen.compiled / (seen.values + seen.errors)).toBeGreaterThan(0.8);
     expect(seen.errors / 20).toBeGreaterThan(seen.otherError);
     expect(seen.values).toBeGreaterThan(seen.errors);
