@@ -25,19 +25,16 @@ const OUTPUT_CHECK = 'outputSchema';
 
 /** Writes one workflow's list of steps. Its functions become bindings, named by their steps' ids. */
 export class Assembly {
-  readonly groups: string[];
   /** For conditions that are data: the path to the output of each step so far. */
   readonly places = new Map<string, string>();
-  private readonly stateSchema: StandardSchema | undefined;
-  private readonly bindings: Binding[];
   private readonly names = new Set<string>();
   private readonly bound = new Map<object, string>();
 
-  constructor(bindings: Binding[], groups: string[], stateSchema: StandardSchema | undefined) {
-    this.bindings = bindings;
-    this.groups = groups;
-    this.stateSchema = stateSchema;
-  }
+  constructor(
+    private readonly bindings: Binding[],
+    readonly groups: string[],
+    private readonly stateSchema: StandardSchema | undefined,
+  ) {}
 
   write({
     options: { inputSchema, outputSchema, stateSchema, initialState, defaults },

@@ -26,12 +26,9 @@ interface Feed {
  * answer gets the recent events of every run again, and drops those that it has had.
  */
 export class AllEvents {
-  private readonly dependencies: Dependencies;
   private readonly feeds = new Map<string, Feed>();
 
-  constructor(dependencies: Dependencies) {
-    this.dependencies = dependencies;
-  }
+  constructor(private readonly dependencies: Dependencies) {}
 
   async next(
     position: Partial<Position>,

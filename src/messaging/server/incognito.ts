@@ -15,13 +15,11 @@ const GATHER_MS = 500;
 
 /** Tells incognito tabs from normal ones, and removes their finished runs once incognito is closed. */
 export class Incognito {
-  private readonly parts: RuntimeParts;
   private mayHaveRuns = true;
   private cancelSweep: Cancel | undefined;
 
   /** Adds listeners, so it belongs in the worker's first synchronous turn. */
-  constructor(parts: RuntimeParts) {
-    this.parts = parts;
+  constructor(private readonly parts: RuntimeParts) {
     listen(chrome.windows?.onRemoved, parts.closed, () => this.sweepSoon());
     parts.closed.addEventListener('abort', () => this.cancelSweep?.());
     parts.changes.subscribe(undefined, ({ status }) => isFinished(status) && this.sweepSoon());

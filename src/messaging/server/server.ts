@@ -55,9 +55,6 @@ function paramsOf({ params = {}, encoded }: Request): Dictionary {
 
 /** Answers messages, whichever route they came by. */
 export class Server {
-  private readonly clock: Clock;
-  private readonly methods: Record<string, Method>;
-  private readonly limiter: MessageLimiter;
   /** Whether the route carries only JSON. */
   private readonly isJson: boolean;
   private readonly open = new Map<string, OpenCall>();
@@ -65,14 +62,11 @@ export class Server {
   private readonly begun = new Set<string>();
 
   constructor(
-    clock: Clock,
-    methods: Record<string, Method>,
-    limiter: MessageLimiter,
+    private readonly clock: Clock,
+    private readonly methods: Record<string, Method>,
+    private readonly limiter: MessageLimiter,
     route: 'json' | 'structured',
   ) {
-    this.clock = clock;
-    this.methods = methods;
-    this.limiter = limiter;
     this.isJson = route === 'json';
   }
 

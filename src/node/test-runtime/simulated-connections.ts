@@ -6,13 +6,10 @@ export class SimulatedConnections {
   busyCount = 0;
   /** Called as each begins. */
   onActivity = () => {};
-  private readonly factory: IDBFactory;
   private readonly connections: IDBDatabase[] = [];
   private isStopped = false;
 
-  constructor(factory: IDBFactory) {
-    this.factory = factory;
-  }
+  constructor(private readonly factory: IDBFactory) {}
 
   open(name: string, version?: number): IDBOpenDBRequest {
     // What is left of a stopped worker waits here forever, and so neither stores nor reports anything.

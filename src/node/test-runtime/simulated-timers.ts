@@ -11,14 +11,11 @@ const LONGEST_AWAITED_MS = 5000;
  * real time, so that a call is answered while that clock stands still.
  */
 export class SimulatedTimers {
-  private readonly now: () => number;
   private readonly waits = new Set<{ time: number; callback(): void }>();
   private readonly pauses = new Set<{ delay: number; fire(): void; cancel: Cancel }>();
   private isStopped = false;
 
-  constructor(now: () => number) {
-    this.now = now;
-  }
+  constructor(private readonly now: () => number) {}
 
   /** `Infinity` if nothing waits. */
   get nextTime(): number {

@@ -3,15 +3,16 @@ import { type Installation, SimulatedWorker } from './simulated-worker.js';
 
 /** A browser with one worker, its database, and a clock that moves only when it is told to. */
 export class Simulation {
-  now: number;
   isAdvancing = false;
   private readonly installation: Installation;
   private current: SimulatedWorker;
   private stopping: Promise<void> | undefined;
   private isClosed = false;
 
-  constructor(application: Omit<Installation, 'factory' | 'now'>, now: number) {
-    this.now = now;
+  constructor(
+    application: Omit<Installation, 'factory' | 'now'>,
+    public now: number,
+  ) {
     this.installation = { ...application, factory: new IDBFactory(), now: () => this.now };
     this.current = new SimulatedWorker(this.installation);
   }

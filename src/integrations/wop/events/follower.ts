@@ -11,13 +11,13 @@ export class Follower {
   readonly projection: Projection;
   readonly log: RunEvent[] = [];
   isOver = false;
-  private readonly served: ServedRuntime;
-  private readonly listener: Listener | undefined;
 
-  constructor(served: ServedRuntime, head: RunHeader, listener?: Listener) {
-    this.served = served;
+  constructor(
+    private readonly served: ServedRuntime,
+    head: RunHeader,
+    private readonly listener?: Listener,
+  ) {
     this.projection = new Projection(head);
-    this.listener = listener;
   }
 
   /** Reads what is stored by now. */

@@ -29,8 +29,6 @@ export class NodeStory {
   readonly waits = new Map<string, Wait>();
   /** Of the latest child that it has waited for. */
   childRunId: string | undefined;
-  private readonly nodeId: string;
-  private readonly variables: Variables;
   /** A fork notes a wait again that it has taken over. */
   private readonly asked = new Set<string>();
   /** A replay holds the events of a body before those that lead to it. */
@@ -39,10 +37,10 @@ export class NodeStory {
   private interrupts = 0;
   private isBreach = false;
 
-  constructor(nodeId: string, variables: Variables) {
-    this.nodeId = nodeId;
-    this.variables = variables;
-  }
+  constructor(
+    private readonly nodeId: string,
+    private readonly variables: Variables,
+  ) {}
 
   read(event: RunEvent, place: Place): Draft[] {
     const { type, payload } = event;

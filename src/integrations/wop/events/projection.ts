@@ -22,16 +22,13 @@ export class Projection {
   status: 'pending' | 'running' | 'paused' | 'completed' | 'failed' | 'cancelled' = 'pending';
   /** The run's input, if its workflow is translated. */
   request: RunRequest | undefined;
-  readonly head: RunHeader;
   private startedAt: number | undefined;
   private ending: { at: number; error?: WopError } | undefined;
   private failedNodeId: string | undefined;
   /** A fork's events are older than its start. */
   private latest = 0;
 
-  constructor(head: RunHeader) {
-    this.head = head;
-  }
+  constructor(readonly head: RunHeader) {}
 
   /** Takes the log's next event. Gives those of WOP that it leads to. */
   read(event: RunEvent): WopEvent[] {
