@@ -1,6 +1,6 @@
 import { after, type Eventual } from '../templates/eventual.js';
 import type { Dictionary } from '../values/dictionary.js';
-import { codedError } from '../workflow/errors.js';
+import { codedError } from '../workflow/statuses.js';
 import type { Issue, StandardSchema } from './types.js';
 
 const keysOf = ({ path = [] }: Issue) =>

@@ -1,4 +1,5 @@
-import type { StepDefinition } from '../workflow/definition.js';
+import type { Eventual } from '../templates/eventual.js';
+import type { Body, BodyOf, StepDefinition } from '../workflow/definition.js';
 import { loopedRange } from '../workflow/load/step-flow.js';
 import { StepExitAction } from '../workflow/types.js';
 import { compileBatchExecutor, compileBatches } from './bodies/batch.js';
@@ -24,8 +25,8 @@ import { withLoop } from './modifiers/loop-over-input.js';
 import { recorded, withStartRecord } from './modifiers/recording.js';
 import { withSchemas } from './modifiers/schemas.js';
 import { withTimeout } from './modifiers/timeout.js';
+import { type Action, NEEDS_FRAME } from './state/action.js';
 import { childScope } from './state/frame.js';
-import { type Action, NEEDS_FRAME } from './state/scope.js';
 import { compileValue } from './template.js';
 
 export async function compileSteps(
@@ -88,44 +89,35 @@ async function compileElse(definition: StepDefinition, compiler: Compiler): Prom
   return { traits, run: (input, scope) => run(input, childScope(scope, definition.name)) };
 }
 
-function compileBody(step: StepDefinition, compiler: Compiler): Action | Promise<Action> {
-  const { body, name } = step;
-  switch (body?.kind) {
-    case 'identity':
-      return { run: (output) => ({ output }), traits: 0 };
-    case 'template':
-      return compileValue(body.template, compiler, (output) => ({ output }), step.mappings);
-    case 'function':
-      return compileFunction(body.function, step, compiler);
-    case 'group':
-      return compileGroup(body, name, compiler);
-    case 'external':
-      return compileExternal(body.workflow, name, compiler);
-    case 'batches':
-      return compileBatches(body.batches, compiler);
-    case 'batchExecutor':
-      return compileBatchExecutor(body.executor, compiler);
-    case 'custom':
-      return compileCustom(body, step, compiler);
-    case 'parallel':
-      return compileParallel(body, name, compiler);
-    case 'switch':
-      return compileSwitch(body, name, compiler);
-    case 'foreach':
-      return compileForeach(body, name, compiler);
-    case 'repeat':
-      return compileRepeat(body, name, compiler);
-    case 'child':
-      return compileChild(body);
-    case 'goto':
-      return { run: () => ({ goto: body.target.name }), traits: NEEDS_FRAME };
-    case 'sleep':
-      return compileSleep(body.duration);
-    case 'sleepUntil':
-      return compileSleepUntil(body.until, compiler);
-    case 'waitFor':
-      return compileWaitFor(body, compiler);
-    case undefined:
-      return unavailable('The step is invalid');
-  }
+type CompileBody<Kind extends Body['kind']> = (
+  body: BodyOf<Kind>,
+  step: StepDefinition,
+  compiler: Compiler,
+) => Eventual<Action>;
+
+const BODIES: { [Kind in Body['kind']]: CompileBody<Kind> } = {
+  identity: () => ({ run: (output) => ({ output }), traits: 0 }),
+  template: ({ template }, { mappings }, compiler) =>
+    compileValue(template, compiler, (output) => ({ output }), mappings),
+  function: (body, step, compiler) => compileFunction(body.function, step, compiler),
+  group: (body, { name }, compiler) => compileGroup(body, name, compiler),
+  external: ({ workflow }, { name }, compiler) => compileExternal(workflow, name, compiler),
+  batches: ({ batches }, _step, compiler) => compileBatches(batches, compiler),
+  batchExecutor: ({ executor }, _step, compiler) => compileBatchExecutor(executor, compiler),
+  custom: compileCustom,
+  parallel: (body, { name }, compiler) => compileParallel(body, name, compiler),
+  switch: (body, { name }, compiler) => compileSwitch(body, name, compiler),
+  foreach: (body, { name }, compiler) => compileForeach(body, name, compiler),
+  repeat: (body, { name }, compiler) => compileRepeat(body, name, compiler),
+  child: compileChild,
+  goto: ({ target }) => ({ run: () => ({ goto: target.name }), traits: NEEDS_FRAME }),
+  sleep: ({ duration }) => compileSleep(duration),
+  sleepUntil: ({ until }, _step, compiler) => compileSleepUntil(until, compiler),
+  waitFor: (body, _step, compiler) => compileWaitFor(body, compiler),
+};
+
+function compileBody(step: StepDefinition, compiler: Compiler): Eventual<Action> {
+  const { body } = step;
+  if (!body) return unavailable('The step is invalid');
+  return (BODIES[body.kind] as CompileBody<Body['kind']>)(body, step, compiler);
 }

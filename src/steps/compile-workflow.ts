@@ -17,20 +17,16 @@ import {
 import { chainExecutor, delegateTo } from './executors.js';
 import { runFailureHandler, undoAll } from './modifiers/compensate.js';
 import { withSchemas } from './modifiers/schemas.js';
+import { type Action, COMPENSATES, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from './state/action.js';
 import { Interruption } from './state/cancellation.js';
 import { catching } from './state/elements.js';
 import { attemptPath, frameInMemory, frameOf } from './state/frame.js';
 import {
-  type Action,
-  COMPENSATES,
   executionBindings,
-  HAS_EFFECTS,
-  NEEDS_FRAME,
   type RunStep,
   type Scope,
   type StepFrame,
   type StepResult,
-  traitsOf,
 } from './state/scope.js';
 import { describeFailure, workflowError } from './state/step-errors.js';
 

@@ -17,15 +17,9 @@ import { suggestionFor } from '../workflow/problems/nearest.js';
 import { type BindingSources, mayBeFromMissing } from '../workflow/resolve-bindings.js';
 import type { SignalRequest, WorkflowOutput } from '../workflow/types.js';
 import type { RunRules } from './compile-runs.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME } from './state/action.js';
 import { frameOf } from './state/frame.js';
-import {
-  type Action,
-  HAS_EFFECTS,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  type StepFrame,
-} from './state/scope.js';
+import type { RunStep, Scope, StepFrame } from './state/scope.js';
 
 export interface CompiledStep extends Action {
   definition: StepDefinition;

@@ -4,15 +4,9 @@ import { suggestionFor } from '../workflow/problems/nearest.js';
 import type { ExecutionBindings, StepExecutor, WorkflowEngine, WorkflowExecutor } from '../workflow/types.js';
 import { compileSequence } from './bodies/sequence.js';
 import type { CompiledStep, CompiledWorkflow } from './compiler.js';
+import { type Action, NEEDS_FRAME, traitsOf } from './state/action.js';
 import { attemptPath, childScope, frameInMemory, frameOf } from './state/frame.js';
-import {
-  type Action,
-  executionBindings,
-  NEEDS_FRAME,
-  type RunStep,
-  type StepFrame,
-  traitsOf,
-} from './state/scope.js';
+import { executionBindings, type RunStep, type StepFrame } from './state/scope.js';
 import { workflowError } from './state/step-errors.js';
 import { HOST_CODE } from './state/work.js';
 

@@ -6,12 +6,13 @@ import type { Watcher } from '../templates/watcher.js';
 import { type Dictionary, isPlainObject } from '../values/dictionary.js';
 import { isBuiltIn } from '../workflow/built-in-bindings.js';
 import type { DataTest, TemplateText, TemplateUse } from '../workflow/definition.js';
-import { codedError, ReturnResultError } from '../workflow/errors.js';
+import { ReturnResultError } from '../workflow/errors.js';
+import { codedError } from '../workflow/statuses.js';
 import { compileText, type Evaluator, offsetOf } from './compile-text.js';
 import { type Compiler, type RunTemplate, unavailable } from './compiler.js';
 import { explainUnbound } from './mistakes/explain-unbound.js';
+import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_FRAME, SETS_CONTEXT } from './state/action.js';
 import { LOG_BINDINGS } from './state/run-info.js';
-import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_FRAME, SETS_CONTEXT } from './state/scope.js';
 import { sourcePositions } from './state/step-errors.js';
 import { asWork } from './state/work.js';
 

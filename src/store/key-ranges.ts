@@ -7,25 +7,14 @@ export const between =
   (ranges) =>
     ranges.bound(lower, upper, false, isUpperOpen);
 
-export const atLeast =
-  (key: unknown): KeyRange =>
-  (ranges) =>
-    ranges.lowerBound(key);
+function boundedBy(end: 'lowerBound' | 'upperBound', key: unknown, isOpen: boolean): KeyRange {
+  return (ranges) => ranges[end](key, isOpen);
+}
 
-export const above =
-  (key: unknown): KeyRange =>
-  (ranges) =>
-    ranges.lowerBound(key, true);
-
-export const atMost =
-  (key: unknown): KeyRange =>
-  (ranges) =>
-    ranges.upperBound(key);
-
-export const below =
-  (key: unknown): KeyRange =>
-  (ranges) =>
-    ranges.upperBound(key, true);
+export const atLeast = (key: unknown) => boundedBy('lowerBound', key, false);
+export const above = (key: unknown) => boundedBy('lowerBound', key, true);
+export const atMost = (key: unknown) => boundedBy('upperBound', key, false);
+export const below = (key: unknown) => boundedBy('upperBound', key, true);
 
 /** The keys that begin with these parts. Arrays sort after all else. */
 export const startingWith = (...prefix: (string | number)[]) => between(prefix, [...prefix, []]);

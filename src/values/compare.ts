@@ -1,5 +1,5 @@
-import { contentOf, isObject, kindOf } from './content.js';
-import { type Dictionary, isPlainObject } from './dictionary.js';
+import { contentOf, kindOf } from './content.js';
+import { type Dictionary, isObject, isPlainObject } from './dictionary.js';
 import { isSameContent } from './edits.js';
 
 async function isSameBlob(a: Blob, b: Blob): Promise<boolean> {

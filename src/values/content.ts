@@ -44,7 +44,6 @@ const INTEGRITY_LEVELS = new Map<unknown, (value: object) => unknown>([
 ]);
 
 export const isMark = (slot: unknown): slot is symbol => typeof slot === 'symbol' && ALL_MARKS.has(slot);
-export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || kind === 'map';
 
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];

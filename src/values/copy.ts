@@ -2,14 +2,13 @@ import {
   type Content,
   contentOf,
   create,
-  isObject,
   type Kind,
   kindOf,
   MARKS,
   membersOf,
   withoutIntegrityMark,
 } from './content.js';
-import { type Dictionary, setField } from './dictionary.js';
+import { type Dictionary, isObject, setField } from './dictionary.js';
 import { Converter } from './storable.js';
 
 export const UNSERIALIZABLE = '[Unserializable]';

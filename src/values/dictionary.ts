@@ -43,3 +43,5 @@ export function messageOf(thrown: unknown): string {
 export function splitPath(path: string): string[] {
   return Array.from(path.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (match) => match[2] ?? match[0]);
 }
+
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;

@@ -1,4 +1,5 @@
-import { contentOf, isObject, keyAt, kindOf, membersOf } from './content.js';
+import { contentOf, keyAt, kindOf, membersOf } from './content.js';
+import { isObject } from './dictionary.js';
 
 /** The keys that lead from `root` to the first object in it that `isWanted` accepts, searching depth first. */
 export function findPath(

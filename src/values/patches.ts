@@ -1,6 +1,6 @@
-import { contentOf, isMark, isObject, type Kind, kindOf, membersOf, refill } from './content.js';
+import { contentOf, isMark, type Kind, kindOf, membersOf, refill } from './content.js';
 import { copyTree } from './copy.js';
-import { type Dictionary, isPlainObject, setField } from './dictionary.js';
+import { type Dictionary, isObject, isPlainObject, setField } from './dictionary.js';
 import { applyEdits, type Edit, findEdits, sizeOfEdits } from './edits.js';
 import { LONG_TEXT } from './graph/packed.js';
 

@@ -1,14 +1,5 @@
-import {
-  contentOf,
-  create,
-  isExact,
-  isMark,
-  isObject,
-  type Kind,
-  keyAt,
-  kindOf,
-  membersOf,
-} from './content.js';
+import { contentOf, create, isExact, isMark, type Kind, keyAt, kindOf, membersOf } from './content.js';
+import { isObject } from './dictionary.js';
 import { WakeflowError } from './wakeflow-error.js';
 
 /** Deeper values overflow the stack of the browser's own cloning. */

@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { systemClock } from '../platform/clock.js';
 
 /** What `read` gives, which is read again at each such event of `target`. */
 export function useReadOn<Value>(target: EventTarget, type: string, read: () => Value): Value {
@@ -24,10 +25,7 @@ export function useNow(isLive: boolean, milliseconds = 250): number {
 /** `value`, once it has stayed the same for that long. */
 export function useSettled<Value>(value: Value, milliseconds: number): Value {
   const [settled, setSettled] = useState(value);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), milliseconds);
-    return () => clearTimeout(timer);
-  }, [value, milliseconds]);
+  useEffect(() => systemClock.after(milliseconds, () => setSettled(value)), [value, milliseconds]);
   return settled;
 }
 

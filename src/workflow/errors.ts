@@ -1,4 +1,5 @@
-import { type Dictionary, isRecord } from '../values/dictionary.js';
+// The package exports all that this file does.
+import type { Dictionary } from '../values/dictionary.js';
 import type { Problem } from '../values/wakeflow-error.js';
 
 export type { Problem };
@@ -19,13 +20,6 @@ export class StatusError extends Error {
     this.status = Number(status);
   }
 }
-
-/** An error of a step that the runner itself fails. */
-export function codedError(message: string, code: string, status = 500): StatusError {
-  return Object.assign(new StatusError(message, status), { code });
-}
-
-export const timeoutError = (message: string) => codedError(message, 'TIMEOUT', 408);
 
 export class StepCreationError extends StatusError {
   override name = 'StepCreationError';
@@ -106,13 +100,4 @@ export class ReturnResultError extends Error {
     super();
     this.result = result;
   }
-}
-
-/** The status of anything that was thrown, an HTTP client's error included. */
-export function statusOf(error: unknown): number {
-  if (!isRecord(error)) return 500;
-  const status = Number(
-    (isRecord(error.response) ? error.response.status : undefined) ?? error.status ?? error.statusCode ?? 500,
-  );
-  return Number.isNaN(status) ? 500 : status;
 }

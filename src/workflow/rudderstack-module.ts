@@ -1,16 +1,7 @@
 import { debug, error, info, LogLevel, logger, warn } from '../log/logger.js';
 import { TemplateType } from '../templates/template.js';
 import { BatchUtils } from './batches.js';
-import {
-  BatchError,
-  BindingNotFoundError,
-  ReturnResultError,
-  StatusError,
-  StepCreationError,
-  StepExecutionError,
-  WorkflowCreationError,
-  WorkflowExecutionError,
-} from './errors.js';
+import * as errors from './errors.js';
 import { StepExitAction, StepType } from './types.js';
 
 export const RUDDERSTACK_PATH = '@rudderstack/workflow-engine';
@@ -27,12 +18,5 @@ export const rudderstackModule = {
   TemplateType,
   StepType,
   StepExitAction,
-  BatchError,
-  BindingNotFoundError,
-  ReturnResultError,
-  StatusError,
-  StepCreationError,
-  StepExecutionError,
-  WorkflowCreationError,
-  WorkflowExecutionError,
+  ...errors,
 };

@@ -3,8 +3,8 @@ import { required } from '../../templates/parts.js';
 import { schemaPart } from '../../workflow/schemas/schema.part.js';
 
 export { expect, expectKeys } from '../../runtime/arguments.js';
-export { codedError } from '../../workflow/errors.js';
 export { suggestionFor } from '../../workflow/problems/nearest.js';
+export { codedError } from '../../workflow/statuses.js';
 
 const checks = new WeakMap<object, (value: unknown) => string | undefined>();
 

@@ -76,7 +76,7 @@ export function serve(runtime: Runtime) {
     async readHeader(id: string): Promise<RunHeader | undefined> {
       const { retention, database } = parts();
       await retention.settled;
-      return database.transact('readonly', (transaction) => transaction.objectStore('runs').get(id));
+      return database.read('runs', (store) => store.get(id));
     },
 
     async readEvents(id: string, after: number): Promise<NewEvents> {

@@ -1,12 +1,4 @@
-import type {
-  Client,
-  GetPromptResult,
-  Prompt,
-  ReadResourceResult,
-  RequestOptions,
-  Resource,
-  ResourceTemplateType,
-} from '@modelcontextprotocol/client';
+import type * as sdk from '@modelcontextprotocol/client';
 import { Call } from './calls/call.js';
 import { hostOf } from './calls/host.js';
 import type { Request } from './calls/request.js';
@@ -31,14 +23,14 @@ export class MCPClient {
   }
 
   readonly resources = {
-    list: (): Promise<Record<string, Resource[]>> =>
+    list: (): Promise<Record<string, sdk.Resource[]>> =>
       this.#list(async (client, options) => (await client.listResources(undefined, options)).resources),
-    templates: (): Promise<Record<string, ResourceTemplateType[]>> =>
+    templates: (): Promise<Record<string, sdk.ResourceTemplateType[]>> =>
       this.#list(
         async (client, options) => (await client.listResourceTemplates(undefined, options)).resourceTemplates,
       ),
     read: (server: string, uri: string) =>
-      this.#call(server, { resource: uri }) as Promise<ReadResourceResult>,
+      this.#call(server, { resource: uri }) as Promise<sdk.ReadResourceResult>,
     subscribe: async (server: string, uri: string) => this.#server(server).listen({ uri, isWanted: true }),
     unsubscribe: async (server: string, uri: string) => this.#server(server).listen({ uri, isWanted: false }),
     onUpdated: (server: string, handler: Handler<'resourceUpdated'>) =>
@@ -48,10 +40,10 @@ export class MCPClient {
   };
 
   readonly prompts = {
-    list: (): Promise<Record<string, Prompt[]>> =>
+    list: (): Promise<Record<string, sdk.Prompt[]>> =>
       this.#list(async (client, options) => (await client.listPrompts(undefined, options)).prompts),
     get: async ({ serverName, name, args }: PromptRequest) =>
-      this.#call(serverName, { prompt: name, args: argumentsOf(args) }) as Promise<GetPromptResult>,
+      this.#call(serverName, { prompt: name, args: argumentsOf(args) }) as Promise<sdk.GetPromptResult>,
     onListChanged: (server: string, handler: () => void) =>
       this.#on(server, 'promptsChanged', handler).then(() => this.#server(server).listen()),
   };
@@ -117,7 +109,7 @@ export class MCPClient {
     return new Call(this.#server(server), request, hostOf(bindings)).perform();
   }
 
-  #list<Item>(list: (client: Client, options: RequestOptions) => Promise<Item[]>) {
+  #list<Item>(list: (client: sdk.Client, options: sdk.RequestOptions) => Promise<Item[]>) {
     return fromEach([...this.#servers.values()], (server) => server.ask(list));
   }
 

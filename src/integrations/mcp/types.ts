@@ -1,21 +1,11 @@
-import type {
-  AuthProvider,
-  ClientCapabilities,
-  ElicitRequestFormParams,
-  ElicitRequestURLParams,
-  ElicitResult,
-  LoggingLevel,
-  OAuthClientProvider,
-  SSEClientTransportOptions,
-  Tool,
-} from '@modelcontextprotocol/client';
+import type * as sdk from '@modelcontextprotocol/client';
 import type { MCPOAuthClientProvider } from './oauth/provider.js';
 
 /** The `$context` of the run that calls. There is none outside a step. */
 export type RequestContext = Record<string, unknown> | undefined;
 
 interface LogMessage {
-  level: LoggingLevel;
+  level: sdk.LoggingLevel;
   message: string;
   timestamp: Date;
   serverName: string;
@@ -26,12 +16,12 @@ export interface MCPServerOptions {
   url: string | URL;
   requestInit?: RequestInit;
   /** For a server that has only the older SSE transport. */
-  eventSourceInit?: SSEClientTransportOptions['eventSourceInit'];
+  eventSourceInit?: sdk.SSEClientTransportOptions['eventSourceInit'];
   fetch?(url: string | URL, init: RequestInit, requestContext: RequestContext): Promise<Response>;
   /** In milliseconds, for each request. */
   timeout?: number;
-  capabilities?: ClientCapabilities;
-  authProvider?: MCPOAuthClientProvider | AuthProvider | OAuthClientProvider;
+  capabilities?: sdk.ClientCapabilities;
+  authProvider?: MCPOAuthClientProvider | sdk.AuthProvider | sdk.OAuthClientProvider;
   logger?(message: LogMessage): void;
   enableServerLogs?: boolean;
   enableProgressTracking?: boolean;
@@ -52,15 +42,17 @@ export interface MCPClientOptions {
   id?: string;
 }
 
-export interface MCPTool extends Pick<Tool, 'description' | 'inputSchema' | 'outputSchema' | 'annotations'> {
+export interface MCPTool
+  extends Pick<sdk.Tool, 'description' | 'inputSchema' | 'outputSchema' | 'annotations'> {
   /** The server's name and the tool's, joined by `_`. */
   id: string;
   /** With the `bindings` of a step's function, the call is a part of that step, and can wait. */
   execute(args?: Record<string, unknown>, bindings?: object): Promise<unknown>;
 }
 
-export type Question = ElicitRequestFormParams | (ElicitRequestURLParams & { requestedSchema?: undefined });
-export type Answer = ElicitResult;
+export type Question =
+  sdk.ElicitRequestFormParams | (sdk.ElicitRequestURLParams & { requestedSchema?: undefined });
+export type Answer = sdk.ElicitResult;
 
 export interface Handlers {
   elicitation?(question: Question): Answer | Promise<Answer>;

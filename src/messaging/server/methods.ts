@@ -72,9 +72,7 @@ export function runtimeMethods(runtime: Runtime, parts: RuntimeParts): Record<st
   /** To a caller, the run of another is one that does not exist. So is a child, which holds what its parent's steps saw. */
   const isVisible = async (id: string, { caller }: Call) => {
     if (!caller) return true;
-    const head = await database.transact('readonly', (transaction) =>
-      transaction.objectStore('runs').get(id),
-    );
+    const head = await database.read('runs', (store) => store.get(id));
     return head?.caller === caller.name && !head.parent;
   };
   const onRun =

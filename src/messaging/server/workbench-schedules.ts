@@ -16,9 +16,7 @@ export function scheduleMethods(
   { database, redact, starter }: RuntimeParts,
 ): Pick<WorkbenchMethods, 'schedules' | 'scheduleInput' | 'changeSchedule' | 'runSchedule'> {
   const read = async (id: string) => {
-    const found = await database.transact('readonly', (transaction) =>
-      transaction.objectStore('schedules').get(String(id)),
-    );
+    const found = await database.read('schedules', (store) => store.get(String(id)));
     if (!found) throw refusal('INVALID_ARGUMENT', `The schedule "${id}" has been removed`);
     return found;
   };

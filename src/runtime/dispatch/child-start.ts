@@ -1,5 +1,5 @@
 import { refusal } from '../../store/refusal.js';
-import { codedError } from '../../workflow/errors.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { ChildRequest } from '../execution/children.js';
 import { newRun, packStart } from '../history/new-run.js';
 import { newRunId } from '../history/run-id.js';

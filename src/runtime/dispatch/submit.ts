@@ -1,13 +1,6 @@
 import { DUE_NOW } from '../../platform/host.js';
 import { attach, byTerm, toReceipt, toTag } from '../../store/attachments/access.js';
-import {
-  advanceLaneIfDue,
-  findCollecting,
-  findUnderWay,
-  hasRoom,
-  putPlace,
-  waitInLane,
-} from '../../store/attachments/lanes.js';
+import * as lanes from '../../store/attachments/lanes.js';
 import { shareChild } from '../../store/attachments/links.js';
 import type { Collecting, Lane, Place } from '../../store/attachments/records.js';
 import { readRun, type StoredRun } from '../../store/queries.js';
@@ -41,9 +34,9 @@ function create(transaction: Writing, run: NewRun, { definition }: Start): Submi
 }
 
 async function wait(transaction: Writing, id: string, lane: Lane, readyAt: number, intake?: Place['intake']) {
-  await waitInLane(transaction, id, lane, readyAt, intake);
+  await lanes.waitInLane(transaction, id, lane, readyAt, intake);
   if (readyAt > transaction.platform.now()) return readyAt;
-  return (await advanceLaneIfDue(transaction, id)) ? DUE_NOW : undefined;
+  return (await lanes.advanceLaneIfDue(transaction, id)) ? DUE_NOW : undefined;
 }
 
 /** Adds the start to the run `id`, which debounces or gathers. The cost does not grow with the number of starts. */
@@ -81,8 +74,8 @@ async function createInLane(
 ): Promise<Submission> {
   const kind = kindOf(rules);
   const { dueAt, ...held } = start.run;
-  if (!kind && dueAt === DUE_NOW && (await hasRoom(transaction, lane))) {
-    await putPlace(transaction, { id: [held.id, 'place'], lane });
+  if (!kind && dueAt === DUE_NOW && (await lanes.hasRoom(transaction, lane))) {
+    await lanes.putPlace(transaction, { id: [held.id, 'place'], lane });
     return create(transaction, start.run, start);
   }
   const created = create(transaction, { ...held, hold: kind ?? 'turn' }, start);
@@ -109,7 +102,9 @@ async function joinExistingRun(
     return { run: { ...head, ...tags, events: start.run.events }, isNew: false, laneDueAt };
   }
   const id =
-    start.rules?.onLimit === 'skip' ? await findUnderWay(transaction, start.run.lane as Lane) : undefined;
+    start.rules?.onLimit === 'skip'
+      ? await lanes.findUnderWay(transaction, start.run.lane as Lane)
+      : undefined;
   const run = id === undefined ? undefined : await readRun(transaction, id);
   if (run) await shareChild(transaction, run.id);
   return run && { run, isNew: false };
@@ -132,10 +127,10 @@ export async function submit(transaction: Writing, start: Start): Promise<Submis
   if (!run.lane || !rules) return create(transaction, run, start);
   if (receipt && (await isTaken(transaction, receipt.key))) return undefined;
   const kind = kindOf(rules);
-  let collecting = kind && (await findCollecting(transaction, run.lane, kind));
+  let collecting = kind && (await lanes.findCollecting(transaction, run.lane, kind));
   // The debounce may have ended while the worker was stopped. This start then belongs to the next run.
-  const hasMoved = collecting !== undefined && (await advanceLaneIfDue(transaction, collecting.id[0]));
-  if (kind && hasMoved) collecting = await findCollecting(transaction, run.lane, kind);
+  const hasMoved = collecting !== undefined && (await lanes.advanceLaneIfDue(transaction, collecting.id[0]));
+  if (kind && hasMoved) collecting = await lanes.findCollecting(transaction, run.lane, kind);
   const submission =
     (await joinExistingRun(transaction, start, collecting)) ??
     (refusal ? undefined : await createInLane(transaction, start, run.lane, rules));

@@ -2,11 +2,11 @@ import type { CallEnding, CallJournal, SettledCall } from '../../steps/state/jou
 import type { StepFrame } from '../../steps/state/scope.js';
 import { thrownFields } from '../../steps/state/step-errors.js';
 import { type Entry, namesOf } from '../../store/events/format.js';
-import { isObject } from '../../values/content.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/dictionary.js';
 import { Converter } from '../../values/storable.js';
-import { statusOf } from '../../workflow/errors.js';
+import { statusOf } from '../../workflow/statuses.js';
 import type { SignalRequest } from '../../workflow/types.js';
 import type { ReplayIndex } from './replay-index.js';
 import type { RunLog } from './run-log.js';

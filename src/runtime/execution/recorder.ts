@@ -13,10 +13,12 @@ import {
 import type { StepPath } from '../../steps/state/step-path.js';
 import { type Entry, mapValues, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
 import { after, type Eventual } from '../../templates/eventual.js';
-import { contentOf, isObject } from '../../values/content.js';
+import { contentOf } from '../../values/content.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Dictionary } from '../../values/dictionary.js';
-import { codedError, StepExecutionError } from '../../workflow/errors.js';
+import { isObject } from '../../values/dictionary.js';
+import { StepExecutionError } from '../../workflow/errors.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { RunError } from '../../workflow/types.js';
 import { address, CallRecorder, storableError } from './call-recorder.js';
 import { stepLogger } from './logging.js';

@@ -4,8 +4,9 @@ import type { Scope, StepFrame } from '../../steps/state/scope.js';
 import { trust } from '../../templates/watcher.js';
 import type { ChangeFinder } from '../../values/changes/change-finder.js';
 import { UnitOfWork } from '../../values/changes/unit-of-work.js';
-import { contentOf, isObject, refill } from '../../values/content.js';
+import { contentOf, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/dictionary.js';
 
 /** A function that reads one of these may change anything in it. */
 const BINDINGS_WITH_RUN_VALUES = ['outputs', 'context', 'originalInput'];

@@ -1,6 +1,6 @@
 import type { Clock } from '../../platform/clock.js';
 import type { CompiledWorkflow } from '../../steps/compiler.js';
-import { COMPENSATES } from '../../steps/state/scope.js';
+import { COMPENSATES } from '../../steps/state/action.js';
 import { findGiven, isChange } from '../../store/events/format.js';
 import { shownEvents } from '../../store/events/forms.js';
 import { Rewriter } from '../../store/events/rewrite.js';

@@ -5,9 +5,10 @@ import { BatchError } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
 import { type Compiler, withBinding } from '../compiler.js';
 import { withCondition } from '../modifiers/condition.js';
+import { type Action, traitsOf } from '../state/action.js';
 import { catching, startAll } from '../state/elements.js';
 import { withFrame } from '../state/frame.js';
-import { type Action, type RunStep, type Scope, traitsOf } from '../state/scope.js';
+import type { RunStep, Scope } from '../state/scope.js';
 import { asHostWork } from '../state/work.js';
 import { compileValue } from '../template.js';
 

@@ -1,6 +1,7 @@
 import type { BodyOf } from '../../workflow/definition.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME } from '../state/action.js';
 import { frameOf } from '../state/frame.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep } from '../state/scope.js';
+import type { RunStep } from '../state/scope.js';
 
 /** Another workflow as a run of its own. */
 export function compileChild(body: BodyOf<'child'>): Action {

@@ -3,7 +3,7 @@ import { messageOf } from '../../values/dictionary.js';
 import type { BodyOf, StepDefinition } from '../../workflow/definition.js';
 import type { ExecutionBindings, Step } from '../../workflow/types.js';
 import { type Compiler, expectSignalsFor, refuse, withBinding } from '../compiler.js';
-import type { Action } from '../state/scope.js';
+import type { Action } from '../state/action.js';
 import { asStepFunction } from '../state/work.js';
 
 interface Executor {

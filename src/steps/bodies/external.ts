@@ -1,7 +1,8 @@
 import type { WorkflowDefinition } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, HAS_GROUP } from '../state/action.js';
 import { catching } from '../state/elements.js';
-import { type Action, HAS_GROUP, type Scope } from '../state/scope.js';
+import type { Scope } from '../state/scope.js';
 import { stepError } from '../state/step-errors.js';
 
 /** Another workflow as a step. It gets the step's input and nothing else: its `$context` and `$outputs` are its own. */

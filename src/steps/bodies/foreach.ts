@@ -2,21 +2,14 @@ import { after, type Eventual } from '../../templates/eventual.js';
 import { TemplateType } from '../../templates/template.js';
 import { toArray } from '../../values/dictionary.js';
 import type { BodyOf } from '../../workflow/definition.js';
-import { codedError } from '../../workflow/errors.js';
 import { describeValue } from '../../workflow/load/field.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, COMPENSATES, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { ElementLog } from '../state/element-log.js';
 import { catching, inLoop, isTimeToYield } from '../state/elements.js';
 import { frameOf, passScope } from '../state/frame.js';
-import {
-  type Action,
-  COMPENSATES,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  type StepResult,
-  traitsOf,
-} from '../state/scope.js';
+import type { RunStep, Scope, StepResult } from '../state/scope.js';
 import { failedElements } from '../state/step-errors.js';
 import { TaskGroup } from '../state/task-group.js';
 import { yieldTurn } from '../state/work.js';

@@ -1,11 +1,13 @@
 import { adopt, after } from '../../templates/eventual.js';
 import { type Dictionary, isPlainObject, isRecord, messageOf, setField } from '../../values/dictionary.js';
 import type { NameAt, StepDefinition } from '../../workflow/definition.js';
-import { StatusError, statusOf } from '../../workflow/errors.js';
+import { StatusError } from '../../workflow/errors.js';
+import { statusOf } from '../../workflow/statuses.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
 import { type Compiler, expectSignalsFor, withBinding } from '../compiler.js';
 import { watchForDiscardedKeys } from '../mistakes/discarded-keys.js';
-import { type Action, SKIPPED } from '../state/scope.js';
+import type { Action } from '../state/action.js';
+import { SKIPPED } from '../state/scope.js';
 import { asStepFunction } from '../state/work.js';
 
 type StepFunction = (input: unknown, bindings: ExecutionBindings) => unknown;

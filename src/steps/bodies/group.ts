@@ -3,7 +3,8 @@ import type { BodyOf } from '../../workflow/definition.js';
 import { resolveBindings } from '../../workflow/resolve-bindings.js';
 import type { ExecutionBindings } from '../../workflow/types.js';
 import type { Compiler } from '../compiler.js';
-import { type Action, HAS_GROUP, type RunStep } from '../state/scope.js';
+import { type Action, HAS_GROUP } from '../state/action.js';
+import type { RunStep } from '../state/scope.js';
 import { parentError } from '../state/step-errors.js';
 import { compileSequence } from './sequence.js';
 

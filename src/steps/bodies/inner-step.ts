@@ -1,10 +1,11 @@
 import type { StepDefinition } from '../../workflow/definition.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
+import { HAS_GROUP } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { childScope } from '../state/frame.js';
-import { HAS_GROUP, isolate, type RunStep, SKIPPED } from '../state/scope.js';
+import { isolate, type RunStep, SKIPPED } from '../state/scope.js';
 import { parentError } from '../state/step-errors.js';
 
 /** A step inside a `parallel`, `switch`, `foreach` or `repeat` called `owner`. It takes the owner's scope. */

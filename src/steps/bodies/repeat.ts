@@ -1,11 +1,12 @@
 import { after, type Eventual } from '../../templates/eventual.js';
 import { isSliceOver } from '../../templates/turns.js';
 import type { BodyOf } from '../../workflow/definition.js';
-import { codedError } from '../../workflow/errors.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, COMPENSATES, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { inLoop } from '../state/elements.js';
 import { childPath, frameOf, passScope } from '../state/frame.js';
-import { type Action, COMPENSATES, NEEDS_FRAME, type RunStep, traitsOf } from '../state/scope.js';
+import type { RunStep } from '../state/scope.js';
 import { yieldTurn } from '../state/work.js';
 import { compileCondition } from '../template.js';
 import { compileInnerStep } from './inner-step.js';

@@ -3,13 +3,14 @@ import type { Eventual } from '../../templates/eventual.js';
 import type { Limits } from '../../templates/limits.js';
 import { isSliceOver } from '../../templates/turns.js';
 import { type Dictionary, setField } from '../../values/dictionary.js';
-import { codedError } from '../../workflow/errors.js';
 import { loopedRange } from '../../workflow/load/step-flow.js';
+import { codedError } from '../../workflow/statuses.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { CompiledStep } from '../compiler.js';
+import { type Action, COMPENSATES, traitsOf } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { childScope, withFrame } from '../state/frame.js';
-import { type Action, COMPENSATES, type Scope, type StepResult, traitsOf } from '../state/scope.js';
+import type { Scope, StepResult } from '../state/scope.js';
 import type { StepPath } from '../state/step-path.js';
 import { yieldTurn } from '../state/work.js';
 

@@ -1,12 +1,13 @@
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { TemplateText } from '../../workflow/definition.js';
 import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
-import { codedError } from '../../workflow/errors.js';
 import { describeValue } from '../../workflow/load/field.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME } from '../state/action.js';
 import { frameOf, sleepUntil } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep, type Scope } from '../state/scope.js';
+import type { RunStep, Scope } from '../state/scope.js';
 import { compileValue } from '../template.js';
 
 function sleepStep(findTime: (input: unknown, scope: Scope) => Eventual<number>, traits = 0): Action {

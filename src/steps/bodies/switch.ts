@@ -2,8 +2,9 @@ import { after } from '../../templates/eventual.js';
 import type { BodyOf, StepDefinition } from '../../workflow/definition.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
+import { type Action, traitsOf } from '../state/action.js';
 import { childPath } from '../state/frame.js';
-import { type Action, type RunStep, SKIPPED, traitsOf } from '../state/scope.js';
+import { type RunStep, SKIPPED } from '../state/scope.js';
 import { compileValue } from '../template.js';
 import { compileInnerStep } from './inner-step.js';
 

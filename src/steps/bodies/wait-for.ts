@@ -1,19 +1,12 @@
 import type { BodyOf } from '../../workflow/definition.js';
-import { codedError, timeoutError } from '../../workflow/errors.js';
 import { describeValue } from '../../workflow/load/field.js';
+import { codedError, timeoutError } from '../../workflow/statuses.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
-import {
-  type Action,
-  HAS_EFFECTS,
-  isolate,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  traitsOf,
-} from '../state/scope.js';
+import { isolate, type RunStep, type Scope } from '../state/scope.js';
 import { compileValue } from '../template.js';
 
 const ignore = () => undefined;

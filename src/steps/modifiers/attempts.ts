@@ -4,19 +4,12 @@ import { parseDuration } from '../../workflow/duration.js';
 import type { StepExecutionError } from '../../workflow/errors.js';
 import type { RunError } from '../../workflow/types.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { frameOf, sleepUntil, withFrame } from '../state/frame.js';
 import { decideOnce, replayEnded } from '../state/replay.js';
-import {
-  type Action,
-  HAS_EFFECTS,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  type StepResult,
-  traitsOf,
-} from '../state/scope.js';
+import type { RunStep, Scope, StepResult } from '../state/scope.js';
 import { copyOfError, describeFailure, errorAt, sourcePositions } from '../state/step-errors.js';
 import { compileCondition } from '../template.js';
 import type { Catcher } from './catch.js';

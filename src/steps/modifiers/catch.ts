@@ -2,18 +2,11 @@ import type { StepDefinition } from '../../workflow/definition.js';
 import type { StepExecutionError } from '../../workflow/errors.js';
 import { StepExitAction } from '../../workflow/types.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, COMPENSATES } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { childScope, frameOf, withFrame } from '../state/frame.js';
 import { replayEnded, startOf } from '../state/replay.js';
-import {
-  type Action,
-  COMPENSATES,
-  isolate,
-  type RunStep,
-  type Scope,
-  SKIPPED,
-  type StepResult,
-} from '../state/scope.js';
+import { isolate, type RunStep, type Scope, SKIPPED, type StepResult } from '../state/scope.js';
 import { describeFailure, parentError } from '../state/step-errors.js';
 import { withStartRecord } from './recording.js';
 

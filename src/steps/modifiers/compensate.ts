@@ -2,19 +2,11 @@ import { logger } from '../../log/logger.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import type { RunError } from '../../workflow/types.js';
 import type { CompiledStep } from '../compiler.js';
+import { type Action, COMPENSATES, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { frameOf, withFrame } from '../state/frame.js';
 import type { Saga } from '../state/saga.js';
-import {
-  type Action,
-  COMPENSATES,
-  HAS_EFFECTS,
-  isolate,
-  NEEDS_FRAME,
-  type Scope,
-  type StepResult,
-  traitsOf,
-} from '../state/scope.js';
+import { isolate, type Scope, type StepResult } from '../state/scope.js';
 import { copyOfError } from '../state/step-errors.js';
 import { recorded } from './recording.js';
 

@@ -1,7 +1,8 @@
 import type { TemplateText } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, traitsOf } from '../state/action.js';
 import { startOf } from '../state/replay.js';
-import { type Action, type RunStep, type Scope, SKIPPED, traitsOf } from '../state/scope.js';
+import { type RunStep, type Scope, SKIPPED } from '../state/scope.js';
 import { compileCondition } from '../template.js';
 
 export function withCondition(

@@ -1,7 +1,8 @@
 import { logger } from '../../log/logger.js';
 import { after, type Eventual } from '../../templates/eventual.js';
+import type { Action } from '../state/action.js';
 import { catching } from '../state/elements.js';
-import type { Action, RunStep, Scope, StepResult } from '../state/scope.js';
+import type { RunStep, Scope, StepResult } from '../state/scope.js';
 import { toRunError } from '../state/step-errors.js';
 
 /** As text, because a console shows an object as it is when opened, not as it was when logged. */

@@ -1,7 +1,8 @@
 import type { StepDefinition } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, COMPENSATES } from '../state/action.js';
 import { recallInput, startOf } from '../state/replay.js';
-import { type Action, COMPENSATES, type RunStep, type Scope } from '../state/scope.js';
+import type { RunStep, Scope } from '../state/scope.js';
 import { compileValue } from '../template.js';
 
 /** Gives the function that puts a step's `inputTemplate`, if it has one, before an action. */

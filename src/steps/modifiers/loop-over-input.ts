@@ -2,20 +2,12 @@ import { after, type Eventual } from '../../templates/eventual.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import { StepExecutionError } from '../../workflow/errors.js';
 import type { Compiler } from '../compiler.js';
+import { type Action, HAS_EFFECTS, HAS_GROUP, NEEDS_FRAME } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { ElementLog } from '../state/element-log.js';
 import { catching, inLoop, startAll } from '../state/elements.js';
 import { passScope, withFrame } from '../state/frame.js';
-import {
-  type Action,
-  HAS_EFFECTS,
-  HAS_GROUP,
-  isolate,
-  NEEDS_FRAME,
-  type RunStep,
-  type Scope,
-  type StepResult,
-} from '../state/scope.js';
+import { isolate, type RunStep, type Scope, type StepResult } from '../state/scope.js';
 import { namedError } from '../state/step-errors.js';
 import { withAttempts } from './attempts.js';
 import { type Catcher, catchable } from './catch.js';

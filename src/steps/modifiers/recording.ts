@@ -1,12 +1,13 @@
 import { LogLevel, logger } from '../../log/logger.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import type { Action } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { catching } from '../state/elements.js';
 import { frameOf, withFrame } from '../state/frame.js';
 import type { Journal, Outcome } from '../state/journal.js';
 import { decideOnce, replayEnded } from '../state/replay.js';
-import type { Action, RunStep, Scope, StepFrame, StepResult } from '../state/scope.js';
+import type { RunStep, Scope, StepFrame, StepResult } from '../state/scope.js';
 import { errorAt, namedError } from '../state/step-errors.js';
 import { traced } from './debug.js';
 

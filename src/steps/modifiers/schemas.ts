@@ -1,7 +1,8 @@
 import { after } from '../../templates/eventual.js';
 import type { Schemas } from '../../workflow/definition.js';
-import { codedError } from '../../workflow/errors.js';
-import type { Action, RunStep } from '../state/scope.js';
+import { codedError } from '../../workflow/statuses.js';
+import type { Action } from '../state/action.js';
+import type { RunStep } from '../state/scope.js';
 
 /** `inputSchema` and `outputSchema`, of a step or a workflow. */
 export function withSchemas(step: Action, { inputSchema, outputSchema }: Schemas): Action {

@@ -1,8 +1,9 @@
 import type { StepDefinition } from '../../workflow/definition.js';
 import type { Compiler } from '../compiler.js';
+import type { Action } from '../state/action.js';
 import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
-import type { Action, RunStep, Scope } from '../state/scope.js';
+import type { RunStep, Scope } from '../state/scope.js';
 import { parentError } from '../state/step-errors.js';
 import { compileCondition } from '../template.js';
 

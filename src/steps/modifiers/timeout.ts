@@ -1,8 +1,9 @@
-import { timeoutError } from '../../workflow/errors.js';
+import { timeoutError } from '../../workflow/statuses.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME } from '../state/action.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, type RunStep } from '../state/scope.js';
+import type { RunStep } from '../state/scope.js';
 
 /** Bounds one attempt. With `sparesWaits`, it bounds each stretch of a function's work between its waits. */
 export function withTimeout(step: Action, milliseconds: number, sparesWaits = false): Action {

@@ -1,8 +1,9 @@
 import { after, type Eventual } from '../../templates/eventual.js';
+import { COMPENSATES } from './action.js';
 import { childPath, frameOf, passScope } from './frame.js';
 import type { Journal } from './journal.js';
 import { recallInput } from './replay.js';
-import { COMPENSATES, type Scope, type StepFrame } from './scope.js';
+import type { Scope, StepFrame } from './scope.js';
 
 /** How far a loop over a list has come. The elements before `started` have ended, except those that are `open`. */
 interface Progress {

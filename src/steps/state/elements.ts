@@ -1,7 +1,8 @@
 import type { Eventual } from '../../templates/eventual.js';
 import { isSliceOver } from '../../templates/turns.js';
+import { HAS_EFFECTS } from './action.js';
 import { withFrame } from './frame.js';
-import { HAS_EFFECTS, type Scope } from './scope.js';
+import type { Scope } from './scope.js';
 import { yieldTurn } from './work.js';
 
 /** Elements between two looks at the clock. */

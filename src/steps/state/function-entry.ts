@@ -1,7 +1,7 @@
 import type { Eventual } from '../../templates/eventual.js';
 import { nextTurn } from '../../templates/turns.js';
 import { tryToCopy } from '../../values/copy.js';
-import { codedError, timeoutError } from '../../workflow/errors.js';
+import { codedError, timeoutError } from '../../workflow/statuses.js';
 import type { ExecutionBindings, RunError } from '../../workflow/types.js';
 import { CancellationScope, Interruption } from './cancellation.js';
 import { needsRuntime } from './in-memory.js';

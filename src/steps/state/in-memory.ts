@@ -1,5 +1,5 @@
 import { systemClock } from '../../platform/clock.js';
-import { codedError } from '../../workflow/errors.js';
+import { codedError } from '../../workflow/statuses.js';
 import type { Supervisor } from './journal.js';
 
 const nothing = () => undefined;

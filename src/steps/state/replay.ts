@@ -1,10 +1,11 @@
 import { after, type Eventual } from '../../templates/eventual.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import { type Action, COMPENSATES, HAS_GROUP } from './action.js';
 import { CancellationScope, Interruption } from './cancellation.js';
 import { catching } from './elements.js';
 import { frameOf, withFrame } from './frame.js';
 import type { NoteType } from './journal.js';
-import { type Action, COMPENSATES, HAS_GROUP, type Scope, type StepFrame } from './scope.js';
+import type { Scope, StepFrame } from './scope.js';
 
 const ignore = () => undefined;
 

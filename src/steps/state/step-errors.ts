@@ -1,6 +1,7 @@
 import { copyTree, tryToCopy } from '../../values/copy.js';
 import { type Dictionary, isRecord, messageOf, setField } from '../../values/dictionary.js';
-import { StepExecutionError, statusOf, WorkflowExecutionError } from '../../workflow/errors.js';
+import { StepExecutionError, WorkflowExecutionError } from '../../workflow/errors.js';
+import { statusOf } from '../../workflow/statuses.js';
 import type { RunError } from '../../workflow/types.js';
 import { Interruption } from './cancellation.js';
 import type { StepFrame } from './scope.js';

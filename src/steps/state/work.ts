@@ -4,18 +4,11 @@ import { nextTurn } from '../../templates/turns.js';
 import type { Watcher } from '../../templates/watcher.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import type { ExecutionBindings } from '../../workflow/types.js';
+import { type Action, HANDS_BINDINGS, HAS_EFFECTS, NEEDS_FRAME, SETS_CONTEXT } from './action.js';
 import { FunctionEntry } from './function-entry.js';
 import type { StepWatcher } from './journal.js';
 import { withRunInfo } from './run-info.js';
-import {
-  type Action,
-  HANDS_BINDINGS,
-  HAS_EFFECTS,
-  NEEDS_FRAME,
-  type Scope,
-  SETS_CONTEXT,
-  type StepFrame,
-} from './scope.js';
+import type { Scope, StepFrame } from './scope.js';
 
 /** How long a step that can be compensated may take to end after it was aborted. */
 const GRACE_MS = 5000;

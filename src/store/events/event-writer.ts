@@ -1,5 +1,6 @@
-import { type Content, isObject, MARKS } from '../../values/content.js';
+import { type Content, MARKS } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
+import { isObject } from '../../values/dictionary.js';
 import type { Home } from '../../values/graph/packed.js';
 import { ValueNode } from '../../values/graph/value-graph.js';
 import { ValueTable } from '../../values/graph/value-table.js';

@@ -29,11 +29,8 @@ export const REPLAY_MEMBERS = ['items', 'caught'];
 export const STEP_ENDS = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying', 'step.caught'];
 
 /** An event in memory. Each of its values is the real one, or a `ValueNode` that `EventWriter.revive` turns into that. */
-export interface Entry {
+export interface Entry extends ShownEvent {
   sequence: number;
-  type: string;
-  timestamp: number;
-  payload: Dictionary;
 }
 
 /** An event as readers get it: with plain values, and with `patches` for what was changed in place. */

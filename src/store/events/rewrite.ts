@@ -1,7 +1,7 @@
 import { ChangeFinder } from '../../values/changes/change-finder.js';
 import { PendingChanges } from '../../values/changes/pending-changes.js';
-import { isObject, MARKS, refill } from '../../values/content.js';
-import { isRecord } from '../../values/dictionary.js';
+import { MARKS, refill } from '../../values/content.js';
+import { isObject, isRecord } from '../../values/dictionary.js';
 import type { Home } from '../../values/graph/packed.js';
 import type { ValueNode } from '../../values/graph/value-graph.js';
 import { ValueTable } from '../../values/graph/value-table.js';

@@ -51,57 +51,41 @@ function endsInCall(node: Node): boolean {
 }
 
 /** With `collapses` off, a short sequence stays one for the operation that follows to see. */
+type Compile<Type extends Node['type']> = (node: NodeOf<Type>, scope: Scope, collapses: boolean) => Evaluate;
+
+const constant = (value: unknown) => () => value;
+
+const COMPILERS: { [Type in Node['type']]?: Compile<Type> } = {
+  string: ({ value }) => constant(value),
+  number: ({ value }) => constant(value),
+  value: ({ value }) => constant(value),
+  regex: ({ value, position }) => constant(new Matcher(value, position)),
+  name: ({ value }, _scope, collapses) => compileField(value, collapses),
+  wildcard: (_node, _scope, collapses) => collapsing(selectMembers, collapses),
+  descendant: () => selectDescendants,
+  variable: ({ value }, scope, collapses) =>
+    value === '' ? collapsing(unwrapInput, collapses) : compileVariable(value, scope, collapses),
+  parent: ({ slot }, scope, collapses) => compileVariable(slot.label, scope, collapses),
+  binary: compileBinary,
+  unary(node, scope) {
+    if (node.value === '-') return compileNegation(scope.compile(node.expression), node.position);
+    if (node.value === '[') return compileArray(node.expressions, node.consarray === true, scope);
+    return compileObject(node, scope);
+  },
+  condition: compileCondition,
+  template: compileInterpolation,
+  block: ({ expressions }, scope) => compileBlock(expressions, scope),
+  bind: compileBind,
+  function: compileCall,
+  apply: compileApply,
+  lambda: compileLambda,
+  transform: compileTransform,
+};
+
 function compileCore(node: Node, scope: Scope, collapses: boolean): Evaluate {
-  switch (node.type) {
-    case 'string':
-    case 'number':
-    case 'value': {
-      const { value } = node;
-      return () => value;
-    }
-    case 'regex': {
-      const matcher = new Matcher(node.value, node.position);
-      return () => matcher;
-    }
-    case 'name':
-      return compileField(node.value, collapses);
-    case 'wildcard':
-      return collapsing(selectMembers, collapses);
-    case 'descendant':
-      return selectDescendants;
-    case 'variable':
-      return node.value === ''
-        ? collapsing(unwrapInput, collapses)
-        : compileVariable(node.value, scope, collapses);
-    case 'parent':
-      return compileVariable(node.slot.label, scope, collapses);
-    case 'binary':
-      return compileBinary(node, scope);
-    case 'unary':
-      if (node.value === '-') return compileNegation(scope.compile(node.expression), node.position);
-      if (node.value === '[') return compileArray(node.expressions, node.consarray === true, scope);
-      return compileObject(node, scope);
-    case 'condition':
-      return compileCondition(node, scope);
-    case 'template':
-      return compileInterpolation(node, scope);
-    case 'block':
-      return compileBlock(node.expressions, scope);
-    case 'bind':
-      return compileBind(node, scope);
-    case 'function':
-      return compileCall(node, scope, collapses);
-    case 'apply':
-      return compileApply(node, scope, collapses);
-    case 'lambda':
-      return compileLambda(node, scope);
-    case 'transform':
-      return compileTransform(node, scope);
-    case 'partial':
-      throw new Unsupported('partial application');
-    default:
-      throw new Unsupported(`a misplaced ${node.type}`);
-  }
+  const compile = COMPILERS[node.type] as Compile<Node['type']> | undefined;
+  if (compile) return compile(node, scope, collapses);
+  throw new Unsupported(node.type === 'partial' ? 'partial application' : `a misplaced ${node.type}`);
 }
 
 function collapsing(select: Evaluate, collapses: boolean): Evaluate {

@@ -1,14 +1,7 @@
 import type { Node, NodeOf } from './ast.js';
 import { compileCall } from './calls.js';
 import { type Code, feed, NO_VALUE, plain, withoutValue } from './code.js';
-import {
-  compileConditional,
-  compileLoop,
-  compileLoopControl,
-  compileReturn,
-  compileStatements,
-  compileThrow,
-} from './control.js';
+import * as control from './control.js';
 import { compileFunction, compileLambdaArgument } from './functions.js';
 import { compileInterpolation, compileList, compileLiteral, compileObject } from './literals.js';
 import { compileBinary, compileLogical, compileUnary } from './operators.js';
@@ -18,63 +11,44 @@ import { type Scope, syntaxError } from './scope.js';
 import { compileSimplePath } from './simple-path.js';
 import { compileAssignment, compileDefinition, compileIncrement, compileName } from './variables.js';
 
+type Compile<Type extends Node['type']> = (node: NodeOf<Type>, scope: Scope, threads: boolean) => Code;
+
+const COMPILERS: { [Type in Node['type']]?: Compile<Type> } = {
+  literal: compileLiteral,
+  TEMPLATE_EXPR: ({ parts }, scope) => compileInterpolation(parts, scope),
+  array_expr: ({ elements }, scope) => compileList(elements, scope),
+  object_expr: ({ props }, scope) => compileObject(props, scope),
+  spread_expr: ({ value }, scope) => scope.statement(value),
+  path: compilePath,
+  unary_expr: compileUnary,
+  math_expr: compileBinary,
+  comparison_expr: compileBinary,
+  in_expr: compileBinary,
+  logical_and_expr: compileLogical,
+  logical_or_expr: compileLogical,
+  logical_coalesce_expr: compileLogical,
+  definition_expr: compileDefinition,
+  assignment_expr: compileAssignment,
+  increment: compileIncrement,
+  statements_expr: ({ statements }, scope, threads) => control.compileStatements(statements, scope, threads),
+  block_expr: ({ statements }, scope, threads) => compileBlock(statements, scope, threads),
+  conditional_expr: control.compileConditional,
+  loop_expr: control.compileLoop,
+  loop_control_expr: control.compileLoopControl,
+  return_expr: control.compileReturn,
+  throw_expr: control.compileThrow,
+  function_expr: compileFunction,
+  lambda_arg: compileLambdaArgument,
+  function_call_expr: compileCall,
+  empty: () => withoutValue(plain(() => NO_VALUE)),
+};
+
 export function compileNode(node: Node | undefined, scope: Scope, threads: boolean): Code {
   const reference = referenceAt(node);
   if (reference) scope.unit.references.push(reference);
-  switch (node?.type) {
-    case 'literal':
-      return compileLiteral(node);
-    case 'TEMPLATE_EXPR':
-      return compileInterpolation(node.parts, scope);
-    case 'array_expr':
-      return compileList(node.elements, scope);
-    case 'object_expr':
-      return compileObject(node.props, scope);
-    case 'spread_expr':
-      return scope.statement(node.value);
-    case 'path':
-      return compilePath(node, scope);
-    case 'unary_expr':
-      return compileUnary(node, scope);
-    case 'math_expr':
-    case 'comparison_expr':
-    case 'in_expr':
-      return compileBinary(node, scope);
-    case 'logical_and_expr':
-    case 'logical_or_expr':
-    case 'logical_coalesce_expr':
-      return compileLogical(node, scope);
-    case 'definition_expr':
-      return compileDefinition(node, scope);
-    case 'assignment_expr':
-      return compileAssignment(node, scope);
-    case 'increment':
-      return compileIncrement(node, scope);
-    case 'statements_expr':
-      return compileStatements(node.statements, scope, threads);
-    case 'block_expr':
-      return compileBlock(node.statements, scope, threads);
-    case 'conditional_expr':
-      return compileConditional(node, scope, threads);
-    case 'loop_expr':
-      return compileLoop(node, scope);
-    case 'loop_control_expr':
-      return compileLoopControl(node);
-    case 'return_expr':
-      return compileReturn(node, scope);
-    case 'throw_expr':
-      return compileThrow(node, scope);
-    case 'function_expr':
-      return compileFunction(node, scope);
-    case 'lambda_arg':
-      return compileLambdaArgument(node, scope);
-    case 'function_call_expr':
-      return compileCall(node, scope);
-    case 'empty':
-      return withoutValue(plain(() => NO_VALUE));
-    default:
-      throw syntaxError('An expression is missing');
-  }
+  const compile = node && (COMPILERS[node.type] as Compile<Node['type']> | undefined);
+  if (!compile) throw syntaxError('An expression is missing');
+  return compile(node, scope, threads);
 }
 
 function compileBlock(statements: Node[], scope: Scope, threads: boolean): Code {

@@ -9,10 +9,10 @@ import { type CompiledTemplate, TemplateType } from '../template.js';
 import { TextCache } from '../text-cache.js';
 import { tiered } from '../tiers.js';
 import type { Node } from './ast.js';
-import { finishWaiting, Wait } from './code.js';
 import { compileNode } from './compile-node.js';
 import { compileBody } from './control.js';
 import { Evaluation, Frame } from './frame.js';
+import { finishWaiting, Wait } from './interrupts.js';
 import { parse } from './parse.js';
 import { Scope, syntaxError, type Unit } from './scope.js';
 

@@ -1,26 +1,20 @@
 import { entry, MOST_CHAINED } from '../sites.js';
 import type { Node, NodeOf } from './ast.js';
 import {
-  BREAK,
-  CONTINUE,
   type Code,
   followedBy,
-  Interrupt,
   interruptsOf,
   LEAVES_LOOP,
   NO_VALUE,
   orElse,
-  pace,
   plain,
   RETURNS,
   type Run,
-  resultOf,
   WAITS,
-  whenSettled,
   withoutValue,
-  withValue,
 } from './code.js';
 import type { Frame } from './frame.js';
+import { BREAK, CONTINUE, Interrupt, pace, resultOf, whenSettled, withValue } from './interrupts.js';
 import { type Scope, syntaxError } from './scope.js';
 
 /**

@@ -1,9 +1,10 @@
 import { functionMaker } from '../sites.js';
 import { trust } from '../watcher.js';
 import type { NodeOf } from './ast.js';
-import { type Code, finishWaiting, plain, type Run } from './code.js';
+import { type Code, plain, type Run } from './code.js';
 import { compileBody } from './control.js';
 import { Frame } from './frame.js';
+import { finishWaiting } from './interrupts.js';
 import { Scope } from './scope.js';
 import { compileName } from './variables.js';
 

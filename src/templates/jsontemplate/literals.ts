@@ -1,8 +1,9 @@
 import { type Dictionary, setField } from '../../values/dictionary.js';
 import { entry, type Fill, MOST_CHAINED, writer } from '../sites.js';
 import type { Node, NodeOf, Property } from './ast.js';
-import { type Code, Interrupt, plain, type Run, withValue } from './code.js';
+import { type Code, plain, type Run } from './code.js';
 import type { Frame } from './frame.js';
+import { Interrupt, withValue } from './interrupts.js';
 import type { Scope } from './scope.js';
 
 export function compileLiteral({ value, tokenType }: NodeOf<'literal'>): Code {

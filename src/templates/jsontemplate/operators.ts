@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noDoubleEquals: the language's `==` is JavaScript's, apart from letter case
 import type { NodeOf } from './ast.js';
-import { type Code, followedBy, interruptsOf, type Run, WAITS, Wait } from './code.js';
+import { type Code, followedBy, interruptsOf, type Run, WAITS } from './code.js';
+import { Wait } from './interrupts.js';
 import { type Scope, syntaxError } from './scope.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: no other type allows every operator

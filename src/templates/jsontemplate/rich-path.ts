@@ -1,7 +1,8 @@
 import { looper } from '../sites.js';
 import type { Node, NodeOf, PathOptions } from './ast.js';
-import { type Code, Interrupt, pace, WAITS, type Wait, withValue } from './code.js';
+import { type Code, WAITS } from './code.js';
 import type { Frame } from './frame.js';
+import { Interrupt, pace, type Wait, withValue } from './interrupts.js';
 import { compilePart } from './path-parts.js';
 import type { Scope } from './scope.js';
 

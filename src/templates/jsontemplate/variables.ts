@@ -1,5 +1,4 @@
-import { isObject } from '../../values/content.js';
-import { isRecord } from '../../values/dictionary.js';
+import { isObject, isRecord } from '../../values/dictionary.js';
 import type { Budget } from '../budget.js';
 import { writer } from '../sites.js';
 import { throwUnbound } from '../unbound.js';

@@ -1,4 +1,5 @@
-import { type Content, contentOf, isObject, kindOf, membersOf, refill, withCopiedBytes } from '../content.js';
+import { type Content, contentOf, kindOf, membersOf, refill, withCopiedBytes } from '../content.js';
+import { isObject } from '../dictionary.js';
 import { isSameContent } from '../edits.js';
 import type { PendingChanges } from './pending-changes.js';
 import type { UnitOfWork } from './unit-of-work.js';

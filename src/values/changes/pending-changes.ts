@@ -1,4 +1,5 @@
-import { type Content, contentOf, isKeyed, isObject, type Kind, kindOf, membersOf } from '../content.js';
+import { type Content, contentOf, isKeyed, type Kind, kindOf, membersOf } from '../content.js';
+import { isObject } from '../dictionary.js';
 import { findPath } from '../find-path.js';
 import type { ValueTable } from '../graph/value-table.js';
 import { type LaterChanges, revert } from './revert.js';

@@ -1,4 +1,5 @@
-import { type Content, contentOf, create, isKeyed, isMark, isObject, type Kind, kindOf } from '../content.js';
+import { type Content, contentOf, create, isKeyed, isMark, type Kind, kindOf } from '../content.js';
+import { isObject } from '../dictionary.js';
 import { applyEdits, type Edit, findEdits, isSameContent } from '../edits.js';
 
 const ABSENT = Symbol('absent');

@@ -1,5 +1,6 @@
-import { isObject, MARKS, membersOf } from '../content.js';
+import { MARKS, membersOf } from '../content.js';
 import { createForReader, UNSERIALIZABLE } from '../copy.js';
+import { isObject } from '../dictionary.js';
 import type { Id } from './packed.js';
 import { type ValueGraph, ValueNode } from './value-graph.js';
 

@@ -1,5 +1,5 @@
-import { type Content, contentOf, isObject, KINDS, type Kind, kindOf, MARKS } from '../content.js';
-import { isPlainObject } from '../dictionary.js';
+import { type Content, contentOf, KINDS, type Kind, kindOf, MARKS } from '../content.js';
+import { isObject, isPlainObject } from '../dictionary.js';
 import { applyEdits, type Edit } from '../edits.js';
 import {
   type Home,

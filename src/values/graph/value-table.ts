@@ -5,7 +5,6 @@ import {
   eachMember,
   isExact,
   isMark,
-  isObject,
   type Kind,
   kindOf,
   MARKS,
@@ -13,7 +12,7 @@ import {
   refill,
   withCopiedBytes,
 } from '../content.js';
-import { type Dictionary, setField } from '../dictionary.js';
+import { type Dictionary, isObject, setField } from '../dictionary.js';
 import { type Edit, findEdits, sizeOfEdits } from '../edits.js';
 import { DEEPEST, isLost, lostValue } from '../storable.js';
 import {

@@ -1,6 +1,6 @@
-import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.js';
+import { contentOf, eachMember, kindOf, membersOf } from '../content.js';
 import { createForReader } from '../copy.js';
-import { isPlainObject } from '../dictionary.js';
+import { isObject, isPlainObject } from '../dictionary.js';
 import { type Id, isLongText } from '../graph/packed.js';
 import { CENSOR, isMatched, type PathSuffixes, type RedactionPaths } from './paths.js';
 import { Secrets } from './secrets.js';

@@ -1,4 +1,5 @@
-import { contentOf, eachMember, isObject, kindOf, membersOf } from '../content.js';
+import { contentOf, eachMember, kindOf, membersOf } from '../content.js';
+import { isObject } from '../dictionary.js';
 import type { Id } from '../graph/packed.js';
 import { CENSOR, isMatched, NO_SUFFIXES, type PathSuffixes, type RedactionPaths } from './paths.js';
 import type { Secret, Secrets } from './secrets.js';

@@ -1,15 +1,4 @@
-import {
-  Composer,
-  CST,
-  type Document,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  type ParsedNode,
-  Parser,
-  type Scalar,
-} from 'yaml';
+import * as yaml from 'yaml';
 import type { Limits } from '../../templates/limits.js';
 import { TextCache } from '../../templates/text-cache.js';
 import { type Dictionary, isRecord, setField } from '../../values/dictionary.js';
@@ -35,15 +24,15 @@ export interface Yaml {
   offsetOf(path: Key[], inside?: number): number;
 }
 
-type Node = ParsedNode | null;
+type Node = yaml.ParsedNode | null;
 
 const OPTIONS = { schema: 'core', merge: false, uniqueKeys: false, resolveKnownTags: false } as const;
 
 /** Before the nodes are made, since that recurses. */
-function checkNesting(root: CST.Token, { fileDepth }: Limits): void {
+function checkNesting(root: yaml.CST.Token, { fileDepth }: Limits): void {
   const left = [{ token: root.type === 'document' ? root.value : null, depth: 1 }];
   for (const { token, depth } of left) {
-    if (!CST.isCollection(token)) continue;
+    if (!yaml.CST.isCollection(token)) continue;
     if (depth > fileDepth)
       throw new YamlFault(
         `the file is nested more than ${fileDepth} levels deep (limits.fileDepth)`,
@@ -55,7 +44,8 @@ function checkNesting(root: CST.Token, { fileDepth }: Limits): void {
   }
 }
 
-const isMergeKey = (key: Node) => isScalar(key) && key.type === 'PLAIN' && key.value === '<<' && !key.tag;
+const isMergeKey = (key: Node) =>
+  yaml.isScalar(key) && key.type === 'PLAIN' && key.value === '<<' && !key.tag;
 
 const STANDARD = 'tag:yaml.org,2002:';
 
@@ -76,7 +66,7 @@ const unfitTag = (tag: string, offset: number) =>
     offset,
   );
 
-function readScalar({ value, source, tag, type, range }: Scalar.Parsed): unknown {
+function readScalar({ value, source, tag, type, range }: yaml.Scalar.Parsed): unknown {
   // To YAML a lone `!` is a tag that changes nothing. To whoever typed it, it is "not".
   if (tag === '!' && type === 'PLAIN') return `! ${source}`;
   if (tag === '!') throw unfitTag(tag, range[0]);
@@ -90,9 +80,9 @@ function readScalar({ value, source, tag, type, range }: Scalar.Parsed): unknown
 
 /** A key is text, so `01` and `2.10` stay as they are. */
 const nameOf = (key: Node, value: unknown) =>
-  isScalar(key) && !key.tag && key.source ? key.source : String(value);
+  yaml.isScalar(key) && !key.tag && key.source ? key.source : String(value);
 
-function remarkOn({ value, source, tag, type, range }: Scalar.Parsed, text: string): string | undefined {
+function remarkOn({ value, source, tag, type, range }: yaml.Scalar.Parsed, text: string): string | undefined {
   if (tag || type !== 'PLAIN') return undefined;
   const isOtherNumber =
     typeof value === 'number' && /^(\+|-?0\d|-?\d{16,}$)/.test(source) && String(value) !== source;
@@ -118,17 +108,17 @@ class Builder {
 
   build(node: Node, isKey = false): unknown {
     if (!node) return null;
-    if (isAlias(node)) return this.resolve(node, node.source, node.range[0]);
-    if (!isScalar(node) && node.tag && node.tag !== STANDARD + (isMap(node) ? 'map' : 'seq'))
+    if (yaml.isAlias(node)) return this.resolve(node, node.source, node.range[0]);
+    if (!yaml.isScalar(node) && node.tag && node.tag !== STANDARD + (yaml.isMap(node) ? 'map' : 'seq'))
       throw unfitTag(node.tag, node.range[0]);
-    const message = isScalar(node) && !isKey && remarkOn(node, this.text);
+    const message = yaml.isScalar(node) && !isKey && remarkOn(node, this.text);
     if (message) this.remarks.push({ offset: node.range[0], message });
     const anchored = node.anchor ? { node } : undefined;
     const before = this.aliases;
     if (anchored) this.anchors.set(node.anchor as string, anchored);
     let value: unknown;
-    if (isMap(node)) value = this.buildMapping(node.items);
-    else value = isSeq(node) ? node.items.map((item) => this.build(item)) : readScalar(node);
+    if (yaml.isMap(node)) value = this.buildMapping(node.items);
+    else value = yaml.isSeq(node) ? node.items.map((item) => this.build(item)) : readScalar(node);
     if (anchored) Object.assign(anchored, { value, aliases: this.aliases - before });
     return value;
   }
@@ -175,7 +165,7 @@ class Builder {
   }
 }
 
-function startOfText({ type, range }: Scalar.Parsed, text: string): number {
+function startOfText({ type, range }: yaml.Scalar.Parsed, text: string): number {
   const isBlock = type === 'BLOCK_LITERAL' || type === 'BLOCK_FOLDED';
   return isBlock ? text.indexOf('\n', range[0]) : range[0] + Number(type !== 'PLAIN');
 }
@@ -185,25 +175,27 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml,
   const resolve = (node: Node = null) => targets.get(node) ?? node;
   const childOf = (parent: Node, key: Key): Entry | undefined => {
     const node = resolve(parent);
-    if (isSeq(node))
+    if (yaml.isSeq(node))
       return typeof key === 'number' && key < node.items.length
         ? { value: node.items[key] as Node }
         : undefined;
-    if (!isMap(node)) return undefined;
-    const own = node.items.find((pair) => isScalar(pair.key) && nameOf(pair.key, pair.key.value) === key);
+    if (!yaml.isMap(node)) return undefined;
+    const own = node.items.find(
+      (pair) => yaml.isScalar(pair.key) && nameOf(pair.key, pair.key.value) === key,
+    );
     const merged = own
       ? []
       : node.items
           .filter((pair) => isMergeKey(pair.key))
-          .flatMap(({ value }) => (isSeq(value) ? value.items : [value]));
+          .flatMap(({ value }) => (yaml.isSeq(value) ? value.items : [value]));
     return own ?? merged.map((source) => childOf(source as Node, key)).find(Boolean);
   };
   const writtenAt = (path: Key[]) => {
     const found = path.reduce<Entry | undefined>((at, key) => at && childOf(at.value, key), { value: root });
     const value = resolve(found?.value);
     return {
-      text: isScalar(value) && value.type === 'PLAIN' && !value.tag ? value.source : undefined,
-      keyValue: isScalar(found?.key) ? found.key.value : undefined,
+      text: yaml.isScalar(value) && value.type === 'PLAIN' && !value.tag ? value.source : undefined,
+      keyValue: yaml.isScalar(found?.key) ? found.key.value : undefined,
     };
   };
   const offsetOf: Yaml['offsetOf'] = (path, inside) => {
@@ -215,23 +207,25 @@ function locator(root: Node, targets: Map<Node, Node>, text: string): Pick<Yaml,
       found = child;
     }
     const value = resolve(found.value);
-    if (inside !== undefined && isScalar(value) && value.source)
+    if (inside !== undefined && yaml.isScalar(value) && value.source)
       return offsetInside(text, startOfText(value, text), value.source, inside);
     return startOf(found.key) ?? startOf(value) ?? 0;
   };
   return { offsetOf, writtenAt };
 }
 
-const isNothing = (document: Document.Parsed | undefined) =>
-  !document?.directives.docStart && isScalar(document?.contents) && document.contents.source === '';
+const isNothing = (document: yaml.Document.Parsed | undefined) =>
+  !document?.directives.docStart && yaml.isScalar(document?.contents) && document.contents.source === '';
 
 /** Values are built anew each time, since a workflow can change those of its bindings. */
-const composed = /* @__PURE__ */ new TextCache<Document.Parsed[]>();
+const composed = /* @__PURE__ */ new TextCache<yaml.Document.Parsed[]>();
 
-function compose(text: string, limits: Limits): Document.Parsed[] {
-  const tokens = [...new Parser().parse(text)];
+function compose(text: string, limits: Limits): yaml.Document.Parsed[] {
+  const tokens = [...new yaml.Parser().parse(text)];
   for (const token of tokens) checkNesting(token, limits);
-  const documents: Document.Parsed[] = [...new Composer(OPTIONS).compose(tokens, true, text.length)];
+  const documents: yaml.Document.Parsed[] = [
+    ...new yaml.Composer(OPTIONS).compose(tokens, true, text.length),
+  ];
   // An end marker before the first document ends nothing.
   while (documents.length > 1 && isNothing(documents[0])) documents.shift();
   return documents;

@@ -1,10 +1,4 @@
-import {
-  type Client,
-  isInputRequiredResult,
-  LOG_LEVEL_META_KEY,
-  type RequestOptions,
-  type Tool,
-} from '@modelcontextprotocol/client';
+import * as sdk from '@modelcontextprotocol/client';
 import type { Connection } from '../connection/connection.js';
 import { timedOut } from '../connection/explain.js';
 import type { Server, Use } from '../connection/server.js';
@@ -30,7 +24,7 @@ export interface Asking {
 
 interface Outgoing {
   request: Request;
-  tool: Tool | undefined;
+  tool: sdk.Tool | undefined;
   continuation: Continuation | undefined;
 }
 
@@ -161,15 +155,15 @@ export class Exchange {
     this.timer = setTimeout(() => this.cancel(timedOut()), milliseconds);
   }
 
-  private metaFor(client: Client): object {
+  private metaFor(client: sdk.Client): object {
     const wantsLogs = this.server.settings.enableServerLogs !== false && client.getProtocolEra() === 'modern';
     const { key } = this.host;
-    return { ...(key && { 'wakeflow/key': key }), ...(wantsLogs && { [LOG_LEVEL_META_KEY]: 'debug' }) };
+    return { ...(key && { 'wakeflow/key': key }), ...(wantsLogs && { [sdk.LOG_LEVEL_META_KEY]: 'debug' }) };
   }
 
-  private optionsWith(signal: AbortSignal): RequestOptions {
+  private optionsWith(signal: AbortSignal): sdk.RequestOptions {
     const { settings, handlers } = this.server;
-    const onprogress: RequestOptions['onprogress'] = (update) => {
+    const onprogress: sdk.RequestOptions['onprogress'] = (update) => {
       if (update.total) this.host.progress((100 * update.progress) / update.total);
       handlers.progress?.({ ...update, progressToken: this.host.key });
     };
@@ -183,7 +177,7 @@ export class Exchange {
   }
 
   private toReply(result: Record<string, unknown>): Reply {
-    if (!isInputRequiredResult(result)) return { result };
+    if (!sdk.isInputRequiredResult(result)) return { result };
     const { name } = this.server.settings;
     const questions = Object.entries(result.inputRequests ?? {}).map(([key, { method, params }]) => {
       if (method === 'elicitation/create') return [key, readQuestion(name, params as Question)];

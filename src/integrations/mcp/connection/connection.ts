@@ -1,11 +1,4 @@
-import {
-  Client,
-  type FetchLike,
-  type JSONRPCMessage,
-  mergeCapabilities,
-  type RequestOptions,
-  SseError,
-} from '@modelcontextprotocol/client';
+import * as sdk from '@modelcontextprotocol/client';
 import { serverError } from '../errors.js';
 import type { ServerSettings } from '../options.js';
 import type { Answer, Handlers, Question, RequestContext } from '../types.js';
@@ -25,7 +18,7 @@ export interface ConnectionHost {
   handlers: Handlers;
   secrets: Secrets;
   /** `onFault` hears of what `fetch` threw. */
-  fetchFor(context: RequestContext, onFault: (error: unknown) => void): FetchLike;
+  fetchFor(context: RequestContext, onFault: (error: unknown) => void): sdk.FetchLike;
   options: Wiring['options'];
   log(record: LogParams, caller: Caller | undefined): void;
 }
@@ -35,7 +28,7 @@ const NOT_STREAMABLE = [400, 404, 405];
 
 /** One session with a server, which all calls share. */
 export class Connection {
-  client!: Client;
+  client!: sdk.Client;
   /** It takes no new requests, and is closed when those under way have ended. */
   isStale = false;
   private readonly callers = new Map<unknown, Caller>();
@@ -80,7 +73,10 @@ export class Connection {
   }
 
   /** Makes a request whose questions and log records go to `caller`. */
-  async request<Result>(caller: Caller, send: (options: RequestOptions) => Promise<Result>): Promise<Result> {
+  async request<Result>(
+    caller: Caller,
+    send: (options: sdk.RequestOptions) => Promise<Result>,
+  ): Promise<Result> {
     const tag = crypto.randomUUID();
     this.callers.set(tag, caller);
     try {
@@ -101,12 +97,15 @@ export class Connection {
     await this.client.close().catch(() => {});
   }
 
-  private async connect(transport: Parameters<Client['connect']>[0], mode: 'auto' | 'legacy'): Promise<void> {
+  private async connect(
+    transport: Parameters<sdk.Client['connect']>[0],
+    mode: 'auto' | 'legacy',
+  ): Promise<void> {
     const { settings, handlers } = this.host;
-    const client = new Client(
+    const client = new sdk.Client(
       { name: settings.clientName, version: '1' },
       {
-        capabilities: mergeCapabilities({ elicitation: { form: {} } }, settings.capabilities ?? {}),
+        capabilities: sdk.mergeCapabilities({ elicitation: { form: {} } }, settings.capabilities ?? {}),
         versionNegotiation: { mode },
         logger: { warn: console.warn },
       },
@@ -124,7 +123,7 @@ export class Connection {
     client.setNotificationHandler('notifications/prompts/list_changed', () => handlers.promptsChanged?.());
     // The older transport would come back in a new session, which the server does not know.
     client.onerror = (error) => {
-      if (!(error instanceof SseError)) return;
+      if (!(error instanceof sdk.SseError)) return;
       for (const caller of this.callers.values()) caller.fail(new StreamEnded());
       this.retire();
     };
@@ -144,7 +143,7 @@ export class Connection {
   }
 
   /** What comes on a shared stream can be put down to a request only if there is no other. */
-  private hear(message: JSONRPCMessage, known: Caller | undefined): void {
+  private hear(message: sdk.JSONRPCMessage, known: Caller | undefined): void {
     if (!('method' in message) || this.heard.has(message)) return;
     const caller = known ?? (this.callers.size === 1 ? [...this.callers.values()][0] : undefined);
     this.heard.add(message);

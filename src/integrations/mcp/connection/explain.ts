@@ -1,10 +1,4 @@
-import {
-  ProtocolError,
-  SdkError,
-  SdkErrorCode,
-  SdkHttpError,
-  UnauthorizedError,
-} from '@modelcontextprotocol/client';
+import * as sdk from '@modelcontextprotocol/client';
 import { messageOf } from '../../../values/dictionary.js';
 import { type Failure, McpError, serverError } from '../errors.js';
 import { SignInNeeded, SignInUnfinished } from '../oauth/authorizer.js';
@@ -16,7 +10,7 @@ import { StreamEnded } from './transports.js';
 /** The browser's `fetch` says no more than that it failed. */
 export class Unreachable extends TypeError {}
 
-export const timedOut = () => new SdkError(SdkErrorCode.RequestTimeout, 'Request timed out');
+export const timedOut = () => new sdk.SdkError(sdk.SdkErrorCode.RequestTimeout, 'Request timed out');
 
 const INTERNAL_ERROR = -32603;
 
@@ -26,14 +20,14 @@ const UNANSWERED = { status: 503, retryable: true, mayHaveRun: true };
 /** The client package wraps what was thrown while it connected. */
 export function causeOf(error: unknown): unknown {
   const isWrapper =
-    error instanceof SdkError && error.code === SdkErrorCode.EraNegotiationFailed && error.cause;
+    error instanceof sdk.SdkError && error.code === sdk.SdkErrorCode.EraNegotiationFailed && error.cause;
   return isWrapper ? causeOf(error.cause) : error;
 }
 
 const STATUS_IN_MESSAGE = /^(?:SSE error: .*status code \(|Error POSTing to endpoint \(HTTP )(\d{3})\)/;
 
 export function httpStatusOf(error: unknown): number | undefined {
-  if (error instanceof SdkHttpError) return error.status;
+  if (error instanceof sdk.SdkHttpError) return error.status;
   // The older transport has it only in the message.
   return Number(STATUS_IN_MESSAGE.exec(messageOf(error))?.[1]) || undefined;
 }
@@ -66,14 +60,14 @@ function explainStatus(status: number, said: string): Explanation {
 
 async function explanationOf(error: unknown, { url, timeout }: ServerSettings): Promise<Explanation> {
   const said = messageOf(error);
-  const status = error instanceof UnauthorizedError ? 401 : httpStatusOf(error);
+  const status = error instanceof sdk.UnauthorizedError ? 401 : httpStatusOf(error);
   if (status) return explainStatus(status, String(Object(error).data?.text ?? said));
   if (error instanceof Unreachable) return explainUnreachable(url, said);
   if (error instanceof SignInNeeded) return [said, 'MCP_SIGN_IN_NEEDED', { status: 401 }];
   if (error instanceof SignInUnfinished)
     return [`a sign-in is needed: ${said}`, 'MCP_SIGN_IN_NEEDED', { status: 401 }];
   if (error instanceof TooLarge) return [said, 'MCP_TOO_LARGE'];
-  if (error instanceof ProtocolError) {
+  if (error instanceof sdk.ProtocolError) {
     const isInternal = error.code === INTERNAL_ERROR;
     const fields = {
       rpcCode: error.code,
@@ -83,11 +77,15 @@ async function explanationOf(error: unknown, { url, timeout }: ServerSettings): 
     };
     return [said, 'MCP_ERROR', fields];
   }
-  const code = error instanceof SdkError && error.code;
-  if (code === SdkErrorCode.RequestTimeout)
+  const code = error instanceof sdk.SdkError && error.code;
+  if (code === sdk.SdkErrorCode.RequestTimeout)
     return [`it did not answer within ${timeout} ms`, 'MCP_TIMEOUT', { ...UNANSWERED, status: 504 }];
   // A body that breaks off is a TypeError.
-  if (error instanceof StreamEnded || error instanceof TypeError || code === SdkErrorCode.ConnectionClosed)
+  if (
+    error instanceof StreamEnded ||
+    error instanceof TypeError ||
+    code === sdk.SdkErrorCode.ConnectionClosed
+  )
     return [said, 'MCP_UNREACHABLE', UNANSWERED];
   return [said, 'MCP_ERROR'];
 }

@@ -1,17 +1,8 @@
-import {
-  type FetchLike,
-  type JSONRPCMessage,
-  type LoggingMessageNotification,
-  SSEClientTransport,
-  StreamableHTTPClientTransport,
-  type StreamableHTTPClientTransportOptions,
-  type Transport,
-  type TransportSendOptions,
-} from '@modelcontextprotocol/client';
+import * as sdk from '@modelcontextprotocol/client';
 import type { ServerSettings } from '../options.js';
 import type { Answer, Question, RequestContext } from '../types.js';
 
-export type LogParams = LoggingMessageNotification['params'];
+export type LogParams = sdk.LoggingMessageNotification['params'];
 
 /** One request among those that share a connection. A server may interrupt it with questions and log records. */
 export interface Caller {
@@ -25,12 +16,12 @@ export interface Caller {
 
 export interface Wiring {
   settings: ServerSettings;
-  options: Pick<StreamableHTTPClientTransportOptions, 'requestInit' | 'authProvider'>;
-  fetchFor(caller: Caller | undefined): FetchLike;
+  options: Pick<sdk.StreamableHTTPClientTransportOptions, 'requestInit' | 'authProvider'>;
+  fetchFor(caller: Caller | undefined): sdk.FetchLike;
   /** By the `relatedRequestId` that it was sent with. */
   callerOf(tag: unknown): Caller | undefined;
   /** Comes before the client hears of the message. `caller` is the one on whose stream it came. */
-  onMessage(message: JSONRPCMessage, caller: Caller | undefined): void;
+  onMessage(message: sdk.JSONRPCMessage, caller: Caller | undefined): void;
 }
 
 export class StreamEnded extends Error {
@@ -43,9 +34,9 @@ export class StreamEnded extends Error {
  * Sends each caller's request through a transport of its own, in the same session. The official client does not say
  * which request a log record or a question belongs to, and gives `fetch` nothing to tell requests apart by.
  */
-export function streamableTransport(wiring: Wiring): Transport {
+export function streamableTransport(wiring: Wiring): sdk.Transport {
   const make = (caller?: Caller, session?: object) =>
-    new StreamableHTTPClientTransport(wiring.settings.url, {
+    new sdk.StreamableHTTPClientTransport(wiring.settings.url, {
       ...wiring.options,
       ...session,
       fetch: wiring.fetchFor(caller),
@@ -54,7 +45,8 @@ export function streamableTransport(wiring: Wiring): Transport {
   const sendOnMain = main.send.bind(main);
   main.onmessage = (message) => wiring.onMessage(message, undefined);
   main.send = async (message, options) => {
-    const caller = 'id' in message && wiring.callerOf((options as TransportSendOptions)?.relatedRequestId);
+    const caller =
+      'id' in message && wiring.callerOf((options as sdk.TransportSendOptions)?.relatedRequestId);
     if (!caller) return sendOnMain(message, options);
     const own = make(caller, { sessionId: main.sessionId, protocolVersion: main.protocolVersion });
     let isAnswered = false;
@@ -74,16 +66,16 @@ export function streamableTransport(wiring: Wiring): Transport {
 }
 
 /** The older transport has one stream for all answers. A request is known by its body. */
-export function sseTransport(wiring: Wiring): Transport {
+export function sseTransport(wiring: Wiring): sdk.Transport {
   const senders = new Map<unknown, Caller | undefined>();
-  const transport = new SSEClientTransport(wiring.settings.url, {
+  const transport = new sdk.SSEClientTransport(wiring.settings.url, {
     ...wiring.options,
     eventSourceInit: wiring.settings.eventSourceInit,
     fetch: (url, init) => wiring.fetchFor(senders.get(init?.body))(url, init),
   });
   const send = transport.send.bind(transport);
   transport.onmessage = (message) => wiring.onMessage(message, undefined);
-  transport.send = (message, options?: TransportSendOptions) => {
+  transport.send = (message, options?: sdk.TransportSendOptions) => {
     const body = JSON.stringify(message);
     senders.set(body, wiring.callerOf(options?.relatedRequestId));
     return send(message).finally(() => senders.delete(body));

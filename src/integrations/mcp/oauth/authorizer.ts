@@ -1,14 +1,7 @@
-import {
-  auth,
-  computeScopeUnion,
-  extractWWWAuthenticateParams,
-  type FetchLike,
-  type OAuthError,
-  parseErrorResponse,
-} from '@modelcontextprotocol/client';
+import * as sdk from '@modelcontextprotocol/client';
 import { credentialsFor, type Grant, type OAuthSettings, type Pending } from './credentials.js';
 
-type Challenge = ReturnType<typeof extractWWWAuthenticateParams>;
+type Challenge = ReturnType<typeof sdk.extractWWWAuthenticateParams>;
 
 /** The server has refused a request, and only the user can get a token that it takes. */
 export class SignInNeeded extends Error {
@@ -38,7 +31,7 @@ async function showPage({ onRedirectToAuthorization }: OAuthSettings, url: strin
 export async function finishSignIn(
   settings: OAuthSettings,
   address: string | URL,
-  fetchFn: FetchLike,
+  fetchFn: sdk.FetchLike,
   expected?: string,
 ) {
   const { searchParams: answer } = new URL(address);
@@ -53,14 +46,14 @@ export async function finishSignIn(
   for (const secret of [authorizationCode, pending.verifier]) settings.noteSecret(secret);
   const iss = answer.get('iss') ?? undefined;
   // After a refusal the client package tries once more, and reports only how that went.
-  let refusal: OAuthError | undefined;
-  const notingRefusal: FetchLike = async (url, init) => {
+  let refusal: sdk.OAuthError | undefined;
+  const notingRefusal: sdk.FetchLike = async (url, init) => {
     const response = await fetchFn(url, init);
-    if (!response.ok && init?.method === 'POST') refusal ??= await parseErrorResponse(response.clone());
+    if (!response.ok && init?.method === 'POST') refusal ??= await sdk.parseErrorResponse(response.clone());
     return response;
   };
   const exchange = { serverUrl: pending.server, authorizationCode, iss, fetchFn: notingRefusal };
-  await auth(credentialsFor(settings, pending), exchange).catch((error) => {
+  await sdk.auth(credentialsFor(settings, pending), exchange).catch((error) => {
     throw refusal
       ? new Error(`the authorization server refused the code (${refusal.code}): ${refusal.message}`)
       : error;
@@ -81,7 +74,7 @@ export class Authorizer {
   constructor(
     private readonly settings: OAuthSettings,
     private readonly server: string,
-    private readonly fetchFn: FetchLike,
+    private readonly fetchFn: sdk.FetchLike,
   ) {}
 
   /** Sends a request with the token, and again with a refreshed one if that is refused. */
@@ -89,7 +82,7 @@ export class Authorizer {
     for (let mayRefresh = true; ; mayRefresh = false) {
       const token = (await this.token()) ?? (mayRefresh ? await this.restoredToken() : undefined);
       const response = await request(token);
-      const challenge = extractWWWAuthenticateParams(response);
+      const challenge = sdk.extractWWWAuthenticateParams(response);
       const needsScope = response.status === 403 && challenge.error === 'insufficient_scope';
       if (response.status !== 401 && !needsScope) return response;
       void response.body?.cancel().catch(() => {});
@@ -112,7 +105,7 @@ export class Authorizer {
     const { settings, server, fetchFn } = this;
     await this.replace(refusedToken, async () => {
       const granted = challenge.error === 'insufficient_scope' ? (await this.grant())?.scope : undefined;
-      const scope = computeScopeUnion(granted, challenge.scope);
+      const scope = sdk.computeScopeUnion(granted, challenge.scope);
       const pending = await this.begin({ ...challenge, scope }, true);
       await forgetPending(settings, server);
       await settings.shelves.pending.put(pending, 'pending', server);
@@ -163,7 +156,7 @@ export class Authorizer {
     const { server, fetchFn } = this;
     const pending: Pending = { server, state: crypto.randomUUID() };
     const options = { serverUrl: server, scope, resourceMetadataUrl, forceReauthorization, fetchFn };
-    await auth(credentialsFor(this.settings, pending), options);
+    await sdk.auth(credentialsFor(this.settings, pending), options);
     return pending;
   }
 }
