@@ -20,17 +20,8 @@ export function createStep<
 >(
   options: StepOptions<Id, In, Parsed, OutSchema, Returned, State>,
 ): Step<Id, In, Given<OutSchema, Returned>> {
-  const {
-    id,
-    execute,
-    catch: recover,
-    compensate,
-    inputSchema,
-    outputSchema,
-    stateSchema,
-    retry,
-    ...policies
-  } = options;
+  const { inputSchema, outputSchema, stateSchema, ...rest } = options;
+  const { id, execute, catch: recover, compensate, retry, ...policies } = rest;
   checkId(id);
   if (typeof execute !== 'function') throw new TypeError(`The step "${id}" needs an execute function`);
   const parsed = async (context: StepContext) =>

@@ -18,18 +18,8 @@ import type {
   WorkflowOptions,
 } from './types.js';
 
-const OPTIONS = [
-  'id',
-  'description',
-  'inputSchema',
-  'triggerSchema',
-  'outputSchema',
-  'stateSchema',
-  'initialState',
-  'runs',
-  'defaults',
-  'compensation',
-];
+const SCHEMAS = ['inputSchema', 'triggerSchema', 'outputSchema', 'stateSchema'];
+const OPTIONS = ['id', 'description', ...SCHEMAS, 'initialState', 'runs', 'defaults', 'compensation'];
 
 /** The binding of a `runs.key` that is a function. */
 const KEY = 'runs/key';
@@ -86,6 +76,8 @@ function stepId(step: unknown): string {
 type WaitOptions = { id?: string; prompt?: string | ((context: StepContext) => unknown) };
 
 type Branch = readonly [Condition<any> | undefined, Step];
+
+const always = (step: Step): Branch => [undefined, step];
 
 function sideBySide(branches: readonly Branch[], options: unknown, method: string) {
   warnOfUnknown(options, [], `${method}()`);
@@ -172,22 +164,11 @@ export function createWorkflow<
     map(convert: (context: StepContext) => unknown, { id = 'map', ...extra } = {}) {
       warnOfUnknown(extra, ['id'], 'map()');
       if (typeof convert !== 'function') throw new TypeError('map() takes a function');
-      return add(checkId(id), (assembly) =>
-        assembly.functionStep(
-          id,
-          wrapping(convert, (context: StepContext) => convert(context)),
-        ),
-      );
+      const call = wrapping(convert, (context: StepContext) => convert(context));
+      return add(checkId(id), (assembly) => assembly.functionStep(id, call));
     },
     parallel: (steps: Step[], extra?: object) =>
-      add(
-        'parallel',
-        sideBySide(
-          steps.map((step) => [undefined, step]),
-          extra,
-          'parallel',
-        ),
-      ),
+      add('parallel', sideBySide(steps.map(always), extra, 'parallel')),
     branch: (branches: Branch[], extra?: object) => add('branch', sideBySide(branches, extra, 'branch')),
     dowhile: loop('while'),
     dountil: loop('until'),

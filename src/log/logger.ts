@@ -27,3 +27,12 @@ export const logger = {
   /** Writes whatever the level is. */
   mustLog: (...args: unknown[]): void => console.log(...args),
 };
+
+/** Gives a function that logs only the first of its warnings, for a fault that would otherwise fill the console. */
+export function warnOnce(): (...args: unknown[]) => void {
+  let hasWarned = false;
+  return (...args) => {
+    if (!hasWarned) logger.warn(...args);
+    hasWarned = true;
+  };
+}

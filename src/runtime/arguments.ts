@@ -70,12 +70,8 @@ export function readStartOptions(options: StartOptions) {
   const delay = expectDuration(options.delay ?? 0, 'delay');
   expect(delay < Infinity, 'delay', 'finite', delay);
   expect(context === undefined || isPlainObject(context), 'context', 'a plain object', context);
-  expect(
-    Array.isArray(tags) && tags.length <= MOST_TAGS,
-    'tags',
-    `a list of at most ${MOST_TAGS} texts`,
-    tags,
-  );
+  const isShortList = Array.isArray(tags) && tags.length <= MOST_TAGS;
+  expect(isShortList, 'tags', `a list of at most ${MOST_TAGS} texts`, tags);
   for (const [index, tag] of tags.entries())
     expect(isTag(tag), `tags[${index}]`, `text of 1 to ${LONGEST_TAG} characters`, tag);
   return { idempotencyKey, priority, delay, context, tags: tags.length > 0 ? [...tags] : undefined };

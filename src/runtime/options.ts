@@ -43,12 +43,8 @@ export function resolveOptions(options: RuntimeOptions): Settings {
   expectKeys(retention, 'retention', ['maxRuns', 'maxAge']);
   const { maxRuns = 10_000, maxAge = '30d' } = retention;
   expect(typeof database === 'string' && database !== '', 'database', 'a name', database);
-  expect(
-    durability === 'relaxed' || durability === 'strict',
-    'durability',
-    '"relaxed" or "strict"',
-    durability,
-  );
+  const isDurability = durability === 'relaxed' || durability === 'strict';
+  expect(isDurability, 'durability', '"relaxed" or "strict"', durability);
   expect(isLimit(maxRuns, 0), 'retention.maxRuns', 'a whole number', maxRuns);
   expect(isLimit(concurrency, 1), 'concurrency', 'a whole number above 0', concurrency);
   const paths = options.redact ?? [];

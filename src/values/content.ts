@@ -46,6 +46,7 @@ const INTEGRITY_LEVELS = new Map<unknown, (value: object) => unknown>([
 export const isMark = (slot: unknown): slot is symbol => typeof slot === 'symbol' && ALL_MARKS.has(slot);
 export const isKeyed = (kind: Kind) => kind === 'object' || kind === 'bare' || kind === 'map';
 
+const NATIVES = [Array, Map, Set, Date, RegExp];
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, Error];
 const NON_ENUMERABLE_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
 const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
@@ -87,14 +88,7 @@ export function isExact(value: object, kind: Kind): boolean {
   if (kind === 'error') return prototype === errorClassOf(value).prototype;
   if (kind === 'view') return value.constructor === viewClass(Reflect.get(value, Symbol.toStringTag));
   if (kind === 'buffer') return !(value as ArrayBuffer).resizable;
-  const natives: unknown[] = [
-    Array.prototype,
-    Map.prototype,
-    Set.prototype,
-    Date.prototype,
-    RegExp.prototype,
-  ];
-  return kind === 'blob' || natives.includes(prototype);
+  return kind === 'blob' || NATIVES.some((type) => type.prototype === prototype);
 }
 
 function addFields(slots: unknown[], value: object, keys: string[]): unknown[] {

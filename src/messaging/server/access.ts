@@ -40,12 +40,8 @@ export function readGrant({ workflows, roles = [] }: Grant): Required<Grant> {
 
 function nameIn({ origin, extensionId }: AccessRule): string {
   if (origin === undefined) {
-    expect(
-      typeof extensionId === 'string' && !/^$|[*/]/.test(extensionId),
-      "A rule's extensionId",
-      'an id, unless it has an origin or matches',
-      extensionId,
-    );
+    const isId = typeof extensionId === 'string' && !/^$|[*/]/.test(extensionId);
+    expect(isId, "A rule's extensionId", 'an id, unless it has an origin or matches', extensionId);
     return `extension:${extensionId}`;
   }
   const url = URL.canParse(origin) ? new URL(origin) : undefined;

@@ -66,12 +66,8 @@ export function workbenchMethods(
     if (!allowsDrafts)
       throw refusal('FORBIDDEN', 'Drafts are off. serveExtension(runtime, { drafts: true }) turns them on.');
     const isDraft = (draft: FileText) => typeof draft?.path === 'string' && typeof draft.text === 'string';
-    expect(
-      Array.isArray(drafts) && drafts.every(isDraft),
-      'drafts',
-      'a list of paths with their texts',
-      drafts,
-    );
+    const areDrafts = Array.isArray(drafts) && drafts.every(isDraft);
+    expect(areDrafts, 'drafts', 'a list of paths with their texts', drafts);
     return definitions.draft(
       String(path),
       drafts.map((draft) => ({ path: draft.path, content: draft.text })),

@@ -7,20 +7,15 @@ import { readJson } from '../read-text.js';
 /** Ends the id of a module that exports the text of a file. */
 export const AS_TEXT = '?wakeflow-text';
 
+type Shipped = Pick<Collection, 'root' | 'modules'> & { files: Map<string, string | PackedFile> };
+
 const quote = JSON.stringify;
 
 /**
  * The code of `virtual:wakeflow`. With `importsTexts` each file is a module of the build, which is how WXT knows what
  * to build again when one changes.
  */
-export function virtualModule(
-  {
-    root,
-    files,
-    modules,
-  }: Pick<Collection, 'root' | 'modules'> & { files: Map<string, string | PackedFile> },
-  importsTexts = false,
-): string {
+export function virtualModule({ root, files, modules }: Shipped, importsTexts = false): string {
   const imports: string[] = [];
   const imported = (form: string, specifier: string) => {
     const name = `module${imports.length}`;

@@ -54,12 +54,8 @@ function patienceWarning(patience: number): () => void {
 export async function createTestRuntime(given: TestRuntimeOptions = {}): Promise<TestRuntime> {
   expectKeys(given, 'options', OPTIONS);
   const { dir, load, workflows: _workflows, bindings, now = Date.now(), patience = '1s', ...options } = given;
-  expect(
-    dir === undefined || typeof dir === 'string' || 'href' in Object(dir),
-    'dir',
-    'a path or a file URL',
-    dir,
-  );
+  const isPlace = typeof dir === 'string' || 'href' in Object(dir);
+  expect(dir === undefined || isPlace, 'dir', 'a path or a file URL', dir);
   expect(load === undefined || typeof load === 'function', 'load', 'a function', load);
   const start = parseTime(now);
   expect(start !== undefined, 'now', TIME_FORMS, now);

@@ -1,19 +1,10 @@
 import { logger } from 'wakeflow';
 import { messageOf } from '../../values/dictionary.js';
-import type { WorkflowOptions } from '../../workflow/types.js';
 import type { ModuleSource } from '../collect-workflows.js';
 import { readDirectory } from '../directory.js';
-import type { Load } from '../load-module.js';
+import type { TestRuntimeOptions } from './create-test-runtime.js';
 import { registered } from './registered.js';
 import { reportUnusedBindings } from './unused-bindings.js';
-
-interface Sources {
-  dir?: string | URL;
-  load?: Load;
-  workflows?: Record<string, string | object>;
-  bindings?: object;
-  workflowOptions?: WorkflowOptions;
-}
 
 /** The exports of a module that cannot be loaded, as far as its source tells. A call of one says why it is not there. */
 async function failingExports(path: string, source: ModuleSource, cause: unknown): Promise<object> {
@@ -27,7 +18,13 @@ async function failingExports(path: string, source: ModuleSource, cause: unknown
 }
 
 /** The workflows and modules of a test. */
-export async function readApplication({ dir, load, workflows, bindings, workflowOptions }: Sources) {
+export async function readApplication({
+  dir,
+  load,
+  workflows,
+  bindings,
+  workflowOptions,
+}: TestRuntimeOptions) {
   const unloadable: string[] = [];
   const standIn = (path: string, source: ModuleSource, cause: unknown) => {
     unloadable.push(path);

@@ -53,11 +53,8 @@ export async function runToEnd(
     const due = signals.findIndex(({ name }) => wanted.some((wait) => wait.name === name));
     const [signal] = due < 0 ? [] : signals.splice(due, 1);
     if (signal) {
-      await runtime.signal(
-        wanted.find(({ name }) => name === signal.name)?.id as string,
-        signal.name,
-        signal.payload,
-      );
+      const receiver = wanted.find(({ name }) => name === signal.name)?.id as string;
+      await runtime.signal(receiver, signal.name, signal.payload);
       continue;
     }
     const gap = timers.nextTime - simulation.now;

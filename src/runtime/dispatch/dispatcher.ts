@@ -1,4 +1,4 @@
-import { logger } from '../../log/logger.js';
+import { warnOnce } from '../../log/logger.js';
 import { DUE_NOW } from '../../platform/host.js';
 import { atMost } from '../../store/key-ranges.js';
 import { readNextDue } from '../../store/queries.js';
@@ -25,7 +25,7 @@ export class Dispatcher {
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
   private hasQueuedPoll = false;
-  private hasWarned = false;
+  private readonly warn = warnOnce();
 
   constructor(
     private readonly dependencies: Dependencies,
@@ -62,8 +62,7 @@ export class Dispatcher {
         await this.dispatch();
       } catch (error) {
         if (this.dependencies.closed.aborted) return;
-        if (!this.hasWarned) logger.warn('The runs that are due could not be looked for:', error);
-        this.hasWarned = true;
+        this.warn('The runs that are due could not be looked for:', error);
         this.pollBy(this.dependencies.platform.now() + RETRY_MS);
       }
     });

@@ -33,12 +33,8 @@ function readTiming({ cron, every, at, timezone }: Partial<ScheduleOptions>, now
     expect(parseTime(at) !== undefined, 'at', TIME_FORMS, at);
     return { at: parseTime(at) };
   }
-  expect(
-    typeof cron === 'string' && !cron.includes(':'),
-    'cron',
-    'five or six fields, like "0 9 * * MON"',
-    cron,
-  );
+  const hasFields = typeof cron === 'string' && !cron.includes(':');
+  expect(hasFields, 'cron', 'five or six fields, like "0 9 * * MON"', cron);
   if (!cronPart) throw refusal('INVALID_ARGUMENT', leftOut('cron'));
   const timing = timezone === undefined ? { cron } : { cron, timezone };
   try {

@@ -19,12 +19,8 @@ export function resolveLogOptions(options: LogOptions): LogSettings {
       number,
     );
   }
-  expect(
-    level === undefined || level === 'silent' || Object.hasOwn(levels, level),
-    'log.level',
-    `one of ${Object.keys(levels).join(', ')}, silent`,
-    level,
-  );
+  const isLevel = level === undefined || level === 'silent' || Object.hasOwn(levels, level);
+  expect(isLevel, 'log.level', `one of ${Object.keys(levels).join(', ')}, silent`, level);
   const isTransport = (one: unknown) =>
     one === 'console' ||
     one === 'history' ||

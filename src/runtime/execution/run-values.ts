@@ -2,6 +2,7 @@ import { logger } from '../../log/logger.js';
 import type { StepFrame } from '../../steps/state/scope.js';
 import { ChangeFinder } from '../../values/changes/change-finder.js';
 import { PendingChanges } from '../../values/changes/pending-changes.js';
+import type { UnitOfWork } from '../../values/changes/unit-of-work.js';
 import { type Content, eachMember, isMark, keyAt, refill } from '../../values/content.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { isObject } from '../../values/dictionary.js';
@@ -83,13 +84,8 @@ export class RunValues implements SharedByWatchers {
     const { finder, pending } = this;
     finder.checkDeferred();
     this.storeOrWarn();
-    if (
-      mayWait &&
-      [...pending.overlapping].some(
-        ({ startedAt }) => performance.now() - startedAt < LONGEST_OVERLAP_WAIT_MS,
-      )
-    )
-      return false;
+    const isRecent = ({ startedAt }: UnitOfWork) => performance.now() - startedAt < LONGEST_OVERLAP_WAIT_MS;
+    if (mayWait && [...pending.overlapping].some(isRecent)) return false;
     let hasOverlap = false;
     const corrections = pending.takeCheckpointCorrections(() => (hasOverlap = true));
     for (const work of pending.overlapping) if (hasOverlap || work.hasAmbiguousChange) work.reportOverlap();

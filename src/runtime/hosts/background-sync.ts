@@ -1,8 +1,10 @@
-import { logger } from '../../log/logger.js';
+import { warnOnce } from '../../log/logger.js';
 import { atMost, type EventHolds, LONGEST_HOLD_MS } from './event-holds.js';
 
 /** Chrome tries a sync that has failed again after 5 minutes, and for the last time 15 minutes later. */
 const LAST_RETRY_MS = 20 * 60_000;
+const SYNC_REFUSED =
+  'Background Sync was refused. Runs may resume only when something else wakes the worker.';
 
 type Registration = ServiceWorkerRegistration & { sync?: { register(tag: string): Promise<void> } };
 type SyncEvent = ExtendableEvent & { tag: string; lastChance: boolean };
@@ -18,7 +20,7 @@ export class BackgroundSync {
   private readonly firing = new Set<string>();
   /** Until the database has been read, work may remain. */
   private dueAt = 0;
-  private hasWarned = false;
+  private readonly warn = warnOnce();
 
   constructor(
     scope: ServiceWorkerGlobalScope,
@@ -78,12 +80,7 @@ export class BackgroundSync {
       await sync?.register(tag);
       return sync !== undefined;
     } catch (error) {
-      if (!this.hasWarned)
-        logger.warn(
-          'Background Sync was refused. Runs may resume only when something else wakes the worker.',
-          error,
-        );
-      this.hasWarned = true;
+      this.warn(SYNC_REFUSED, error);
       return false;
     }
   }

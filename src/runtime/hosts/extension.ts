@@ -1,4 +1,4 @@
-import { logger } from '../../log/logger.js';
+import { warnOnce } from '../../log/logger.js';
 import type { Host } from '../../platform/host.js';
 import { listen } from './listen.js';
 import { rechecks } from './rechecks.js';
@@ -38,10 +38,9 @@ export function extensionHost(database: string, closed: AbortSignal, onWake: () 
   listen(runtime.onStartup, closed, onWake);
   listen(runtime.onInstalled, closed, onWake);
 
-  let hasWarned = false;
+  const log = warnOnce();
   const warn = (reason: unknown) => {
-    if (!hasWarned) logger.warn('Runs will resume only when something else wakes the worker.', reason);
-    hasWarned = true;
+    log('Runs will resume only when something else wakes the worker.', reason);
     return false;
   };
   const adjust = async (wanted: number, mayPutOff: boolean): Promise<boolean> => {

@@ -49,10 +49,8 @@ export function workflowError(thrown: unknown, workflowName: string | undefined,
     thrown instanceof StepExecutionError
       ? { stepName: stepName ?? thrown.stepName, childStepName: thrown.childStepName, error: thrown.error }
       : { stepName, error: thrown as Error };
-  return withPathOf(
-    thrown,
-    new WorkflowExecutionError(messageOf(thrown), statusOf(thrown), workflowName, info),
-  );
+  const error = new WorkflowExecutionError(messageOf(thrown), statusOf(thrown), workflowName, info);
+  return withPathOf(thrown, error);
 }
 
 /** An error in brief. */

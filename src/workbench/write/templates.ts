@@ -71,13 +71,8 @@ export const templateHighlighting = Prec.highest(
       decorations: decorate(view),
       update({ docChanged, viewportChanged, startState, state, transactions }) {
         const isParsed = syntaxTree(startState) !== syntaxTree(state);
-        if (
-          docChanged ||
-          viewportChanged ||
-          isParsed ||
-          transactions.some(({ reconfigured }) => reconfigured)
-        )
-          this.decorations = decorate(view);
+        const isReconfigured = transactions.some(({ reconfigured }) => reconfigured);
+        if (docChanged || viewportChanged || isParsed || isReconfigured) this.decorations = decorate(view);
       },
     }),
     { decorations: ({ decorations }) => decorations },

@@ -4,15 +4,13 @@ import { toJsonText } from '../../core/events.js';
 import { isRefusal, type RefusalCode } from '../../core/serving.js';
 
 export class HttpError extends Error {
-  readonly status: number;
-  readonly code: string;
-  readonly details: Dictionary | undefined;
-
-  constructor(status: number, code: string, message: string, details?: Dictionary) {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly details?: Dictionary,
+  ) {
     super(message);
-    this.status = status;
-    this.code = code;
-    this.details = details;
   }
 }
 

@@ -10,12 +10,8 @@ import type { WopHandler, WopHandlerOptions } from './types.js';
 
 function readBasePath(basePath: string): { origin: string | undefined; prefix: string } {
   const isWhole = URL.canParse(basePath);
-  expect(
-    isWhole || (typeof basePath === 'string' && /^$|^\/(?!\/)/.test(basePath)),
-    'basePath',
-    'a path like /wop, or a whole address',
-    basePath,
-  );
+  const isUsable = isWhole || (typeof basePath === 'string' && /^$|^\/(?!\/)/.test(basePath));
+  expect(isUsable, 'basePath', 'a path like /wop, or a whole address', basePath);
   const { origin, pathname } = new URL(basePath, 'http://base');
   return { origin: isWhole ? origin : globalThis.location?.origin, prefix: pathname.replace(/\/+$/, '') };
 }

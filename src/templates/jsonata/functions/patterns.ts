@@ -96,12 +96,8 @@ export const patternFunctions: Record<string, Native> = {
 
   replace(text: Text, pattern: unknown, replacement: unknown, limit = Infinity) {
     if (text === undefined || pattern === undefined) return undefined;
-    if (
-      typeof pattern === 'string' &&
-      pattern !== '' &&
-      typeof replacement === 'string' &&
-      limit === Infinity
-    ) {
+    const areTexts = typeof pattern === 'string' && typeof replacement === 'string';
+    if (areTexts && pattern !== '' && limit === Infinity) {
       return text.split(pattern).join(replacement);
     }
     if (!(pattern instanceof Matcher && limit >= 0) || replacement === undefined) return USE_LIBRARY;

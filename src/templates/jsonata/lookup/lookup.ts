@@ -123,13 +123,8 @@ function compileIndexed(predicate: Node, scope: Scope, variables: Variable[], na
 
 /** `$filter(list, function($item) { ... })`: leaves out of the list what cannot pass. */
 export function compileNarrowing(callback: Node | undefined, scope: Scope) {
-  if (
-    callback?.type !== 'lambda' ||
-    callback.arguments.length !== 1 ||
-    callback.signature ||
-    !isBare(callback)
-  )
-    return undefined;
+  if (callback?.type !== 'lambda' || !isBare(callback)) return undefined;
+  if (callback.arguments.length !== 1 || callback.signature) return undefined;
   const lookup = compileLookup(callback.body, scope, { item: callback.arguments[0]?.value });
   return (
     lookup &&
