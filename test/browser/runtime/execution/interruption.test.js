@@ -157,6 +157,6 @@ test('a long loop that goes on from a snapshot ends as the engine does', LONG, a
     expect(essence(run)).toEqual(essence(engine));
     expect(new Set(texts([...before, ...after]))).toEqual(new Set(texts(engine.effects)));
   };
-  await check(longLoops(80), compare, seeded(4), 6);
+  await check(longLoops(160), compare, seeded(4), 6);
   expect(fromSnapshots).toBeGreaterThan(3);
 });
