@@ -56,6 +56,7 @@ describe.each(Object.keys(BUILDS))('built with %s', async (bundler) => {
 
   test('the workbench has its worker, and ends a runaway regular expression', async () => {
     await click('Run');
+    await hasStatus('completed');
     await node(/inner/).click();
     await textbox('Expression').fill(RUNAWAY);
     await alerts('was stopped after 2 seconds');

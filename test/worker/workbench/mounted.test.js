@@ -22,6 +22,7 @@ test("in someone's own extension without drafts, registered workflows run and ca
   );
   await write('Input as JSON', '{ "user": "Ann" }');
   await click('Run');
+  await hasStatus('completed');
   await node('inner template').click();
   await click('Start from its template');
   await shows('Value of the expression', 'Hello, Ann');
@@ -32,6 +33,7 @@ test("in someone's own extension without drafts, registered workflows run and ca
 test('without the file of its worker, it evaluates in the page, but no regular expression', async () => {
   await write('Input as JSON', '{ "user": "Ann" }');
   await click('Run');
+  await hasStatus('completed');
   await node('inner template').click();
   for (const [language, expression] of [
     ['jsonata', RUNAWAY],
