@@ -52,7 +52,7 @@ describe.each(Object.keys(BUILDS))('built with %s', async (bundler) => {
     join(folder, 'workbench.html'),
     `<!doctype html><meta charset="utf-8"><main></main><script type="${type}" src="js/page.js"></script>`,
   );
-  const { click, node, textbox, alerts, shows } = await useWriting(folder);
+  const { click, node, textbox, alerts, shows, hasStatus } = await useWriting(folder);
 
   test('the workbench has its worker, and ends a runaway regular expression', async () => {
     await click('Run');
