@@ -65,7 +65,14 @@ export default defineConfig(({ mode }) => {
         {
           plugins: [bundledSource(), hotTemplates()],
           optimizeDeps: { include: BROWSER_PACKAGES },
-          test: { ...shared, name: 'browser', include: filesIn('test/browser', isLong), browser },
+          test: {
+            ...shared,
+            name: 'browser',
+            include: filesIn('test/browser', isLong),
+            browser,
+            // Pages share the browser's one thread for IndexedDB, and many quick tests race a write with a short timer.
+            maxWorkers: isLong ? 2 : 1,
+          },
         },
         inNode('node', filesIn('test/node', isLong), 1),
         inNode(

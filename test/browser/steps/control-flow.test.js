@@ -90,7 +90,7 @@ steps: [{ name: sum, template: $sum(items.price), outputSchema: { type: integer 
     const signals = [];
     const hang = (_input, { run: info }) => new Promise(() => signals.push(info.signal));
     const { error } = await run(
-      'steps: [{ name: a, functionName: hang, timeout: 100ms, retry: { attempts: 2, delay: 0 } }]',
+      'steps: [{ name: a, functionName: hang, timeout: 400ms, retry: { attempts: 2, delay: 0 } }]',
       1,
       { hang },
     );
