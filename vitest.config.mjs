@@ -71,7 +71,7 @@ export default defineConfig(({ mode }) => {
             include: filesIn('test/browser', isLong),
             browser,
             // Pages share the browser's one thread for IndexedDB, and many quick tests race a write with a short timer.
-            maxWorkers: isLong ? 2 : 1,
+            maxWorkers: 2,
           },
         },
         inNode('node', filesIn('test/node', isLong), 1),
