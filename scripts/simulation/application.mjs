@@ -15,7 +15,9 @@ function toBody(workflows, { effect, parallel, isChain, steps, child, wait, exte
   if (external) return { externalWorkflow: { path: pathOf(workflows, external) }, ...rest };
   if (!parallel) return rest;
   const members = toSteps(workflows, parallel, name);
-  const chained = members.map((step, index) => (index ? { ...step, dependsOn: [members[index - 1].name] } : step));
+  const chained = members.map((step, index) =>
+    index ? { ...step, dependsOn: [members[index - 1].name] } : step,
+  );
   return { parallel: isChain ? chained : members, ...rest };
 }
 
@@ -35,7 +37,11 @@ function toSteps(workflows, steps, prefix) {
 
 export function filesOf(workflows) {
   const toFile = ({ steps, onFailure, runs }) =>
-    JSON.stringify({ steps: toSteps(workflows, steps, 's'), onFailure: toHandler(workflows, onFailure, 'cleanup'), runs });
+    JSON.stringify({
+      steps: toSteps(workflows, steps, 's'),
+      onFailure: toHandler(workflows, onFailure, 'cleanup'),
+      runs,
+    });
   return workflows.map((workflow, index) => [pathOf(workflows, index), JSON.parse(toFile(workflow))]);
 }
 

@@ -136,7 +136,8 @@ export class Browser {
     life.stop = () => {
       life.isStopped = true;
       indexedDB.cut();
-      for (const set of [this.#timers, this.#channels]) for (const one of set) if (one.owner === life) set.delete(one);
+      for (const set of [this.#timers, this.#channels])
+        for (const one of set) if (one.owner === life) set.delete(one);
       for (const name of this.#locks.keys()) this.#withdraw(name, ({ owner }) => owner === life);
     };
     life.platform = {
@@ -145,7 +146,10 @@ export class Browser {
       after,
       at,
       random: () => this.random(),
-      randomUUID: () => 'xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx'.replace(/x/g, () => Math.floor(this.random() * 16).toString(16)),
+      randomUUID: () =>
+        'xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx'.replace(/x/g, () =>
+          Math.floor(this.random() * 16).toString(16),
+        ),
       indexedDB,
       IDBKeyRange,
       locks: { request: (name, ...args) => this.#lock(life, name, args.at(-2) ?? {}, args.at(-1)) },

@@ -20,7 +20,10 @@ const effect = (failures) =>
   });
 
 const sleep = fc.record({ sleep: fc.constantFrom('2s', '1m', '1h') });
-const handler = weighted([4, fc.record({ effect: effect(fc.constantFrom(1, 2)), retry: maybe(retry, 2) })], [1, sleep]);
+const handler = weighted(
+  [4, fc.record({ effect: effect(fc.constantFrom(1, 2)), retry: maybe(retry, 2) })],
+  [1, sleep],
+);
 
 /** A workflow includes or starts only later ones, so none recurses. */
 function stepOf(workflow, depth) {
@@ -82,7 +85,13 @@ const actions = weighted(
   [1, action('schedule', { workflow: anyWorkflow })],
   [3, action('stops', { times: fc.integer({ min: 1, max: 4 }), every: fc.constantFrom(15, 40_000) })],
   [3, action('stop after writes', { writes: fc.integer({ min: 1, max: 6 }) })],
-  [2, action('update', { workflow: fc.nat(WORKFLOWS - 1), change: fc.constantFrom('steps', 'name', 'runs', 'key') })],
+  [
+    2,
+    action('update', {
+      workflow: fc.nat(WORKFLOWS - 1),
+      change: fc.constantFrom('steps', 'name', 'runs', 'key'),
+    }),
+  ],
   [2, action('fill', { full: fc.constantFrom('nearly', 'nearly', 'wholly', undefined) })],
   [2, action('jump', { ms: fc.constantFrom(-3_600_000, -5000, 3_600_000) })],
   [1, action('delete the database', { writes: fc.nat(3) })],

@@ -24,6 +24,13 @@ export async function checkSeed(seed, { shrinks = true } = {}) {
       },
     ),
   );
-  const { failed, counterexample, errorInstance } = await fc.check(property, { seed, numRuns: 1, endOnFailure: !shrinks });
-  if (failed) throw new Error(`Seed ${seed}. ${errorInstance.message}\n${JSON.stringify(counterexample[0])}`, { cause: errorInstance });
+  const { failed, counterexample, errorInstance } = await fc.check(property, {
+    seed,
+    numRuns: 1,
+    endOnFailure: !shrinks,
+  });
+  if (failed)
+    throw new Error(`Seed ${seed}. ${errorInstance.message}\n${JSON.stringify(counterexample[0])}`, {
+      cause: errorInstance,
+    });
 }

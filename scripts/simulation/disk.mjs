@@ -1,8 +1,7 @@
-import { IDBFactory, IDBObjectStore } from 'fake-indexeddb';
-import { IDBOpenDBRequest } from 'fake-indexeddb';
+import { IDBFactory, IDBObjectStore, IDBOpenDBRequest } from 'fake-indexeddb';
 
 /** While storage is nearly full, a record of more than this many characters does not fit. */
-const SMALL = 3000;
+const SMALL = 12_000;
 
 const watchers = new WeakMap();
 
@@ -60,7 +59,8 @@ export class Disk {
 
   /** All records, by store. */
   async dump(name) {
-    const answerOf = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const answerOf = (request) =>
+      new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await answerOf(this.#factory.open(name));
     const stores = [...database.objectStoreNames];
     const reading = database.transaction(stores);
@@ -98,7 +98,9 @@ export class Disk {
     transaction.addEventListener('abort', () => open.delete(transaction));
     transaction.addEventListener('complete', () => {
       open.delete(transaction);
-      this.#onHeads(heads);
+      // A transaction can end after its database has been deleted.
+      if (this.#factory._databases.get(transaction.db.name) === transaction.db._rawDatabase)
+        this.#onHeads(heads);
       if (transaction.mode === 'readwrite') this.onWriting();
     });
     return this.#count(transaction, 'complete', 'abort');

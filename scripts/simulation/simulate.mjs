@@ -35,6 +35,10 @@ class Simulation {
     if (hasPage) this.#lifeOf('page');
   }
 
+  get files() {
+    return new Map([...(this.#keepsFormer ? this.#former : []), ...filesOf(this.workflows)]);
+  }
+
   get runtime() {
     return this.#lifeOf('worker').runtime;
   }
@@ -82,7 +86,8 @@ class Simulation {
     }
     for (const { id, status, steps } of runs) {
       if (status === 'paused') this.#send(id, { kind: 'resume' });
-      for (const { waitingFor } of steps) if (waitingFor?.signal) this.#send(id, { kind: 'signal', signal: 'go' });
+      for (const { waitingFor } of steps)
+        if (waitingFor?.signal) this.#send(id, { kind: 'signal', signal: 'go' });
     }
     await this.browser.advance(3 * DAY);
   }
@@ -113,12 +118,15 @@ class Simulation {
       if (ms) await new Promise((resolve) => platform.after(ms, resolve));
       if (run.attempt <= fails) throw new Error('It fails as planned');
       this.effects.push({ id: run.id, key: run.key });
-      return large ? 'large '.repeat(1000) : 'done';
+      return large ? 'large '.repeat(3000) : 'done';
     };
     const registry = new Registry();
-    for (const [path, file] of [...(this.#keepsFormer ? this.#former : []), ...filesOf(this.workflows)])
-      registry.addFile(path, file);
-    const options = { concurrency: this.concurrency, workflowOptions: { creationTimeBindings: { effect } } };
+    for (const [path, file] of this.files) registry.addFile(path, file);
+    const options = {
+      concurrency: this.concurrency,
+      retention: { maxAge: Infinity },
+      workflowOptions: { creationTimeBindings: { effect } },
+    };
     life.runtime = createRuntimeOn(platform, new WorkflowCache(registry, platform), options);
     life.parts = partsOf(life.runtime);
     life.stopped = new Promise((resolve) => (life.onStopped = () => resolve(STOPPED)));
@@ -174,9 +182,14 @@ class Simulation {
     for (let outcome = STOPPED; outcome === STOPPED; ) {
       const life = this.#lifeOf(inPage && this.hasPage ? 'page' : 'worker');
       this.occasions++;
-      const answered = call(life).catch((error) => void (pending.fault = error.code ? undefined : error));
+      const answered = call(life).catch((error) => {
+        if (!error.code) pending.fault = error;
+      });
       // What a worker goes on to say after its stop reaches nobody.
-      outcome = await Promise.race([life.stopped, answered.then(() => (life.isStopped ? STOPPED : undefined))]);
+      outcome = await Promise.race([
+        life.stopped,
+        answered.then(() => (life.isStopped ? STOPPED : undefined)),
+      ]);
     }
     if (!pending.fault) this.unanswered.delete(pending);
   }
@@ -184,9 +197,18 @@ class Simulation {
   #start({ workflow, caller, priority, inPage }) {
     const input = ++this.occasions;
     const start = async ({ parts }) => {
-      const [path, { runs }, deletions] = [pathOf(this.workflows, workflow), this.workflows[workflow], this.#deletions];
-      const { id } = await parts.starter.start(path, input, { priority }, { caller, requestId: `start ${input}` });
-      if (deletions === this.#deletions) this.starts.push({ id, input, runs });
+      const [path, { runs }, deletions] = [
+        pathOf(this.workflows, workflow),
+        this.workflows[workflow],
+        this.#deletions,
+      ];
+      const { id } = await parts.starter.start(
+        path,
+        input,
+        { priority },
+        { caller, requestId: `start ${input}` },
+      );
+      if (deletions === this.#deletions) this.starts.push({ id, input, runs, workflow });
     };
     this.#call(`start ${input}`, start, inPage);
   }
@@ -208,7 +230,9 @@ class Simulation {
     if (kind !== 'fork') return this.#send(id, { kind, ...(kind === 'signal' && { signal: 'go' }) }, inPage);
     const origin = { requestId: `fork ${++this.occasions}` };
     const fork = async ({ runtime, parts }) => {
-      const steps = (await runtime.get(id))?.steps.filter(({ path, name }) => path === name && name !== 'cleanup');
+      const steps = (await runtime.get(id))?.steps.filter(
+        ({ path, name }) => path === name && name !== 'cleanup',
+      );
       if (steps?.length) await parts.starter.fork(id, { fromStep: steps.at(-1).path }, origin);
     };
     this.#call(`fork ${id}`, fork, inPage);
@@ -226,7 +250,8 @@ export async function simulate({ actions, ...setting }) {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const runs = await simulation.readRuns();
     const waiting = checkAtRest(simulation, runs);
-    if (waiting.length === 0) return checkAtTheEnd(simulation, runs.filter(isFinished), runs).then(() => runs);
+    if (waiting.length === 0)
+      return checkAtTheEnd(simulation, runs.filter(isFinished), runs).then(() => runs);
     await simulation.release(waiting);
   }
   throw new Error('Runs still wait after all that they asked for');
