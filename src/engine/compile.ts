@@ -55,7 +55,7 @@ export async function compileFile(
   const problems = new Problems(Reflect.get(options, ON_WARNING));
   const definition = loadRoot(file, options, { lookups, problems, limits });
   if (formerBindings) problems.settle();
-  const needs = { bindings: new Set<string>(), signals: [] };
+  const needs = { bindings: new Set<string>(), exporters: [], signals: [] };
   const environment = {
     lookups,
     options,

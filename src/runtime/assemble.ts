@@ -13,6 +13,7 @@ import type { Dependencies } from './dispatch/dependencies.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { RunCache } from './dispatch/run-cache.js';
 import { RunStarter } from './dispatch/run-starter.js';
+import { BacklogSlots } from './execution/backlog-slots.js';
 import { CrashIsolation } from './execution/crash-isolation.js';
 import type { Store } from './execution/run-log.js';
 import { Slots } from './execution/slots.js';
@@ -66,6 +67,7 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
     },
     readEvents: (head) => database.transact('readonly', (transaction) => readEvents(transaction, head)),
   };
+  const slots = new Slots(settings.concurrency ?? Infinity, host.keepAlive);
   const dependencies: Dependencies = {
     platform,
     database,
@@ -79,10 +81,12 @@ export function assemble(settings: Settings, platform: Platform, workflows: Work
     store,
     logging: settings.logging,
     redact: settings.redact,
+    errors: settings.errors,
     definitions: new Definitions(workflows, settings.workflowOptions),
     history: new HistoryReader(platform),
     isolation: new CrashIsolation(platform),
-    slots: new Slots(settings.concurrency, host.keepAlive),
+    slots,
+    resumeSlots: settings.concurrency === undefined ? new BacklogSlots(platform, slots) : slots,
   };
   const cache = new RunCache(
     dependencies,

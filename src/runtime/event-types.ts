@@ -64,6 +64,7 @@ type Payloads = {
   'step.settled': OfAttempt & { call: string; payload?: any; cause?: any };
   'step.element': Beginning;
   'step.overlapped': OfStep;
+  'step.overflowed': OfStep;
   'step.progress': OfAttempt & { percent: number };
   'step.log': OfStep & { message: string; record: LogRecord };
   'signal.received': Signal & { roles?: string[]; to?: string };

@@ -9,11 +9,13 @@ export interface RuntimeOptions {
   database?: string;
   /** How many finished runs are kept (10,000), and for how long (`30d`). `Infinity` lifts either bound. */
   retention?: { maxRuns?: number; maxAge?: Duration };
-  /** How many runs work at once. Those that wait do not count. No limit by default. */
+  /** How many runs work at once. Those that wait do not count. By default only a backlog is held to 200 at a time. */
   concurrency?: number;
   log?: LogOptions;
   /** Paths like `card.number` or `items[*].token`, whose values are hidden wherever they stand. */
   redact?: string[];
+  /** Classes that a stored error gets back, beside those that bindings export. The keys are stored, so keep them. */
+  errors?: Record<string, abstract new (...args: never[]) => Error>;
   /** `strict` waits for the disk at every commit, and so survives a power cut too. `relaxed` by default. */
   durability?: 'relaxed' | 'strict';
   /** How long to wait for a database that does not answer. `10s` by default. */

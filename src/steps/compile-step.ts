@@ -25,7 +25,7 @@ import { withLoop } from './modifiers/loop-over-input.js';
 import { recorded, withStartRecord } from './modifiers/recording.js';
 import { withSchemas } from './modifiers/schemas.js';
 import { withTimeout } from './modifiers/timeout.js';
-import { type Action, NEEDS_FRAME } from './state/action.js';
+import { type Action, NEEDS_FRAME, PASSES_ON } from './state/action.js';
 import { childScope } from './state/frame.js';
 import { compileValue } from './template.js';
 
@@ -54,12 +54,14 @@ export async function compileStep(
   const compiler = isRepeated ? { ...outer, isRepeated: true } : outer;
 
   let step = await compileBody(definition, compiler);
-  if (defaults.timeout !== undefined) step = withTimeout(step, defaults.timeout, true);
+  if (defaults.timeout !== undefined) step = withTimeout(step, defaults.timeout, definition, true);
   const withInputTemplate = compileInputTemplate(definition, compiler);
   const handler =
     definition.catch &&
     (await compileCatch(definition.catch, name, compiler, loopOverInput ? undefined : withInputTemplate));
   if (loopOverInput) step = withLoop(step, definition, handler, compiler);
+  // Read before `else`, `catch` and `compensate` add their traits: those are steps with records of their own.
+  const recording = { isHandled, passesOn: (step.traits & PASSES_ON) !== 0 };
   const catcher = loopOverInput ? undefined : handler;
   const keptFor = { undo: compensate !== undefined, catch: catcher !== undefined };
   const checked = withSchemas(step, definition);
@@ -68,14 +70,14 @@ export async function compileStep(
   const otherwise =
     definition.else && withStartRecord(await compileElse(definition.else, compiler), {}, true);
   if (condition) step = withCondition(step, condition, otherwise, compiler);
-  if (timeout !== undefined && !loopOverInput) step = withTimeout(step, timeout);
+  if (timeout !== undefined && !loopOverInput) step = withTimeout(step, timeout, definition);
   step = withAttempts(step, loopOverInput ? {} : definition, catcher, pauses, compiler);
   if (definition.debug) step = withDebug(step, name);
   const compensation = compensate && (await compiler.children.step(compensate, compiler, true));
   const { run, traits } =
     compensate || definition.commits
-      ? recordedInSaga(step, definition, compensation, compiler.groups, isHandled)
-      : { run: recorded(step, name, { isHandled }), traits: step.traits };
+      ? recordedInSaga(step, definition, compensation, compiler.groups, recording)
+      : { run: recorded(step, name, recording), traits: step.traits };
   return {
     definition,
     run: catcher ? catchable(run) : run,
@@ -96,7 +98,7 @@ type CompileBody<Kind extends Body['kind']> = (
 ) => Eventual<Action>;
 
 const BODIES: { [Kind in Body['kind']]: CompileBody<Kind> } = {
-  identity: () => ({ run: (output) => ({ output }), traits: 0 }),
+  identity: () => ({ run: (output) => ({ output }), traits: PASSES_ON }),
   template: ({ template }, { mappings }, compiler) =>
     compileValue(template, compiler, (output) => ({ output }), mappings),
   function: (body, step, compiler) => compileFunction(body.function, step, compiler),

@@ -4,6 +4,7 @@ import type { Limits } from '../templates/limits.js';
 import type { Reference } from '../templates/reference.js';
 import type { TemplateType } from '../templates/template.js';
 import type { Dictionary } from '../values/dictionary.js';
+import type { Exporter } from '../values/error-classes.js';
 import { mayWait } from '../workflow/code-marks.js';
 import type {
   NameAt,
@@ -31,6 +32,8 @@ export interface CompiledStep extends Action {
 export interface Needs {
   /** The bindings that its templates read, each as `file:name`. */
   bindings: Set<string>;
+  /** What its bindings come from. A stored error gets back a class that one of these exports. */
+  exporters: Exporter[];
   /** One without a `request` stands for a function, which can wait for any signal, and `isRepeated` if it looks as if it would. */
   signals: { request?: SignalRequest; isRepeated: boolean }[];
 }

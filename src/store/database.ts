@@ -34,6 +34,8 @@ function abort(transaction: { abort(): void }): boolean {
 
 /** A connection that is opened when it is needed, and again whenever the browser or an upgrade has closed it. */
 export class Database {
+  /** Is called when a transaction has failed because storage is full. */
+  onFull = () => {};
   private readonly lossListeners = new Set<() => void>();
   private repairing: Promise<void> | undefined;
   private connection: Promise<IDBDatabase> | undefined;
@@ -70,7 +72,9 @@ export class Database {
         return this.attempt(mode, work);
       });
     } catch (error) {
-      throw storageRefusal(error, this.name);
+      const refused = storageRefusal(error, this.name);
+      if (refused.code === 'QUOTA_EXCEEDED') this.onFull();
+      throw refused;
     }
   }
 

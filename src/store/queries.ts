@@ -1,5 +1,5 @@
 import { previewAdmission, readCollectedStarts } from './attachments/collected-starts.js';
-import { above, between } from './key-ranges.js';
+import { above, between, type KeyRange } from './key-ranges.js';
 import type { RunHead, StoredEvent } from './schema.js';
 import type { Reading } from './transaction.js';
 
@@ -36,12 +36,17 @@ export async function readRun(transaction: Reading, id: string): Promise<StoredR
 }
 
 export const readWorkflows = (transaction: Reading) => readNames(transaction, 'workflow');
-export const readCallers = (transaction: Reading) => readNames(transaction, 'caller');
+export const readCallers = (transaction: Reading, prefix: string) =>
+  readNames(transaction, 'caller', between([prefix], [`${prefix}\uffff`]));
 
 /** The workflows, or the outside callers, that have runs. It reads one key for each. */
-async function readNames(transaction: Reading, index: 'workflow' | 'caller'): Promise<string[]> {
+async function readNames(
+  transaction: Reading,
+  index: 'workflow' | 'caller',
+  range?: KeyRange,
+): Promise<string[]> {
   const names: string[] = [];
-  let cursor = await transaction.objectStore('runs').index(index).openKeyCursor();
+  let cursor = await transaction.objectStore('runs').index(index).openKeyCursor(range);
   for (; cursor; cursor = await cursor.continue([cursor.key[0], AFTER_ALL])) names.push(cursor.key[0]);
   return names;
 }

@@ -59,14 +59,16 @@ export function recordDamaged(kind: 'run' | 'schedule' | 'definition of the run'
   return refusal('RECORD_DAMAGED', `The ${kind} "${id}" cannot be read: the browser has lost its data`);
 }
 
+export function quotaExceeded(cause?: unknown): Refusal {
+  const advice = 'Delete runs, lower the retention, or ask for the "unlimitedStorage" permission.';
+  return refusal('QUOTA_EXCEEDED', `The browser's storage quota is used up. ${advice}`, cause);
+}
+
 /** Explains what IndexedDB threw. */
 export function storageRefusal(error: unknown, database: string): Refusal {
   if (isRefusal(error)) return error;
   const kind = error instanceof DOMException ? error.name : undefined;
-  if (kind === 'QuotaExceededError') {
-    const advice = 'Delete runs, lower the retention, or ask for the "unlimitedStorage" permission.';
-    return refusal('QUOTA_EXCEEDED', `The browser's storage quota is used up. ${advice}`, error);
-  }
+  if (kind === 'QuotaExceededError') return quotaExceeded(error);
   if (kind === 'VersionError') {
     return refusal(
       'DATABASE_TOO_NEW',

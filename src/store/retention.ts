@@ -2,8 +2,7 @@ import { logger } from '../log/logger.js';
 import { readNeededChildren } from './attachments/links.js';
 import type { Database } from './database.js';
 import { below } from './key-ranges.js';
-import { readCallers } from './queries.js';
-import { finishedByOwner, POOL } from './queries-by-caller.js';
+import { findBusyCallers, finishedByOwner, hasCallers, POOL } from './queries-by-caller.js';
 import { isRuntimeClosed } from './refusal.js';
 import { type Removed, removeRuns } from './removal.js';
 import type { Writing } from './transaction.js';
@@ -28,7 +27,12 @@ export class Retention {
     private readonly database: Database,
     private readonly policy: RetentionPolicy,
     private readonly onRemoved: (removed: Removed[]) => void,
-  ) {}
+  ) {
+    // While nothing can be stored, no run finishes, and so none would start a sweep.
+    database.onFull = () => {
+      this.sweeping ??= this.sweepWhileDue();
+    };
+  }
 
   /** Resolves when no sweep is under way. */
   get settled(): Promise<void> | undefined {
@@ -62,10 +66,12 @@ export class Retention {
     this.sweepAt = now + Math.min(maxAge, LONGEST_BETWEEN_SWEEPS);
     const removed = await this.database.transact('readwrite', async (transaction) => {
       const finished = transaction.objectStore('runs').index('keptSince');
-      const [expired, surplus, needed] = await Promise.all([
-        finished.getAllKeys(below(now - maxAge), MOST_IN_SWEEP),
-        maxRuns === Infinity ? [] : this.findSurplus(transaction),
-        readNeededChildren(transaction),
+      const needed = await readNeededChildren(transaction);
+      // The runs that have to stay may all be among the oldest.
+      const most = MOST_IN_SWEEP + needed.size;
+      const [expired, surplus] = await Promise.all([
+        finished.getAllKeys(below(now - maxAge), most),
+        maxRuns === Infinity ? [] : this.findSurplus(transaction, most),
       ]);
       const ids = [...new Set([...expired, ...surplus])].filter((id) => !needed.has(id));
       return removeRuns(transaction, ids.slice(0, MOST_IN_SWEEP));
@@ -74,14 +80,18 @@ export class Retention {
     return removed.length;
   }
 
-  private async findSurplus(transaction: Writing): Promise<string[]> {
+  private async findSurplus(transaction: Writing, most: number): Promise<string[]> {
     const { maxRuns } = this.policy;
     const finished = transaction.objectStore('runs').index('keptSince');
-    const [total, callers] = await Promise.all([finished.count(), readCallers(transaction)]);
+    const total = await finished.count();
     this.count = Math.min(total, maxRuns);
     if (total <= maxRuns) return [];
-    if (callers.length === 0) return finished.getAllKeys(undefined, Math.min(total - maxRuns, MOST_IN_SWEEP));
-    const lists = await finishedByOwner(transaction, [...callers, POOL]);
+    if (!(await hasCallers(transaction)))
+      return finished.getAllKeys(undefined, Math.min(total - maxRuns, most));
+    const lists = await finishedByOwner(transaction, [
+      ...(await findBusyCallers(transaction, maxRuns)),
+      POOL,
+    ]);
     return lists.flatMap((ids) => ids.slice(0, Math.max(ids.length - maxRuns, 0)));
   }
 }

@@ -17,6 +17,8 @@ export interface Schedule {
   nextAt?: number;
   lastAt?: number;
   lastRunId?: string;
+  /** The ticks in a row that started nothing, because of `onLimit: skip`. */
+  skipped?: number;
   /** `RECORD_DAMAGED` if the browser has lost the schedule. Only its id is left then. */
   error?: { message: string; code: string; status: number };
 }

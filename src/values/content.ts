@@ -51,6 +51,13 @@ const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, U
 const NON_ENUMERABLE_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors', 'code'];
 const VIEW_NAME = /^((Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView)$/;
 
+/**
+ * An error's first slot is its label: the name of its built-in class, then any names of classes that extend that. An error
+ * keeps such names even where they mean nothing, as while it is copied into a fork, so that they are stored again.
+ */
+export const errorLabels = new WeakMap<object, string>();
+export const LABEL_SEPARATOR = '\n';
+
 const errorClassOf = (error: object) => ERRORS.find((type) => error instanceof type) ?? Error;
 const viewClass = (name: unknown) => (globalThis as Dictionary)[VIEW_NAME.exec(String(name))?.[0] ?? ''];
 
@@ -85,7 +92,7 @@ export function isExact(value: object, kind: Kind): boolean {
   const prototype = Object.getPrototypeOf(value);
   if (kind === 'object') return prototype === Object.prototype && hasOnlyPlainFields(value);
   if (kind === 'bare') return hasOnlyPlainFields(value);
-  if (kind === 'error') return prototype === errorClassOf(value).prototype;
+  if (kind === 'error') return errorLabels.has(value) || prototype === errorClassOf(value).prototype;
   if (kind === 'view') return value.constructor === viewClass(Reflect.get(value, Symbol.toStringTag));
   if (kind === 'buffer') return !(value as ArrayBuffer).resizable;
   return kind === 'blob' || NATIVES.some((type) => type.prototype === prototype);
@@ -129,8 +136,11 @@ function slotsOf(value: object, kind: Kind): unknown[] {
     }
     case 'error': {
       const shown = Object.keys(value);
-      const hidden = NON_ENUMERABLE_ERROR_FIELDS.filter((key) => key in value && !shown.includes(key));
-      return withExtraFields(addFields([errorClassOf(value).name], value, hidden), value, shown);
+      const label = errorLabels.get(value);
+      // An error with a label was built from slots, so all that it owns is meant to be stored.
+      const keys = label ? Object.getOwnPropertyNames(value) : NON_ENUMERABLE_ERROR_FIELDS;
+      const hidden = keys.filter((key) => key in value && !shown.includes(key));
+      return withExtraFields(addFields([label ?? errorClassOf(value).name], value, hidden), value, shown);
     }
     case 'view': {
       const { buffer, byteOffset, byteLength, length = byteLength } = value as Uint8Array;
@@ -190,7 +200,13 @@ function fill(value: object, kind: Kind, all: unknown[]): void {
   const slots = withoutIntegrityMark(all);
   const fields = slots.indexOf(MARKS.fields);
   const end = fields < 0 ? slots.length : fields;
-  const set = (key: string, member: unknown) => setField(value as Dictionary, key, member);
+  const define = (enumerable: boolean) => (key: string, member: unknown) =>
+    Object.defineProperty(value, key, { value: member, enumerable, writable: true, configurable: true });
+  // An assignment could meet a setter of the error's class.
+  const set =
+    kind === 'error'
+      ? define(true)
+      : (key: string, member: unknown) => setField(value as Dictionary, key, member);
   if (kind === 'object' || kind === 'bare') eachPair(slots, 0, end, set);
   else if (kind === 'map')
     eachPair(slots, 0, end, (key, member) => (value as Map<never, unknown>).set(key, member));
@@ -198,11 +214,8 @@ function fill(value: object, kind: Kind, all: unknown[]): void {
     for (let index = 0; index < end; index++) (value as Set<unknown>).add(slots[index]);
   else if (kind === 'date') (value as Date).setTime(slots[0] as number);
   else if (kind === 'regexp') (value as RegExp).lastIndex = slots[2] as number;
-  else if (kind === 'error') {
-    eachPair(slots, 1, end, (key, member) =>
-      Object.defineProperty(value, key, { value: member, writable: true, configurable: true }),
-    );
-  } else if (kind === 'array') {
+  else if (kind === 'error') eachPair(slots, 1, end, define(false));
+  else if (kind === 'array') {
     const list = value as unknown[];
     for (let index = 0; index < end; index++) if (slots[index] !== MARKS.hole) list[index] = slots[index];
     list.length = end;
@@ -214,20 +227,28 @@ function fill(value: object, kind: Kind, all: unknown[]): void {
 function createEmpty(kind: Kind, slots: unknown[]): object {
   if (kind === 'regexp') return new RegExp(slots[0] as string, slots[1] as string);
   if (kind === 'view') return Reflect.construct(viewClass(slots[0]) as typeof DataView, slots.slice(1));
-  if (kind === 'error') {
-    const error = new (ERRORS.find(({ name }) => name === slots[0]) ?? Error)();
-    delete error.stack;
-    return error;
-  }
   if (kind === 'map' || kind === 'set') return kind === 'map' ? new Map() : new Set();
   if (kind === 'date') return new Date(0);
   return kind === 'array' ? [] : kind === 'bare' ? Object.create(null) : {};
+}
+
+/** Without a `prototype`, the error is of its built-in class. */
+export function createError(slots: unknown[], prototype?: object): object {
+  const label = String(slots[0]);
+  const [builtIn, ...names] = label.split(LABEL_SEPARATOR);
+  const error = new (ERRORS.find(({ name }) => name === builtIn) ?? Error)();
+  delete error.stack;
+  if (names.length > 0) errorLabels.set(error, label);
+  if (prototype) Object.setPrototypeOf(error, prototype);
+  fill(error, 'error', slots);
+  return error;
 }
 
 /** The inverse of `contentOf`. */
 export function create(kind: Kind, content: Content): unknown {
   if (content instanceof Uint8Array) return content.slice().buffer;
   if (!Array.isArray(content)) return content;
+  if (kind === 'error') return createError(content);
   const value = createEmpty(kind, content);
   fill(value, kind, content);
   return value;

@@ -1,5 +1,6 @@
 import { contentOf, create, isExact, isMark, type Kind, keyAt, kindOf, membersOf } from './content.js';
 import { isObject } from './dictionary.js';
+import type { ErrorClasses } from './error-classes.js';
 import { WakeflowError } from './wakeflow-error.js';
 
 /** Deeper values overflow the stack of the browser's own cloning. */
@@ -38,7 +39,10 @@ export interface Storage {
 export class Converter {
   private readonly results = new Map<object, unknown>();
 
-  constructor(private readonly history?: Storage) {}
+  constructor(
+    private readonly errorClasses?: ErrorClasses,
+    private readonly history?: Storage,
+  ) {}
 
   /** `subject` names the value in a refusal: "The input". */
   convert(value: unknown, subject: string | (() => string)): unknown {
@@ -68,12 +72,25 @@ export class Converter {
     try {
       const content = contentOf(value, kind);
       const isChanged = this.visitMembers(membersOf(content), kind, depth);
-      const result = isChanged || isTransient || !isExact(value, kind) ? create(kind, content) : value;
+      const classes = kind === 'error' ? this.errorClasses : undefined;
+      const isKept = !isChanged && !isTransient && (classes?.isExact(value) ?? isExact(value, kind));
+      const result = isKept
+        ? value
+        : (classes?.copy(value, membersOf(content), (field) => this.visitOptional(field, depth + 1)) ??
+          create(kind, content));
       this.results.set(value, result);
       return result;
     } catch (error) {
       this.results.delete(value);
       throw error;
+    }
+  }
+
+  private visitOptional(value: unknown, depth: number): unknown {
+    try {
+      return this.visit(value, depth);
+    } catch {
+      return undefined;
     }
   }
 

@@ -1,6 +1,8 @@
 import { type Dictionary, messageOf } from '../values/dictionary.js';
+import type { Exporter } from '../values/error-classes.js';
 import { builtInBindings } from './built-in-bindings.js';
 import type { BindingDeclaration, WorkflowDefinition } from './definition.js';
+import { withoutModuleExtension } from './files/paths.js';
 import type { Lookups } from './files/registry.js';
 import type { Field } from './load/field.js';
 import { suggestionFor } from './problems/nearest.js';
@@ -19,6 +21,8 @@ export interface BindingSources {
   missing?: Map<string, Set<string>>;
   /** Gathers the names that were declared and not found, whether that was an error or a warning. */
   absentNames?: Set<string>;
+  /** Gathers each module with all its exports, also if the workflow names only some. */
+  needs?: { exporters: Exporter[] };
 }
 
 export const ALL_NAMES = '*';
@@ -29,6 +33,17 @@ export const mayBeFromMissing = ({ missing }: BindingSources, isWanted: (name: s
 
 type ModuleDeclaration = BindingDeclaration & { kind: 'module' };
 
+/** Returns the exports. `source` is a module's path, or begins with a slash, which no such path does. */
+function noted(source: string, exports: unknown, { needs }: BindingSources) {
+  if (exports) needs?.exporters.push([source, exports]);
+  return exports as Dictionary | undefined;
+}
+
+function findModule(path: string, roots: string[], sources: BindingSources) {
+  const found = sources.lookups.module(path, roots);
+  return found && noted(withoutModuleExtension(found.path), found.content, sources);
+}
+
 /** All bindings of a workflow. Later ones win. */
 export async function resolveWorkflowBindings(workflow: WorkflowDefinition, sources: BindingSources) {
   const { field, roots } = workflow;
@@ -37,9 +52,9 @@ export async function resolveWorkflowBindings(workflow: WorkflowDefinition, sour
   );
   return {
     ...builtInBindings(workflow.templateType),
-    ...sources.lookups.module(DEFAULT_MODULE, roots)?.content,
+    ...findModule(DEFAULT_MODULE, roots, sources),
     ...(await resolveBindings([...fromOptions, ...workflow.bindings], sources, 'error')),
-    ...sources.options.creationTimeBindings,
+    ...noted('/options', sources.options.creationTimeBindings, sources),
   } as Dictionary;
 }
 
@@ -52,7 +67,7 @@ export async function resolveBindings(
   let bindings: Dictionary = {};
   for (const declaration of declarations) {
     if (declaration.kind === 'value') {
-      bindings = { ...bindings, [declaration.name]: declaration.value };
+      bindings = { ...bindings, ...noted('/values', { [declaration.name]: declaration.value }, sources) };
     } else if (declaration.kind === 'parent') {
       bindings = { ...bindings, ...pick(sources.parent, declaration, 'the including workflow', sources) };
     } else {
@@ -81,16 +96,16 @@ async function importModule(declaration: ModuleDeclaration, sources: BindingSour
   const { lookups, options } = sources;
   const path = declaration.path ?? DEFAULT_MODULE;
   const onlyName = names.length === 1 ? names[0] : undefined;
-  let exports = lookups.module(path, roots)?.content as Dictionary | undefined;
+  let exports = findModule(path, roots, sources);
 
   if (onlyName && !declaration.path && !(exports && onlyName in exports)) {
-    const namesake = lookups.module(onlyName, roots)?.content as Dictionary | undefined;
+    const namesake = findModule(onlyName, roots, sources);
     if (namesake)
       return { [onlyName]: !exportAll && Object.hasOwn(namesake, onlyName) ? namesake[onlyName] : namesake };
   }
   let refusal = '';
   try {
-    exports ??= (await options.bindingProvider?.provide(path)) as Dictionary | undefined;
+    exports ??= noted(`/provided/${path}`, await options.bindingProvider?.provide(path), sources);
   } catch (error) {
     refusal = ` The bindingProvider failed: ${messageOf(error)}`;
   }

@@ -42,9 +42,7 @@ export class Incognito {
 
   private async sweep(): Promise<void> {
     const { database, changes } = this.parts;
-    const callers = (await database.transact('readonly', readCallers)).filter((name) =>
-      name.startsWith(PREFIX),
-    );
+    const callers = await database.transact('readonly', (transaction) => readCallers(transaction, PREFIX));
     const windows = (await chrome.windows?.getAll()) ?? [];
     if (windows.some(({ incognito }) => incognito)) return;
     this.mayHaveRuns = callers.length > 0;

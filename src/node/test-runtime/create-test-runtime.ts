@@ -8,7 +8,10 @@ import { readApplication } from './read-application.js';
 import { Simulation } from './simulation.js';
 
 export interface TestRuntimeOptions
-  extends Pick<RuntimeOptions, 'concurrency' | 'retention' | 'redact' | 'log' | 'workflowOptions'> {
+  extends Pick<
+    RuntimeOptions,
+    'concurrency' | 'retention' | 'redact' | 'errors' | 'log' | 'workflowOptions'
+  > {
   /** A folder of workflows, with the modules that they name. */
   dir?: string | URL;
   /** Imports the modules of `dir`. With `(url) => import(url)` the test runner does, so its mocks and aliases apply. */
@@ -36,7 +39,9 @@ export interface TestRuntime {
 }
 
 const OPTIONS =
-  'dir load workflows bindings now patience concurrency retention redact log workflowOptions'.split(' ');
+  'dir load workflows bindings now patience concurrency retention redact errors log workflowOptions'.split(
+    ' ',
+  );
 
 /** Once is enough: a call that hangs is left behind at each move of the clock. */
 function patienceWarning(patience: number): () => void {

@@ -34,8 +34,11 @@ export class Simulation {
     const end = this.now + milliseconds;
     this.isAdvancing = true;
     for (;;) {
+      await this.stopping;
       const { worker } = this;
       await worker.settle(patience);
+      // It was stopped meanwhile. In a browser the alarm would wake the next one.
+      if (!this.isClosed && (this.stopping || worker !== this.current)) continue;
       const { nextTime } = worker.timers;
       const time = Math.min(nextTime, end);
       if (time > this.now && worker.isWorking) onOutOfPatience?.();

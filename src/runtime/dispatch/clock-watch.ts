@@ -1,4 +1,5 @@
 import type { Platform } from '../../platform/platform.js';
+import { correctPlaces, hasPlacesToCorrect } from '../../store/attachments/lanes.js';
 import type { Database } from '../../store/database.js';
 import { above, type KeyRange } from '../../store/key-ranges.js';
 import type { Schedule } from '../../store/schedule.js';
@@ -15,7 +16,7 @@ function readClock(platform: Platform) {
   return { lead: now - platform.uptime(), offset: new Date(now).getTimezoneOffset() };
 }
 
-/** Plans the schedules anew after the clock has been put back, or the system's zone has changed. */
+/** Plans the schedules and the debounces anew after the clock has been put back, or the system's zone has changed. */
 export class ClockWatch {
   /** Missing at first: anything may have happened while the worker was stopped. */
   private seen: ReturnType<typeof readClock> | undefined;
@@ -29,7 +30,7 @@ export class ClockWatch {
     return lead < this.seen.lead - SLIGHT_MS || offset !== this.seen.offset;
   }
 
-  async correctSchedules(): Promise<void> {
+  async correctTimes(): Promise<void> {
     if (!this.hasChanged()) return;
     const clock = readClock(this.database.platform);
     for (let page: Schedule[] | undefined; !page || page.length === PAGE; ) {
@@ -39,6 +40,8 @@ export class ClockWatch {
       const wrong = page.filter((schedule) => correctedTick(schedule, now) !== schedule.nextAt);
       if (wrong.length > 0) await this.correct(wrong);
     }
+    while (await this.database.transact('readonly', hasPlacesToCorrect))
+      await this.database.transact('readwrite', (transaction) => correctPlaces(transaction, PAGE));
     this.seen = clock;
   }
 

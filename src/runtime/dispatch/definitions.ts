@@ -1,6 +1,6 @@
 import type { WorkflowCache } from '../../engine/cache.js';
 import { compileFile, findWorkflow, type TracedWorkflow } from '../../engine/compile.js';
-import type { StoredDefinition } from '../../store/schema.js';
+import type { RunHead, StoredDefinition } from '../../store/schema.js';
 import { sha256 } from '../../workflow/built-in-bindings.js';
 import { withCode, withoutCode } from '../../workflow/code-marks.js';
 import { unpacked } from '../../workflow/files/packed.js';
@@ -35,6 +35,12 @@ export class Definitions {
     const definition = this.stored.get(workflow) ?? { workflow, stored: this.describe(workflow) };
     this.stored.set(workflow, definition);
     return definition;
+  }
+
+  /** Whether an update has changed or broken the run's workflow since the run began. */
+  async isOutdated({ workflow, definition }: RunHead): Promise<boolean> {
+    const current = await this.current(workflow).catch(() => undefined);
+    return current?.stored.hash !== definition;
   }
 
   /** The workflow at this path, as it would be if the drafts were registered. */

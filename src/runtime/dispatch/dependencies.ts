@@ -20,11 +20,15 @@ export interface Dependencies {
   changes: Changes;
   /** A run holds one while it works, so there are `concurrency` of them. */
   slots: Slots;
+  /** For a run that goes on after a wait or a stop. With a `concurrency` they are the same. */
+  resumeSlots: Slots;
   isolation: CrashIsolation;
   history: HistoryReader;
   host: Host;
   logging: LogSettings;
   redact: string[] | undefined;
+  /** The option `errors`. */
+  errors: object;
   retention: Retention;
   store: Store;
   /** Aborts when the runtime is closed. */

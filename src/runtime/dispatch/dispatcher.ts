@@ -3,7 +3,8 @@ import { DUE_NOW } from '../../platform/host.js';
 import { atMost } from '../../store/key-ranges.js';
 import { readNextDue } from '../../store/queries.js';
 import type { RunHead } from '../../store/schema.js';
-import { PRIORITIES } from '../../store/status.js';
+import { TurnQueue } from '../execution/turn-queue.js';
+import { releaseAbandonedGathers } from './abandoned-gathers.js';
 import { AttachmentProcessor } from './attachment-processor.js';
 import { ClockWatch } from './clock-watch.js';
 import type { Dependencies } from './dependencies.js';
@@ -16,8 +17,6 @@ const RETRY_MS = 10_000;
 /** Other calls wait while a transaction holds the stores, so each takes only this many runs or schedules. */
 const PAGE = 100;
 
-const rankOf = ({ priority = 'normal' }: RunHead) => PRIORITIES.indexOf(priority);
-
 /** Finds in the database what is due, starts it, and sees to it that the worker is woken for the rest. */
 export class Dispatcher {
   private readonly clockWatch: ClockWatch;
@@ -25,6 +24,7 @@ export class Dispatcher {
   private timer: { at: number; cancel(): void } | undefined;
   private polling: Promise<void> = Promise.resolve();
   private hasQueuedPoll = false;
+  private followedVersion: number | undefined;
   private readonly warn = warnOnce();
 
   constructor(
@@ -71,7 +71,8 @@ export class Dispatcher {
 
   private async dispatch(): Promise<void> {
     const { host } = this.dependencies;
-    await this.clockWatch.correctSchedules();
+    await this.clockWatch.correctTimes();
+    if (host.version?.isActive() ?? true) await this.followUpdate();
     let due = await this.readDue();
     const firesSchedules = host.version?.isActive() ?? true;
     if (firesSchedules && due.schedules.length > 0) {
@@ -80,14 +81,23 @@ export class Dispatcher {
     }
     const ids = due.ids.filter((id) => !this.cache.has(id));
     const heads = await this.readHeads(host.version ? await host.version.selectRuns(ids) : ids);
-    heads.sort((a, b) => rankOf(a) - rankOf(b) || (a.id < b.id ? -1 : 1));
-    for (const { id, priority } of heads) void this.cache.executeInTurn(id, priority, true);
+    const queue = new TurnQueue<RunHead>();
+    for (const head of heads.sort((a, b) => (a.id < b.id ? -1 : 1))) queue.add(head, head);
+    while (!queue.isEmpty) void this.cache.executeInTurn(queue.takeNext() as RunHead, true);
     const owners = due.attachments.map(([id]) => id);
     const served = new Set(host.version ? await host.version.selectRuns(owners) : owners);
     for (const id of due.attachments) if (served.has(id[0])) void this.attachments.process(id);
     this.pollBy(firesSchedules && due.schedules.length > 0 ? DUE_NOW : due.next);
     // Another runtime may have stored a run just now, and relied on the alarm that this call has postponed.
     if (await host.wakeAt(due.wakeAt)) await host.wakeBy((await this.readDue()).wakeAt);
+  }
+
+  /** Once for each set of registered files. A runtime that has none knows nothing of the application's workflows. */
+  private async followUpdate(): Promise<void> {
+    const { version, files } = this.dependencies.definitions.registry;
+    if (version === this.followedVersion || files.size === 0) return;
+    await releaseAbandonedGathers(this.dependencies);
+    this.followedVersion = version;
   }
 
   private async readHeads(ids: string[]): Promise<RunHead[]> {

@@ -4,6 +4,7 @@ import type { Database } from '../../store/database.js';
 import { type StoredRun, withEvents } from '../../store/queries.js';
 import { refusal } from '../../store/refusal.js';
 import type { StoredEvent } from '../../store/schema.js';
+import type { Reading } from '../../store/transaction.js';
 import { isSameValue } from '../../values/compare.js';
 import { withSortedKeys } from '../../values/dictionary.js';
 import { toJson } from '../../values/json-codec.js';
@@ -25,15 +26,26 @@ export function keyFor(
   return requestId === undefined ? undefined : [`${caller} request`, requestId];
 }
 
-/** Keys are never redacted, so one that contains a secret of the input is hashed, unless a stored run has it unhashed. */
-export async function keyWithoutSecrets(
-  database: Database,
-  key: Key,
-  { secrets = [] }: StoredEvent,
-): Promise<Key> {
-  if (!key || !secrets.some(({ value }) => !isShort(value) && key[1].includes(String(value)))) return key;
-  const holder = await database.read('runs', (store) => store.index('key').getKey(key));
-  return holder ? key : [key[0], sha256(key[1])];
+const LONGEST_KEY = 256;
+
+/**
+ * A key is hashed if it is long, or contains a secret of the input, since keys are never redacted. It stays as it is if
+ * an earlier release has stored it so.
+ */
+export async function keyToStore(database: Database, key: Key, { secrets = [] }: StoredEvent): Promise<Key> {
+  if (!key) return key;
+  const holdsSecret = secrets.some(({ value }) => !isShort(value) && key[1].includes(String(value)));
+  if (!holdsSecret && key[1].length <= LONGEST_KEY) return key;
+  const isStored = await database.transact('readonly', (transaction) => isKeyTaken(transaction, key));
+  return isStored ? key : [key[0], sha256(key[1])];
+}
+
+export async function isKeyTaken(transaction: Reading, key: [string, string]): Promise<boolean> {
+  const holders = await Promise.all([
+    transaction.objectStore('runs').index('key').getKey(key),
+    byTerm(transaction).getKey(['key', ...key]),
+  ]);
+  return holders.some(Boolean);
 }
 
 const inputOf = (run: NewRun) => toRun({ ...run, redact: undefined, events: run.events.slice(0, 1) }).input;

@@ -3,7 +3,6 @@ import type { CompiledWorkflow } from '../../steps/compiler.js';
 import { toRunError } from '../../steps/state/step-errors.js';
 import { isRuntimeClosed, type Refusal, recordDamaged, runLost, runtimeClosed } from '../../store/refusal.js';
 import type { RunHead } from '../../store/schema.js';
-import type { Priority } from '../../store/status.js';
 import { storableCopy } from '../../values/copy.js';
 import type { RunError } from '../../workflow/types.js';
 import { expect } from '../arguments.js';
@@ -50,6 +49,7 @@ export class RunCache {
     this.children = {
       database,
       start: startChild,
+      isOutdated: (head) => dependencies.definitions.isOutdated(head),
       cancel: (id, options) =>
         this.sendIfUnfinished(id, { kind: 'cancel', id: platform.randomUUID(), ...options }),
     };
@@ -89,11 +89,12 @@ export class RunCache {
    * Executes a stored run once `concurrency` allows it, and no other runtime has its lock. Runs of a backlog are loaded
    * a few at a time, so that other calls get their turn at the database.
    */
-  async executeInTurn(id: string, priority: Priority | undefined, isBacklog = false): Promise<void> {
+  async executeInTurn({ id, priority, caller }: RunHead, isBacklog = false): Promise<void> {
     if (this.queued.has(id)) return;
     this.queued.add(id);
-    const slot = await this.dependencies.slots.acquire(priority);
-    const loaded = isBacklog ? await this.loading.acquire(priority) : undefined;
+    const { slots, resumeSlots } = this.dependencies;
+    const slot = await (isBacklog ? resumeSlots : slots).acquire({ priority, caller });
+    const loaded = isBacklog ? await this.loading.acquire({ priority, caller }) : undefined;
     this.queued.delete(id);
     try {
       const { ready, contended } = this.open(id);

@@ -1,8 +1,9 @@
 import { DUE_NOW } from '../../platform/host.js';
 import { attach } from '../../store/attachments/access.js';
-import { canEnd, toLink } from '../../store/attachments/links.js';
+import { toLink, wouldDeadlock } from '../../store/attachments/links.js';
 import { expectPlatform } from '../../store/platform.js';
 import { POOL } from '../../store/queries-by-caller.js';
+import { runLost } from '../../store/refusal.js';
 import { isFinished } from '../../store/status.js';
 import { readStartOptions } from '../arguments.js';
 import type { ChildRequest } from '../execution/children.js';
@@ -17,7 +18,7 @@ import { deadlock, toChildStart } from './child-start.js';
 import type { Definition } from './definitions.js';
 import type { Dependencies } from './dependencies.js';
 import { toForkStart } from './fork-start.js';
-import { findByKey, keyFor, keyWithoutSecrets } from './idempotency.js';
+import { findByKey, keyFor, keyToStore } from './idempotency.js';
 import { publishStart } from './publish-start.js';
 import type { RunCache } from './run-cache.js';
 import { type Start, toStart } from './start.js';
@@ -130,9 +131,11 @@ export class RunStarter {
       this.withQuota(await toChildStart(this.dependencies, request)),
     );
     const submitting = this.dependencies.writer.transact(async (transaction) => {
+      // After the database was deleted, the child would be stored in the new one, and run.
+      if (!(await transaction.objectStore('runs').getKey(parent.id))) throw runLost(parent.id);
       const submission = (await submit(transaction, start)) as Submission;
       const { run, isNew } = submission;
-      if (waits && run.lane && !(await canEnd(transaction, run.id, [parent.id])))
+      if (waits && run.lane && (await wouldDeadlock(transaction, parent.id, run.id)))
         throw deadlock(run.workflow);
       const owns = waits && isNew && (run.hold ?? 'turn') === 'turn';
       await attach(transaction, toLink([parent.id, 'child', path, attempt, run.id], { waits, owns }));
@@ -161,7 +164,7 @@ export class RunStarter {
     first.payload.workflow = workflow;
     const { caller, mostRuns } = origin;
     const complete = async () => {
-      const key = await keyWithoutSecrets(database, keyFor(idempotencyKey, origin), first);
+      const key = await keyToStore(database, keyFor(idempotencyKey, origin), first);
       const isPooled = origin.isPooled || undefined;
       const head = { id, workflow, priority, caller, isPooled, tags, key, redact };
       return this.withQuota(await toStart(newRun(head, [first]), definition), mostRuns);
@@ -189,14 +192,14 @@ export class RunStarter {
 
   /** Stores the start, or finds the run with its idempotency key. So a caller at its limit can still repeat a start. */
   private async enqueue(start: Start): Promise<Accepted> {
-    const { run, receipt, refusal } = start;
+    const { run, receipt } = start;
     const key = receipt?.key ?? run.key;
     for (;;) {
       const submission = await this.dispatchOnceStored(start, this.write(start));
       if (submission) return { run: toAnswer(submission), isRepeat: false };
       const earlier = key && (await findByKey(this.dependencies.database, key, run));
       if (earlier) return { run: earlier, isRepeat: true };
-      if (refusal) throw refusal;
+      if (start.refusal) throw start.refusal;
     }
   }
 
@@ -217,10 +220,10 @@ export class RunStarter {
     });
     if (!submission?.isNew) this.quota.release(run.id);
     if (!submission) return undefined;
-    const { id, dueAt, priority } = submission.run;
+    const { id, dueAt } = submission.run;
     this.dependencies.host.version?.claim(id);
     const soonest = publishStart(this.dependencies, submission);
-    if (submission.isNew && dueAt === DUE_NOW) void this.cache.executeInTurn(id, priority);
+    if (submission.isNew && dueAt === DUE_NOW) void this.cache.executeInTurn(submission.run);
     await this.dependencies.scheduleWakeUp(soonest);
     return submission;
   }

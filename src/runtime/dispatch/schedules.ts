@@ -61,6 +61,15 @@ function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): 
   return isSpent ? { ...schedule, input: hideInput(schedule, redact) } : schedule;
 }
 
+export const asListed = (schedule: Schedule): Schedule => ({ skipped: 0, ...schedule });
+
+/** Warns of the first tick in a row, the second, the fourth and so on, since a pause can last for days. */
+function warnIfSkipped({ id, skipped = 0 }: Schedule, { run }: Submission): void {
+  if (!Number.isInteger(Math.log2(skipped))) return;
+  const ticks = skipped === 1 ? 'a tick' : `${skipped} ticks in a row`;
+  logger.warn(`The schedule "${id}" has skipped ${ticks}: the run ${run.id} is still ${run.status}.`);
+}
+
 /** Setting a schedule as it is changes nothing: its next tick stays, and so does a pause unless `active` is given. */
 export async function setSchedule(
   { platform, database, definitions, scheduleWakeUp, redact }: Dependencies,
@@ -76,6 +85,7 @@ export async function setSchedule(
     'nextAt',
     'lastAt',
     'lastRunId',
+    'skipped',
     'error',
   ]);
   const { id, active } = options;
@@ -101,7 +111,7 @@ export async function setSchedule(
     return updated;
   });
   await scheduleWakeUp(schedule.nextAt);
-  return schedule;
+  return asListed(schedule);
 }
 
 function failed({ dueAt: _never, ...run }: NewRun, error: unknown, timestamp: number): NewRun {
@@ -138,18 +148,21 @@ export async function tick(dependencies: Dependencies, due: Schedule[]): Promise
   const ticks = await database.transact('readwrite', async (transaction) => {
     const store = transaction.objectStore('schedules');
     const stored = await Promise.all(due.map(({ id }) => store.get(id)));
-    const submissions: Submission[] = [];
-    const moved: Schedule[] = [];
+    const fired: [Schedule, Submission][] = [];
     for (const [index, schedule] of stored.entries()) {
       const { nextAt, workflow } = due[index] as Schedule;
       if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) continue;
       const submission = (await submit(transaction, starts[index] as Start)) as Submission;
       const now = platform.now();
-      submissions.push(submission);
-      moved.push(withNextTick({ ...schedule, lastAt: now, lastRunId: submission.run.id }, now));
+      const skipped = submission.isSkipped ? (schedule.skipped ?? 0) + 1 : 0;
+      const moved = withNextTick({ ...schedule, lastAt: now, lastRunId: submission.run.id, skipped }, now);
+      fired.push([moved, submission]);
     }
-    await Promise.all(moved.map((schedule) => store.put(withoutSpentSecrets(schedule, redact))));
-    return submissions;
+    await Promise.all(fired.map(([schedule]) => store.put(withoutSpentSecrets(schedule, redact))));
+    return fired;
   });
-  for (const submission of ticks) publishStart(dependencies, submission);
+  for (const [schedule, submission] of ticks) {
+    warnIfSkipped(schedule, submission);
+    publishStart(dependencies, submission);
+  }
 }

@@ -1,24 +1,30 @@
 import { DUE_NOW } from '../../platform/host.js';
-import { attach, byTerm, toReceipt, toTag } from '../../store/attachments/access.js';
+import { attach, countReceipts, toReceipt, toTag } from '../../store/attachments/access.js';
 import * as lanes from '../../store/attachments/lanes.js';
 import { shareChild } from '../../store/attachments/links.js';
 import type { Collecting, Lane, Place } from '../../store/attachments/records.js';
 import { readRun, type StoredRun } from '../../store/queries.js';
+import { refusal } from '../../store/refusal.js';
 import type { RunHead, StoredEvent } from '../../store/schema.js';
 import type { Writing } from '../../store/transaction.js';
 import { writeCommits } from '../../store/writer.js';
 import { type NewRun, toCommit } from '../history/new-run.js';
+import { isKeyTaken } from './idempotency.js';
 import type { Start } from './start.js';
 
 /** Endless starts would postpone a debounced run forever. It begins after the longer of these two limits. */
 const LONGEST_DEBOUNCE_MS = 5 * 60_000;
 const MOST_DEBOUNCES = 10;
+/** Each start that an existing run answers leaves its key, tags or input there. An outside caller gets this many. */
+const MOST_JOINED = 1000;
 
 /** What has become of a start. */
 export interface Submission {
   /** The run that was created or joined. One that collects starts is given here with this start as its only event. */
   run: StoredRun;
   isNew: boolean;
+  /** Whether the start was dropped by `onLimit: skip`. */
+  isSkipped?: true;
   /** When the dispatcher has to check whether a run of the lane may begin. */
   laneDueAt?: number;
 }
@@ -53,7 +59,8 @@ async function collect(
     attach(transaction, { id: [id, 'input', gather ? count : 0], start }),
     ...(run.tags ?? []).map((tag) => attach(transaction, toTag(id, tag))),
   ]);
-  const isFull = gather !== undefined && count >= gather.max;
+  const max = gather?.max ?? Infinity;
+  const isFull = count >= (max === Infinity && run.caller !== undefined ? MOST_JOINED : max);
   const wanted = gather && !isFull ? Infinity : transaction.platform.now() + debounce;
   const notBefore = Math.max(intake.notBefore, run.dueAt ?? 0);
   const readyAt = Math.max(Math.min(wanted, intake.latestAt), notBefore);
@@ -106,16 +113,15 @@ async function joinExistingRun(
       ? await lanes.findUnderWay(transaction, start.run.lane as Lane)
       : undefined;
   const run = id === undefined ? undefined : await readRun(transaction, id);
-  if (run) await shareChild(transaction, run.id);
-  return run && { run, isNew: false };
-}
-
-async function isTaken(transaction: Writing, key: [string, string]): Promise<boolean> {
-  const holders = await Promise.all([
-    transaction.objectStore('runs').index('key').getKey(key),
-    byTerm(transaction).getKey(['key', ...key]),
-  ]);
-  return holders.some(Boolean);
+  if (!run) return undefined;
+  const isCounted = start.receipt && start.run.caller !== undefined;
+  if (isCounted && (await countReceipts(transaction, run.id)) > MOST_JOINED) {
+    const message = `The run "${run.id}" has been the answer to ${MOST_JOINED} skipped starts. Wait for it to end, or cancel it.`;
+    start.refusal = refusal('TOO_MANY_RUNS', message);
+    return undefined;
+  }
+  await shareChild(transaction, run.id);
+  return { run, isNew: false, isSkipped: true };
 }
 
 /**
@@ -123,9 +129,9 @@ async function isTaken(transaction: Writing, key: [string, string]): Promise<boo
  * `runs.key`). Gives nothing if its idempotency key is taken, or if it needs a new run and has a `refusal`.
  */
 export async function submit(transaction: Writing, start: Start): Promise<Submission | undefined> {
-  const { run, rules, receipt, refusal } = start;
+  const { run, rules, receipt } = start;
   if (!run.lane || !rules) return create(transaction, run, start);
-  if (receipt && (await isTaken(transaction, receipt.key))) return undefined;
+  if (receipt && (await isKeyTaken(transaction, receipt.key))) return undefined;
   const kind = kindOf(rules);
   let collecting = kind && (await lanes.findCollecting(transaction, run.lane, kind));
   // The debounce may have ended while the worker was stopped. This start then belongs to the next run.
@@ -133,8 +139,8 @@ export async function submit(transaction: Writing, start: Start): Promise<Submis
   if (kind && hasMoved) collecting = await lanes.findCollecting(transaction, run.lane, kind);
   const submission =
     (await joinExistingRun(transaction, start, collecting)) ??
-    (refusal ? undefined : await createInLane(transaction, start, run.lane, rules));
+    (start.refusal ? undefined : await createInLane(transaction, start, run.lane, rules));
   if (submission && receipt)
     await attach(transaction, toReceipt(submission.run.id, receipt.key, receipt.digest));
-  return submission && hasMoved ? { ...submission, laneDueAt: 0 } : submission;
+  return submission && hasMoved ? { ...submission, laneDueAt: DUE_NOW } : submission;
 }

@@ -83,9 +83,7 @@ export class Activity {
     this.waking = { ready: new Promise((done) => (resolve = done)), resolve: () => resolve() };
     if (this.slots.isFree) this.occupy(this.slots.take());
     else
-      void this.slots
-        .acquire(this.log.head.priority)
-        .then((slot) => (work.is('queued') ? this.occupy(slot) : slot()));
+      void this.slots.acquire(this.log.head).then((slot) => (work.is('queued') ? this.occupy(slot) : slot()));
     this.update();
     return this.waking.ready;
   }

@@ -5,6 +5,7 @@ import { type Entry, namesOf } from '../../store/events/format.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Dictionary } from '../../values/dictionary.js';
 import { isObject } from '../../values/dictionary.js';
+import type { ErrorClasses } from '../../values/error-classes.js';
 import { Converter } from '../../values/storable.js';
 import { statusOf } from '../../workflow/statuses.js';
 import type { SignalRequest } from '../../workflow/types.js';
@@ -25,18 +26,21 @@ export function storableError(thrown: unknown, converter: Converter): unknown {
   }
 }
 
-function storedForm(ending: CallEnding, subject: string): Dictionary {
+function storedForm(ending: CallEnding, subject: string, classes: ErrorClasses | undefined): Dictionary {
   if ('thrown' in ending) {
-    const cause = storableError(ending.thrown, new Converter());
+    const cause = storableError(ending.thrown, new Converter(classes));
     // The status may have been in a response, which is not stored.
     const status = statusOf(ending.thrown);
-    return { cause: statusOf(cause) === status ? cause : Object.assign(cause as object, { status }) };
+    // It is defined and not assigned, since the error's class may have a getter of that name.
+    if (statusOf(cause) !== status)
+      Object.defineProperties(cause, Object.getOwnPropertyDescriptors({ status }));
+    return { cause };
   }
   try {
     return { payload: storableCopy(ending.value, subject) };
   } catch (refusal) {
     // Another attempt would do the work again, and be refused again.
-    return storedForm({ thrown: Object.assign(refusal as Error, { retryable: false }) }, subject);
+    return storedForm({ thrown: Object.assign(refusal as Error, { retryable: false }) }, subject, classes);
   }
 }
 
@@ -57,7 +61,8 @@ export class CallRecorder implements CallJournal {
   }
 
   settle(frame: StepFrame, call: string, ending: CallEnding, subject: string): SettledCall {
-    const entry = this.log.add('step.settled', { ...address(frame), call, ...storedForm(ending, subject) });
+    const stored = storedForm(ending, subject, this.log.writer.valueTable.errorClasses);
+    const entry = this.log.add('step.settled', { ...address(frame), call, ...stored });
     this.replay.read(entry);
     return this.toSettled(entry);
   }

@@ -10,6 +10,7 @@ import type { RunHead } from '../../store/schema.js';
 import { storableCopy } from '../../values/copy.js';
 import type { Secret } from '../../values/redaction/secrets.js';
 import type { BodyOf } from '../../workflow/definition.js';
+import { WorkflowCreationError } from '../../workflow/errors.js';
 import type { Activity } from './activity.js';
 import { type ChildEnding, readChildEnding, toChildFailure } from './child-ending.js';
 import type { RunLog } from './run-log.js';
@@ -29,6 +30,8 @@ export interface ChildHost {
   database: Database;
   /** Resolves to the child's id. */
   start(request: ChildRequest): Promise<string>;
+  /** Whether an update has changed the workflows of this run since it began. */
+  isOutdated(head: RunHead): Promise<boolean>;
   /** Resolves once the child has ended, or is compensating. */
   cancel(id: string, options: { reason: string; compensate: boolean }): Promise<void>;
 }
@@ -38,7 +41,6 @@ interface Parent {
   log: RunLog;
   activity: Activity;
   abandon(refusal: unknown): unknown;
-  onChildCompensating(): void;
 }
 
 /** Runs the `child` steps of one run. Until a step ends, a stored link lets it find its child again after a stop. */
@@ -54,7 +56,9 @@ export class Children {
   async run(body: BodyOf<'child'>, input: unknown, frame: StepFrame): Promise<unknown> {
     const { cancellation } = frame;
     if (cancellation.reason?.kind === 'replay') throw cancellation.reason;
-    const id = await this.work(() => this.findOrStart(body, input, frame));
+    const id = await this.work(() => this.findOrStart(body, input, frame)).catch((error) =>
+      this.pauseIfUpdated(error, frame),
+    );
     this.linkedPaths.add(frame.path.text);
     if (!body.waits) return { id };
     if (!cancellation.reason) decideOnce(frame, 'step.waiting', () => ({ child: id }));
@@ -85,12 +89,21 @@ export class Children {
     try {
       return await task();
     } catch (error) {
-      if (!(isRefusal(error) && error.status >= 500)) throw error;
+      if (!(isRefusal(error) && (error.status >= 500 || error.code === 'RUN_NOT_FOUND'))) throw error;
       this.parent.abandon(error);
       return await new Promise(() => {});
     } finally {
       done();
     }
+  }
+
+  /** A child that an update has renamed or broken is like a binding that it has removed: another update can bring it back. */
+  private async pauseIfUpdated(error: unknown, { run, name, cancellation }: StepFrame): Promise<never> {
+    const isUnavailable = error instanceof WorkflowCreationError;
+    if (!isUnavailable || !(await this.work(() => this.host.isOutdated(this.parent.log.head)))) throw error;
+    cancellation.throwIfAborted();
+    const reason = { message: error.message, code: 'BINDING_MISSING', status: 500, stepName: name };
+    return run.supervisor.pauseUntilRecompiled(reason, cancellation);
   }
 
   private readLink({ path, attempt }: StepFrame) {
@@ -171,7 +184,7 @@ export class Children {
       return readChildEnding(this.host.database, link.id);
     });
     if (ending) return ending;
-    this.parent.onChildCompensating();
+    frame.run.noteUndoing();
     return this.awaitEnding(frame, id, new CancellationScope());
   }
 }

@@ -77,6 +77,8 @@ async function cancel(
   await stored;
   // The caller is to find the run cancelled, or compensating.
   while (!lifecycle.isLeaving && !lifecycle.isCompensating) {
+    // All that still waits after a cancellation is an undoing. That may need the very slot that the caller holds.
+    if (lifecycle.work.is('idle')) execution.noteUndoing();
     await Promise.race([execution.closed, delay(log.platform, 10)]);
   }
 }

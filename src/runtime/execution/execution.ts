@@ -16,6 +16,7 @@ import type { RunError } from '../../workflow/types.js';
 import { Activity } from './activity.js';
 import { type ChildHost, Children } from './children.js';
 import type { CrashIsolation } from './crash-isolation.js';
+import { knownErrors } from './known-errors.js';
 import { Lifecycle } from './lifecycle.js';
 import { Mailbox } from './mailbox.js';
 import { Recorder } from './recorder.js';
@@ -46,8 +47,10 @@ const PROGRESS = [
 
 interface ExecutionOptions {
   slots: Slots;
+  resumeSlots: Slots;
   isolation: CrashIsolation;
   logging: LogSettings;
+  errors: object;
   writer: Writer;
   definitions: { registry: Registry };
   children: ChildHost;
@@ -70,6 +73,7 @@ export class Execution {
   readonly lifecycle = new Lifecycle();
   private readonly cancellation = new CancellationScope();
   private readonly cancellings: Entry[];
+  private readonly overflowedBefore: Set<string>;
   private recorder: Recorder | undefined;
   private unlock: Unlock | undefined;
   /** How many calls such as `cancel` or `signal` are being applied. The run stays in memory for them. */
@@ -86,8 +90,9 @@ export class Execution {
     readonly options: ExecutionOptions,
   ) {
     this.replay = new ReplayIndex(log.loaded);
+    this.overflowedBefore = new Set(this.replay.overflowed);
     this.cancellings = log.loaded.filter(({ type }) => type === 'run.cancelling');
-    this.activity = new Activity(log, this.lifecycle, options.slots, () => this.scheduleEviction());
+    this.activity = new Activity(log, this.lifecycle, options.resumeSlots, () => this.scheduleEviction());
     if (this.replay.isCompensating) this.lifecycle.direction.tryTo('compensate');
     if (log.head.status === 'paused') this.lifecycle.direction.tryTo('pause');
     // A run whose definition cannot be compiled still takes the signals that it is waiting for.
@@ -145,8 +150,8 @@ export class Execution {
     this.abortSteps();
   }
 
-  /** A cancelled run counts as compensating while its child undoes its steps. */
-  onChildCompensating(): void {
+  /** A cancelled run counts as compensating while a child or a `parallel` of it undoes its steps. */
+  noteUndoing(): void {
     if (this.replay.isCancelled) this.supervisor.compensating(toRunError(this.cancellation.reason));
   }
 
@@ -163,25 +168,19 @@ export class Execution {
     this.close(await Promise.resolve(log.commit()).catch((refusal: unknown) => refusal));
   }
 
-  /** After a failed write. If the quota is used up, the run fails. Otherwise it is dropped, to resume from what is stored. */
+  /** After a failed write. The run is dropped, to resume from what is stored. If a step's data did not fit, that step then fails. */
   async abandon(refusal: unknown): Promise<void> {
     if (!this.lifecycle.phase.tryTo('abandon')) return;
     this.log.close();
     this.activity.close();
     const code = isRefusal(refusal) ? refusal.code : undefined;
-    // Only a `running` run is failed. Another would lose its remaining compensations, or die of one oversized signal.
-    const isFull = code === 'QUOTA_EXCEEDED' && this.log.storedStatus === 'running';
-    const hasEnded =
-      isFull &&
-      (await this.log.endWithoutUnstored({ error: toRunError(refusal) }).then(
-        () => true,
-        () => false,
-      ));
+    const isMarked =
+      code === 'QUOTA_EXCEEDED' && (await this.log.markOverflow(this.overflowedBefore).catch(() => false));
     if (code === 'RUN_NOT_FOUND') logger.warn(`The run ${this.log.head.id} was stopped:`, refusal);
-    else if (!hasEnded && this.log.isStored && code !== 'RUNTIME_CLOSED')
+    else if (!isMarked && this.log.isStored && code !== 'RUNTIME_CLOSED')
       logger.warn(`The run ${this.log.head.id} could not be stored, and will be tried again:`, refusal);
     this.cancellation.abort(new Interruption('The run could not be stored', 'timeout'));
-    this.close(hasEnded ? undefined : refusal);
+    this.close(isMarked ? undefined : refusal);
   }
 
   private observe(entry: Entry): void {
@@ -251,6 +250,7 @@ export class Execution {
 
   private async execute(workflow: CompiledWorkflow): Promise<unknown> {
     const { log, supervisor } = this;
+    log.writer.valueTable.errorClasses = knownErrors(workflow, this.options.errors);
     const journal = new Recorder(log, this.replay, this.options.logging);
     this.recorder = journal;
     const { id, caller } = log.head;
@@ -265,6 +265,7 @@ export class Execution {
       journal,
       supervisor,
       mayCompensate: () => this.mayCompensate,
+      noteUndoing: () => this.noteUndoing(),
       runChild: this.children.run.bind(this.children),
     };
     const frame = rootFrame(run, this.cancellation);

@@ -12,6 +12,7 @@ import {
 } from '../../steps/state/step-errors.js';
 import type { StepPath } from '../../steps/state/step-path.js';
 import { type Entry, mapValues, namesOf, VALUE_MEMBERS } from '../../store/events/format.js';
+import { quotaExceeded } from '../../store/refusal.js';
 import { after, type Eventual } from '../../templates/eventual.js';
 import { contentOf } from '../../values/content.js';
 import { storableCopy } from '../../values/copy.js';
@@ -67,6 +68,10 @@ export class Recorder implements Journal {
     return this.replay.steps.has(path.text);
   }
 
+  hadEnded(path: StepPath): boolean {
+    return this.replay.steps.get(path.text)?.outcome !== undefined;
+  }
+
   wasInFlight({ path, attempt }: StepFrame): boolean {
     return (
       !this.replay.steps.get(path.text)?.isCancelled &&
@@ -96,7 +101,7 @@ export class Recorder implements Journal {
   outcomeOf({ path }: StepFrame): Outcome | undefined {
     const entry = this.replay.steps.get(path.text)?.outcome;
     if (!entry) return undefined;
-    const { name: _name, path: _path, ...payload } = this.revive(entry);
+    const { name: _name, path: _path, isPassedOn: _passed, ...payload } = this.revive(entry);
     if (entry.type === 'step.failed') return { error: toStepError(payload) };
     return { result: entry.type === 'step.skipped' ? SKIPPED : payload, order: entry.sequence };
   }
@@ -149,7 +154,8 @@ export class Recorder implements Journal {
     this.log.compaction.passEnded(path.text, attempt, pass.text, state);
   }
 
-  finished(frame: StepFrame, live: StepResult): Outcome {
+  finished(frame: StepFrame, live: StepResult, isPassedOn: boolean): Outcome {
+    this.failIfOverflowed(frame);
     const { name } = frame;
     const path = frame.path.text;
     const batch = this.batchAt(frame);
@@ -162,7 +168,8 @@ export class Recorder implements Journal {
     if (live.skipped) return { result: live, order: this.log.add('step.skipped', { name, path }).sequence };
     const { sequence } = this.log.add(
       'step.completed',
-      { name, path, ...result },
+      // Only redaction reads the mark.
+      { name, path, ...result, ...(isPassedOn && this.log.head.redact && { isPassedOn }) },
       { similar: watcherOf(frame)?.input },
     );
     return { result, order: sequence };
@@ -223,6 +230,7 @@ export class Recorder implements Journal {
 
   beforeWork(frame: StepFrame, callsHost: boolean): Promise<void> | undefined {
     const { replay } = this;
+    this.failIfOverflowed(frame);
     if (replay.stops > 0) this.failIfKeepsStopping(frame);
     if (replay.overlapped.delete(frame.path.text)) this.loggerFor(frame).warn(OVERLAP_WARNING);
     // A run that could not be stored is aborted in memory only. Its compensations must not call bindings.
@@ -310,6 +318,11 @@ export class Recorder implements Journal {
     }
     if (isFailing) this.values.storeOrWarn(batch);
     else this.values.store(batch);
+  }
+
+  private failIfOverflowed({ path }: StepFrame): void {
+    const { overflowed } = this.replay;
+    if (overflowed.size > 0 && overflowed.delete(path.text)) throw quotaExceeded();
   }
 
   private failIfKeepsStopping(frame: StepFrame): void {

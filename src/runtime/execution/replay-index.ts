@@ -1,5 +1,6 @@
 import { StepPath } from '../../steps/state/step-path.js';
 import type { Entry } from '../../store/events/format.js';
+import { STEP_ENDS } from '../../store/events/format.js';
 
 /** A step that was running at this many stops of the worker in a row is taken for their cause, and fails. */
 export const MOST_STOPS = 10;
@@ -45,6 +46,7 @@ const OTHERS = [
   'step.cancelled',
   'step.settled',
   'step.overlapped',
+  'step.overflowed',
   'outputs.changed',
 ];
 
@@ -66,6 +68,8 @@ export class ReplayIndex {
   readonly outputChanges = new Map<string, Entry[]>();
   /** The steps whose in-place changes may be stored already, and so be made twice if they run again. */
   readonly overlapped = new Set<string>();
+  /** The steps whose data did not fit into storage, and that have yet to fail for it. */
+  readonly overflowed = new Set<string>();
   /** How often the worker has stopped while the run was working. */
   stops = 0;
   /** How many of those came in a row, with nothing achieved between them. */
@@ -104,6 +108,7 @@ export class ReplayIndex {
     if (type === 'run.interrupted') this.countStop();
     else if (type === 'run.cleared') this.isCleared = true;
     else if (type === 'step.overlapped') this.overlapped.add(payload.path as string);
+    else if (type === 'step.overflowed') this.overflowed.add(payload.path as string);
     else if (type === 'run.cancelling') this.isCancelled = true;
     else if (type === 'run.compensating') this.isCompensating = true;
     else if (isReopening(entry)) this.reopen(payload);
@@ -162,6 +167,7 @@ export class ReplayIndex {
     this.steps.set(path, step);
     step.attempt = Math.max(step.attempt, attempt);
     step.isCancelled = type === 'step.cancelled';
+    if (STEP_ENDS.includes(type)) this.overflowed.delete(path);
     if (OUTCOMES.includes(type)) step.outcome = entry;
     else this.notes.set(noteKey(path, attempt, type), entry);
     this.noteProgressIn(StepPath.parse(path).parent);

@@ -16,6 +16,7 @@ import { toRun } from '../history/run.js';
 import { nextSummary, summaryOf } from '../history/summary.js';
 import type { Run } from '../types.js';
 import { Compaction } from './compaction.js';
+import { findOverflowingStep } from './overflow.js';
 
 /** How long an event that nobody waits for may stay unstored. */
 const FLUSH_MS = 20;
@@ -107,10 +108,6 @@ export class RunLog {
     return this.stored !== undefined && !isFinished(this.stored.status);
   }
 
-  get storedStatus(): RunStatus | undefined {
-    return this.stored?.status;
-  }
-
   /** A first step can read this before it has an event. That event then gets this timestamp, so that the two agree. */
   get startedAt(): number {
     this.pinnedStart ??= this.head.summary?.startedAt ?? this.platform.now();
@@ -188,13 +185,22 @@ export class RunLog {
     await this.commit();
   }
 
-  /** After a commit has failed: ends the run with one small event, which may fit where the rest did not. */
-  endWithoutUnstored(payload: Entry['payload']): Promise<void> {
-    if (this.storedCount === 0) return Promise.reject(new Error('Not even the start was stored'));
-    this.events.length = this.storedCount - this.firstInMemory;
-    this.also = [];
-    [this.committing, this.hasQueuedCommit, this.isClosed] = [Promise.resolve(), false, false];
-    return this.end('failed', payload);
+  /**
+   * After a commit has not fitted into storage: stores one small event in its place, which names the step that had the
+   * most to store. That step fails when the run goes on. Says whether it did. A step is not `blamed`
+   * twice in a row: if even its failure does not fit, that would go round without a pause.
+   */
+  async markOverflow(blamed: Set<unknown>): Promise<boolean> {
+    const { stored, storedCount: last } = this;
+    const step = findOverflowingStep(this.events.slice(last - this.firstInMemory));
+    if (!step || blamed.has(step.path) || !stored || !this.isStoredUnfinished || this.isOutdated)
+      return false;
+    const { id, status, dueAt } = stored;
+    const events = [{ type: 'step.overflowed', timestamp: this.platform.now(), payload: step }];
+    const commit = { chunk: { runId: id, last, events }, continues: { runId: id, last: last - 1 } };
+    await this.store.write(commit, { id, first: last, last, status, dueAt }, false);
+    this.head.dueAt = dueAt;
+    return true;
   }
 
   close(): void {

@@ -47,7 +47,7 @@ export class RunValues implements SharedByWatchers {
 
   newBatch(roots: Dictionary = {}, { isStrict = false } = {}): WriteBatch {
     const reused: object[] = [];
-    const converter = new Converter({
+    const converter = new Converter(this.valueTable.errorClasses, {
       heightOf: (object) => {
         const height = this.valueTable.find(object)?.height ?? Infinity;
         return height < Infinity && reused.push(object) ? height : undefined;

@@ -1,11 +1,10 @@
-import { PRIORITIES, type Priority } from '../../store/status.js';
+import { type Turn, TurnQueue } from './turn-queue.js';
 
 export type Release = () => void;
 
 /** A semaphore whose waiters are served by priority. `onActivity` hears when the first slot is taken, or the last freed. */
 export class Slots {
-  /** Sets keep their order, and give up their first member without moving the rest. */
-  private readonly queues = PRIORITIES.map(() => new Set<(release: Release) => void>());
+  protected readonly queue = new TurnQueue<(release: Release) => void>();
   private used = 0;
 
   constructor(
@@ -28,17 +27,13 @@ export class Slots {
     };
   }
 
-  acquire(priority: Priority = 'normal'): Promise<Release> {
+  acquire(turn?: Turn): Promise<Release> {
     if (this.isFree) return Promise.resolve(this.take());
-    return new Promise((resolve) =>
-      (this.queues[PRIORITIES.indexOf(priority)] ?? this.queues[0])?.add(resolve),
-    );
+    return new Promise((resolve) => this.queue.add(resolve, turn));
   }
 
-  private release(): void {
-    const queue = this.used <= this.count ? this.queues.find(({ size }) => size > 0) : undefined;
-    const [next] = queue ?? [];
-    if (next && queue?.delete(next)) next(this.take());
+  protected release(): void {
+    if (this.used <= this.count) this.queue.takeNext()?.(this.take());
     if (--this.used === 0) this.onActivity(false);
   }
 }

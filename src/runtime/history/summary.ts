@@ -10,13 +10,14 @@ import type { RunSummary } from '../types.js';
 const LONGEST_MESSAGE = 1000;
 const ENDINGS = ['run.completed', 'run.failed', 'run.cancelled'];
 
-/** How compensation has gone so far. It is reset if the run gets further, as when a `parallel` is undone and then retried. */
+/** How compensation has gone so far. A success is forgotten if the run gets further, as when a `parallel` is undone and then retried. */
 function compensationAfter(
   { compensation }: Summary,
   { type, payload }: ShownEvent,
 ): Summary['compensation'] {
   if (payload.undoes) return type === 'step.failed' ? 'failed' : (compensation ?? 'completed');
-  if (!compensation) return undefined;
+  // What could not be undone stays so.
+  if (compensation !== 'completed') return compensation;
   if (type === 'run.cancelling' && payload.compensate === false) return 'failed';
   const path = StepPath.parse(String(payload.path));
   // In the old format, `step.failed` has no `undoes`, so a failed compensation is also recognised by its path.

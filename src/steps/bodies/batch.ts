@@ -5,7 +5,7 @@ import { BatchError } from '../../workflow/errors.js';
 import type { ExecutionBindings, StepOutput } from '../../workflow/types.js';
 import { type Compiler, withBinding } from '../compiler.js';
 import { withCondition } from '../modifiers/condition.js';
-import { type Action, traitsOf } from '../state/action.js';
+import { type Action, PASSES_ON, traitsOf } from '../state/action.js';
 import { catching, startAll } from '../state/elements.js';
 import { withFrame } from '../state/frame.js';
 import type { RunStep, Scope } from '../state/scope.js';
@@ -29,7 +29,7 @@ function batchStep(makeBatches: (items: unknown[], scope: Scope) => unknown): Ru
 export function compileBatches(definitions: BatchDefinition[], compiler: Compiler): Action {
   const selectors = definitions.map(({ filter, map }) => {
     const wrap = (output: unknown) => ({ output });
-    const mapper: Action = map ? compileValue(map, compiler, wrap) : { run: wrap, traits: 0 };
+    const mapper: Action = map ? compileValue(map, compiler, wrap) : { run: wrap, traits: PASSES_ON };
     return filter ? withCondition(mapper, filter, undefined, compiler) : mapper;
   });
   const run = batchStep((items, outer) => {

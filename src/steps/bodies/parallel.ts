@@ -20,18 +20,26 @@ function whenAll(tasks: Eventual<unknown>[]): Eventual<unknown> {
   return tasks.some((task) => task instanceof Promise) ? Promise.all(tasks) : undefined;
 }
 
-/** What has finished is undone at once, since a `retry` or `onError` may let the run go on. */
+/**
+ * What has finished is undone at once, since a `retry` or `onError` may let the run go on. If the step has been stopped
+ * from outside, whoever did so undoes it, unless the undoing had begun: nobody else may be left to end it.
+ */
 function undoAndRethrow(error: unknown, scope: Scope, inParallel: boolean): Promise<never> {
   const frame = frameOf(scope);
-  const { reason } = frame.cancellation;
-  // Whoever has stopped this step undoes the rest, so its failure counts as that stop.
+  const { cancellation, journal, run } = frame;
+  const { reason } = cancellation;
   if (error instanceof Interruption) throw error;
-  if (reason && reason.kind !== 'replay') throw reason;
   const attempt = attemptPath(frame);
-  const markUndone = frame.run.saga.expectUndoing(attempt);
-  const compensations = frame.run.saga.take(attempt);
-  // In a replay they have run already.
-  return undoAll(reason ? [] : compensations, describeFailure(error), inParallel).then(() => {
+  const paths = run.saga.pathsIn(attempt);
+  // A replay only goes through what has ended, and leaves the rest in the saga.
+  if (reason?.kind === 'replay' && !paths.every((path) => journal?.hadEnded(path))) throw error;
+  if (reason && reason.kind !== 'replay' && !paths.some((path) => journal?.knows(path))) throw reason;
+  const markUndone = run.saga.expectUndoing(attempt);
+  const taken = run.saga.take(attempt);
+  const compensations = reason?.kind === 'replay' ? [] : taken;
+  const unlisten = compensations.length > 0 ? cancellation.onAbort(run.noteUndoing) : undefined;
+  return undoAll(compensations, describeFailure(error), inParallel).then(() => {
+    unlisten?.();
     markUndone();
     throw error;
   });

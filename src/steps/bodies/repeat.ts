@@ -3,7 +3,7 @@ import { isSliceOver } from '../../templates/turns.js';
 import type { BodyOf } from '../../workflow/definition.js';
 import { codedError } from '../../workflow/statuses.js';
 import type { Compiler } from '../compiler.js';
-import { type Action, COMPENSATES, NEEDS_FRAME, traitsOf } from '../state/action.js';
+import { type Action, COMPENSATES, NEEDS_FRAME, PASSES_ON, traitsOf } from '../state/action.js';
 import { inLoop } from '../state/elements.js';
 import { childPath, frameOf, passScope } from '../state/frame.js';
 import type { RunStep } from '../state/scope.js';
@@ -24,7 +24,9 @@ export async function compileRepeat(
   const step = await compileInnerStep(body.step, name, { ...compiler, isRepeated: true });
   const test = body.test && compileCondition(body.test, compiler);
   const max = body.max ?? compiler.limits.iterations;
-  const traits = traitsOf(step, test) | NEEDS_FRAME;
+  // If every pass is skipped, the input is the output.
+  const maySkip = body.step.condition || body.step.onError || body.step.body?.kind !== 'template';
+  const traits = traitsOf(step, test) | NEEDS_FRAME | (maySkip ? PASSES_ON : 0);
 
   const run: RunStep = (input, outer) => {
     const scope = inLoop(outer, traits);

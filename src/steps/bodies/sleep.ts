@@ -4,7 +4,7 @@ import { parseTime, TIME_FORMS } from '../../workflow/duration.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { codedError } from '../../workflow/statuses.js';
 import type { Compiler } from '../compiler.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME } from '../state/action.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, PASSES_ON } from '../state/action.js';
 import { frameOf, sleepUntil } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
 import type { RunStep, Scope } from '../state/scope.js';
@@ -21,7 +21,7 @@ function sleepStep(findTime: (input: unknown, scope: Scope) => Eventual<number>,
     });
     return after(slept, () => ({ output: input }));
   };
-  return { run, traits: traits | HAS_EFFECTS | NEEDS_FRAME };
+  return { run, traits: traits | HAS_EFFECTS | NEEDS_FRAME | PASSES_ON };
 }
 
 export const compileSleep = (duration: number) =>

@@ -2,7 +2,7 @@ import type { BodyOf } from '../../workflow/definition.js';
 import { describeValue } from '../../workflow/load/field.js';
 import { codedError, timeoutError } from '../../workflow/statuses.js';
 import type { CompiledStep, Compiler } from '../compiler.js';
-import { type Action, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from '../state/action.js';
+import { type Action, HAS_EFFECTS, NEEDS_FRAME, PASSES_ON, traitsOf } from '../state/action.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
 import { childPath, childScope, frameOf, withFrame } from '../state/frame.js';
 import { decideOnce } from '../state/replay.js';
@@ -63,5 +63,5 @@ export async function compileWaitFor(
       await reminded;
     }
   };
-  return { run, traits: traitsOf(...steps, makePrompt) | HAS_EFFECTS | NEEDS_FRAME };
+  return { run, traits: traitsOf(...steps, makePrompt) | HAS_EFFECTS | NEEDS_FRAME | PASSES_ON };
 }

@@ -4,11 +4,11 @@ import type { RunError } from '../../workflow/types.js';
 import type { CompiledStep } from '../compiler.js';
 import { type Action, COMPENSATES, HAS_EFFECTS, NEEDS_FRAME, traitsOf } from '../state/action.js';
 import { CancellationScope, Interruption } from '../state/cancellation.js';
-import { frameOf, withFrame } from '../state/frame.js';
+import { attemptPath, frameOf, withFrame } from '../state/frame.js';
 import type { Saga } from '../state/saga.js';
 import { isolate, type Scope, type StepResult } from '../state/scope.js';
 import { copyOfError } from '../state/step-errors.js';
-import { recorded } from './recording.js';
+import { type Recording, recorded } from './recording.js';
 
 /** Runs a step that deals with a failure. If it fails too, that is recorded and changes nothing. */
 export async function runFailureHandler(
@@ -19,7 +19,8 @@ export async function runFailureHandler(
   cancellation = new CancellationScope(),
 ) {
   const { name } = step.definition;
-  const path = frameOf(scope).path.handler(name);
+  // Each attempt of an included workflow has an `onFailure` of its own.
+  const path = attemptPath(frameOf(scope)).handler(name);
   try {
     await step.run(
       input,
@@ -47,7 +48,7 @@ export function recordedInSaga(
   { name, commits, catch: handler, loopOverInput }: StepDefinition,
   compensation: CompiledStep | undefined,
   groups: string[],
-  isHandled: boolean,
+  recording: Recording,
 ): Action {
   const traits = traitsOf(step, compensation) | COMPENSATES | NEEDS_FRAME | HAS_EFFECTS;
   const onFinished = ({ skipped, output }: StepResult, order: number | undefined, scope: Scope) => {
@@ -58,13 +59,13 @@ export function recordedInSaga(
     if (compensation && undo && 'input' in undo) {
       const asItWas = isolate(withFrame(scope, { undoes: path }), groups);
       asItWas.siblings[name] = output;
-      run.saga.add(path, order, async (error, isConcurrent) => {
+      run.saga.add(path, compensation.definition.name, order, async (error, isConcurrent) => {
         const own = isConcurrent ? withFrame(asItWas, { isConcurrent }) : asItWas;
         if (run.mayCompensate()) await runFailureHandler(compensation, undo.input, own, error);
       });
     }
     if (commits) run.saga.commit(order);
   };
-  const run = recorded({ run: step.run, traits }, name, { isHandled, onFinished });
+  const run = recorded({ run: step.run, traits }, name, { ...recording, onFinished });
   return { traits, run: compensation ? (input, scope) => run(input, withFrame(scope, { undo: {} })) : run };
 }

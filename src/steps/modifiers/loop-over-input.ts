@@ -2,7 +2,7 @@ import { after, type Eventual } from '../../templates/eventual.js';
 import type { StepDefinition } from '../../workflow/definition.js';
 import { StepExecutionError } from '../../workflow/errors.js';
 import type { Compiler } from '../compiler.js';
-import { type Action, HAS_EFFECTS, HAS_GROUP, NEEDS_FRAME } from '../state/action.js';
+import { type Action, HAS_EFFECTS, HAS_GROUP, NEEDS_FRAME, PASSES_ON } from '../state/action.js';
 import { Interruption } from '../state/cancellation.js';
 import { ElementLog } from '../state/element-log.js';
 import { catching, inLoop, startAll } from '../state/elements.js';
@@ -27,9 +27,10 @@ function compileElement(
     return body;
   let element = withStartRecord(body, { catch: catcher !== undefined });
   if (loopCondition) element = withCondition(element, loopCondition, undefined, compiler);
-  if (timeout !== undefined) element = withTimeout(element, timeout);
+  if (timeout !== undefined) element = withTimeout(element, timeout, step);
   element = withAttempts(element, step, catcher, false, compiler);
-  const run = recorded(element, name, { isHandled: true, keepsOutputs: true });
+  const passesOn = (body.traits & PASSES_ON) !== 0;
+  const run = recorded(element, name, { isHandled: true, passesOn, keepsOutputs: true });
   return { run: catcher ? catchable(run) : run, traits: element.traits };
 }
 

@@ -11,9 +11,11 @@ import type { RunStep, Scope, StepFrame, StepResult } from '../state/scope.js';
 import { errorAt, namedError } from '../state/step-errors.js';
 import { traced } from './debug.js';
 
-interface Recording {
+export interface Recording {
   /** Whether the run goes on if the step fails. */
   isHandled: boolean;
+  /** Whether its output may hold what it, or a step inside it, was given and has only passed on. */
+  passesOn: boolean;
   /** Whether a group's `outputs` are part of the result, as for an element of `loopOverInput`. */
   keepsOutputs?: boolean;
   /** Hears of a step that has ended well, now or in the recorded past. */
@@ -24,7 +26,7 @@ interface Recording {
 export function recorded(
   step: Action,
   name: string,
-  { isHandled, keepsOutputs, onFinished }: Recording,
+  { isHandled, passesOn, keepsOutputs, onFinished }: Recording,
 ): RunStep {
   const runUntraced = step.run;
   const runStep: RunStep = (input, scope) =>
@@ -46,7 +48,8 @@ export function recorded(
 
   const runAndRecord = (input: unknown, scope: Scope, journal: Journal): Eventual<StepResult> => {
     const frame = frameOf(scope);
-    const finish = () => after(runStep(input, scope), (result) => journal.finished(frame, essenceOf(result)));
+    const finish = () =>
+      after(runStep(input, scope), (result) => journal.finished(frame, essenceOf(result), passesOn));
     const outcome = catching(finish, input, scope, (thrown): Outcome => {
       const error = errorAt(thrown, frame);
       if (!(error instanceof Interruption)) return { error: journal.failed(frame, error, isHandled) };

@@ -9,6 +9,8 @@ export const COMPENSATES = 8;
 /** It may give all its bindings to the host. */
 export const HANDS_BINDINGS = 16;
 export const SETS_CONTEXT = 32;
+/** It may output what it was given. A secret in that was not put there on purpose, so `redact` hides it. */
+export const PASSES_ON = 64;
 
 /** A compiled step, or a part of one. */
 export interface Action<Run = RunStep> {

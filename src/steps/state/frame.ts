@@ -40,6 +40,7 @@ export function frameInMemory(workflow: string): StepFrame {
     journal: undefined,
     supervisor: IN_MEMORY,
     mayCompensate: () => true,
+    noteUndoing() {},
     runChild: () => needsRuntime('child'),
   };
   return rootFrame(run, new CancellationScope());

@@ -65,6 +65,8 @@ export interface Journal {
   readonly calls: CallJournal;
   /** Whether the step at this path had begun before the run was resumed. */
   knows(path: StepPath): boolean;
+  /** Whether it had ended then. */
+  hadEnded(path: StepPath): boolean;
   /** Whether it was still under way then. */
   wasInFlight(frame: StepFrame): boolean;
   /** Whether it had got beyond its beginning then: to a step inside it, or to a wait. */
@@ -87,7 +89,7 @@ export interface Journal {
    */
   passEnded(loop: StepFrame, pass: StepPath, state: object): void;
   /** The run goes on with the result that this returns, which is the one that is stored. */
-  finished(frame: StepFrame, result: StepResult): Outcome;
+  finished(frame: StepFrame, result: StepResult, isPassedOn: boolean): Outcome;
   /** `isHandled` says that the run goes on after the failure. */
   failed(frame: StepFrame, error: StepExecutionError, isHandled: boolean): StepExecutionError;
   /** The attempt has failed, and the step's `catch` goes on with the error that this returns. */

@@ -4,6 +4,8 @@ import type { StepPath } from './step-path.js';
 interface Entry {
   /** The path of the step. */
   path: StepPath;
+  /** That of its compensation. */
+  undoPath: StepPath;
   order: number;
   undo(error: RunError, isConcurrent: boolean): Promise<unknown>;
 }
@@ -16,8 +18,13 @@ export class Saga {
   private count = 0;
 
   /** In memory, steps are added in the order in which they finish; a replay has to say. */
-  add(path: StepPath, order: number | undefined, undo: Entry['undo']): void {
-    this.entries.set(path.text, { path, order: order ?? this.count++, undo });
+  add(path: StepPath, undoName: string, order: number | undefined, undo: Entry['undo']): void {
+    this.entries.set(path.text, {
+      path,
+      undoPath: path.handler(undoName),
+      order: order ?? this.count++,
+      undo,
+    });
   }
 
   commit(order: number | undefined): void {
@@ -29,6 +36,11 @@ export class Saga {
     const key = path.without('attempt');
     const times = this.timesUndone.get(key.before('handler').text);
     return times ? `${key.text}+${times}` : key.text;
+  }
+
+  /** The paths of the compensations that `take` would give. */
+  pathsIn(outer: StepPath): StepPath[] {
+    return this.inside(outer).flatMap(({ order, undoPath }) => (order > this.committedAt ? undoPath : []));
   }
 
   /** Returns the function to call once the steps inside `outer` have been undone. */

@@ -26,6 +26,8 @@ export interface RunState {
   saga: Saga;
   /** False once the run has been cancelled with `compensate: false`. */
   mayCompensate(): boolean;
+  /** A step that was aborted goes on undoing its work. If the run was cancelled, it then counts as compensating. */
+  noteUndoing(): void;
   /** Resolves to the output of a `child` step. */
   runChild(child: BodyOf<'child'>, input: unknown, frame: StepFrame): Promise<unknown>;
 }

@@ -37,6 +37,9 @@ export const toReceipt = (runId: string, key: [string, string], digest: string):
   digest,
 });
 
+export const countReceipts = (transaction: Reading, runId: string) =>
+  transaction.objectStore('attachments').count(startingWith(runId, 'receipt'));
+
 /** The records by which a run is found: one for each tag, and one if its caller shares its limits with others. */
 export function labelsOf({ id, tags = [], isPooled }: RunHead): Attachment[] {
   const labels = tags.map((tag) => toTag(id, tag));

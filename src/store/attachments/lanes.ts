@@ -4,17 +4,21 @@ import { attach, byTerm, queueCommand, readAttached } from './access.js';
 import type { Collecting, Lane, Place, Term } from './records.js';
 
 // A lane is the runs that share a workflow, a caller and a `runs.key`. At most `limit` of them have begun at once. Each
-// unfinished one has a `Place`, which is indexed as `begun` or `waiting`. It is also `open` while it collects later starts
-// (its `intake`): a debounce keeps the last of their inputs, and a gather all of them.
+// unfinished one has a `Place`, which is indexed as `begun` or `waiting`, and as `ready` once only the limit holds it
+// back. It is also `open` while it collects later starts (its `intake`): a debounce keeps the last of their inputs,
+// and a gather all of them.
 const REPLACED = { kind: 'cancel', reason: 'The run was replaced by a later one' } as const;
 
 export function putPlace(transaction: Writing, place: Place) {
-  const { id, lane, readyAt, intake } = place;
+  const { id, lane, readyAt, dueAt, intake, setAt } = place;
   const terms: Term[] = [
     readyAt === undefined
       ? ['lane', lane.name, 'begun', id[0]]
       : ['lane', lane.name, 'waiting', readyAt, id[0]],
   ];
+  if (readyAt !== undefined && readyAt < Infinity && dueAt === undefined)
+    terms.push(['lane', lane.name, 'ready', readyAt, id[0]]);
+  if (setAt !== undefined && dueAt !== undefined) terms.push(['set at', setAt]);
   if (intake) terms.push(['lane', lane.name, 'open', intake.kind, id[0]]);
   return attach(transaction, { ...place, terms });
 }
@@ -27,7 +31,9 @@ export function waitInLane(
   readyAt: number,
   intake?: Place['intake'],
 ) {
+  const now = transaction.platform.now();
   return putPlace(transaction, {
+    ...((intake || readyAt <= now) && { setAt: now }),
     id: [runId, 'place'],
     lane,
     readyAt,
@@ -38,11 +44,49 @@ export function waitInLane(
 
 const begun = ({ name }: Lane) => startingWith('lane', name, 'begun');
 const waiting = ({ name }: Lane) => startingWith('lane', name, 'waiting');
-const ready = ({ platform }: Reading, { name }: Lane) =>
+const ready = ({ name }: Lane) => startingWith('lane', name, 'ready');
+const due = ({ platform }: Reading, { name }: Lane) =>
   between(['lane', name, 'waiting'], ['lane', name, 'waiting', platform.now(), []]);
 
 const readPlaces = (transaction: Reading, range: KeyRange, count?: number) =>
   byTerm(transaction).getAll(range, count) as Promise<Place[]>;
+
+/** The runs that wait only for the limit, in the order of their turns. One that is `ready` stays so if the clock is put back. */
+async function readQueue(transaction: Reading, lane: Lane, count?: number): Promise<Place[]> {
+  const lists = await Promise.all(
+    [due(transaction, lane), ready(lane)].map((range) => readPlaces(transaction, range, count)),
+  );
+  return [...new Map(lists.flat().map((place) => [place.id[0], place])).values()];
+}
+
+export const hasLanes = async (transaction: Reading) =>
+  (await byTerm(transaction).getKey(startingWith('lane'))) !== undefined;
+
+/** The place as it would be, had the clock not been put back since it was set. */
+function afterClockChange(place: Place, now: number): Place {
+  const { setAt = now, readyAt = 0, intake } = place;
+  if (setAt <= now) return place;
+  const earlier = Math.max(readyAt - (setAt - now), intake?.notBefore ?? 0);
+  return {
+    ...place,
+    setAt: now,
+    ...(place.dueAt !== undefined && { readyAt: earlier, dueAt: earlier }),
+    intake: intake && { ...intake, latestAt: intake.latestAt - (setAt - now) },
+  };
+}
+
+const setInTheFuture = ({ platform }: Reading) =>
+  between(['set at', platform.now() + 1], ['set at', Infinity]);
+
+export const hasPlacesToCorrect = async (transaction: Reading) =>
+  (await byTerm(transaction).getKey(setInTheFuture(transaction))) !== undefined;
+
+/** After the clock has been put back by an hour, a debounce of seconds would take an hour. This mends up to `count`. */
+export async function correctPlaces(transaction: Writing, count: number): Promise<void> {
+  const places = await readPlaces(transaction, setInTheFuture(transaction), count);
+  const now = transaction.platform.now();
+  await Promise.all(places.map((place) => putPlace(transaction, afterClockChange(place, now))));
+}
 
 /** The place of the run that debounces or gathers the lane's starts. */
 export async function findCollecting(
@@ -50,7 +94,8 @@ export async function findCollecting(
   lane: Lane,
   kind: Collecting,
 ): Promise<Place | undefined> {
-  return (await readPlaces(transaction, startingWith('lane', lane.name, 'open', kind), 1))[0];
+  const [place] = await readPlaces(transaction, startingWith('lane', lane.name, 'open', kind), 1);
+  return place && afterClockChange(place, transaction.platform.now());
 }
 
 /** For `onLimit: skip`: the first run, if the lane has `limit` runs, begun or waiting. Compensating ones do not count. */
@@ -70,24 +115,32 @@ export async function findBlockers(transaction: Reading, runId: string): Promise
   return readPlaces(transaction, begun(place.lane));
 }
 
+/** The runs that wait in this run's lane, if it is full of runs that are all `stuck`. */
+export async function findQueuedBehind(
+  transaction: Reading,
+  runId: string,
+  stuck: Set<string>,
+): Promise<string[]> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (!place || place.readyAt !== undefined || !(await isFull(transaction, place.lane))) return [];
+  const holders = await readPlaces(transaction, begun(place.lane));
+  if (holders.some(({ id, isReplaced }) => isReplaced || !stuck.has(id[0]))) return [];
+  return (await byTerm(transaction).getAllKeys(waiting(place.lane))).map(([id]) => id);
+}
+
 async function isFull(transaction: Reading, lane: Lane): Promise<boolean> {
   return lane.limit < Infinity && (await byTerm(transaction).count(begun(lane))) >= lane.limit;
 }
 
 /** Whether a run can begin at once, without passing another. */
 export async function hasRoom(transaction: Reading, lane: Lane): Promise<boolean> {
-  const [full, next] = await Promise.all([
-    isFull(transaction, lane),
-    byTerm(transaction).getKey(ready(transaction, lane)),
-  ]);
-  return !full && !next;
+  const [full, queue] = await Promise.all([isFull(transaction, lane), readQueue(transaction, lane, 1)]);
+  return !full && queue.length === 0;
 }
 
 /** A replaced run that has begun keeps its place until it has ended, so the limit holds while it compensates. */
 async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean> {
-  const lists = await Promise.all(
-    [begun(lane), ready(transaction, lane)].map((range) => readPlaces(transaction, range)),
-  );
+  const lists = await Promise.all([readPlaces(transaction, begun(lane)), readQueue(transaction, lane)]);
   const surplus = lists
     .flat()
     .filter(({ isReplaced }) => !isReplaced)
@@ -104,7 +157,7 @@ async function replaceOldest(transaction: Writing, lane: Lane): Promise<boolean>
 async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
   let hasQueued = false;
   for (;;) {
-    const [next] = await readPlaces(transaction, ready(transaction, lane), 1);
+    const [next] = await readQueue(transaction, lane, 1);
     if (!next || (await isFull(transaction, next.lane))) return hasQueued;
     await Promise.all([
       putPlace(transaction, { id: next.id, lane: next.lane }),
@@ -114,11 +167,20 @@ async function advanceLane(transaction: Writing, lane: Lane): Promise<boolean> {
   }
 }
 
+/** The `readyAt` that puts a run behind those that were ready before it, also if the clock has been put back since. */
+async function turnAfterOthers(transaction: Reading, { id, lane, readyAt = 0 }: Place): Promise<number> {
+  const last = await byTerm(transaction).openKeyCursor(ready(lane), 'prev');
+  const [time, lastId] = (last?.key.slice(-2) ?? [-1, '']) as [number, string];
+  const now = transaction.platform.now();
+  return time > now || (time === now && lastId > id[0]) ? time + 1 : readyAt;
+}
+
 /** If the run's delay or debounce is over, admits it, or leaves that to the end of another. Says if it queued a command. */
 export async function advanceLaneIfDue(transaction: Writing, runId: string): Promise<boolean> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.dueAt === undefined || place.dueAt > transaction.platform.now()) return false;
-  await putPlace(transaction, { ...place, dueAt: undefined });
+  const readyAt = await turnAfterOthers(transaction, place);
+  await putPlace(transaction, { ...place, readyAt, dueAt: undefined });
   const { lane } = place;
   const hasReplaced = lane.replaces && lane.limit < Infinity && (await replaceOldest(transaction, lane));
   return (await advanceLane(transaction, lane)) || hasReplaced;
@@ -128,6 +190,14 @@ export async function advanceLaneIfDue(transaction: Writing, runId: string): Pro
 export async function stopCollecting(transaction: Writing, runId: string): Promise<void> {
   const [place] = await readAttached(transaction, runId, 'place');
   if (place?.intake) await putPlace(transaction, { ...place, intake: undefined });
+}
+
+/** For a run that gathers until it is full: it takes no more starts, and begins as soon as the limit allows. */
+export async function readyAtOnce(transaction: Writing, runId: string): Promise<void> {
+  const [place] = await readAttached(transaction, runId, 'place');
+  if (place?.readyAt !== Infinity) return;
+  const readyAt = Math.max(transaction.platform.now(), place.intake?.notBefore ?? 0);
+  await waitInLane(transaction, runId, place.lane, readyAt);
 }
 
 export async function leaveLane(transaction: Writing, runId: string): Promise<void> {

@@ -2,7 +2,7 @@ import { startingWith } from '../key-ranges.js';
 import type { StoredEvent } from '../schema.js';
 import type { Reading, Writing } from '../transaction.js';
 import { attach, byTerm, queueCommand, readAttached } from './access.js';
-import { findBlockers, leaveLane } from './lanes.js';
+import { findBlockers, findQueuedBehind, leaveLane } from './lanes.js';
 import type { Link } from './records.js';
 
 export const childOf = ({ id }: Pick<Link, 'id'>) => id[4];
@@ -22,16 +22,28 @@ export async function shareChild(transaction: Writing, child: string): Promise<v
     if (link.owns) await attach(transaction, { ...link, owns: false });
 }
 
-/** Finds deadlocks: whether the run can end before those in `stuck` do. It may wait for children, and for `runs.limit`. */
-export async function canEnd(transaction: Reading, id: string, stuck: string[]): Promise<boolean> {
-  if (stuck.includes(id)) return false;
-  const canOtherEnd = (other: string) => canEnd(transaction, other, [...stuck, id]);
-  for (const link of await readAttached(transaction, id, 'child'))
-    if (link.waits && !(await canOtherEnd(childOf(link)))) return false;
+/** Whether the run is sure to get on, since it, or one of the runs ahead of it in its lane, waits for no child. */
+async function isPlainlyFree(transaction: Reading, id: string, parent: string): Promise<boolean> {
+  const attachments = transaction.objectStore('attachments');
   const blockers = await findBlockers(transaction, id);
-  for (const blocker of blockers ?? [])
-    if (blocker.isReplaced || (await canOtherEnd(blocker.id[0]))) return true;
-  return blockers === undefined;
+  for (const other of blockers?.map((place) => place.id[0]) ?? [id])
+    if (other !== parent && !(await attachments.getKey(startingWith(other, 'child')))) return true;
+  return false;
+}
+
+/**
+ * Whether `child` cannot end before `parent` does. It searches from the parent, through the runs that wait for it as a
+ * child or for `runs.limit`. The other way round, it would read all children of a run at every start behind that run.
+ */
+export async function wouldDeadlock(transaction: Reading, parent: string, child: string): Promise<boolean> {
+  if (await isPlainlyFree(transaction, child, parent)) return false;
+  const stuck = new Set([parent]);
+  for (const id of stuck) {
+    for (const link of await readLinksTo(transaction, id)) if (link.waits) stuck.add(link.id[0]);
+    for (const queued of await findQueuedBehind(transaction, id, stuck)) stuck.add(queued);
+    if (stuck.has(child)) return true;
+  }
+  return false;
 }
 
 /** The runs whose result a parent's step may still read, and that must not be removed. */

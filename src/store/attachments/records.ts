@@ -30,6 +30,8 @@ export interface Place extends Attached<'place'> {
   /** While the run debounces or gathers. Further starts can move `readyAt` as far as `latestAt`. */
   intake?: { kind: Collecting; count: number; latestAt: number; notBefore: number };
   isReplaced?: true;
+  /** When `readyAt` was set, if that is no time of day but counts from then. It tells if the clock has been put back. */
+  setAt?: number;
 }
 
 export type Collecting = 'debounce' | 'gather';

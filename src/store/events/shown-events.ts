@@ -1,13 +1,13 @@
 import type { Dictionary } from '../../values/dictionary.js';
 import { GraphViewer } from '../../values/graph/graph-viewer.js';
 import { findPatches } from '../../values/patches.js';
-import { Censor } from '../../values/redaction/censor.js';
+import { Censor, type Strictness } from '../../values/redaction/censor.js';
 import { RedactionPaths } from '../../values/redaction/paths.js';
 import type { RunHead, StoredEvent } from '../schema.js';
 import type { EventReader } from './event-reader.js';
 import { type Entry, namesOf, REPLAY_MEMBERS, rootMember, type ShownEvent, VALUE_MEMBERS } from './format.js';
+import { PassedOutputs, RESULTS } from './passed-outputs.js';
 
-const RESULTS = ['output', 'outputs'];
 /** Members that are stored as they are, but can quote a value. */
 const QUOTING = ['error', 'message', 'record', 'keys', 'prompt'];
 
@@ -32,6 +32,7 @@ export const isShownAsStored = ({ isPacked, changes, payload }: StoredEvent) =>
 export class EventViewer {
   readonly censor: Censor | undefined;
   private readonly viewer: GraphViewer;
+  private passedOutputs: PassedOutputs | undefined;
 
   constructor(
     private readonly reader: EventReader,
@@ -41,7 +42,12 @@ export class EventViewer {
     this.viewer = viewer;
     const hasSecrets = redact && reader.secrets.all.length > 0;
     this.censor = hasSecrets
-      ? new Censor(new RedactionPaths(redact), reader.secrets, (object) => viewer.idOf(object))
+      ? new Censor(
+          new RedactionPaths(redact),
+          reader.secrets,
+          (object) => viewer.idOf(object),
+          (value) => this.passed.isPublished(value),
+        )
       : undefined;
   }
 
@@ -66,6 +72,13 @@ export class EventViewer {
     return this.censor ? this.censor.hide(context, ['context'], 'data') : context;
   }
 
+  private get passed(): PassedOutputs {
+    this.passedOutputs ??= new PassedOutputs(this.reader.entries, (entry, member) =>
+      this.memberAt(entry, member, entry.sequence),
+    );
+    return this.passedOutputs;
+  }
+
   private memberAt(entry: Entry, member: string, sequence: number): unknown {
     return this.hide(this.viewer.valueAt(entry.payload[member], sequence), entry, member);
   }
@@ -75,9 +88,14 @@ export class EventViewer {
     if (!censor) return value;
     if (member === 'error') return censor.hideError(value as object);
     if (member === 'input' && entry.type.startsWith('step.')) return censor.hideInput(value);
-    const isResult = RESULTS.includes(member) && entry.type !== 'outputs.changed';
     const names = VALUE_MEMBERS.includes(member) ? namesOf(entry, member) : [];
-    return censor.hide(value, names, isResult ? 'result' : member === 'cause' ? 'error' : 'data');
+    return censor.hide(value, names, this.strictnessFor(entry, member));
+  }
+
+  private strictnessFor(entry: Entry, member: string): Strictness {
+    if (member === 'cause') return 'error';
+    if (!RESULTS.includes(member) || entry.type === 'outputs.changed') return 'data';
+    return this.passed.has(entry) ? 'passed' : 'result';
   }
 
   /** Diffs the values after redacting them, so that no part of a secret can slip into a patch. */

@@ -14,6 +14,7 @@ import {
 } from '../content.js';
 import { type Dictionary, isObject, setField } from '../dictionary.js';
 import { type Edit, findEdits, sizeOfEdits } from '../edits.js';
+import type { ErrorClasses } from '../error-classes.js';
 import { DEEPEST, isLost, lostValue } from '../storable.js';
 import {
   type Home,
@@ -68,6 +69,8 @@ export class ValueTable {
   /** How many objects with a `TAG` were written. If packing a value adds none, it can be read without unpacking. */
   tags = 0;
   packedBytes = 0;
+  /** Set before a run's steps get any value. Without it, an error is revived with its built-in class. */
+  errorClasses: ErrorClasses | undefined;
   private objects = new WeakMap<object, StoredValue>();
   private texts = new Map<string, StoredValue>();
   private textLength = 0;
@@ -137,7 +140,8 @@ export class ValueTable {
     if (this.revived.has(node)) return this.revived.get(node);
     const content = node.contentAt(Infinity, (member) => this.revive(member), lostValue);
     const { id, kind, home, origin } = node;
-    const value = create(kind, content);
+    const value =
+      (kind === 'error' && this.errorClasses?.create(membersOf(content))) || create(kind, content);
     this.revived.set(node, value);
     const known = { id, kind, stored: content, home, origin, height: this.heightOf(content) };
     if (typeof id === 'string' || id >= 0) this.remember(value, known);

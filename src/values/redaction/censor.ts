@@ -8,11 +8,15 @@ import { Secrets } from './secrets.js';
 /**
  * How much is hidden, beyond what a path matches. In a `result`, the output of a step or run: only copies of a matched
  * field under the same key. In `data`: every secret, even inside a string. In an `error`: also a short secret, such as
- * a CVC, in any object that has it under the same key.
+ * a CVC, in any object that has it under the same key. An output that was only `passed` on, as by a `sleep`, counts as
+ * `data`, but for the values that some step has output on purpose.
  */
-export type Strictness = 'result' | 'data' | 'error';
+export type Strictness = 'result' | 'passed' | 'data' | 'error';
 
 const RUNNER_ERROR_FIELDS = ['code', 'status', 'stepName', 'childStepName', 'path'];
+
+/** Where an element of a list may turn up: alone, in another list, or in a result of `loopOverInput`. */
+const ELEMENT_KEY = /^(\d*|output)$/;
 
 /** Keys can be secrets too. A shorter key that equals one is taken for a coincidence, and stays. */
 const MIN_SECRET_KEY_LENGTH = 8;
@@ -27,7 +31,12 @@ const isContainer = (value: unknown): value is object =>
 export class Censor {
   /** Whether it has hidden anything yet. */
   hasHidden = false;
-  private readonly cache = { result: new WeakMap(), data: new WeakMap(), error: new WeakMap() };
+  private readonly cache = {
+    result: new WeakMap(),
+    passed: new WeakMap(),
+    data: new WeakMap(),
+    error: new WeakMap(),
+  };
   private readonly ancestors = new Set<object>();
   private lastText: [text: string, shown: string] = ['', ''];
 
@@ -35,6 +44,7 @@ export class Censor {
     private readonly paths: RedactionPaths,
     private readonly secrets = new Secrets(),
     private readonly idOf = (_object: object): Id | undefined => undefined,
+    private readonly isPublished = (_value: unknown) => false,
   ) {}
 
   /** `names` are the keys by which a path may refer to the value itself, such as `input`. */
@@ -69,17 +79,22 @@ export class Censor {
   ): unknown {
     if (value === undefined || value === CENSOR || typeof value === 'function') return value;
     if (isMatched(suffixes)) return CENSOR;
+    const isOutput = strictness === 'result' || strictness === 'passed';
     if (isContainer(value))
-      return this.visitContainer(
-        value,
-        suffixes,
-        key === 'error' && strictness === 'result' ? 'error' : strictness,
-      );
+      return this.visitContainer(value, suffixes, key === 'error' && isOutput ? 'error' : strictness);
     const { secrets } = this;
     if (value instanceof RegExp) return this.hideInText(value.source) === value.source ? value : CENSOR;
     if (isObject(value)) return value;
-    if (strictness === 'result' && key !== 'error')
-      return secrets.isField(key, value, owner) ? CENSOR : value;
+    if (!isOutput || key === 'error') return this.hideCopy(value, key, owner, strictness);
+    if (secrets.isField(key, value, owner)) return CENSOR;
+    if (strictness === 'result') return value;
+    const isElement = ELEMENT_KEY.test(key) && secrets.isShortPair('0', value);
+    const shown = isElement ? CENSOR : this.hideCopy(value, key, owner, strictness);
+    return Object.is(shown, value) || this.isPublished(value) ? value : shown;
+  }
+
+  private hideCopy(value: unknown, key: string, owner: Id | undefined, strictness: Strictness): unknown {
+    const { secrets } = this;
     if (secrets.isSecret(key, value, owner) || (strictness === 'error' && secrets.isShortPair(key, value)))
       return CENSOR;
     return typeof value === 'string' ? this.hideInText(value) : value;
@@ -107,7 +122,7 @@ export class Censor {
       const mayBeSecret =
         kind === 'map' || (name.length >= MIN_SECRET_KEY_LENGTH && key !== index && !isMatched(next));
       if (mayBeSecret && strictness !== 'result')
-        slots[index - 1] = this.visit(key, '', undefined, [], 'data');
+        slots[index - 1] = this.visit(key, '', undefined, [], strictness === 'passed' ? strictness : 'data');
     });
     this.ancestors.delete(value);
     const isSame = slots.every((slot, index) => Object.is(slot, before[index]));

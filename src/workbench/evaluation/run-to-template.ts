@@ -168,7 +168,7 @@ export async function runToTemplate(
     compileTemplate: (use, compiler) => dryRun.compile(use, compiler),
     limits: resolveLimits({ templateTime: 1000 }),
     clock: systemClock,
-    needs: { bindings: new Set(), signals: [] },
+    needs: { bindings: new Set(), exporters: [], signals: [] },
     formerBindings: undefined,
     isRepeated: false,
   });

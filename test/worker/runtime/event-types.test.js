@@ -8,7 +8,7 @@ import { typedProject } from '../../support/type-check.js';
 const extension = useExtension('events-worker.js');
 
 /** These take a race, repeated stops, or a watch of all runs. */
-const NOT_SEEN = ['run.cleared', 'run.deleted', 'step.overlapped'];
+const NOT_SEEN = ['run.cleared', 'run.deleted', 'step.overlapped', 'step.overflowed'];
 
 async function realEvents() {
   const { client } = extension;
