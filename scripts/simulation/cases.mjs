@@ -1,7 +1,7 @@
 // What the simulation draws. A case is plain data, so that it can be shrunk, printed and kept as a test.
 import fc from 'fast-check';
 
-export const WORKFLOWS = 3;
+const WORKFLOWS = 3;
 
 const maybe = (arbitrary, oneIn = 3) =>
   fc.oneof({ withCrossShrink: true }, { arbitrary: fc.constant(undefined), weight: oneIn - 1 }, arbitrary);

@@ -4,7 +4,7 @@ import { cases } from './cases.mjs';
 import { simulate } from './simulate.mjs';
 
 /** Plays a case without the warnings that its faults cause. */
-export async function play(drawn) {
+async function play(drawn) {
   const level = logger.getLogLevel();
   logger.setLogLevel(LogLevel.ERROR);
   return simulate(drawn).finally(() => logger.setLogLevel(level));

@@ -199,7 +199,8 @@ export class RunLog {
     const events = [{ type: 'step.overflowed', timestamp: this.platform.now(), payload: step }];
     const commit = { chunk: { runId: id, last, events }, continues: { runId: id, last: last - 1 } };
     await this.store.write(commit, { id, first: last, last, status, dueAt }, false);
-    this.head.dueAt = dueAt;
+    // In memory it may have ended, which a caller must not be told.
+    Object.assign(this.head, { status, dueAt });
     return true;
   }
 

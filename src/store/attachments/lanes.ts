@@ -115,16 +115,10 @@ export async function findBlockers(transaction: Reading, runId: string): Promise
   return readPlaces(transaction, begun(place.lane));
 }
 
-/** The runs that wait in this run's lane, if it is full of runs that are all `stuck`. */
-export async function findQueuedBehind(
-  transaction: Reading,
-  runId: string,
-  stuck: Set<string>,
-): Promise<string[]> {
+/** If the run has begun: the runs that wait in its lane. */
+export async function findQueuedBehind(transaction: Reading, runId: string): Promise<string[]> {
   const [place] = await readAttached(transaction, runId, 'place');
-  if (!place || place.readyAt !== undefined || !(await isFull(transaction, place.lane))) return [];
-  const holders = await readPlaces(transaction, begun(place.lane));
-  if (holders.some(({ id, isReplaced }) => isReplaced || !stuck.has(id[0]))) return [];
+  if (!place || place.readyAt !== undefined) return [];
   return (await byTerm(transaction).getAllKeys(waiting(place.lane))).map(([id]) => id);
 }
 

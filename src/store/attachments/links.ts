@@ -31,19 +31,35 @@ async function isPlainlyFree(transaction: Reading, id: string, parent: string): 
   return false;
 }
 
+/** The run, and all that may wait for it, as for a child or for `runs.limit`, directly or through others. */
+async function findDependents(transaction: Reading, runId: string): Promise<Set<string>> {
+  const found = new Set([runId]);
+  for (const id of found) {
+    for (const link of await readLinksTo(transaction, id)) if (link.waits) found.add(link.id[0]);
+    for (const queued of await findQueuedBehind(transaction, id)) found.add(queued);
+  }
+  return found;
+}
+
 /**
- * Whether `child` cannot end before `parent` does. It searches from the parent, through the runs that wait for it as a
- * child or for `runs.limit`. The other way round, it would read all children of a run at every start behind that run.
+ * Whether `child` cannot end before `parent` does. Only the parent's dependents are looked into. Otherwise each start that
+ * queues behind a run would read all the children of that run.
  */
 export async function wouldDeadlock(transaction: Reading, parent: string, child: string): Promise<boolean> {
   if (await isPlainlyFree(transaction, child, parent)) return false;
-  const stuck = new Set([parent]);
-  for (const id of stuck) {
-    for (const link of await readLinksTo(transaction, id)) if (link.waits) stuck.add(link.id[0]);
-    for (const queued of await findQueuedBehind(transaction, id, stuck)) stuck.add(queued);
-    if (stuck.has(child)) return true;
-  }
-  return false;
+  const dependents = await findDependents(transaction, parent);
+  const canEnd = async (id: string, stuck: string[]): Promise<boolean> => {
+    if (!dependents.has(id)) return true;
+    if (stuck.includes(id)) return false;
+    const canOtherEnd = (other: string) => canEnd(other, [...stuck, id]);
+    for (const link of await readAttached(transaction, id, 'child'))
+      if (link.waits && !(await canOtherEnd(childOf(link)))) return false;
+    const blockers = await findBlockers(transaction, id);
+    for (const blocker of blockers ?? [])
+      if (blocker.isReplaced || (await canOtherEnd(blocker.id[0]))) return true;
+    return blockers === undefined;
+  };
+  return !(await canEnd(child, [parent]));
 }
 
 /** The runs whose result a parent's step may still read, and that must not be removed. */

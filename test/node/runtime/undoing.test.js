@@ -79,6 +79,14 @@ test('an output that does not fit fails its step like any error', async () => {
   expect(world.calls).toEqual(['charge', 'fetch', 'refund', 'tell']);
 });
 
+test('a caller that awaits the run is told of that failure', async () => {
+  const world = simulatedBrowser({ 'a.yaml': { steps: [calling('fetch', { isLarge: true })] } });
+  world.browser.disk.full = 'nearly';
+  expect(await world.settle(world.runtime.run('a.yaml'))).toMatchObject({
+    error: { code: 'QUOTA_EXCEEDED' },
+  });
+});
+
 test('so its catch sees it', async () => {
   const { run } = await withLittleRoom({
     steps: [calling('fetch', { isLarge: true, catch: { template: '$.run.error.code' } })],
