@@ -75,17 +75,21 @@ function afterClockChange(place: Place, now: number): Place {
   };
 }
 
-const setInTheFuture = ({ platform }: Reading) =>
-  between(['set at', platform.now() + 1], ['set at', Infinity]);
-
-export const hasPlacesToCorrect = async (transaction: Reading) =>
-  (await byTerm(transaction).getKey(setInTheFuture(transaction))) !== undefined;
+export async function hasPlacesToCorrect(transaction: Reading): Promise<boolean> {
+  const latest = await byTerm(transaction).openKeyCursor(startingWith('set at'), 'prev');
+  // The clock is read last: this transaction may have waited for one that has only just set a place.
+  return Number(latest?.key[1] ?? 0) > transaction.platform.now();
+}
 
 /** After the clock has been put back by an hour, a debounce of seconds would take an hour. This mends up to `count`. */
 export async function correctPlaces(transaction: Writing, count: number): Promise<void> {
-  const places = await readPlaces(transaction, setInTheFuture(transaction), count);
-  const now = transaction.platform.now();
-  await Promise.all(places.map((place) => putPlace(transaction, afterClockChange(place, now))));
+  const { platform } = transaction;
+  const places = await readPlaces(
+    transaction,
+    between(['set at', platform.now() + 1], ['set at', Infinity]),
+    count,
+  );
+  await Promise.all(places.map((place) => putPlace(transaction, afterClockChange(place, platform.now()))));
 }
 
 /** The place of the run that debounces or gathers the lane's starts. */

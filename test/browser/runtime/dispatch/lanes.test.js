@@ -260,8 +260,7 @@ describe('gather', () => {
   });
 
   test('a start reads and writes as much with 300 inputs before it as with 3', async () => {
-    const database = newDatabase();
-    const runtime = newRuntime({ database });
+    const runtime = newRuntime();
     const path = withRuns({ gather: { within: '1h' } });
     const spies = [
       spy(IDBObjectStore.prototype, 'put'),
@@ -274,8 +273,7 @@ describe('gather', () => {
       await runtime.start(path, 'event');
       const requests = spies.slice(1).flatMap(({ mock }) => mock.results.map(({ value }) => value));
       return [
-        // The runtimes of earlier tests may still be writing.
-        spies[0].mock.contexts.filter(({ transaction }) => transaction.db.name === database).length,
+        spies[0].mock.calls.length,
         requests.flatMap((request) => (request.readyState === 'done' ? request.result : [])).length,
       ];
     };
