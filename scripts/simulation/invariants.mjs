@@ -40,7 +40,9 @@ export class LaneWatch {
       const mates = [...this.#heads.values()].filter(
         (one) => one.lane.name === head.lane.name && !isFinished(one),
       );
-      if (head.summary.startedAt === undefined || before?.summary.startedAt !== undefined) continue;
+      // A fork has steps from the start, which it has copied.
+      if (head.hold || head.summary.startedAt === undefined || before?.summary.startedAt !== undefined)
+        continue;
       const working = mates.filter(({ hold, summary }) => !hold && summary.startedAt !== undefined);
       if (working.length > head.lane.limit) this.faults.push(['A limit holds', working.map(({ id }) => id)]);
       const earlier = mates.slice(

@@ -58,6 +58,8 @@ class Simulation {
   async act(action) {
     const { browser } = this;
     const { kind } = action;
+    // While storage is full, each run is tried again every few seconds.
+    if (browser.disk.full) this.occasions += Math.ceil((kind === 'wait' ? action.ms : 0) / 1000);
     if (kind === 'wait') await browser.advance(action.ms);
     else if (kind === 'start') for (let count = 0; count < action.times; count++) this.#start(action);
     else if (kind === 'schedule') this.#schedule(action);

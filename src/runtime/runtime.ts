@@ -10,7 +10,7 @@ import { importHistory } from '../store/transfer/import.js';
 import { warnOfUnknown } from '../workflow/problems/unknown-options.js';
 import { expect, expectId, readAfterOption, readCancelOptions, warnOfExtraOptions } from './arguments.js';
 import { assemble, partsByRuntime } from './assemble.js';
-import { asListed, faultOfSchedule, setSchedule } from './dispatch/schedules.js';
+import { faultOfSchedule, setSchedule } from './dispatch/schedules.js';
 import { listRuns } from './history/list.js';
 import { toRun } from './history/run.js';
 import { notFound, readAfter, resultOf, watchAll, watchRun } from './history/watch.js';
@@ -113,7 +113,7 @@ export function createRuntimeOn(
 
     schedules: {
       set: (schedule) => setSchedule(parts, schedule),
-      list: async () => (await database.read('schedules', (store) => store.getAll())).map(asListed),
+      list: () => database.read('schedules', (store) => store.getAll()),
       async delete(id) {
         expect(typeof id === 'string', 'id', "a schedule's id", id);
         const existed = await database.transact('readwrite', async (transaction) => {

@@ -17,7 +17,7 @@ export interface Schedule {
   nextAt?: number;
   lastAt?: number;
   lastRunId?: string;
-  /** The ticks in a row that started nothing, because of `onLimit: skip`. */
+  /** The ticks in a row that started nothing, because of `onLimit: skip`. Missing if there are none. */
   skipped?: number;
   /** `RECORD_DAMAGED` if the browser has lost the schedule. Only its id is left then. */
   error?: { message: string; code: string; status: number };

@@ -61,8 +61,6 @@ function withoutSpentSecrets(schedule: Schedule, redact: string[] | undefined): 
   return isSpent ? { ...schedule, input: hideInput(schedule, redact) } : schedule;
 }
 
-export const asListed = (schedule: Schedule): Schedule => ({ skipped: 0, ...schedule });
-
 /** Warns of the first tick in a row, the second, the fourth and so on, since a pause can last for days. */
 function warnIfSkipped({ id, skipped = 0 }: Schedule, { run }: Submission): void {
   if (!Number.isInteger(Math.log2(skipped))) return;
@@ -111,7 +109,7 @@ export async function setSchedule(
     return updated;
   });
   await scheduleWakeUp(schedule.nextAt);
-  return asListed(schedule);
+  return schedule;
 }
 
 function failed({ dueAt: _never, ...run }: NewRun, error: unknown, timestamp: number): NewRun {
@@ -154,8 +152,9 @@ export async function tick(dependencies: Dependencies, due: Schedule[]): Promise
       if (!schedule || schedule.nextAt !== nextAt || schedule.workflow !== workflow) continue;
       const submission = (await submit(transaction, starts[index] as Start)) as Submission;
       const now = platform.now();
-      const skipped = submission.isSkipped ? (schedule.skipped ?? 0) + 1 : 0;
-      const moved = withNextTick({ ...schedule, lastAt: now, lastRunId: submission.run.id, skipped }, now);
+      const { skipped = 0, ...rest } = schedule;
+      const skips = submission.isSkipped && { skipped: skipped + 1 };
+      const moved = withNextTick({ ...rest, lastAt: now, lastRunId: submission.run.id, ...skips }, now);
       fired.push([moved, submission]);
     }
     await Promise.all(fired.map(([schedule]) => store.put(withoutSpentSecrets(schedule, redact))));

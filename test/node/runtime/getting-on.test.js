@@ -80,7 +80,7 @@ test('a schedule tells of the ticks that a paused run has swallowed', async () =
   expect(world.warnings()[0]).toBe(`The schedule "sync" has skipped a tick: the run ${id} is still paused.`);
   await world.settle(world.runtime.resume(id));
   await world.advance(HOUR);
-  expect(await skipped()).toBe(0);
+  expect(await skipped()).toBeUndefined();
 });
 
 test('a write that does not fit starts a sweep', async () => {
